@@ -1,0 +1,1 @@
+"""The hardware layer of planrunner: instrument protocols and their backends."""

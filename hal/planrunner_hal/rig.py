@@ -1,0 +1,66 @@
+"""A bench's instruments: as described, and as opened."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from planrunner_hal.protocols import (
+    Axis,
+    Clock,
+    EutControl,
+    Generator,
+    Identity,
+    Mast,
+    Operator,
+    Receiver,
+    Switch,
+)
+from planrunner_hal.terms import Span
+
+
+@dataclass(frozen=True, kw_only=True)
+class InstrumentSpec:
+    """One entry under a bench's `instruments`."""
+
+    driver: str
+    resource: str | None = None
+    speed: float | None = None
+    travel: Span | None = None
+    options: Mapping[str, object] = field(default_factory=dict)  # the driver's own settings
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rig:
+    """Open instruments, by role."""
+
+    receiver: Receiver
+    turntable: Axis
+    mast: Mast
+    eut: EutControl
+    operator: Operator
+    clock: Clock
+    generator: Generator | None = None
+    switch: Switch | None = None
+
+    @property
+    def identities(self) -> dict[str, Identity]:
+        roles = ("receiver", "turntable", "mast", "eut", "generator", "switch")
+        return {role: found.identity for role in roles if (found := getattr(self, role))}
+
+    @property
+    def simulated(self) -> bool:
+        """One simulated instrument makes the whole result simulated."""
+        return any(identity.simulated for identity in self.identities.values())
+
+    def make_safe(self) -> list[Exception]:
+        """Stop all motion, then all RF. Each is tried whatever fails; failures are returned."""
+        actions: list[Callable[[], None]] = [self.turntable.stop, self.mast.stop]
+        if self.generator:
+            actions.append(self.generator.off)
+        actions.append(self.receiver.abort)
+        failures = []
+        for action in actions:
+            try:
+                action()
+            except Exception as failure:
+                failures.append(failure)
+        return failures

@@ -1,0 +1,3 @@
+from planrunner.cli.main import main
+
+main(prog_name="planrunner")

@@ -1,0 +1,71 @@
+"""The `planrunner` command. Each subcommand's module is imported only when it runs."""
+
+import io
+import sys
+from importlib import import_module
+from typing import Any, cast
+
+import click
+
+from planrunner.cli.exits import Exit
+from planrunner.problems import InputError
+from planrunner.version import __version__
+
+COMMANDS = {
+    "init": "Write a plan, bench and scene to start from.",
+    "validate": "Check documents against their schemas and the standard.",
+    "explain": "Print a plan in full, with where each value comes from.",
+    "graph": "Print a plan's steps as Mermaid, DOT or JSON.",
+    "diff": "Compare two plans by meaning.",
+    "limits": "List or show limit lines.",
+    "inspect": "Show how a lab file is read.",
+    "dry-run": "Run plans on mock instruments.",
+    "check-bench": "Reach each instrument and say what is wrong.",
+    "simulate": "Serve simulated instruments on loopback.",
+    "run": "Run a plan on a bench's instruments.",
+    "resume": "Continue a run that was cut short.",
+    "evaluate": "Judge imported traces, or a stored run anew.",
+    "report": "Write a stored run's report.",
+    "verify": "Check that a run folder is unaltered and adds up.",
+    "compare": "Overlay two runs, emission by emission.",
+}
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        module = import_module(f"planrunner.cli.{cmd_name.replace('-', '_')}")
+        return cast("click.Command", module.command)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(error, err=True)
+            ctx.exit(Exit.BAD_INPUT)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(Exit.INTERRUPTED)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="planrunner")
+def main() -> None:
+    """Run radiated-emission test plans under CISPR 16-2-3.
+
+    \b
+    Exit codes: 0 pass or valid, 1 fail, 2 bad input or usage, 3 inconclusive,
+    4 instrument fault or aborted, 130 interrupted.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        # A redirected stream on Windows has a legacy code page, which lacks µ, − or Cyrillic.
+        if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")

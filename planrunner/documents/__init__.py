@@ -1,0 +1,1 @@
+"""YAML to typed, frozen plans, benches and scenes, with source positions."""

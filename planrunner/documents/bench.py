@@ -1,0 +1,118 @@
+"""A bench: what one lab measures with. Its keys are described in schemas/bench.schema.json."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from planrunner.documents.source import Sourced
+from planrunner.labfiles.curve import Curve
+from planrunner.labfiles.files import InputFile
+from planrunner_hal.rig import InstrumentSpec
+from planrunner_hal.terms import Polarisation, Site, Span
+
+ElementKind = Literal["antenna", "current-probe", "cable", "attenuator", "filter", "preamplifier"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Asset(Sourced):
+    """Something with a serial number and a calibration."""
+
+    name: str = ""
+    serial: str = ""
+    calibration_due: date | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Instrument(Asset):
+    spec: InstrumentSpec
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhaseCentre:
+    """The distances of equation 4a, both measured to the antenna's tip."""
+
+    reference_to_tip: float
+    centre_to_tip: Curve  # in metres
+
+
+@dataclass(frozen=True, kw_only=True)
+class Element(Asset):
+    """One link of a chain. Its curves hold a factor, a loss or a gain, each as a positive figure.
+
+    The unit is dB/m or dBS/m for an antenna, dBS for a current probe, and otherwise dB.
+    """
+
+    kind: ElementKind
+    unit: str = "dB"
+    curves: Mapping[Polarisation, Curve]
+    size: float | None = None  # an antenna's largest dimension
+    beamwidth: Curve | None = None  # an antenna's narrower 3 dB beamwidth, in degrees
+    phase_centre: PhaseCentre | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class BudgetTerm:
+    name: str
+    value: float
+    distribution: Literal["normal", "rectangular", "u-shaped", "triangular"]
+    k: float = 2.0  # the coverage factor of a normal term
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uncertainty:
+    budget: tuple[BudgetTerm, ...] = ()
+    u_cispr: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SignalPath(Sourced):
+    """A transducer and all that lies between it and the receiver, in that order."""
+
+    id: str
+    range: Span
+    chain: tuple[Element, ...]
+    switch: str | None = None  # the RF switch's port; with none, the operator connects it
+    uncertainty: Uncertainty | None = None  # in place of the bench's
+
+    @property
+    def transducer(self) -> Element:
+        return next(each for each in self.chain if each.kind in ("antenna", "current-probe"))
+
+    @property
+    def unit(self) -> str:
+        """The unit of a level measured through it."""
+        return {"dB/m": "dBuV/m", "dBS/m": "dBuA/m", "dBS": "dBuA"}[self.transducer.unit]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteRecord(Sourced):
+    type: Site | None = None
+    validation: str = ""  # the report or certificate that validates it
+    validation_due: date | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lab:
+    name: str = ""
+    address: str = ""
+    logo: InputFile | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bench(Sourced):
+    name: str
+    instruments: Mapping[str, Instrument]  # by role
+    paths: tuple[SignalPath, ...]
+    uncertainty: Uncertainty | None = None
+    site: SiteRecord = SiteRecord()
+    lab: Lab = Lab()
+    visa_library: str = "@py"
+    time_scale: float = 1.0  # how much faster than real time a simulator runs
+
+    @property
+    def specs(self) -> dict[str, InstrumentSpec]:
+        return {role: instrument.spec for role, instrument in self.instruments.items()}
+
+    def path(self, name: str) -> SignalPath:
+        return next(path for path in self.paths if path.id == name)

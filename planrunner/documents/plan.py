@@ -1,0 +1,243 @@
+"""A plan: what to measure. Its keys are described in schemas/plan.schema.json.
+
+A field that is None takes the standard's default, which may depend on the band or the site.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import Literal
+
+from planrunner.documents.source import Sourced
+from planrunner.labfiles.files import InputFile
+from planrunner.labfiles.limit import Limit
+from planrunner_hal.terms import Detector, Polarisation, Site, Span
+
+
+@dataclass(frozen=True, kw_only=True)
+class Size:
+    width: float
+    depth: float
+    height: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cable(Sourced):
+    name: str
+    type: str = "unshielded"
+    length: float | None = None
+    horizontal: float | None = None
+    vertical: float | None = None
+    bundle: float | None = None
+    clearance: float | None = None  # of its lowest point above the ground plane
+    termination: str | None = None
+    between_units: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout(Sourced):
+    name: str
+    description: str = ""
+    cables: tuple[Cable, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Photo:
+    file: InputFile
+    caption: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Eut(Sourced):
+    name: str
+    placement: Literal["tabletop", "floor", "wall"] = "tabletop"
+    size: Size | None = None
+    support_height: float | None = None  # of the table, pallet or insulation
+    modes: tuple[str, ...] = ()
+    cables: tuple[Cable, ...] = ()
+    layouts: tuple[Layout, ...] = ()
+    rated_voltage: float | None = None
+    voltages: tuple[float, ...] = ()
+    highest_clock: float | None = None
+    warm_up: float = 0.0
+    cycle_time: float | None = None
+    shortest_burst: float | None = None
+    source_heights: Span | None = None
+    can_switch_off: bool = True
+    manufacturer: str = ""
+    model: str = ""
+    serial: str = ""
+    description: str = ""
+    photos: tuple[Photo, ...] = ()
+
+    @property
+    def base(self) -> float:
+        """The height of its underside (7.2.5.2, 7.2.9.3)."""
+        if self.support_height is not None:
+            return self.support_height
+        return 0.1 if self.placement == "floor" else 0.8
+
+    @property
+    def top(self) -> float:
+        return self.base + (self.size.height if self.size else 0.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Condition:
+    """One way of running the EUT. Each is measured in full."""
+
+    mode: str | None = None
+    voltage: float | None = None
+    layout: str | None = None
+
+    def __str__(self) -> str:
+        voltage = None if self.voltage is None else f"{self.voltage:g} V"
+        return ", ".join(filter(None, (self.mode, voltage, self.layout)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Matrix:
+    """The conditions of one test. An empty axis takes all that the EUT lists."""
+
+    modes: tuple[str, ...] = ()
+    voltages: tuple[float, ...] = ()
+    layouts: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class OperatorStep(Sourced):
+    """An instruction or question ahead of a test. The answer is recorded."""
+
+    id: str
+    prompt: str
+    choices: tuple[str, ...] = ()
+    default: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Waiver(Sourced):
+    rule: str
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReceiverSettings:
+    bandwidth: float | None = None
+    attenuation: float | None = None
+    preamplifier: bool | None = None
+    linearity_check: Literal["auto", "always", "never"] = "auto"
+
+
+@dataclass(frozen=True, kw_only=True)
+class BandHeights:
+    range: Span
+    heights: tuple[float, ...]
+    polarisation: Polarisation | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prescan:
+    heights: Literal["table-4", "auto"] | tuple[float, ...] | tuple[BandHeights, ...] | None = None
+    azimuth_step: float | None = None
+    step: float | None = None  # in frequency
+    dwell: float | None = None  # at each frequency step
+    time_domain: bool | None = None  # by default, where the receiver can
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exclusion:
+    range: Span
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reduction:
+    margin: float | None = None
+    max_frequencies: int = 40
+    min_frequencies: int = 6
+    subranges: int = 0
+    always: tuple[float, ...] = ()
+    exclude: tuple[Exclusion, ...] = ()
+    review: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Maximisation:
+    strategy: Literal["textbook", "adaptive"] = "adaptive"
+    heights: Span | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class FinalSettings:
+    detectors: tuple[Detector, ...] = ()  # by default, those of the limits
+    dwell: float = 1.0
+    dwell_near_limit: float = 15.0
+    longest_watch: float = 600.0  # of a level that keeps drifting
+
+
+@dataclass(frozen=True, kw_only=True)
+class AmbientSettings:
+    shielded_run: InputFile | None = None  # a result.json, for the adjacent-frequency method
+
+
+@dataclass(frozen=True, kw_only=True)
+class Test(Sourced):
+    """What every method shares."""
+
+    id: str
+    method: str
+    range: Span
+    title: str = ""
+    limits: tuple[Limit, ...] = ()
+    needs: tuple[str, ...] = ()
+    matrix: Matrix = Matrix()
+    operator_steps: tuple[OperatorStep, ...] = ()
+    waivers: tuple[Waiver, ...] = ()
+    u_cispr: float | None = None
+    receiver: ReceiverSettings = ReceiverSettings()
+    prescan: Prescan = Prescan()
+    reduction: Reduction = Reduction()
+    maximisation: Maximisation = Maximisation()
+    final: FinalSettings = FinalSettings()
+    ambient: AmbientSettings = AmbientSettings()
+
+
+@dataclass(frozen=True, kw_only=True)
+class FieldStrengthTest(Test):
+    site: Site
+    distance: float
+    polarisations: tuple[Polarisation, ...] = tuple(Polarisation)
+    setup: Literal["standard", "common"] = "standard"  # common: the set-up of 7.2.9.3
+    antenna_height: float | None = None  # where it is fixed: a fully anechoic room, above 1 GHz
+
+
+@dataclass(frozen=True, kw_only=True)
+class Environment:
+    temperature: float | None = None  # °C
+    humidity: float | None = None  # %
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportDetails:
+    number: str = ""
+    operator: str = ""
+    customer: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Sourced):
+    name: str
+    eut: Eut
+    tests: tuple[Test, ...]
+    description: str = ""
+    waivers: tuple[Waiver, ...] = ()
+    environment: Environment = Environment()
+    report: ReportDetails = ReportDetails()
+
+    def conditions(self, test: Test) -> tuple[Condition, ...]:
+        modes = test.matrix.modes or self.eut.modes or (None,)
+        voltages = test.matrix.voltages or self.eut.voltages or (None,)
+        layouts = test.matrix.layouts or tuple(each.name for each in self.eut.layouts) or (None,)
+        return tuple(
+            Condition(mode=mode, voltage=voltage, layout=layout)
+            for layout, mode, voltage in product(layouts, modes, voltages)
+        )

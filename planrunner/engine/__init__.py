@@ -1,0 +1,1 @@
+"""The graph of steps, its executor and the journal."""

@@ -1,0 +1,1 @@
+"""Files that labs already have: correction tables, traces and limit lines."""

@@ -1,0 +1,46 @@
+"""The one door through which documents and lab files are read.
+
+Whatever passes through is kept, so a run can store exactly what it used, and a stored run can be
+loaded again from its copies.
+"""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from planrunner.problems import InputError, Position, Problem
+
+Route = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class InputFile:
+    name: str = field(compare=False)  # its path, as messages show it
+    data: bytes = field(repr=False)
+    route: Route = field(compare=False)  # a role such as "plan", then each name that led here
+
+
+class Files:
+    def __init__(self) -> None:
+        self.opened: dict[Route, InputFile] = {}
+
+    def open(self, path: str | Path, role: str) -> InputFile:
+        """Read a file that the user named, or one that ships with the program."""
+        return self._keep(Path(path), (role,), None)
+
+    def beside(self, file: InputFile, name: str, position: Position | None = None) -> InputFile:
+        """Read a file that another one names, at `position`."""
+        path = Path(file.name).parent / name.replace("\\", "/")
+        return self._keep(path, (*file.route, name), position)
+
+    def _keep(self, path: Path, route: Route, position: Position | None) -> InputFile:
+        if route not in self.opened:
+            self.opened[route] = self.fetch(path, route, position)
+        return self.opened[route]
+
+    def fetch(self, path: Path, route: Route, position: Position | None) -> InputFile:
+        """Get the bytes. A stored run overrides this to look up its copy by route."""
+        try:
+            return InputFile(str(path), path.read_bytes(), route)
+        except OSError as error:
+            problem = Problem(f"can't read {path}: {error.strerror}", "Check the name.", position)
+            raise InputError(problem) from None

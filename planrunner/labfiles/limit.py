@@ -1,0 +1,47 @@
+"""Limit lines, as a test is judged against them."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from planrunner_hal.terms import Detector, Span
+
+
+@dataclass(frozen=True, kw_only=True)
+class Segment:
+    """A stretch of a limit: flat, or straight against log frequency."""
+
+    span: Span
+    start_level: float
+    stop_level: float
+    distance: float | None = None  # at which the limit is stated
+    conversion: float = 0.0  # dB that bring a level from the test's distance to that one
+
+    def level_at(self, frequency: float) -> float:
+        along = math.log(frequency / self.span.start) / math.log(self.span.stop / self.span.start)
+        return self.start_level + along * (self.stop_level - self.start_level)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LimitLine:
+    detector: Detector
+    unit: str  # dBuV/m, dBuA/m, dBuA or dBpW
+    segments: tuple[Segment, ...]
+
+    def segment_at(self, frequency: float) -> Segment | None:
+        """The segment that holds at a frequency: at a transition, the stricter one."""
+        holding = (segment for segment in self.segments if frequency in segment.span)
+        return min(holding, key=lambda s: s.level_at(frequency) - s.conversion, default=None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limit:
+    """A limit for one test's site and distance: a line for each detector."""
+
+    name: str
+    lines: tuple[LimitLine, ...]
+    title: str = ""
+    edition: str = ""
+    reference: str = ""  # where the values were read
+    status: Literal["confirmed", "secondary", "unconfirmed", "stated"] = "stated"
+    conversion: str = ""  # the distance conversion in words, if there is one

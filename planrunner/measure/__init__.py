@@ -1,0 +1,1 @@
+"""The stages of a measurement, written against the instrument protocols alone."""

@@ -1,0 +1,54 @@
+"""What a method's module provides."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from planrunner.documents.source import Key
+from planrunner.engine.steps import Evidence, Step
+from planrunner.measure.job import Job
+from planrunner.results.model import TestResult
+from planrunner_hal.terms import Detector, Span
+
+
+@dataclass(frozen=True, kw_only=True)
+class Demand:
+    """What one stretch of a test asks of the bench."""
+
+    span: Span
+    path: str | None  # None if the bench has no path for it
+    transducer: str  # in words, for that case: "an antenna"
+    bandwidth: float
+    detectors: frozenset[Detector]
+    heights: Span | None = None
+    azimuths: Span | None = None
+    zero_span: bool = False
+    generator: bool = False
+    operator: str = ""  # why a person may be needed, beyond changes of set-up between steps
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A value that a test will run with, and the clause behind it if the plan leaves it out."""
+
+    name: str
+    value: str
+    keys: tuple[Key, ...]  # where the test would state it
+    clause: str = ""
+
+
+class Method(Protocol):
+    def demands(self, job: Job[Any]) -> Sequence[Demand]:
+        """Works on any bench, however unfit."""
+
+    def settings(self, job: Job[Any]) -> Sequence[Setting]: ...
+
+    def steps(self, job: Job[Any]) -> Sequence[Step]:
+        """The measuring steps, for a bench that meets the demands. Touches no instrument."""
+
+    def judge(self, job: Job[Any], evidence: Evidence) -> TestResult:
+        """Work out levels and the verdict from the raw records of all the test's steps.
+
+        A pure function. It also judges a run that was cut short, and a stored run under another
+        limit or chain, so it takes nothing as measured that the records don't show.
+        """

@@ -1,0 +1,1 @@
+"""Collects plans as pytest tests."""

@@ -1,0 +1,1 @@
+"""What a run concludes: levels, verdicts and the form of result.json."""

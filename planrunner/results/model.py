@@ -1,0 +1,184 @@
+"""The form of result.json. Stored runs must stay readable: add fields, with defaults, only.
+
+Every method fills the same shapes, so that reports need to know none of them.
+"""
+
+from enum import StrEnum
+from typing import Literal
+
+from msgspec import Struct
+
+from planrunner_hal.terms import Detector, Polarisation
+
+
+class Verdict(StrEnum):
+    PASS = "pass"
+    FAIL = "fail"
+    INCONCLUSIVE = "inconclusive"
+
+
+class Term(Struct, frozen=True):
+    """One summand of a correction, with the sign that it is added with."""
+
+    kind: str
+    name: str
+    db: float
+
+
+class Cut(Struct, frozen=True, kw_only=True):
+    """An emission's level along one axis, in the unit of its final."""
+
+    axis: Literal["azimuth", "height"]
+    label: str
+    positions: tuple[float, ...]
+    levels: tuple[float, ...]
+
+
+class Final(Struct, frozen=True, kw_only=True):
+    """One final reading, judged against one limit line.
+
+    level = reading_dbuv + correction_db, correction_db is the sum of the terms, and
+    margin_db = limit − level. A detector that no line limits has no limit or margin.
+    """
+
+    frequency_hz: float
+    detector: Detector
+    mode: str | None = None
+    reading_dbuv: float
+    correction_db: float
+    level: float
+    unit: str
+    limit: float | None
+    margin_db: float | None
+    azimuth_deg: float | None = None
+    height_m: float | None = None
+    polarisation: Polarisation | None = None
+    verdict: Verdict
+    limit_name: str = ""
+    limit_detector: Detector | None = None
+    terms: tuple[Term, ...] = ()
+    voltage_v: float | None = None
+    layout: str | None = None
+    place: str = ""  # a loop, a measuring point or the EUT's attitude
+    path: str = ""
+    bandwidth_hz: float | None = None
+    dwell_s: float | None = None
+    peak_level: float | None = None
+    notes: tuple[str, ...] = ()
+    cuts: tuple[Cut, ...] = ()
+
+
+class Doubt(Struct, frozen=True, kw_only=True):
+    """Why a test can't pass, where, and what to do next."""
+
+    code: str
+    reason: str
+    advice: str
+    frequency_hz: float | None = None
+    to_frequency_hz: float | None = None
+    condition: str = ""
+
+
+class Peak(Struct, frozen=True, kw_only=True):
+    """A peak of the prescan, and why data reduction kept or dropped it."""
+
+    frequency_hz: float
+    level: float
+    limit: float | None
+    worst_loss_db: float
+    kept: bool
+    reason: str
+    condition: str = ""
+    polarisation: Polarisation | None = None
+
+
+class Series(Struct, frozen=True, kw_only=True):
+    """One line of a chart. A thinned trace keeps its maxima; None leaves a gap."""
+
+    kind: Literal["trace", "ambient", "noise", "limit", "points"]
+    label: str
+    x: tuple[float, ...]
+    y: tuple[float | None, ...]
+
+
+class Spectrum(Struct, frozen=True, kw_only=True):
+    """Levels against frequency in hertz. Finals of its polarisation and unit are drawn on it."""
+
+    title: str
+    unit: str
+    series: tuple[Series, ...]
+    polarisation: Polarisation | None = None
+
+
+class Chart(Struct, frozen=True, kw_only=True):
+    """Any other plot that a method offers."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: tuple[Series, ...]
+    log_x: bool = False
+    log_y: bool = False
+
+
+class Table(Struct, frozen=True, kw_only=True):
+    """A table of plain text that a method offers."""
+
+    title: str
+    columns: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+
+
+class TestResult(Struct, frozen=True, kw_only=True):
+    """One test. Finals are in order of frequency."""
+
+    id: str
+    method: str
+    verdict: Verdict
+    finals: tuple[Final, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    notes: tuple[str, ...] = ()  # what the reader must know, though it decides nothing
+    facts: tuple[tuple[str, str], ...] = ()  # how it was measured, as label and text
+    peaks: tuple[Peak, ...] = ()
+    tables: tuple[Table, ...] = ()
+    spectra: tuple[Spectrum, ...] = ()
+    charts: tuple[Chart, ...] = ()
+
+
+class Answer(Struct, frozen=True, kw_only=True):
+    """What the operator said."""
+
+    test: str
+    question: str
+    answer: str
+
+
+class Interruption(Struct, frozen=True, kw_only=True):
+    """A break in the run. Times are ISO 8601."""
+
+    at: str
+    cause: str
+    step: str = ""
+    resumed_at: str | None = None
+
+
+class Result(Struct, frozen=True, kw_only=True):
+    """A whole run. Its status says how it ended, its verdict what it showed."""
+
+    format: int = 1
+    simulated: bool
+    verdict: Verdict
+    duration_s: float
+    status: Literal["complete", "interrupted", "fault", "aborted"] = "complete"
+    plan: str = ""
+    bench: str = ""
+    fingerprint: str = ""
+    software: str = ""
+    seed: int | None = None
+    started_at: str = ""
+    finished_at: str = ""
+    identities: dict[str, str] = {}  # noqa: RUF012 (msgspec copies it)
+    warnings: tuple[str, ...] = ()
+    answers: tuple[Answer, ...] = ()
+    interruptions: tuple[Interruption, ...] = ()
+    tests: tuple[TestResult, ...]

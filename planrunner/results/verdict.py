@@ -1,0 +1,18 @@
+"""How verdicts combine: a measured failure stands, and what was not measured never passes."""
+
+from collections.abc import Iterable
+
+from planrunner.results.model import Doubt, Final, Verdict
+
+
+def combine(verdicts: Iterable[Verdict]) -> Verdict:
+    found = set(verdicts)
+    if Verdict.FAIL in found:
+        return Verdict.FAIL
+    return Verdict.PASS if found == {Verdict.PASS} else Verdict.INCONCLUSIVE
+
+
+def conclude(finals: Iterable[Final], doubts: Iterable[Doubt]) -> Verdict:
+    """A test's verdict. With no finals it rests on the scans, whose gaps are among the doubts."""
+    scans = Verdict.INCONCLUSIVE if any(True for _ in doubts) else Verdict.PASS
+    return combine([scans, *(final.verdict for final in finals)])

@@ -1,0 +1,1 @@
+"""Conformance checks of a plan, each with an id and a clause."""

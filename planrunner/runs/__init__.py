@@ -1,0 +1,1 @@
+"""A run from start to finish, and work on the folder that it leaves."""
