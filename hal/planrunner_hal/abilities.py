@@ -10,10 +10,10 @@ from planrunner_hal.terms import Detector, Span
 
 @dataclass(frozen=True, kw_only=True)
 class ReceiverAbilities:
-    range: Span = Span(9e3, 18e9)
+    span: Span = Span(9e3, 18e9)
     detectors: frozenset[Detector] = frozenset(Detector)
     bandwidths: tuple[float, ...] = (200.0, 1e3, 9e3, 30e3, 120e3, 1e6)  # at −6 dB, ascending
-    attenuations: tuple[float, ...] = tuple(float(db) for db in range(0, 75, 5))
+    attenuations: tuple[float, ...] = tuple(5.0 * notch for notch in range(15))
     dwell: Span = Span(1e-6, 100.0)
     has_preamplifier: bool = True
     reports_overload: bool = True
@@ -43,7 +43,7 @@ POLARISATION_TIME = 3.0
 
 @dataclass(frozen=True, kw_only=True)
 class GeneratorAbilities:
-    range: Span = Span(9e3, 18e9)
+    span: Span = Span(9e3, 18e9)
     power: Span = Span(-130.0, 15.0)  # dBm
 
 

@@ -177,7 +177,7 @@ class Result(Struct, frozen=True, kw_only=True):
     seed: int | None = None
     started_at: str = ""
     finished_at: str = ""
-    identities: dict[str, str] = {}  # noqa: RUF012 (msgspec copies it)
+    identities: dict[str, str] = {}
     warnings: tuple[str, ...] = ()
     answers: tuple[Answer, ...] = ()
     interruptions: tuple[Interruption, ...] = ()
