@@ -4,12 +4,14 @@ Whatever passes through is kept, so a run can store exactly what it used, and a 
 loaded again from its copies.
 """
 
+import stat
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from planrunner.problems import InputError, Position, Problem
 
 Route = tuple[str, ...]
+MAX_BYTES = 32 << 20
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,27 @@ class Files:
     def fetch(self, path: Path, route: Route, position: Position | None) -> InputFile:
         """Get the bytes. A stored run overrides this to look up its copy by route."""
         try:
-            return InputFile(str(path), path.read_bytes(), route)
+            return InputFile(str(path), _read(path), route)
         except OSError as error:
-            problem = Problem(f"can't read {path}: {error.strerror}", "Check the name.", position)
-            raise InputError(problem) from None
+            cause, mend = error.strerror, "Check the name."
+        except ValueError:
+            cause, mend = "no file can have this name", "Check the name."
+        except _UnfitError as error:
+            cause, mend = error.args
+        raise InputError(Problem(f"can't read {path}: {cause}", mend, position))
+
+
+class _UnfitError(Exception):
+    """What is wrong with a thing named as a file, and how to mend it."""
+
+
+def _read(path: Path) -> bytes:
+    # Look before opening: a pipe would wait for ever, and a device may never end.
+    status = path.stat()
+    if stat.S_ISDIR(status.st_mode):
+        raise _UnfitError("it is a folder", "Name a file in it.")
+    if not stat.S_ISREG(status.st_mode):
+        raise _UnfitError("it is a device or a pipe", "Save the data in a file, and name that.")
+    if status.st_size > MAX_BYTES:
+        raise _UnfitError(f"it is over the limit of {MAX_BYTES >> 20} MB", "Use a smaller file.")
+    return path.read_bytes()

@@ -1,0 +1,87 @@
+"""From a file's bytes to its text, however an editor or an instrument saved it."""
+
+import codecs
+import re
+from dataclasses import dataclass
+
+from planrunner.labfiles.files import InputFile
+from planrunner.problems import InputError, Position, Problem, Severity
+
+_MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
+    (codecs.BOM_UTF32_LE, "UTF-32-LE"),
+    (codecs.BOM_UTF32_BE, "UTF-32-BE"),
+    (codecs.BOM_UTF16_LE, "UTF-16-LE"),
+    (codecs.BOM_UTF16_BE, "UTF-16-BE"),
+    (codecs.BOM_UTF8, "UTF-8"),
+)
+_WESTERN, _CYRILLIC = "Windows-1252", "Windows-1251"
+# Bytes that those two pages read differently. They agree on µ, °, ±, dashes and quotes.
+_DISPUTED = re.compile(rb"[\xc0-\xff\xa8\xb8]")
+_WORD = re.compile(rb"[A-Za-z\xc0-\xff]{2,}")
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_SAMPLE = 4096
+_RESAVE = "Save it as UTF-8 text."
+
+
+@dataclass(frozen=True)
+class Decoded:
+    text: str  # with no byte-order mark, and every line ended by \n
+    encoding: str
+    warnings: tuple[Problem, ...] = ()
+
+
+def decode(file: InputFile) -> Decoded:
+    """Read a file as text. A code page that had to be guessed comes with a warning."""
+    encoding = _marked(file.data) or _unmarked(file.data)
+    legacy = encoding in (_WESTERN, _CYRILLIC)
+    try:
+        text = file.data.decode(encoding, "replace" if legacy else "strict")
+    except UnicodeDecodeError as error:
+        line = file.data[: error.start].decode(encoding, "replace").count("\n") + 1
+        message = f"this starts as {encoding} text, but is damaged or in another encoding here"
+        raise InputError(Problem(message, _RESAVE, Position(file.name, line))) from None
+    if len(_CONTROL.findall(text[:_SAMPLE])) > 1 + len(text[:_SAMPLE]) / 50:
+        raise InputError(Problem("this is not a text file", _RESAVE, Position(file.name)))
+    # Ctrl-Z ends the files of some old instruments.
+    text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    return Decoded(text, encoding, _guess_warnings(file, encoding) if legacy else ())
+
+
+def _marked(data: bytes) -> str | None:
+    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+
+
+def _unmarked(data: bytes) -> str:
+    sample = data[:_SAMPLE]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 6 and min(even, odd) <= max(even, odd) / 20:
+        return "UTF-16-BE" if even > odd else "UTF-16-LE"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return _code_page(data)
+    return "UTF-8"
+
+
+def _code_page(data: bytes) -> str:
+    """A Cyrillic word has only high bytes; a Western one has a few among ASCII letters."""
+    words = [word for word in _WORD.findall(data[: 256 * _SAMPLE]) if not word.isascii()]
+    cyrillic = sum(min(word) >= 0xC0 for word in words)
+    return _CYRILLIC if cyrillic > len(words) / 2 else _WESTERN
+
+
+def _guess_warnings(file: InputFile, encoding: str) -> tuple[Problem, ...]:
+    disputed = _DISPUTED.search(file.data)
+    if not disputed:
+        return ()
+    start = file.data.rfind(b"\n", 0, disputed.start()) + 1
+    sample = file.data[max(start, disputed.start() - 20) : disputed.start() + 20].splitlines()[0]
+    return (
+        Problem(
+            f"this file is not UTF-8; taken as {encoding}, it reads "
+            f"{sample.decode(encoding, 'replace').strip()!r}",
+            "If that is garbled, save the file as UTF-8.",
+            Position(file.name, file.data.count(b"\n", 0, start) + 1),
+            Severity.WARNING,
+        ),
+    )
