@@ -1,5 +1,227 @@
 """Quantities as text. Inside the program they are SI floats, degrees or dB."""
 
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+Conversion = Callable[[Decimal], float]
+LARGEST = 1e15
+
+
+class UnitError(ValueError):
+    """Text that is not the number or quantity asked for."""
+
+    def __init__(self, message: str, mend: str = "") -> None:
+        super().__init__(message)
+        self.message, self.mend = message, mend
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A value in the program's own unit for its dimension."""
+
+    value: float
+    unit: str
+
+    def __str__(self) -> str:
+        if self.unit == "Hz":
+            return format_frequency(self.value)
+        return f"{self.value:.12g} {self.unit}"
+
+
+@dataclass(frozen=True)
+class Dimension:
+    unit: str
+    example: str
+    others: Mapping[str, Conversion] = field(default_factory=dict)
+
+    @property
+    def units(self) -> dict[str, Conversion]:
+        return {self.unit: float, **self.others}
+
+
+def _times(factor: str, divisor: int = 1) -> Conversion:
+    # In decimal, so that 35 cm and 0.35 m are the very same float.
+    return lambda number: float(number * Decimal(factor) / divisor)
+
+
+def _plus(decibels: int) -> Conversion:
+    return lambda number: float(number + decibels)
+
+
+def _amplitude(decibels: int) -> Conversion:
+    return lambda number: 20 * math.log10(number) + decibels if number > 0 else math.nan
+
+
+DIMENSIONS = {
+    "frequency": Dimension(
+        "Hz", "30 MHz", {"kHz": _times("1e3"), "MHz": _times("1e6"), "GHz": _times("1e9")}
+    ),
+    "length": Dimension(
+        "m",
+        "3 m",
+        {
+            "cm": _times("0.01"),
+            "mm": _times("1e-3"),
+            "in": _times("0.0254"),
+            "ft": _times("0.3048"),
+        },
+    ),
+    "time": Dimension(
+        "s",
+        "15 s",
+        {
+            "ns": _times("1e-9"),
+            "us": _times("1e-6"),
+            "ms": _times("1e-3"),
+            "min": _times("60"),
+            "h": _times("3600"),
+        },
+    ),
+    "angle": Dimension("deg", "15 deg"),
+    "voltage": Dimension("V", "230 V", {"kV": _times("1e3")}),
+    "resistance": Dimension("ohm", "50 ohm"),
+    "speed": Dimension(
+        "m/s",
+        "0.15 m/s",
+        {"cm/s": _times("0.01"), "mm/s": _times("1e-3"), "m/min": _times("1", 60)},
+    ),
+    "angular-speed": Dimension("deg/s", "12 deg/s", {"rpm": _times("6")}),
+    "temperature": Dimension("degC", "23 degC"),
+    "percentage": Dimension("%", "45 %"),
+    "ratio": Dimension("dB", "6 dB"),
+    "slope": Dimension("dB/decade", "20 dB/decade"),
+    "field-strength": Dimension(
+        "dBuV/m", "40 dBuV/m", {"uV/m": _amplitude(0), "mV/m": _amplitude(60)}
+    ),
+    "magnetic-field": Dimension("dBuA/m", "22 dBuA/m", {"uA/m": _amplitude(0)}),
+    "current": Dimension("dBuA", "58 dBuA"),
+    "power": Dimension("dBpW", "25 dBpW", {"dBm": _plus(90)}),
+    "generator-power": Dimension("dBm", "10 dBm", {"dBpW": _plus(-90)}),
+    "input-level": Dimension("dBuV", "90 dBuV"),
+    "antenna-factor": Dimension("dB/m", "15.6 dB/m"),
+    "magnetic-antenna-factor": Dimension("dBS/m", "-31.5 dBS/m"),
+    "probe-factor": Dimension("dBS", "0 dBS"),
+    "transfer-impedance": Dimension("dBohm", "0 dBohm"),
+    "frequency-drift": Dimension(
+        "Hz/s",
+        "100 Hz/s",
+        {"kHz/s": _times("1e3"), "Hz/min": _times("1", 60), "kHz/min": _times("1e3", 60)},
+    ),
+    "level-drift": Dimension("dB/s", "0.2 dB/s", {"dB/min": _times("1", 60)}),
+}
+
+# Other spellings of the words in a unit, after _fold has lowered their case.
+_WORDS = {
+    word: unit
+    for unit, words in {
+        "hz": "гц hertz",
+        "khz": "кгц",
+        "mhz": "мгц",
+        "ghz": "ггц",
+        "m": "м metre metres meter meters",
+        "cm": "см",
+        "mm": "мм",
+        "s": "с сек sec secs second seconds",
+        "ms": "мс msec",
+        "us": "мкс usec",
+        "min": "мин mins minute minutes",
+        "h": "ч hr hour hours",
+        "deg": "° o град degree degrees",
+        "degc": "°c °с oc c",
+        "v": "в vac vdc volt volts",
+        "ohm": "ω ом ohms",
+        "%": "%rh",
+        "db": "дб",
+        "dbm": "дбм",
+        "dbuv": "дбмкв",
+        "dbua": "дбмка",
+        "dbpw": "дбпвт",
+        "dbohm": "dbω",
+        "uv": "мкв",
+        "decade": "dec",
+    }.items()
+    for word in words.split()
+}
+_NUMBER = re.compile(
+    r"[+-]?(?:[0-9]{1,3}(?:[ '’][0-9]{3})+(?![0-9])[0-9.,]*|[0-9.,]*[0-9]\.?)(?:[eE][+-]?[0-9]+)?"
+)
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_MILLIHERTZ = re.compile(r"mH[zZ]|мГц")
+_MINUS_SIGNS = str.maketrans("−–‑", "---")
+
+
+def parse_number(text: str) -> float:
+    """A number with no unit. A decimal comma is read where it can't be a thousands mark."""
+    number, rest = _split(text, "a number", "Write it in digits.")
+    if rest:
+        raise UnitError(f"{text!r} is not a plain number", "Write only the number.")
+    return _finite(float(number), text)
+
+
+def parse_quantity(text: str, dimension: str) -> float:
+    """A number and its unit, in the program's own unit for that dimension."""
+    return parse_any(text, [dimension]).value
+
+
+def parse_any(text: str, dimensions: Sequence[str]) -> Quantity:
+    """A quantity that may be of several dimensions. Its unit tells which."""
+    wanted = [DIMENSIONS[name] for name in dimensions]
+    units = ", ".join(unit for dimension in wanted for unit in dimension.units)
+    mend = f"Write it like '{wanted[0].example}'. Units here: {units}."
+    number, unit = _split(text, "a number with a unit", mend)
+    if not unit:
+        raise UnitError(f"{text!r} has no unit", mend)
+    if unit.startswith(":"):
+        raise UnitError(f"{text!r} has a colon, which could be read in several ways", mend)
+    if _MILLIHERTZ.match(unit):
+        raise UnitError(f"{text!r} is in millihertz", "For megahertz write MHz, with a capital M.")
+    folded = _fold(unit)
+    for dimension in wanted:
+        for name, convert in dimension.units.items():
+            if name.casefold() == folded:
+                return Quantity(_finite(convert(number), text), dimension.unit)
+    raise UnitError(f"{unit!r} is not a unit of {dimensions[0].replace('-', ' ')}", mend)
+
+
+def _split(text: str, expected: str, mend: str) -> tuple[Decimal, str]:
+    """The number that a text starts with, and the rest."""
+    clean = " ".join(text.translate(_MINUS_SIGNS).split())
+    found = _NUMBER.match(clean) if len(clean) < 100 else None
+    if not found:
+        raise UnitError(f"{text[:100]!r} is not {expected}", mend)
+    digits, _, exponent = re.sub("[ '’]", "", found[0]).lower().partition("e")
+    if _THOUSANDS.fullmatch(digits):
+        whole, fraction = digits.replace(",", ""), digits.replace(",", ".")
+        raise UnitError(
+            f"the comma in {text!r} could be a decimal comma or a thousands separator",
+            f"Write {whole} or {fraction}, whichever is meant.",
+        )
+    if digits.count(",") + digits.count(".") > 1:
+        raise UnitError(
+            f"{text!r} has more than one comma or point",
+            "Write one number, with a decimal point and no thousands separators.",
+        )
+    if abs(int(exponent or 0)) > 99:
+        raise UnitError(f"{text!r} is out of range", "Check the exponent.")
+    return Decimal(f"{digits.replace(',', '.')}e{exponent or 0}"), clean[found.end() :].strip()
+
+
+def _fold(unit: str) -> str:
+    """One spelling for all of a unit's: dB(µV/m), dBμV/m and дБмкВ/м give dbuv/m."""
+    plain = unicodedata.normalize("NFKC", unit).casefold().replace("μ", "u")
+    words = re.sub(r"[ ()]", "", plain).replace("1/m", "/m").split("/")
+    return "/".join(_WORDS.get(word, word) for word in words)
+
+
+def _finite(value: float, text: str) -> float:
+    if not abs(value) <= LARGEST:
+        raise UnitError(f"{text!r} is out of range", "Check the number and its unit.")
+    return value + 0.0  # never -0.0
+
 
 def format_frequency(hertz: float) -> str:
     """A frequency in its natural unit, to the hertz: 125 MHz, 9 kHz."""
