@@ -139,6 +139,7 @@ class TestResult(Struct, frozen=True, kw_only=True):
     doubts: tuple[Doubt, ...] = ()
     notes: tuple[str, ...] = ()  # what the reader must know, though it decides nothing
     facts: tuple[tuple[str, str], ...] = ()  # how it was measured, as label and text
+    paths: tuple[str, ...] = ()  # the bench's signal paths that it used
     peaks: tuple[Peak, ...] = ()
     tables: tuple[Table, ...] = ()
     spectra: tuple[Spectrum, ...] = ()

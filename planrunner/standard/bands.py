@@ -1,5 +1,6 @@
-"""The receiver's frequency bands, and how fast they may be scanned (4, 6.5, annex B)."""
+"""The receiver's frequency bands, and how fast they may be scanned (4, 6.5, annexes B, D)."""
 
+import math
 from dataclasses import dataclass
 
 from planrunner_hal.terms import Detector, Span
@@ -13,14 +14,15 @@ class Band:
     meter_time: float  # the time constant of the indicating meter
     peak_scan: float  # the fastest scans of table B.1, in seconds per hertz
     quasi_peak_scan: float
+    average_scan: float  # of table D.1, with a 100 Hz video filter
 
 
 BANDS = (
-    Band("A", Span(9e3, 150e3), 200.0, 0.160, 0.1 / 1e3, 20 / 1e3),
-    Band("B", Span(150e3, 30e6), 9e3, 0.160, 0.1 / 1e6, 200 / 1e6),
-    Band("C/D", Span(30e6, 1e9), 120e3, 0.100, 1e-3 / 1e6, 20 / 1e6),
-    # Table B.1 stops at 1 GHz. Above it, equation 1 alone bounds the rate.
-    Band("E", Span(1e9, 18e9), 1e6, 0.100, 0.0, 0.0),
+    Band("A", Span(9e3, 150e3), 200.0, 0.160, 0.1 / 1e3, 20 / 1e3, 1 / 17.4e3),
+    Band("B", Span(150e3, 30e6), 9e3, 0.160, 0.1 / 1e6, 200 / 1e6, 1 / 0.9e6),
+    Band("C/D", Span(30e6, 1e9), 120e3, 0.100, 1e-3 / 1e6, 20 / 1e6, 1 / 12e6),
+    # The tables stop at 1 GHz. Above it, equations 1 and D.1 bound the rates.
+    Band("E", Span(1e9, 18e9), 1e6, 0.100, 0.0, 0.0, 1 / 100e6),
 )
 GAUSSIAN_FILTER = 3.0  # k of equations 1 and 2, at the slow end of its range
 
@@ -43,7 +45,13 @@ def stepped_time(width: float, bandwidth: float, dwell: float) -> float:
 
 
 def shortest_scan(span: Span, bandwidth: float, detector: Detector = Detector.PEAK) -> float:
-    """The least time for a scan within one band: table B.1, and equation 1 for a narrow filter."""
+    """The least time for a scan within one band, by the tables and equation 1."""
     band = band_of(span)
-    rate = band.quasi_peak_scan if detector is Detector.QUASI_PEAK else band.peak_scan
+    rates = {Detector.PEAK: band.peak_scan, Detector.QUASI_PEAK: band.quasi_peak_scan}
+    rate = rates.get(detector, band.average_scan)
     return max(rate * span.width, swept_time(span.width, bandwidth))
+
+
+def impulse_suppression(bandwidth: float, averaging_time: float) -> float:
+    """How far averaging lowers one impulse, in dB. A video filter averages for 1/VBW (D.1)."""
+    return 20 * math.log10(bandwidth * averaging_time)
