@@ -1,0 +1,81 @@
+"""What a journal's events add up to."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from heapq import merge
+from typing import TYPE_CHECKING, Any, cast
+
+import msgspec
+
+from planrunner.engine import events
+from planrunner.engine.steps import R, Record, TraceFile
+from planrunner.engine.traces import Shelf, unpack
+from planrunner_hal.terms import Arrangement
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+
+def tag_of(kind: type[Record]) -> str:
+    return str(kind.__struct_config__.tag)
+
+
+class History:
+    def __init__(self, past: Iterable[events.Event] = ()) -> None:
+        self.events: list[events.Event] = []
+        self.items: dict[tuple[str, str], events.Item] = {}  # by step and key
+        self.finished: set[str] = set()
+        self.traces: list[TraceFile] = []
+        self.arrangements: set[Arrangement] = set()
+        self.elapsed = 0.0
+        self._places: dict[tuple[str, str], list[int]] = defaultdict(list)  # by step and kind
+        for event in past:
+            self.add(event)
+
+    @property
+    def start(self) -> events.Started:
+        return cast("events.Started", self.events[0])
+
+    def add(self, event: events.Event) -> None:
+        match event:
+            case events.Item():
+                self.items[event.step, event.key] = event
+                self._places[event.step, event.kind].append(len(self.events))
+                self.elapsed = event.elapsed
+            case events.StepFinished():
+                self.finished.add(event.step)
+                self.elapsed = event.elapsed
+            case events.Stopped():
+                self.elapsed = event.elapsed
+            case events.Saved():
+                self.traces.append(event.trace)
+            case events.Arranged():
+                self.arrangements.add(event.arrangement)
+        self.events.append(event)
+
+    def records(self, steps: Iterable[str], kind: type[R]) -> list[R]:
+        """The records of one kind from some steps, in the order of the journal."""
+        tag = tag_of(kind)
+        places = merge(*(self._places.get((step, tag), ()) for step in steps))
+        items = (cast("events.Item", self.events[place]) for place in places)
+        return [msgspec.json.decode(item.record, type=kind) for item in items]
+
+
+class Excerpt:
+    """The evidence of some finished steps, and of no others."""
+
+    def __init__(self, history: History, shelf: Shelf, steps: Iterable[str]) -> None:
+        self._history = history
+        self._shelf = shelf
+        self._steps = frozenset(steps)
+        self._decoded: dict[type[Record], Sequence[Any]] = {}
+
+    def all(self, kind: type[R]) -> Sequence[R]:
+        if kind not in self._decoded:
+            self._decoded[kind] = tuple(self._history.records(self._steps, kind))
+        return self._decoded[kind]
+
+    def load(self, file: TraceFile) -> Mapping[str, NDArray[Any]]:
+        return unpack(self._shelf[file.path])
