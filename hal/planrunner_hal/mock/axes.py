@@ -1,0 +1,86 @@
+"""A turntable and a mast that take time to move, and remember where they were."""
+
+from bisect import bisect_left, bisect_right
+
+from planrunner_hal.abilities import POLARISATION_TIME, AxisAbilities
+from planrunner_hal.errors import UnsupportedError
+from planrunner_hal.mock.clock import VirtualClock
+from planrunner_hal.mock.maths import FLOATS, Maths, Values
+from planrunner_hal.protocols import Identity
+from planrunner_hal.terms import Polarisation
+
+
+class MockAxis:
+    def __init__(self, name: str, abilities: AxisAbilities, clock: VirtualClock) -> None:
+        self.identity = Identity(text=f"planrunner mock {name}", simulated=True)
+        self.abilities = abilities
+        self.speed = abilities.speed
+        self._name = name
+        self._clock = clock
+        # The corners of its trajectory. During a move, the last one lies in the future.
+        self._times = [clock.now()]
+        self._positions = [abilities.travel.start]
+        self._settled = clock.now()
+
+    def start(self, target: float) -> None:
+        travel = self.abilities.travel
+        if target not in travel:
+            raise UnsupportedError(
+                f"the mock {self._name} can't go to {target:g}: "
+                f"its travel is {travel.start:g} to {travel.stop:g}"
+            )
+        self.stop()
+        now, here = self._clock.now(), self._positions[-1]
+        if target == here:
+            return
+        arrival = now + abs(target - here) / self.speed
+        self._times += [now, arrival]
+        self._positions += [here, target]
+        self._settled = arrival + self.abilities.settling
+        if self.abilities.manual:  # nothing is measured while a person is in the chamber
+            self._clock.advance_to(arrival)
+
+    def position(self) -> float:
+        return float(FLOATS.interp(self._clock.now(), self._times, self._positions))
+
+    def moving(self) -> bool:
+        return self._clock.now() < self._times[-1]
+
+    def wait(self) -> None:
+        self._clock.advance_to(self._settled)
+
+    def stop(self) -> None:
+        if self.moving():
+            now = self._clock.now()
+            self._positions[-1], self._times[-1] = self.position(), now
+            self._settled = now + self.abilities.settling
+
+    def track(self, first: float, last: float) -> "Track":
+        """Its trajectory between two times."""
+        start = max(bisect_right(self._times, first) - 1, 0)
+        stop = bisect_left(self._times, last, start) + 1
+        return Track(self._times[start:stop], self._positions[start:stop])
+
+
+class Track:
+    def __init__(self, times: list[float], positions: list[float]) -> None:
+        self._times, self._positions = times, positions
+        self.still = min(positions) == max(positions)
+
+    def at(self, times: Values, xp: Maths) -> Values:
+        return self._positions[0] if self.still else xp.interp(times, self._times, self._positions)
+
+
+class MockMast(MockAxis):
+    def __init__(self, abilities: AxisAbilities, clock: VirtualClock) -> None:
+        super().__init__("mast", abilities, clock)
+        self.orientation = Polarisation.HORIZONTAL
+        self._known = not abilities.manual
+
+    def polarise(self, polarisation: Polarisation) -> None:
+        if polarisation != self.polarisation():
+            self._clock.sleep(POLARISATION_TIME)
+        self.orientation, self._known = polarisation, True
+
+    def polarisation(self) -> Polarisation | None:
+        return self.orientation if self._known else None

@@ -1,0 +1,101 @@
+"""What a mock EUT emits, and what else is on the air. docs/scenes.md gives every formula."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from planrunner_hal.terms import EutState, Polarisation
+
+SignalKind = Literal["cw", "am", "pulsed", "intermittent", "broadband", "spread-spectrum"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Signal:
+    """How an emission is modulated. Each kind reads only its own fields."""
+
+    kind: SignalKind = "cw"
+    period: float = 0.0  # pulsed and intermittent
+    duration: float = 0.0
+    rate: float = 0.0  # of AM, of spreading, or of a broadband emission's impulses
+    depth: float = 0.0  # of AM, in %
+    spread: float = 0.0  # the whole width of a spread spectrum, in % of the frequency
+    bandwidth: float = 0.0  # of a broadband hump, at −6 dB
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drift:
+    """A slow change: a warm-up with a `time_constant`, or a cycle with a `period`."""
+
+    frequency: float = 0.0
+    level: float = 0.0
+    time_constant: float | None = None
+    period: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Harmonics:
+    highest: int
+    roll_off: float = 0.0  # dB for each tenfold rise in frequency
+    odd_only: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class OffCentre:
+    radius: float
+    azimuth: float = 0.0  # the turntable angle that brings the source nearest the antenna
+
+
+@dataclass(frozen=True, kw_only=True)
+class Supply:
+    rated: float  # the voltage at which `erp` holds
+    change: float  # dB for each 10 % above it
+
+
+@dataclass(frozen=True, kw_only=True)
+class Emitter:
+    frequency: float
+    erp: float  # dBpW, the peak value
+    height: float = 1.0
+    polarisation: Polarisation = Polarisation.HORIZONTAL
+    azimuth: float = 0.0
+    beamwidth: float | None = None  # with none, the same all round
+    signal: Signal = Signal()
+    drift: Drift | None = None
+    harmonics: Harmonics | None = None
+    off_centre: OffCentre | None = None
+    modes: tuple[str, ...] = ()  # with none, in every mode
+    layouts: tuple[str, ...] = ()
+    supply: Supply | None = None
+
+    def emits(self, state: EutState, layout: str | None) -> bool:
+        in_mode = not self.modes or state.mode in (None, *self.modes)
+        in_layout = not self.layouts or layout in (None, *self.layouts)
+        return state.on and in_mode and in_layout
+
+    def erp_at(self, voltage: float | None) -> float:
+        if self.supply is None or voltage is None:
+            return self.erp
+        return self.erp + self.supply.change * 10 * (voltage / self.supply.rated - 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ambient:
+    frequency: float
+    level: float  # dBµV/m, as a peak reading in the band's own bandwidth
+    bandwidth: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ripple:
+    """A site's departure from theory, against height and frequency."""
+
+    amplitude: float  # dB either way, at most
+    seed: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scene:
+    name: str = ""
+    emitters: tuple[Emitter, ...] = ()
+    ambient: tuple[Ambient, ...] = ()
+    ripple: Ripple | None = None
+    expect: Literal["pass", "fail", "inconclusive"] | None = None  # the verdict of a dry run

@@ -1,0 +1,90 @@
+"""The site: how strongly a source couples to the receiving antenna."""
+
+import math
+import random
+from dataclasses import dataclass
+from functools import cache
+
+from planrunner_hal.mock.chain import Chain
+from planrunner_hal.mock.maths import Maths, Values, power_of
+from planrunner_hal.mock.scene import Emitter, Ripple
+from planrunner_hal.terms import Arrangement, Polarisation, Site
+
+LIGHT = 299_792_458.0
+DIPOLE = 16.9  # dBµV/m at 1 m from a half-wave dipole that radiates 1 pW
+_BACK_LOBE = -20.0
+_CROSS_POLAR = -20.0
+_HIGHEST_REFLECTION = 1e9  # above it, absorbers cover the floor
+
+
+@dataclass(frozen=True)
+class Link:
+    """All between the EUT and the antenna's terminals that stays put during a measurement."""
+
+    arrangement: Arrangement
+    polarisation: Polarisation
+    chain: Chain
+    ripple: Ripple | None
+
+    def coupling(
+        self, emitter: Emitter, frequency: Values, azimuth: Values, height: Values, xp: Maths
+    ) -> Values:
+        """The squared field in (µV/m)² for each picowatt of ERP."""
+        gain: Values = DIPOLE
+        if emitter.polarisation != self.polarisation:
+            gain = gain + _CROSS_POLAR
+        if emitter.beamwidth is not None:
+            off_axis = (azimuth - emitter.azimuth + 180) % 360 - 180
+            gain = gain + xp.maximum(-12 / emitter.beamwidth**2 * off_axis**2, _BACK_LOBE)
+        if self.ripple:
+            gain = gain + _ripple(self.ripple, self.polarisation, frequency, height, xp)
+        distance = self._distance(emitter, frequency, azimuth, xp)
+        return power_of(gain, xp) * self._rays(frequency, distance, emitter.height, height, xp)
+
+    def most(self, emitter: Emitter) -> float:
+        """A bound on `coupling`, wherever the axes are."""
+        radius = emitter.off_centre.radius if emitter.off_centre else 0.0
+        nearest = max(self.arrangement.distance - radius, 0.1)
+        ripple = self.ripple.amplitude if self.ripple else 0.0
+        return float(power_of(DIPOLE + ripple) * (2 / nearest) ** 2)
+
+    def _distance(self, emitter: Emitter, frequency: Values, azimuth: Values, xp: Maths) -> Values:
+        distance = self.arrangement.distance
+        if self.arrangement.site is Site.FAR and (setback := self.chain.phase_centre):
+            distance = distance + setback.at(frequency, xp)
+        if place := emitter.off_centre:
+            toward = place.radius * xp.cos((azimuth - place.azimuth) * (math.pi / 180))
+            distance = xp.sqrt(abs(distance**2 + place.radius**2 - 2 * distance * toward))
+        return distance
+
+    def _rays(
+        self, frequency: Values, distance: Values, source: float, antenna: Values, xp: Maths
+    ) -> Values:
+        """g²: the direct ray, and the ray from the ground plane where there is one."""
+        # No source touches the antenna, even on a turntable wider than the distance.
+        direct = xp.maximum((distance**2 + (antenna - source) ** 2) ** 0.5, 0.01)
+        bounced = (direct**2 + 4 * antenna * source) ** 0.5
+        if self.polarisation is Polarisation.HORIZONTAL:
+            first, second = 1 / direct, -1 / bounced
+        else:
+            first, second = distance**2 / direct**3, distance**2 / bounced**3
+        if self.arrangement.site is Site.FAR:
+            return first**2
+        second = second * (frequency <= _HIGHEST_REFLECTION)
+        lag = (bounced - direct) * (math.tau / LIGHT) * frequency
+        return abs(first**2 + second**2 + 2 * first * second * xp.cos(lag))
+
+
+def _ripple(
+    ripple: Ripple, polarisation: Polarisation, frequency: Values, height: Values, xp: Maths
+) -> Values:
+    slow_phase, fast_phase = _ripple_phases(ripple.seed)[polarisation]
+    slow = xp.sin(math.tau * (height / 1.9 + frequency / 170e6 + slow_phase))
+    fast = xp.sin(math.tau * (height / 0.7 - frequency / 410e6 + fast_phase))
+    return ripple.amplitude / 2 * (slow + fast)
+
+
+@cache
+def _ripple_phases(seed: int) -> dict[Polarisation, tuple[float, float]]:
+    draw = random.Random(seed).random
+    return {polarisation: (draw(), draw()) for polarisation in Polarisation}
