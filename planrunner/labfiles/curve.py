@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from planrunner_hal.terms import Span
 
@@ -19,6 +19,7 @@ class Curve:
 
     frequencies: tuple[float, ...]
     values: tuple[float, ...]
+    interpolation: Literal["linear", "log"] = "linear"  # the frequency axis of those lines
 
     @classmethod
     def constant(cls, value: float) -> Curve:
@@ -33,4 +34,7 @@ class Curve:
         import numpy as np  # slow to import, and validating a plan doesn't need it
 
         hertz = np.asarray(frequencies, dtype=np.float64)
-        return np.asarray(np.interp(hertz, self.frequencies, self.values, np.nan, np.nan))
+        known = np.asarray(self.frequencies)
+        if self.interpolation == "log":
+            hertz, known = np.log(np.maximum(hertz, 1e-300)), np.log(known)
+        return np.asarray(np.interp(hertz, known, self.values, np.nan, np.nan))

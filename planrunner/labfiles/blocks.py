@@ -1,0 +1,121 @@
+"""Finds the runs of numeric rows in a sheet, and the text that introduces each."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from planrunner.labfiles import labels, numbers
+from planrunner.labfiles.preamble import Preamble
+from planrunner.labfiles.rows import Row, Sheet, too_large
+from planrunner.problems import InputError, Position, Problem
+
+MAX_BLOCKS = 200
+_NUMBER_LIKE = re.compile(r"[^\w(\[]{0,2}\w?\d|[+-]?(?:nan|inf|infinity)$|#[A-Z]", re.I)
+_DATE = re.compile(r"\d+([./-])\w+\1\d+\b")
+_ENOUGH = 8  # rows that show which way a block's frequencies run
+
+
+@dataclass
+class Block:
+    intro: list[Row]  # the text since the block before
+    rows: list[Row] = field(default_factory=list)
+
+
+def find_blocks(sheet: Sheet, file: str) -> list[Block]:
+    blocks: list[Block] = []
+    text: list[Row] = []
+    for row in sheet.rows:
+        last = blocks[-1] if blocks else None
+        if last and _continues(last, text, row):
+            _refuse_damage(text, file)
+            last.rows.append(row)
+            text = []
+        elif _opens(row):
+            if last and len(last.rows) == 1:
+                text = _demote(blocks) + text
+            if len(blocks) == MAX_BLOCKS:
+                raise too_large(file, f"{MAX_BLOCKS} tables")
+            blocks.append(Block(text, [row]))
+            text = []
+        else:
+            text.append(row)
+    if blocks and len(blocks[-1].rows) == 1:
+        text = _demote(blocks) + text
+    for block, after in zip(blocks, [*(each.intro for each in blocks[1:]), text], strict=False):
+        _refuse_damage(_neighbours(block, after), file)
+    return blocks or _levels_alone(sheet)
+
+
+def _demote(blocks: list[Block]) -> list[Row]:
+    """One row of numbers is no table: it is a setting, or headings such as 3 and 10."""
+    block = blocks.pop()
+    return block.intro + block.rows
+
+
+def _opens(row: Row) -> bool:
+    if row.comment or not numbers.is_number(row.cells[row.lead]):
+        return False
+    return any(map(numbers.is_number, row.cells[row.lead + 1 :]))
+
+
+def _continues(block: Block, between: list[Row], row: Row) -> bool:
+    lead = block.rows[0].lead
+    if row.comment or row.lead < lead or not numbers.is_number(row.cells[row.lead]):
+        return False
+    if not between:
+        return True
+    # After a remark or a repeated heading, the same table goes on if its frequencies do.
+    found = [numbers.rough(each.cell(lead)) for each in (*block.rows[-_ENOUGH:], row)]
+    steps = {b > a for a, b in pairwise(each for each in found if each is not None) if a != b}
+    if len(steps) != 1 or None in found or not _opens(row):
+        return False
+    repeated = {labels.fold(each.text) for each in block.intro[-20:]}
+    return all(labels.fold(each.text) in repeated or _is_remark(each) for each in between)
+
+
+def _is_remark(row: Row) -> bool:
+    declares = (labels.frequency_unit, labels.value_unit, labels.polarisation, labels.detector)
+    brief = row.comment or len(row.filled) == 1 or numbers.is_number(row.filled[-1])
+    return brief and not any(read(row.text) for read in declares)
+
+
+def _neighbours(block: Block, after: list[Row]) -> list[Row]:
+    """The rows around a block that may have been meant as its first or last."""
+    lead = block.rows[0].lead
+    return [
+        row
+        for row in (*block.intro[-1:], *after[:1])
+        if _NUMBER_LIKE.match(row.cell(lead))
+        and not _DATE.match(row.cell(lead))
+        and (any(map(numbers.is_number, row.cells[lead + 1 :])) or _is_all_figures(row))
+    ]
+
+
+def _is_all_figures(row: Row) -> bool:
+    return len(row.text) > 2 and not re.search(r"[^\d\s.,;+-]", row.text)
+
+
+def _refuse_damage(rows: list[Row], file: str) -> None:
+    """A mistyped row must not drop out unseen."""
+    for row in rows:
+        figures = any(map(numbers.is_number, row.cells[1:])) or _NUMBER_LIKE.match(row.text)
+        if figures and not row.comment and not labels.names_frequency(row.filled[0]):
+            message = f"{row.text[:60]!r} is among the data, but is not a row of numbers like them"
+            mend = "Correct it, or start the line with # to leave it out."
+            raise InputError(Problem(message, mend, Position(file, row.line)))
+
+
+def _levels_alone(sheet: Sheet) -> list[Block]:
+    """One column of levels, spread evenly between the frequencies that its preamble states."""
+    levels = [row for row in sheet.rows if len(row.cells) == 1 and numbers.is_number(row.cells[0])]
+    intro = [row for row in sheet.rows if levels and row.line < levels[0].line]
+    preamble = Preamble(intro)
+    start, stop = preamble.hertz("start"), preamble.hertz("stop")
+    if start is None or stop is None or len(levels) < 2 or preamble.points != len(levels):
+        return []
+    step = (stop - start) / (len(levels) - 1)
+    rows = [
+        Row(row.line, (f"{start + index * step:.16e} Hz", *row.cells), row.text)
+        for index, row in enumerate(levels)
+    ]
+    return [Block(intro, rows)]

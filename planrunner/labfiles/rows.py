@@ -1,0 +1,139 @@
+"""From the text of a lab file to rows of cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from planrunner.labfiles import labels, numbers
+from planrunner.problems import InputError, Position, Problem
+
+MAX_ROWS = 500_000
+MAX_CELLS = 2_000_000
+MAX_LINE = 10_000
+# In order of precedence: a comma may also be a decimal mark, so it has the weakest claim.
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces", ",": "commas"}
+
+_PLAIN = {0: "", 0xFEFF: "", 0x200B: "", 0x2212: "-", 0x2013: "-", 0x1A: ""}
+_PLAIN |= dict.fromkeys((0xA0, 0x2009, 0x202F), " ")
+_COMMENT = re.compile(r"(?:#(?!N/A|REF!|VALUE!|DIV/|NUM!|NAME|[,;\t])|!|//|%|\*)+ *")
+_REMARK = re.compile(r"\s(?:# |!|//).*")
+_POINT_LABEL = re.compile(r"[A-Za-z]_\d+ *[=,] *")  # P_17=-52.8, 30.5 MHz
+_STARTS_AS_NUMBER = re.compile(r"[\s\"',;|]*[+-]?\.?\d")
+_BROKEN_CELL = re.compile(r'(?:^|(?<=[,;\t]))"[^"\n]{1,200}\n[^"]{1,200}"(?=[,;\t]|$)', re.M)
+_BREAK = "\v"  # stands for a line break inside a quoted cell
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    line: int
+    cells: tuple[str, ...]  # trimmed, and with no empty ones at the end
+    text: str
+    comment: bool = False
+
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    @property
+    def lead(self) -> int:
+        """The index of the first cell that isn't empty."""
+        return next(index for index, cell in enumerate(self.cells) if cell)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows of a text file or of one worksheet, without the blank ones."""
+
+    rows: list[Row]
+    form: str  # in words, for `inspect`
+    separator: str = ""
+    name: str = ""
+
+
+def trim(cells: list[str]) -> tuple[str, ...]:
+    trimmed = [cell.strip().strip("'") for cell in cells]
+    while trimmed and not trimmed[-1]:
+        trimmed.pop()
+    return tuple(trimmed)
+
+
+def plain(text: str) -> str:
+    """Text with ordinary spaces and minus signs, and without the NULs of some instruments."""
+    for code, replacement in _PLAIN.items():
+        text = text.replace(chr(code), replacement)
+    return text
+
+
+def too_large(file: str, what: str) -> InputError:
+    mend = "Export a narrower range, fewer points or fewer traces."
+    return InputError(Problem(f"this file is over the limit of {what}", mend, Position(file)))
+
+
+def check_size(text: str, file: str) -> None:
+    if text.count("\n") > MAX_ROWS:
+        raise too_large(file, f"{MAX_ROWS:,} rows")
+    if max(map(text.count, ",;|\t.")) > MAX_CELLS:
+        raise too_large(file, f"{MAX_CELLS:,} cells")
+    if max(map(len, text.split("\n"))) > MAX_LINE:
+        raise too_large(file, f"{MAX_LINE:,} characters in a line")
+    if sum(len(line.split()) for line in text.split("\n")) > 2 * MAX_CELLS:
+        raise too_large(file, f"{MAX_CELLS:,} cells")
+
+
+def split_text(text: str) -> Sheet:
+    lines = list(_lines(text))
+    numeric = [line for _, line in lines if _STARTS_AS_NUMBER.match(line)]
+    sample = numeric[:: len(numeric) // 200 + 1]
+    separator = max(SEPARATORS, key=lambda each: _fit(sample, each))
+    if not any(_fit(sample, separator)):  # one column of levels: go by its preamble
+        separator = max("\t;,", key=text[:MAX_LINE].count)
+    rows = (_row(number, line, separator) for number, line in lines)
+    form = f"separated by {SEPARATORS[separator]}"
+    return Sheet([row for row in rows if row.cells], form, separator)
+
+
+def split_line(line: str, separator: str) -> tuple[str, ...]:
+    if separator == " ":
+        return trim(line.replace('"', " ").split())
+    if '"' in line:
+        return trim(next(csv.reader([line], delimiter=separator, skipinitialspace=True)))
+    return trim(line.split(separator))
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    if '"' in text:
+        text = _BROKEN_CELL.sub(lambda cell: cell[0].replace("\n", _BREAK), text)
+    number = 1
+    for line in text.split("\n"):
+        label = _POINT_LABEL.match(line)
+        content = line[label.end() if label else 0 :].replace(_BREAK, " ")
+        if _STARTS_AS_NUMBER.match(content):
+            content = _REMARK.sub("", content)
+        if content.strip():
+            yield number, content
+        number += 1 + line.count(_BREAK)
+
+
+def _fit(lines: list[str], separator: str) -> tuple[int, int]:
+    """How many lines a separator turns into rows of numbers: nothing else, and at all."""
+    clean = usable = 0
+    for line in lines:
+        cells = [cell for cell in split_line(line, separator) if cell]
+        words = [cell for cell in cells if not numbers.is_number(cell)]
+        if len(cells) - len(words) >= 2:
+            usable += 1
+            clean += not any(re.match(r"\W*\d", w) and not labels.bare_unit(w) for w in words)
+    return clean + usable, clean
+
+
+def _row(number: int, line: str, separator: str) -> Row:
+    stripped = line.strip()
+    marker = _COMMENT.match(stripped)
+    if marker or (stripped.startswith(";") and separator != ";"):
+        text = stripped[marker.end() if marker else 1 :]
+        return Row(number, split_line(text, separator), text, comment=True)
+    return Row(number, split_line(line, separator), stripped)
