@@ -1,0 +1,40 @@
+"""Puts a run's report together."""
+
+from planrunner.documents.bench import Lab
+from planrunner.report.content import evidence
+from planrunner.report.content.findings import describe_test
+from planrunner.report.content.front import front_page
+from planrunner.report.content.outline import Outline
+from planrunner.report.content.records import records
+from planrunner.report.content.run import Run
+from planrunner.report.content.subject import describe_subject
+from planrunner.report.figures.photos import embeddable
+from planrunner.report.model import Picture, Report
+
+
+def build_report(run: Run) -> Report:
+    outline = Outline()
+    describe_subject(outline, run)
+    for test, found in run.tests:
+        describe_test(outline, run, test, found)
+    evidence.describe_equipment(outline, run)
+    evidence.describe_deviations(outline, run)
+    evidence.describe_record(outline, run)
+    lab = run.bench.lab
+    return Report(
+        title="Test report",
+        subject=run.plan.name,
+        number=run.number,
+        simulated=run.result.simulated,
+        lab=lab.name,
+        address=lab.address,
+        logo=logo_of(lab),
+        footer=run.result.software,
+        front=front_page(run),
+        sections=tuple(outline.sections),
+        records=records(run),
+    )
+
+
+def logo_of(lab: Lab) -> Picture | None:
+    return lab.logo and embeddable(lab.logo.data, width=180, height=56)

@@ -1,0 +1,122 @@
+"""The closing chapters: equipment, deviations, and the record of the run."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from planrunner.documents.bench import SignalPath
+from planrunner.report import wording
+from planrunner.report.content.outline import Outline, bullets, facts
+from planrunner.report.content.run import Run
+from planrunner.report.content.subject import NOT_RECORDED
+from planrunner.report.content.tables import Tabulator
+from planrunner.report.model import Cell, Column, Facts, Paragraph, Table
+from planrunner.results.model import Answer, Interruption, Verdict
+
+_DIGEST = (
+    "The digest identifies the run's stored inputs, journal and traces. The command "
+    "“planrunner verify” checks a run folder against it, and works out every level and the "
+    "verdict again from the raw readings. It shows that the data are those behind this report; "
+    "it is not a signature."
+)
+
+
+def describe_equipment(outline: Outline, run: Run) -> None:
+    outline.chapter("Test equipment", _site(run), _instruments(run), _chains(run))
+
+
+def describe_deviations(outline: Outline, run: Run) -> None:
+    blocks = (
+        _waivers(run) or Paragraph("The plan waives no rule of the standard."),
+        _interruptions(run.result.interruptions) or Paragraph("No interruption was recorded."),
+        bullets(run.result.warnings, "Warnings"),
+    )
+    outline.chapter("Deviations and warnings", *blocks)
+
+
+def describe_record(outline: Outline, run: Run) -> None:
+    result = run.result
+    record = facts(
+        ("Plan", run.plan.name),
+        ("Plan fingerprint", result.fingerprint),
+        ("Run digest", run.digest),
+        ("Status of the run", wording.label(result.status)),
+        ("Software", result.software),
+        ("Simulation seed", None if result.seed is None else str(result.seed)),
+    )
+    explanation = Paragraph(_DIGEST, small=True) if run.digest else None
+    outline.chapter("Record of the run", record, explanation, _answers(result.answers))
+
+
+def _site(run: Run) -> Facts | None:
+    site = run.bench.site
+    return facts(
+        ("Facility", run.bench.name),
+        ("Kind of site", site.type and wording.SITES[site.type]),
+        ("Site validation", site.validation or NOT_RECORDED),
+        ("Validation due", _due(site.validation_due, run).text),
+    )
+
+
+def _instruments(run: Run) -> Table | None:
+    """Only what took part: an imported trace was not measured by the bench's instruments."""
+    identities, listed = run.result.identities, run.bench.instruments
+    table = Tabulator(
+        (role, listed.get(role)) for role in identities if role in listed or role == "receiver"
+    )
+    table.text("Role", lambda row: wording.label(row[0]))
+    table.text("Instrument", lambda row: row[1] and (row[1].name or row[1].spec.driver))
+    table.text("Serial number", lambda row: row[1] and row[1].serial, keep=True)
+    table.cells(_DUE, lambda row: _due(row[1].calibration_due if row[1] else None, run), keep=True)
+    table.text("Identity it gave", lambda row: identities[row[0]])
+    return table.table_if_any("Instruments")
+
+
+def _chains(run: Run) -> Table | None:
+    table = Tabulator((path, element) for path in _paths_used(run) for element in path.chain)
+    table.text("Path", lambda row: row[0].id)
+    table.text("Range", lambda row: wording.band(row[0].range))
+    table.text("Element", lambda row: wording.label(row[1].kind))
+    table.text("Name", lambda row: row[1].name)
+    table.text("Serial number", lambda row: row[1].serial, keep=True)
+    table.cells(_DUE, lambda row: _due(row[1].calibration_due, run), keep=True)
+    return table.table_if_any("Signal paths, from the antenna or probe to the receiver")
+
+
+def _paths_used(run: Run) -> list[SignalPath]:
+    used = {name for found in run.result.tests for name in found.paths}
+    return [path for path in run.bench.paths if not used or path.id in used]
+
+
+_DUE = Column("Calibration due")
+
+
+def _due(day: date | None, run: Run) -> Cell:
+    if day and run.last_day and day < run.last_day:
+        return Cell(f"{day} EXPIRED", tone=Verdict.FAIL)
+    return Cell(str(day or ""))
+
+
+def _waivers(run: Run) -> Table | None:
+    scopes = [("All tests", run.plan.waivers), *((t.id, t.waivers) for t in run.plan.tests)]
+    table = Tabulator((scope, waiver) for scope, waivers in scopes for waiver in waivers)
+    table.text("Rule", lambda row: row[1].rule)
+    table.text("Waived for", lambda row: row[0])
+    table.text("Reason", lambda row: row[1].reason)
+    return table.table_if_any("Rules of the standard that the plan waives")
+
+
+def _interruptions(breaks: Sequence[Interruption]) -> Table | None:
+    table = Tabulator(breaks)
+    table.text("Stopped", lambda each: wording.time(each.at))
+    table.text("Cause", lambda each: each.cause)
+    table.text("During", lambda each: each.step)
+    table.text("Resumed", lambda each: wording.time(each.resumed_at or "Not resumed"))
+    return table.table_if_any("Interruptions")
+
+
+def _answers(answers: Sequence[Answer]) -> Table | None:
+    table = Tabulator(answers)
+    table.text("Test", lambda each: each.test)
+    table.text("Question or instruction", lambda each: each.question)
+    table.text("Answer", lambda each: each.answer or "Confirmed")
+    return table.table_if_any("The operator's answers")

@@ -1,0 +1,140 @@
+"""The chapter on one test: what was found, then how."""
+
+from collections.abc import Iterator, Sequence
+
+from planrunner.documents.plan import Test
+from planrunner.labfiles.limit import Limit
+from planrunner.report import wording
+from planrunner.report.content import finals
+from planrunner.report.content.front import worst_margin
+from planrunner.report.content.outline import Outline, bullets, facts, figure
+from planrunner.report.content.run import Run
+from planrunner.report.content.tables import Tabulator, from_text
+from planrunner.report.emissions import Emission, emissions, worst
+from planrunner.report.figures.cuts import cuts_picture
+from planrunner.report.figures.setups import setup_drawing
+from planrunner.report.figures.spectra import chart_picture, spectrum_picture
+from planrunner.report.model import Banner, Block, Cell, Column, Facts, Figure, Table
+from planrunner.results.model import Doubt, Final, TestResult
+
+_STANDING = {
+    "confirmed": "Confirmed",
+    "secondary": "Taken from a secondary source, not from the standard itself",
+    "unconfirmed": "UNCONFIRMED: check them against the standard before relying on this report",
+    "stated": "As the plan states them",
+}
+
+
+def describe_test(outline: Outline, run: Run, test: Test, found: TestResult) -> None:
+    simulated = run.result.simulated
+    numbered = emissions(found.finals)
+    rows = finals.rows_of(numbered)
+    deciding = worst(found.finals)
+    headline = (worst_margin(deciding),) if deciding else ()
+    outline.chapter(
+        test.title or f"Test {test.id}",
+        Banner(found.verdict, run.say(found.verdict), headline),
+        _overview(test),
+    )
+    outline.section("Open points", _doubts(found.doubts))
+    outline.section(
+        "Spectra",
+        *(
+            figure(each.title, spectrum_picture(each, numbered, simulated))
+            for each in found.spectra
+        ),
+    )
+    outline.section(
+        "Final results",
+        finals.finals_table(rows, simulated),
+        bullets(finals.remarks(rows), "Remarks"),
+        finals.terms_table(rows),
+    )
+    outline.section("Notes", bullets(found.notes))
+    outline.section(
+        "Set-up and procedure",
+        figure("Set-up, drawn from the plan. Not to scale", setup_drawing(test, run.plan.eut)),
+        facts(*found.facts),
+        *map(from_text, found.tables),
+        *(figure(chart.title, chart_picture(chart, simulated)) for chart in found.charts),
+    )
+    outline.section("Limits", *(block for limit in test.limits for block in _limit(limit, test)))
+    outline.section("Maximisation", _cuts(numbered))
+    unit = finals.level_unit(found.finals) or _spectrum_unit(found)
+    outline.section("Data reduction", finals.peaks_table(found.peaks, unit))
+
+
+def _overview(test: Test) -> Facts | None:
+    # Each method has its own kind of test, and not all have a site or one distance.
+    site, distance = getattr(test, "site", None), getattr(test, "distance", None)
+    return facts(
+        ("Method", f"{wording.label(test.method)}, {wording.band(test.range)}"),
+        ("Site", site and wording.SITES[site]),
+        ("Distance", distance and wording.length(distance)),
+        ("Limit", "; ".join(limit.title or limit.name for limit in test.limits)),
+    )
+
+
+def _doubts(doubts: Sequence[Doubt]) -> Table | None:
+    def where(doubt: Doubt) -> Cell:
+        ends = filter(None, (doubt.frequency_hz, doubt.to_frequency_hz))
+        return Cell(" to ".join(map(wording.frequency, ends)), doubt.frequency_hz)
+
+    table = Tabulator(doubts)
+    table.cells(Column("Frequency"), where)
+    table.text("Condition", lambda doubt: doubt.condition)
+    table.text("Reason", lambda doubt: doubt.reason)
+    table.text("What to do", lambda doubt: doubt.advice)
+    return table.table_if_any(
+        "What this run could not settle", "A test with an open point can't pass."
+    )
+
+
+def _limit(limit: Limit, test: Test) -> Iterator[Block | None]:
+    yield facts(
+        ("Limit", f"{limit.title} ({limit.name})" if limit.title else limit.name),
+        ("Edition", limit.edition),
+        ("Source", limit.reference),
+        ("Values", _STANDING[limit.status]),
+        ("Distance conversion", limit.conversion),
+    )
+    table = Tabulator(
+        (line, segment)
+        for line in limit.lines
+        for segment in line.segments
+        if segment.span.overlap(test.range)
+    )
+    table.text("Range", lambda row: wording.band(row[1].span))
+    table.text("Detector", lambda row: row[0].detector)
+    table.text("Limit", lambda row: _levels(row[1].start_level, row[1].stop_level, row[0].unit))
+    table.number("Stated at", "m", lambda row: row[1].distance, "{:g}".format)
+    table.number("Conversion", "dB", lambda row: row[1].conversion or None, wording.signed)
+    note = "The lower limit applies at a transition. A slope is straight against log frequency."
+    yield table.table_if_any(limit.title or limit.name, note)
+
+
+def _levels(start: float, stop: float, unit: str) -> str:
+    levels = dict.fromkeys(wording.number(level).removesuffix("0") for level in (start, stop))
+    return f"{' to '.join(levels)} {wording.unit(unit)}"
+
+
+def _cuts(numbered: Sequence[Emission]) -> Figure | None:
+    pictures = (cuts_picture(each.number, final) for each in numbered for final in _searches(each))
+    caption = (
+        "Level against turntable azimuth (rings 10 dB apart) and antenna height. "
+        "The diamond is the final measurement, the dashed line the limit"
+    )
+    return figure(caption, *pictures)
+
+
+def _searches(emission: Emission) -> list[Final]:
+    """One final for each search: its detectors and limits share the same plots."""
+    searches: dict[tuple[str, str], list[Final]] = {}
+    for final in emission.finals:
+        if final.cuts:
+            searches.setdefault((wording.condition(final), final.place), []).append(final)
+    return [worst(shared) or shared[0] for shared in searches.values()]
+
+
+def _spectrum_unit(found: TestResult) -> str:
+    return wording.unit(found.spectra[0].unit) if found.spectra else ""

@@ -1,0 +1,103 @@
+"""The first page: the verdict, what it is about, and the signatures."""
+
+from collections.abc import Iterator
+
+from planrunner.documents.plan import Test
+from planrunner.report import wording
+from planrunner.report.content.finals import SIGN_CONVENTION, margin_cell
+from planrunner.report.content.outline import facts
+from planrunner.report.content.run import Run
+from planrunner.report.content.tables import Tabulator
+from planrunner.report.emissions import emissions, worst
+from planrunner.report.model import Banner, Block, Column, Paragraph, Signatures, Table
+from planrunner.results.model import Final, TestResult, Verdict
+
+STANDARD = "CISPR 16-2-3:2006, radiated disturbance measurements"
+_SIMULATION = "Measured on simulated instruments: this says nothing about a real product."
+_ENDINGS = {
+    "interrupted": "The run was interrupted and is not complete.",
+    "fault": "The run ended on an instrument fault and is not complete.",
+    "aborted": "The run was aborted and is not complete.",
+}
+_SCOPE = (
+    "The results relate only to the item tested, in the conditions described. "
+    "This report is valid only when signed, and may be reproduced only in full."
+)
+
+
+def front_page(run: Run) -> tuple[Block, ...]:
+    result, details, eut = run.result, run.plan.report, run.plan.eut
+    blocks = (
+        Banner(result.verdict, run.say(result.verdict), tuple(_headlines(run))),
+        _summary(run),
+        facts(
+            ("Equipment under test", eut.name),
+            ("Manufacturer", eut.manufacturer),
+            ("Model", eut.model),
+            ("Serial number", eut.serial),
+            ("Customer", details.customer),
+            ("Method", STANDARD),
+            ("Test facility", run.bench.name),
+            ("Date of test", _dates(run)),
+            ("Run digest", run.digest),
+        ),
+        Signatures((("Tested by", details.operator), ("Reviewed by", ""), ("Approved by", ""))),
+        Paragraph(_SCOPE, small=True),
+    )
+    return tuple(filter(None, blocks))
+
+
+def worst_margin(final: Final) -> str:
+    """A sentence on the final that decides a test or a run."""
+    assert final.margin_db is not None
+    details = (final.detector, final.polarisation, wording.condition(final), final.place)
+    sentence = (
+        f"Worst margin {wording.margin(final.margin_db)} dB at "
+        f"{wording.frequency(final.frequency_hz)} ({', '.join(filter(None, details))})"
+    )
+    if final.verdict == Verdict.INCONCLUSIVE:
+        return f"{sentence}, a reading that could not be judged."
+    if final.verdict == Verdict.FAIL and final.margin_db >= 0:
+        return f"{sentence}, which fails under the decision rule."
+    return f"{sentence}."
+
+
+def _headlines(run: Run) -> Iterator[str]:
+    tests = [found for _, found in run.tests]
+    deciding = worst(final for found in tests for final in found.finals)
+    yield worst_margin(deciding) if deciding else "No final measurement was judged against a limit."
+    if failures := sum(_failures(found) for found in tests):
+        yield f"{wording.count(failures, 'emission')} {'fails' if failures == 1 else 'fail'}."
+    if doubts := [doubt for found in tests for doubt in found.doubts]:
+        others = f" ({len(doubts) - 1} more under Open points.)" if len(doubts) > 1 else ""
+        yield f"Not settled: {doubts[0].reason}{others}"
+    if run.result.status != "complete":
+        yield _ENDINGS[run.result.status]
+    if waivers := len(run.plan.waivers) + sum(len(test.waivers) for test in run.plan.tests):
+        yield f"The plan has {wording.count(waivers, 'waiver')}: see Deviations and warnings."
+    if run.result.simulated:
+        yield _SIMULATION
+
+
+def _failures(found: TestResult) -> int:
+    return sum(each.deciding.verdict == Verdict.FAIL for each in emissions(found.finals))
+
+
+def _summary(run: Run) -> Table:
+    def frequency(row: tuple[Test, TestResult]) -> str:
+        final = worst(row[1].finals)
+        return wording.frequency(final.frequency_hz) if final else ""
+
+    table = Tabulator(run.tests)
+    table.text("Test", lambda row: row[0].title or row[0].id)
+    table.text("Range", lambda row: wording.band(row[0].range))
+    table.text("Limit", lambda row: "; ".join(each.title or each.name for each in row[0].limits))
+    table.cells(Column("Worst margin", "dB", "number"), lambda r: margin_cell(worst(r[1].finals)))
+    table.text("At", frequency)
+    table.verdict(lambda row: row[1].verdict, run.result.simulated)
+    return table.table(note=SIGN_CONVENTION)
+
+
+def _dates(run: Run) -> str:
+    days = (stamp[:10] for stamp in (run.result.started_at, run.result.finished_at) if stamp)
+    return " to ".join(dict.fromkeys(days))

@@ -1,0 +1,72 @@
+"""The results as one flat table: a row for each final, and for each open point."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from planrunner.report.content.finals import Row, rows_of
+from planrunner.report.content.run import Run
+from planrunner.report.content.tables import number_cell
+from planrunner.report.emissions import emissions
+from planrunner.report.model import Cell, Column, Table
+from planrunner.results.model import TestResult
+
+Record = Mapping[str, str | float | None]
+
+# Spreadsheets and scripts depend on these names and their order: only add, at the end.
+_TERMS = ("antenna", "current-probe", "cable", "attenuator", "filter", "preamplifier")
+_COLUMNS = (
+    *("test", "emission", "frequency_hz", "detector", "mode", "voltage_v", "layout", "place"),
+    *("polarisation", "height_m", "azimuth_deg", "bandwidth_hz", "dwell_s", "path"),
+    "reading_dbuv",
+    *(f"{kind.replace('-', '_')}_db" for kind in _TERMS),
+    *("other_db", "correction_db", "level", "peak_level", "unit"),
+    *("limit_name", "limit_detector", "limit", "margin_db"),
+    *("verdict", "test_verdict", "run_verdict", "notes", "report", "eut"),
+)
+
+
+def records(run: Run) -> Table:
+    shared = {
+        "run_verdict": run.say(run.result.verdict),
+        "report": run.number,
+        "eut": run.plan.eut.name,
+    }
+    rows = (
+        {**record, "test": found.id, "test_verdict": run.say(found.verdict), **shared}
+        for _, found in run.tests
+        for record in list(_of_test(run, found)) or [{}]
+    )
+    return flat_table(_COLUMNS, rows)
+
+
+def flat_table(columns: Sequence[str], rows: Iterable[Record]) -> Table:
+    cells = tuple(tuple(_cell(row.get(name)) for name in columns) for row in rows)
+    return Table("", tuple(map(Column, columns)), cells)
+
+
+def _cell(value: str | float | None) -> Cell:
+    return Cell(value) if isinstance(value, str) else number_cell(value)
+
+
+def _of_test(run: Run, found: TestResult) -> Iterator[Record]:
+    for row in rows_of(emissions(found.finals)):
+        yield _of_final(run, row)
+    for doubt in found.doubts:
+        notes = " ".join(filter(None, (doubt.reason, doubt.advice)))
+        yield {"frequency_hz": doubt.frequency_hz, "notes": notes}
+
+
+def _of_final(run: Run, row: Row) -> Record:
+    terms: dict[str, float] = {}
+    for term in row.final.terms:
+        name = f"{term.kind.replace('-', '_')}_db" if term.kind in _TERMS else "other_db"
+        terms[name] = terms.get(name, 0.0) + term.db
+    fields = {name: getattr(row.final, name, None) for name in _COLUMNS}
+    return (
+        fields
+        | terms
+        | {
+            "emission": row.number,
+            "verdict": run.say(row.final.verdict),
+            "notes": " ".join(row.final.notes),
+        }
+    )

@@ -1,0 +1,43 @@
+"""A schematic of the EUT's cables."""
+
+from collections.abc import Sequence
+
+from planrunner.documents.plan import Cable, Eut
+from planrunner.report import wording
+from planrunner.report.figures.svg import BLUE, GREY, PAGE_WIDTH, WASH, Canvas, Point, shorten
+from planrunner.report.model import Picture
+
+_LEFT, _PORTS, _TOP, _PITCH = 20.0, 130.0, 12.0, 32.0
+
+
+def cable_drawing(eut: Eut, cables: Sequence[Cable]) -> Picture:
+    """Each cable leaves the EUT, runs level, is bundled and drops. The top one goes farthest."""
+    underside = _TOP + _PITCH * len(cables) + 8
+    canvas = Canvas(PAGE_WIDTH, underside + 42)
+    canvas.box((_LEFT, _TOP), (_PORTS, underside), WASH)
+    name = shorten(eut.name, _PORTS - _LEFT - 8)
+    canvas.text(((_LEFT + _PORTS) / 2, (_TOP + underside) / 2 + 3.5), name, font_weight="bold")
+    stagger = min(36.0, 180 / len(cables))
+    for index, cable in enumerate(cables):
+        start = (_PORTS, _TOP + _PITCH * (index + 0.65))
+        _draw_cable(canvas, cable, start, PAGE_WIDTH - 30 - stagger * index, underside + 30)
+    return canvas.picture()
+
+
+def _draw_cable(canvas: Canvas, cable: Cable, start: Point, right: float, bottom: float) -> None:
+    x, y = start
+    end = (right, y if cable.between_units else bottom)
+    canvas.line(start, (right, y), end, stroke=BLUE, stroke_width=1.5)
+    canvas.box((x - 3, y - 3), (x + 3, y + 3), BLUE, BLUE)
+    if cable.bundle:
+        for offset in (-3, 3):
+            canvas.ellipse((right - 45, y + offset), 26, 3, "#fff", stroke=BLUE, stroke_width=1.2)
+        canvas.line((right - 45, y - 8), (right - 45, y + 8), stroke=GREY, stroke_width=2)
+    if cable.termination or cable.between_units:
+        canvas.box((end[0] - 5, end[1] - 6), (end[0] + 5, end[1] + 6), WASH)
+    else:
+        canvas.circle(end, 2.5, BLUE)
+    runs = {"horizontal": cable.horizontal, "vertical": cable.vertical, "bundle": cable.bundle}
+    stated = ", ".join(f"{wording.length(size)} {run}" for run, size in runs.items() if size)
+    label = f"{cable.name}: {stated}" if stated else cable.name
+    canvas.text((x + 10, y - 6), shorten(label, right - x - 85), "start")

@@ -1,0 +1,169 @@
+"""A framed plot with lines, numbered markers and a legend."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Literal, TypeGuard
+
+from planrunner.report.figures.axes import Axis
+from planrunner.report.figures.svg import (
+    GREY,
+    INK,
+    PAGE_WIDTH,
+    RULE,
+    Canvas,
+    Point,
+    shorten,
+    text_width,
+)
+
+Shape = Literal["circle", "diamond", "square", "triangle"]
+_CORNERS = {
+    "diamond": ((0, -4.4), (4.4, 0), (0, 4.4), (-4.4, 0)),
+    "square": ((-3, -3), (3, -3), (3, 3), (-3, 3)),
+    "triangle": ((-4, -3), (4, -3), (0, 4)),
+}
+_LEGEND_ROW = 15.0
+_TAG_SIZE = 9.0
+
+
+def is_level(value: float | None) -> TypeGuard[float]:
+    return value is not None and math.isfinite(value)
+
+
+@dataclass(frozen=True)
+class Pen:
+    colour: str
+    width: float = 0.8
+    dashes: str = "none"
+
+    def draw(self, canvas: Canvas, runs: Iterable[Iterable[Point]]) -> None:
+        canvas.lines(runs, self.colour, stroke_width=self.width, stroke_dasharray=self.dashes)
+
+
+@dataclass(frozen=True)
+class Marker:
+    shape: Shape = "circle"
+    colour: str = INK
+    filled: bool = False
+
+    def draw(self, canvas: Canvas, at: Point) -> None:
+        fill = self.colour if self.filled else "#fff"
+        if self.shape == "circle":
+            canvas.circle(at, 3.3, fill, stroke=self.colour, stroke_width=1.2)
+        else:
+            corners = ((at[0] + dx, at[1] + dy) for dx, dy in _CORNERS[self.shape])
+            canvas.polygon(*corners, fill=fill, stroke=self.colour, stroke_width=1.2)
+
+
+class Plot:
+    """Draws a grid between two corners of a canvas, and then data on it."""
+
+    def __init__(self, canvas: Canvas, top_left: Point, bottom_right: Point, x: Axis, y: Axis):
+        self.canvas, self.x, self.y = canvas, x, y
+        (self.left, self.top), (self.right, self.bottom) = top_left, bottom_right
+        self._legend: dict[tuple[str, Pen | Marker], None] = {}
+        self._taken: list[Point] = []
+        self._draw_frame()
+
+    @classmethod
+    def full_width(cls, x: Axis, y: Axis, height: float = 250.0) -> "Plot":
+        return cls(Canvas(PAGE_WIDTH, height + 50), (52, 14), (PAGE_WIDTH - 14, 14 + height), x, y)
+
+    def at(self, x: float, y: float) -> Point:
+        return (
+            self.left + self.x.fraction(x) * (self.right - self.left),
+            self.bottom - self.y.fraction(y) * (self.bottom - self.top),
+        )
+
+    def line(self, xs: Iterable[float], ys: Iterable[float | None], pen: Pen, label: str) -> None:
+        """A level that is None, or not finite, leaves a gap."""
+        points = (self.at(x, y) if is_level(y) else None for x, y in zip(xs, ys, strict=True))
+        runs = [list(filter(None, run)) for drawn, run in groupby(points, bool) if drawn]
+        # A lone point between two gaps may be a maximum, so it gets a dash.
+        pen.draw(self.canvas, (run if len(run) > 1 else _dash(run[0]) for run in runs))
+        self.explain(pen, label)
+
+    def mark(self, x: float, y: float, marker: Marker) -> None:
+        marker.draw(self.canvas, self.at(x, y))
+        self._taken.append(self.at(x, y))
+
+    def tag(self, x: float, y: float, text: str, colour: str = INK) -> None:
+        """Write a short text by a point, clear of the markers and tags so far if there is room."""
+        point = self.at(x, y)
+        spots = list(self._spots_around(point))
+        spot = next((spot for spot in spots if self._is_free(spot, text)), spots[0])
+        self._taken.append(spot)
+        if math.dist(point, spot) > 14:
+            side = math.copysign(4.5, spot[1] - point[1])
+            leader = (point[0], point[1] + side), (spot[0], spot[1] - side)
+            self.canvas.line(*leader, stroke=GREY, stroke_width=0.4)
+        # The white outline keeps it readable where it crosses a line.
+        self.canvas.text(
+            (spot[0], spot[1] + 3.2),
+            text,
+            font_size=_TAG_SIZE,
+            font_weight="bold",
+            fill=colour,
+            stroke="#fff",
+            stroke_width=2.4,
+            paint_order="stroke",
+        )
+
+    def stamp(self, text: str) -> None:
+        """Write over the top right corner, so that a copied plot still says it."""
+        self.canvas.text((self.right, self.top - 4), text, "end", fill=GREY, letter_spacing=1)
+
+    def explain(self, sample: Pen | Marker, label: str) -> None:
+        if label:
+            self._legend[label, sample] = None
+
+    def draw_legend(self) -> None:
+        """List what was explained under the plot, and make the canvas as much taller."""
+        x, y = self.left, self.canvas.height + 8
+        for full_label, sample in self._legend:
+            label = shorten(full_label, self.right - self.left - 30)
+            indent = 23 if isinstance(sample, Pen) else 13
+            if x + indent + text_width(label) > self.right:
+                x, y = self.left, y + _LEGEND_ROW
+            if isinstance(sample, Pen):
+                sample.draw(self.canvas, [[(x, y), (x + 18, y)]])
+            else:
+                sample.draw(self.canvas, (x + 4, y))
+            self.canvas.text((x + indent, y + 3.5), label, "start")
+            x += indent + text_width(label) + 12
+            self.canvas.height = y + 9
+
+    def _draw_frame(self) -> None:
+        canvas = self.canvas
+        columns = [(self.at(tick, self.y.low)[0], label) for tick, label in self.x.ticks]
+        rows = [(self.at(self.x.low, tick)[1], label) for tick, label in self.y.ticks]
+        grid = [[(x, self.top), (x, self.bottom)] for x, _ in columns]
+        grid += [[(self.left, y), (self.right, y)] for y, _ in rows]
+        canvas.lines(grid, RULE, stroke_width=0.6)
+        canvas.box((self.left, self.top), (self.right, self.bottom), stroke=GREY)
+        for x, label in columns:
+            if label:
+                canvas.text((x, self.bottom + 13), label, fill=GREY)
+        for y, label in rows:
+            if label:
+                canvas.text((self.left - 5, y + 3.5), label, "end", fill=GREY)
+        widest = max((text_width(label) for _, label in rows), default=0.0)
+        canvas.text(((self.left + self.right) / 2, self.bottom + 28), self.x.title)
+        canvas.upright_text((self.left - widest - 12, (self.top + self.bottom) / 2), self.y.title)
+
+    def _spots_around(self, point: Point) -> Iterator[Point]:
+        for rise in (11, 22, 33, 44, 55, -12, -23, -34, -45):
+            for shift in (0, -8, 8):
+                x = min(max(point[0] + shift, self.left + 6), self.right - 6)
+                if self.top < point[1] - rise < self.bottom:
+                    yield x, point[1] - rise
+
+    def _is_free(self, spot: Point, text: str) -> bool:
+        reach = text_width(text, _TAG_SIZE) + 3
+        return all(abs(spot[0] - x) >= reach or abs(spot[1] - y) >= 9 for x, y in self._taken)
+
+
+def _dash(point: Point) -> Sequence[Point]:
+    return (point[0] - 1, point[1]), (point[0] + 1, point[1])

@@ -1,0 +1,121 @@
+"""A drawing of each method's set-up, made from the plan. A new method adds one to DRAWINGS."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from planrunner.documents.plan import Eut, FieldStrengthTest, Test
+from planrunner.report import wording
+from planrunner.report.figures.elevation import Elevation, dimension
+from planrunner.report.figures.svg import BLUE, GREY, INK, PAGE_WIDTH, RULE, Canvas, Point, shorten
+from planrunner.report.model import Picture
+from planrunner.standard.heights import height_scan
+from planrunner.standard.microwave import MICROWAVE
+from planrunner_hal.terms import Site, Span
+
+_LOOP_BASE = 1.0  # metres (7.2.4)
+_TURNED = "Turned through 360°"
+
+
+def setup_drawing(test: Test, eut: Eut) -> Picture | None:
+    draw = DRAWINGS.get(test.method)
+    return draw(test, eut) if draw else None
+
+
+def _field_strength(test: FieldStrengthTest, eut: Eut) -> Picture:
+    reflects = test.site != Site.FAR and test.range.start < MICROWAVE.start
+    middle = (eut.base + eut.top) / 2
+    if test.antenna_height is not None:
+        heights = Span(test.antenna_height, test.antenna_height)
+    else:
+        heights = test.maximisation.heights or (height_scan(test.distance) if reflects else None)
+    # Without a ground plane the run works the height out from the EUT and the antenna's beam.
+    label = _heights(heights) if heights else "Facing the EUT"
+    heights = heights or Span(middle, middle)
+    view = Elevation(max(heights.stop, eut.top + 0.5, 2.0))
+    if not reflects:
+        view.absorbers()
+    view.floor("Ground plane" if reflects else "Absorbers on the floor")
+    view.eut(eut, _TURNED)
+    view.antenna(heights, label, " and ".join(test.polarisations).capitalize())
+    view.distance(wording.length(test.distance))
+    return view.canvas.picture()
+
+
+def _magnetic_field(test: Any, eut: Eut) -> Picture:
+    view = Elevation(max(eut.top + 0.5, 2.0))
+    view.floor("")
+    view.eut(eut, _TURNED)
+    view.loop(_LOOP_BASE, "Loop, turned about its vertical axis")
+    view.distance(wording.length(test.distance))
+    return view.canvas.picture()
+
+
+def _substitution(test: Any, eut: Eut) -> Picture:
+    middle = (eut.base + eut.top) / 2
+    view = Elevation(max(eut.top + 0.5, 2.0))
+    view.floor("")
+    view.eut(eut, "Turned, then replaced by a transmitting antenna")
+    view.antenna(Span(middle, middle), "Facing the EUT", "")
+    view.distance(wording.length(test.distance))
+    return view.canvas.picture()
+
+
+def _loop_system(test: Any, eut: Eut) -> Picture:
+    canvas, radius = Canvas(PAGE_WIDTH, 240), 92.0
+    centre = x, y = PAGE_WIDTH / 2, 110.0
+    for rx, ry in ((radius, radius), (radius / 3, radius), (radius, radius / 3)):
+        canvas.ellipse(centre, rx, ry, "none", stroke=INK, stroke_width=1.5)
+    _eut_in_plan(canvas, centre)
+    canvas.text((x + radius + 16, y), "Three orthogonal loops, read in turn,", "start")
+    canvas.text((x + radius + 16, y + 13), "with the EUT fixed at their centre", "start")
+    dimension(canvas, (x - radius, 226), (x + radius, 226))
+    canvas.text((x, 221), wording.length(test.diameter))
+    return canvas.picture()
+
+
+def _site_plan(test: Any, eut: Eut) -> Picture:
+    """The measuring points from above, by bearing and distance (7.5.5)."""
+    canvas, radius = Canvas(PAGE_WIDTH, 330), 125.0
+    centre = PAGE_WIDTH / 2, 168.0
+    farthest = max(distance for point in test.points for distance in point.distances)
+
+    def at(bearing: float, reach: float) -> Point:
+        angle = math.radians(bearing)
+        return centre[0] + reach * math.sin(angle), centre[1] - reach * math.cos(angle)
+
+    canvas.circle(centre, radius, stroke=RULE)
+    canvas.line((40, 70), (40, 30), (36, 39), (44, 39), (40, 30), stroke=GREY)
+    canvas.text((40, 24), "0°", fill=GREY)
+    for point in test.points:
+        spots = [at(point.bearing, 30 + (radius - 30) * d / farthest) for d in point.distances]
+        canvas.line(centre, at(point.bearing, radius), stroke=GREY, stroke_dasharray="3 3")
+        for spot in spots:
+            canvas.circle(spot, 3.5, INK)
+        x, y = at(point.bearing, radius + 18)
+        anchor = "middle" if abs(x - centre[0]) < 25 else "start" if x > centre[0] else "end"
+        distances = ", ".join(map(wording.length, point.distances))
+        canvas.text((x, y - 2), shorten(point.name, 180), anchor, font_weight="bold")
+        canvas.text((x, y + 10), f"{point.bearing:g}°; {distances}", anchor)
+    _eut_in_plan(canvas, centre)
+    return canvas.picture()
+
+
+def _eut_in_plan(canvas: Canvas, centre: Point) -> None:
+    x, y = centre
+    canvas.box((x - 19, y - 11), (x + 19, y + 11), BLUE, BLUE)
+    canvas.text((x, y + 3.5), "EUT", fill="#fff", font_weight="bold")
+
+
+def _heights(heights: Span) -> str:
+    return " to ".join(dict.fromkeys(map(wording.length, (heights.start, heights.stop))))
+
+
+DRAWINGS: dict[str, Callable[[Any, Eut], Picture]] = {
+    "field-strength": _field_strength,
+    "magnetic-field": _magnetic_field,
+    "loop-system": _loop_system,
+    "substitution": _substitution,
+    "in-situ": _site_plan,
+    "in-situ-substitution": _site_plan,
+}

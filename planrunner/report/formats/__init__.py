@@ -1,0 +1,1 @@
+"""One renderer for each file format. Each has `render(report, template) -> bytes`."""

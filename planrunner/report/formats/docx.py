@@ -1,0 +1,251 @@
+"""A Word document, for labs that finish their reports there."""
+
+import io
+import json
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from zipfile import BadZipFile
+
+import docx
+import typst
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Emu, Mm, RGBColor
+from docx.table import _Cell as WordCell
+from docx.table import _Row as WordRow
+from docx.text.paragraph import Paragraph as WordParagraph
+
+from planrunner.report import model
+from planrunner.report.figures.svg import PAGE_WIDTH
+from planrunner.report.formats.word_styles import DATA_TABLE, GREY, PLAIN_TABLE, styled_document
+from planrunner.results.model import Verdict
+
+_AUTHOR = "planrunner"
+_TONES = {Verdict.PASS: "1D6B3A", Verdict.FAIL: "B3261E", Verdict.INCONCLUSIVE: "9A6200"}
+_TINTS = {Verdict.PASS: "EDF6F0", Verdict.FAIL: "FCF0EF", Verdict.INCONCLUSIVE: "FDF6E7"}
+_RASTERISE = """#set page(width: auto, height: auto, margin: 0pt)
+#for (svg, width) in json(bytes(sys.inputs.images)) {
+  page(image(bytes(svg), format: "svg", width: width * 0.75pt))
+}"""
+
+
+def render(report: model.Report, template: Path | None) -> bytes:
+    writer = _Writer(report, template)
+    writer.margins()
+    writer.letterhead()
+    writer.blocks(report.front)
+    for index, section in enumerate(report.sections):
+        heading = writer.paragraph(f"{section.number}  {section.title}", f"Heading {section.level}")
+        heading.paragraph_format.page_break_before = index == 0 or None
+        writer.blocks(section.blocks)
+    writer.paragraph("End of report", "Report Note").alignment = WD_ALIGN_PARAGRAPH.CENTER
+    properties = writer.document.core_properties
+    properties.title, properties.comments = report.subject[:255], ""
+    properties.author = properties.last_modified_by = _AUTHOR
+    properties.created = properties.modified = datetime.now(UTC)
+    saved = io.BytesIO()
+    writer.document.save(saved)
+    return saved.getvalue()
+
+
+def was_edited(path: Path) -> bool:
+    """Whether a file holds someone's work: Word records who saved it last."""
+    try:
+        return (
+            docx.Document(io.BytesIO(path.read_bytes())).core_properties.last_modified_by != _AUTHOR
+        )
+    except (OSError, BadZipFile, KeyError, ValueError, SyntaxError):
+        return False
+
+
+class _Writer:
+    def __init__(self, report: model.Report, template: Path | None) -> None:
+        self.report = report
+        self.document = styled_document(template)
+        self.page = self.document.sections[-1]
+        margins = (self.page.left_margin or Mm(25)) + (self.page.right_margin or Mm(25))
+        self.width = (self.page.page_width or Mm(210)) - margins
+        self.pngs = _rasterised(report)
+        # Looking a style up by name takes python-docx longer than writing a cell.
+        self.style_ids = {style.name: style.style_id for style in self.document.styles}
+
+    def paragraph(self, text: str, style: str = "Normal") -> WordParagraph:
+        return self._styled(self.document.add_paragraph(text), style)
+
+    def margins(self) -> None:
+        """Add to the headers and footers, under whatever a lab's own hold."""
+        report, page = self.report, self.page
+        parts = [(page.header, page.footer)]
+        if page.different_first_page_header_footer:
+            parts.append((page.first_page_header, page.first_page_footer))
+        if self.document.settings.odd_and_even_pages_header_footer:
+            parts.append((page.even_page_header, page.even_page_footer))
+        for header, footer in parts:
+            top = self._styled(header.add_paragraph(f"{report.title} {report.number}"), "Header")
+            top.add_run(f"    {model.SIMULATED}" if report.simulated else "").bold = True
+            bottom = self._styled(footer.add_paragraph(f"{report.footer}    Page "), "Footer")
+            _add_field(bottom, "PAGE")
+            bottom.add_run(" of ")
+            _add_field(bottom, "NUMPAGES")
+            top.alignment = bottom.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+
+    def letterhead(self) -> None:
+        report = self.report
+        if report.logo:
+            self._picture(self.paragraph(""), report.logo)
+        if report.lab or report.address:
+            lab = self.paragraph("")
+            lab.add_run(report.lab).bold = True
+            lab.add_run(f"\n{report.address}".rstrip())
+        self.paragraph(f"{report.title} {report.number}", "Subtitle")
+        self.paragraph(report.subject, "Title")
+
+    def blocks(self, blocks: Sequence[model.Block]) -> None:
+        for block in blocks:
+            match block:
+                case model.Paragraph():
+                    self.paragraph(block.text, "Report Note" if block.small else "Normal")
+                case model.Bullets():
+                    self._caption(block.title)
+                    for line in block.lines:
+                        self.paragraph(line, "List Bullet")
+                case model.Facts():
+                    self._facts(block)
+                case model.Banner():
+                    self._banner(block)
+                case model.Table():
+                    self._table(block)
+                case model.Figure():
+                    self._figure(block)
+                case model.Signatures():
+                    self._signatures(block)
+
+    def _facts(self, facts: model.Facts) -> None:
+        rows = self._rows(len(facts.pairs), (27, 73), PLAIN_TABLE)
+        for row, (label, text) in zip(rows, facts.pairs, strict=True):
+            left, right = row.cells
+            self._fill(left, label, "Report Fact", colour=GREY)
+            self._fill(right, text, "Report Fact")
+        self.paragraph("", "Report Cell")
+
+    def _banner(self, banner: model.Banner) -> None:
+        (cell,) = self._rows(1, (1,), PLAIN_TABLE)[0].cells
+        shading = {qn("w:val"): "clear", qn("w:fill"): _TINTS[banner.verdict]}
+        cell._tc.get_or_add_tcPr().append(OxmlElement("w:shd", shading))
+        self._fill(cell, banner.word, "Report Verdict", colour=_TONES[banner.verdict])
+        for line in banner.lines:
+            cell.add_paragraph(line)
+        for paragraph in cell.paragraphs:
+            paragraph.paragraph_format.left_indent = Mm(3)
+        self.paragraph("", "Report Cell").paragraph_format.keep_with_next = True
+
+    def _table(self, table: model.Table) -> None:
+        self._caption(table.caption)
+        shares = [_share(table, index) for index in range(len(table.columns))]
+        head, *body = self._rows(len(table.rows) + 1, shares, DATA_TABLE)
+        head._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
+        aligns = [
+            WD_ALIGN_PARAGRAPH.RIGHT if column.style == "number" else None
+            for column in table.columns
+        ]
+        for cell, column, align in zip(head.cells, table.columns, aligns, strict=True):
+            paragraph = self._fill(cell, column.heading, bold=True, align=align)
+            paragraph.add_run(f"\n{column.unit}".rstrip())
+            paragraph.paragraph_format.keep_with_next = True
+        for row, entries in zip(body, table.rows, strict=True):
+            for cell, entry, align in zip(row.cells, entries, aligns, strict=True):
+                colour = _TONES[entry.tone] if entry.tone else None
+                self._fill(cell, entry.text or "–", colour=colour, bold=bool(colour), align=align)
+        self.paragraph(table.note, "Report Note")
+
+    def _figure(self, figure: model.Figure) -> None:
+        self._caption(figure.caption)
+        across = min(2, len(figure.pictures))
+        rows = self._rows(-(-len(figure.pictures) // across), [1] * across, None)
+        cells = (cell for row in rows for cell in row.cells)
+        for cell, picture in zip(cells, figure.pictures, strict=False):
+            self._picture(self._fill(cell, "", align=WD_ALIGN_PARAGRAPH.CENTER), picture)
+            if picture.label:
+                label = self._styled(cell.add_paragraph(picture.label), "Report Note")
+                label.alignment = WD_ALIGN_PARAGRAPH.CENTER
+        self.paragraph("", "Report Cell")
+
+    def _signatures(self, signatures: model.Signatures) -> None:
+        roles, names = zip(*signatures.signers, strict=True)
+        blanks = [""] * len(roles)
+        lines = (("", *roles), ("Name", *names), ("Date", *blanks), ("Signature", *blanks))
+        rows = self._rows(len(lines), (12, *[30] * len(roles)), DATA_TABLE)
+        for row, texts, height in zip(rows, lines, (6, 9, 9, 15), strict=True):
+            row.height = Mm(height)
+            for cell, text in zip(row.cells, texts, strict=True):
+                paragraph = self._fill(cell, text, "Report Fact", bold=row is rows[0])
+                paragraph.paragraph_format.keep_with_next = True
+
+    def _caption(self, text: str) -> None:
+        if text:
+            self.paragraph(text, "Caption")
+
+    def _rows(self, count: int, shares: Sequence[float], style: str | None) -> list[WordRow]:
+        table = self.document.add_table(0, len(shares), style)
+        table.autofit = False
+        for column, share in zip(table.columns, shares, strict=True):
+            column.width = Emu(int(self.width * share / sum(shares)))
+        rows = [table.add_row() for _ in range(count)]
+        for row in rows:
+            row._tr.get_or_add_trPr().append(OxmlElement("w:cantSplit"))
+        return rows
+
+    def _fill(
+        self,
+        cell: WordCell,
+        text: str,
+        style: str = "Report Cell",
+        *,
+        colour: str | None = None,
+        bold: bool = False,
+        align: WD_ALIGN_PARAGRAPH | None = None,
+    ) -> WordParagraph:
+        paragraph = self._styled(cell.paragraphs[0], style)
+        run = paragraph.add_run(text)
+        if align:
+            paragraph.alignment = align
+        if bold:
+            run.bold = True
+        if colour:
+            run.font.color.rgb = RGBColor.from_string(colour)
+        return paragraph
+
+    def _styled(self, paragraph: WordParagraph, style: str) -> WordParagraph:
+        paragraph._p.style = self.style_ids[style]
+        return paragraph
+
+    def _picture(self, paragraph: WordParagraph, picture: model.Picture) -> None:
+        data = io.BytesIO(self.pngs.get(picture.data, picture.data))
+        width = Emu(int(0.97 * self.width * picture.width / PAGE_WIDTH))  # less the cell's margins
+        paragraph.add_run().add_picture(data, width=width)
+
+
+def _share(table: model.Table, index: int) -> float:
+    """A column's part of the table's width, in characters."""
+    column = table.columns[index]
+    longest = max((len(row[index].text) for row in table.rows), default=0)
+    words = (len(word) * 1.15 for word in (*column.heading.split(), column.unit))
+    return max(min(longest, 36), *words) + 2
+
+
+def _add_field(paragraph: WordParagraph, code: str) -> None:
+    field = OxmlElement("w:fldSimple", {qn("w:instr"): code})
+    field.append(paragraph.add_run("1")._r)
+    paragraph._p.append(field)
+
+
+def _rasterised(report: model.Report) -> dict[bytes, bytes]:
+    """A PNG for each SVG, which python-docx can't embed."""
+    blocks = [*report.front, *(block for section in report.sections for block in section.blocks)]
+    pictures = [p for block in blocks if isinstance(block, model.Figure) for p in block.pictures]
+    svgs = {p.data: p.width for p in (*pictures, report.logo) if p and p.extension == "svg"}
+    images = json.dumps([(svg.decode(), width) for svg, width in svgs.items()])
+    pages = typst.compile(_RASTERISE.encode(), format="png", ppi=200, sys_inputs={"images": images})
+    return dict(zip(svgs, pages if isinstance(pages, list) else [pages], strict=False))

@@ -1,0 +1,82 @@
+"""How a report writes numbers, units, times and verdicts."""
+
+import math
+from datetime import datetime
+
+from planrunner.documents.plan import Condition
+from planrunner.report.model import SIMULATED
+from planrunner.results.model import Final, Verdict
+from planrunner.units import format_frequency
+from planrunner_hal.terms import Detector, Site, Span
+
+DETECTORS = {
+    Detector.PEAK: "PK",
+    Detector.QUASI_PEAK: "QP",
+    Detector.AVERAGE: "AV",
+    Detector.CISPR_AVERAGE: "CAV",
+    Detector.RMS: "RMS",
+}
+SITES = {
+    Site.OATS: "Open-area test site",
+    Site.SAC: "Semi-anechoic chamber",
+    Site.FAR: "Fully anechoic room",
+    Site.IN_SITU: "In situ",
+    Site.LOOP_SYSTEM: "Loop antenna system",
+}
+
+
+def number(value: float, decimals: int = 2) -> str:
+    return f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def signed(value: float, decimals: int = 2) -> str:
+    return f"{value:+z.{decimals}f}".replace("-", "−")
+
+
+def margin(db: float) -> str:
+    """A margin with its sign, and with more decimals where two would round it to zero."""
+    decimals = -math.floor(math.log10(abs(db))) if 0 < abs(db) < 0.01 else 2
+    return signed(db, decimals)
+
+
+def unit(name: str) -> str:
+    return name.replace("dBu", "dBµ")
+
+
+def length(metres: float) -> str:
+    return f"{metres * 100:.4g} cm" if 0 < metres < 0.5 else f"{metres:.4g} m"
+
+
+def frequency(hertz: float) -> str:
+    """A measured frequency, to no more places than a measurement supports."""
+    return format_frequency(round(hertz, -3 if hertz >= 30e6 else -1))
+
+
+def band(span: Span) -> str:
+    return f"{format_frequency(span.start)} to {format_frequency(span.stop)}"
+
+
+def verdict(found: Verdict, simulated: bool) -> str:
+    return f"{found.upper()} ({SIMULATED})" if simulated else found.upper()
+
+
+def condition(final: Final) -> str:
+    return str(Condition(mode=final.mode, voltage=final.voltage_v, layout=final.layout))
+
+
+def time(stamp: str) -> str:
+    """An ISO 8601 time, as 2026-03-04 09:15:00 UTC+01:00."""
+    try:
+        return f"{datetime.fromisoformat(stamp):%Y-%m-%d %H:%M:%S %Z}".strip()
+    except ValueError:
+        return stamp
+
+
+def label(keyword: str) -> str:
+    """A keyword as a heading: field-strength becomes Field strength."""
+    words = keyword.replace("-", " ").replace("_", " ")
+    return words.upper() if words in ("eut", "apd") else words[:1].upper() + words[1:]
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount} {noun}" + ("" if amount == 1 else "s")

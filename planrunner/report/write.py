@@ -1,0 +1,67 @@
+"""Writes a report to a file."""
+
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import asdict
+
+from planrunner.documents.bench import Bench
+from planrunner.documents.plan import Plan
+from planrunner.problems import InputError, Problem
+from planrunner.report.content.build import build_report
+from planrunner.report.content.run import Run
+from planrunner.report.model import Report
+from planrunner.report.text import printable
+from planrunner.results.model import Result
+
+_EXTRAS = {"pdf": ("typst",), "docx": ("docx", "typst")}  # the modules that each one installs
+
+
+def write_report(
+    result: Result,
+    plan: Plan,
+    bench: Bench,
+    target: Path,
+    *,
+    format: str = "html",
+    digest: str = "",
+    template: Path | None = None,
+) -> None:
+    """Write a run's report as html, pdf, docx or csv."""
+    save(build_report(Run(result, plan, bench, digest)), target, format, template)
+
+
+def save(report: Report, target: Path, format: str, template: Path | None = None) -> None:
+    if not all(map(find_spec, _EXTRAS.get(format, ()))):
+        mend = f'In planrunner\'s source folder, run: python -m pip install ".[{format}]"'
+        raise InputError(Problem(f"{format} reports need the extra planrunner[{format}]", mend))
+    renderer = import_module(f"planrunner.report.formats.{format}")
+    _replace(target, renderer.render(_made_printable(report), template))
+
+
+def _made_printable(part: Any) -> Any:
+    if type(part) is str:
+        return printable(part)
+    if isinstance(part, tuple):
+        return tuple(map(_made_printable, part))
+    if isinstance(part, Struct):
+        return type(part)(**{name: _made_printable(each) for name, each in asdict(part).items()})
+    return part
+
+
+def _replace(target: Path, data: bytes) -> None:
+    """An earlier report stays whole if this one can't be written."""
+    draft = target.with_name(f"{target.name}.part")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_bytes(data)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        mend = "Close it if another program has it open, or write somewhere else."
+        raise InputError(Problem(f"can't write {target}: {error.strerror}", mend)) from None
