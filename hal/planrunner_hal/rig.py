@@ -1,6 +1,7 @@
 """A bench's instruments: as described, and as opened."""
 
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 
 from planrunner_hal.protocols import (
@@ -15,6 +16,8 @@ from planrunner_hal.protocols import (
     Switch,
 )
 from planrunner_hal.terms import Span
+
+_HEAD_START = 0.15  # seconds that one stop may take before the next is begun
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,15 +55,18 @@ class Rig:
         return any(identity.simulated for identity in self.identities.values())
 
     def make_safe(self) -> list[Exception]:
-        """Stop all motion, then all RF. Each is tried whatever fails; failures are returned."""
+        """Stop all motion, then all RF. Each is tried whatever fails; failures are returned.
+
+        Each has its own thread, so that a dead instrument holds up the next for only a moment.
+        """
         actions: list[Callable[[], None]] = [self.turntable.stop, self.mast.stop]
         if self.generator:
             actions.append(self.generator.off)
         actions.append(self.receiver.abort)
-        failures = []
-        for action in actions:
-            try:
-                action()
-            except Exception as failure:
-                failures.append(failure)
-        return failures
+        with ThreadPoolExecutor(len(actions)) as pool:
+            attempts = []
+            for action in actions:
+                attempts.append(pool.submit(action))
+                wait(attempts[-1:], timeout=_HEAD_START)
+        failures = (attempt.exception() for attempt in attempts)
+        return [failure for failure in failures if isinstance(failure, Exception)]

@@ -1,0 +1,189 @@
+"""A swept analyser as a receiver. Each make supplies a table of its own commands."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from planrunner_hal.errors import UnsupportedError
+from planrunner_hal.guards import require_samples, require_sweep, require_tuning
+from planrunner_hal.protocols import Reading, Samples, Sweep, Trace, Tuning
+from planrunner_hal.terms import Detector
+from planrunner_hal.visa import scpi
+from planrunner_hal.visa.receiver import Levels, ScpiReceiver, binary_levels, text_levels
+from planrunner_hal.visa.scpi import Setting
+from planrunner_hal.visa.wire import Wire
+
+# Three times the bandwidth or more, so that the video filter takes nothing off a pulse.
+_VIDEO_BANDWIDTHS = {200.0: 1e3, 9e3: 30e3, 120e3: 1e6, 1e6: 3e6}
+_FILTER_SETTLING = 3.0  # k of CISPR 16-2-3, equation 1
+_SHORTEST_SWEEP = 0.01
+_SHORTEST_ZERO_SPAN = 0.001
+_FEWEST_POINTS = 101
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dialect:
+    set_up: tuple[Setting, ...]  # after a reset: single sweeps, dBµV, EMI filters, trace format
+    detector: str
+    detectors: Mapping[Detector, tuple[str, ...]]  # the keyword, then other replies that mean it
+    sample_detector: str = "SAMPle"
+    bandwidth: str
+    video_bandwidth: str
+    attenuation: str
+    preamplifier: str
+    subsystem: str = ""  # what comes before FREQ and SWE
+    points: int = 1001
+    sets_points: bool = False
+    start: str = "INIT:IMM"
+    polled: bool = False  # whether it answers while it sweeps
+    trace: str
+    binary: bool = True
+    overload: tuple[str, int] | None = None  # a query, and the bits of its reply that say so
+    quasi_peak_dwell: str | None = None  # sets the time at each point, in place of a sweep time
+
+
+class Analyser(ScpiReceiver):
+    dialect: ClassVar[Dialect]
+
+    def sweep(self, sweep: Sweep) -> Trace:
+        """Sweep in as many spans as keep the points within a step of each other."""
+        require_sweep(self.abilities, sweep)
+        gaps = self.dialect.points - 1
+        steps = math.ceil(sweep.span.width / sweep.step - 1e-9)
+        spans = math.ceil(steps / gaps)
+        # Where a span has points to spare, several make one, so that the dwell isn't paid for each.
+        pooled = max(
+            each for each in range(1, gaps // math.ceil(steps / spans) + 1) if gaps % each == 0
+        )
+        kept = gaps // pooled
+        frequencies = np.linspace(sweep.span.start, sweep.span.stop, spans * kept + 1)
+        levels, overloaded = np.full(frequencies.shape, -np.inf), False
+        for first in range(0, spans * kept, kept):
+            part = slice(first, first + kept + 1)
+            raw, over = self._sweep_span(
+                sweep, frequencies[first], frequencies[first + kept], pooled
+            )
+            levels[part] = np.maximum(levels[part], _pool(raw, pooled, sweep.detector))
+            overloaded |= over
+        return Trace(frequencies=frequencies, levels=levels, overloaded=overloaded)
+
+    def read(self, tuning: Tuning) -> Reading:
+        """Watch the frequency in zero span for the dwell, with each detector in turn."""
+        require_tuning(self.abilities, tuning)
+        levels, overloaded = {}, False
+        for detector in dict.fromkeys(tuning.detectors):
+            trace, over = self._zero_span(tuning, detector, self.dialect.points)
+            levels[detector] = float(_combine(trace, detector))
+            overloaded |= over
+        return Reading(levels=levels, overloaded=overloaded)
+
+    def sample(self, tuning: Tuning, count: int) -> Samples:
+        require_samples(self.abilities, tuning, count)
+        points = max(count, _FEWEST_POINTS) | 1 if self.dialect.sets_points else self.dialect.points
+        trace, overloaded = self._zero_span(tuning, None, points)
+        return Samples(levels=trace[np.arange(count) * points // count], overloaded=overloaded)
+
+    def _sweep_span(
+        self, sweep: Sweep, start: float, stop: float, pooled: int
+    ) -> tuple[Levels, bool]:
+        points, prefix = self.dialect.points, self.dialect.subsystem
+        settling = _FILTER_SETTLING * (stop - start) / sweep.bandwidth**2
+        seconds = max(sweep.dwell * points / pooled, settling, _SHORTEST_SWEEP)
+        where = [
+            scpi.frequency(f"{prefix}FREQ:STAR", start, alone=True),
+            scpi.frequency(f"{prefix}FREQ:STOP", stop, alone=True),
+        ]
+        return self._measure(sweep, sweep.detector, points, seconds, where)
+
+    def _zero_span(
+        self, tuning: Tuning, detector: Detector | None, points: int
+    ) -> tuple[Levels, bool]:
+        prefix = self.dialect.subsystem
+        where = [
+            scpi.number(f"{prefix}FREQ:SPAN", 0),
+            scpi.frequency(f"{prefix}FREQ:CENT", tuning.frequency, alone=True),
+        ]
+        seconds = max(dwell_for(tuning.dwell, [detector]), _SHORTEST_ZERO_SPAN)
+        return self._measure(tuning, detector, points, seconds, where)
+
+    def _measure(
+        self,
+        request: Sweep | Tuning,
+        detector: Detector | None,
+        points: int,
+        seconds: float,
+        where: list[Setting],
+    ) -> tuple[Levels, bool]:
+        """One trace. No detector means instantaneous samples."""
+        dialect = self.dialect
+        if detector is Detector.QUASI_PEAK and request.bandwidth > 120e3:
+            raise UnsupportedError("an analyser has no quasi-peak detector above 120 kHz bandwidth")
+        if detector is Detector.QUASI_PEAK and dialect.quasi_peak_dwell:
+            timing, repeats = (
+                scpi.at_least(dialect.quasi_peak_dwell, max(seconds / points, 0.05)),
+                points,
+            )
+        else:
+            timing, repeats = scpi.at_least(f"{dialect.subsystem}SWE:TIME", seconds, alone=True), 1
+        settings = [*self._settings(request, detector, points), *where, timing]
+
+        def exchange(wire: Wire) -> tuple[Levels, bool]:
+            takes = repeats * float(scpi.apply(wire, settings)[timing.header])
+            (self._run_polled if dialect.polled else self._run_blocking)(wire, dialect.start, takes)
+            if dialect.binary:
+                levels = binary_levels(wire, dialect.trace, points)
+            else:
+                levels = text_levels(wire, wire.query(dialect.trace), points)
+            return levels, self._overloaded(wire)
+
+        return self._link.attempt(exchange)
+
+    def _settings(
+        self, request: Sweep | Tuning, detector: Detector | None, points: int
+    ) -> list[Setting]:
+        dialect, front_end = self.dialect, request.front_end
+        keywords = dialect.detectors[detector] if detector else (dialect.sample_detector,)
+        settings = [*dialect.set_up, scpi.number(dialect.attenuation, front_end.attenuation)]
+        if self.abilities.has_preamplifier:
+            settings.append(
+                scpi.switch(dialect.preamplifier, front_end.preamplifier, hint=NO_PREAMPLIFIER)
+            )
+        if dialect.sets_points:
+            settings.append(scpi.number(f"{dialect.subsystem}SWE:POIN", points))
+        return [
+            *settings,
+            scpi.number(dialect.bandwidth, request.bandwidth, hint=NO_EMI_OPTION),
+            scpi.word(dialect.detector, *keywords, hint=NO_EMI_OPTION),
+            scpi.at_least(dialect.video_bandwidth, _VIDEO_BANDWIDTHS[request.bandwidth]),
+        ]
+
+    def _overloaded(self, wire: Wire) -> bool:
+        if not self.dialect.overload:
+            return False
+        query, bits = self.dialect.overload
+        return any(int(wire.as_number(field)) & bits for field in wire.query(query).split(";"))
+
+
+NO_EMI_OPTION = "Is its EMI option installed?"
+NO_PREAMPLIFIER = "If it has no preamplifier, set the option preamplifier to false."
+
+
+def dwell_for(dwell: float, detectors: Sequence[Detector | None]) -> float:
+    """Below 20 ms, R&S instruments give a plain average in place of the CISPR average."""
+    return max(dwell, 0.02) if Detector.CISPR_AVERAGE in detectors else dwell
+
+
+def _pool(levels: Levels, size: int, detector: Detector) -> Levels:
+    """Every `size`-th point, combined with its neighbours. The end points look inward."""
+    firsts = np.clip(np.arange(0, len(levels), size) - size // 2, 0, len(levels) - size)
+    return _combine(levels[firsts[:, np.newaxis] + np.arange(size)], detector)
+
+
+def _combine(levels: Levels, detector: Detector) -> Levels:
+    """What the detector would have read over all the points along the last axis."""
+    scale = {Detector.AVERAGE: 20, Detector.RMS: 10}.get(detector)
+    combined = scale * np.log10(np.mean(10 ** (levels / scale), -1)) if scale else levels.max(-1)
+    return np.asarray(combined)
