@@ -1,7 +1,9 @@
 """From the antenna to the receiver's mixer: gain, noise and compression."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from planrunner_hal.mock.maths import Maths, Values, power_of
@@ -24,9 +26,16 @@ class Table:
 
     frequencies: Sequence[float]
     values: Sequence[float]
+    logarithmic: bool = False  # the lines are straight against log frequency
 
     def at(self, frequency: Values, xp: Maths) -> Values:
+        if self.logarithmic:
+            return xp.interp(xp.log(frequency), self._logarithms, self.values)
         return xp.interp(frequency, self.frequencies, self.values)
+
+    @cached_property
+    def _logarithms(self) -> list[float]:
+        return [math.log(frequency) for frequency in self.frequencies]
 
 
 @dataclass(frozen=True)
@@ -62,9 +71,9 @@ class Chain:
 
     def budget(
         self,
-        frequency: Values,
         polarisation: Polarisation,
         pad: float,
+        frequency: Values,
         front_end: FrontEnd,
         xp: Maths,
     ) -> Budget:

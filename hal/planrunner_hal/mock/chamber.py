@@ -7,6 +7,7 @@ simulator's, on top of the same physics.
 import math
 import random
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -118,8 +119,10 @@ class Chamber:
     def _view(self) -> View:
         polarisation = self._mast.orientation
         if polarisation not in self._views:
-            link = Link(self.arrangement, polarisation, self._chain(), self._scene.ripple)
-            self._views[polarisation] = View(link, self._sources(link))
+            chain = self._chain()
+            link = Link(self.arrangement, polarisation, self._scene.ripple, chain.phase_centre)
+            budget = partial(chain.budget, polarisation, self.arrangement.pad)
+            self._views[polarisation] = View(self._sources(link), chain.span, budget)
         return self._views[polarisation]
 
     def _chain(self) -> Chain:

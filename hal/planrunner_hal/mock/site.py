@@ -5,7 +5,7 @@ import random
 from dataclasses import dataclass
 from functools import cache
 
-from planrunner_hal.mock.chain import Chain
+from planrunner_hal.mock.chain import Table
 from planrunner_hal.mock.maths import Maths, Values, power_of
 from planrunner_hal.mock.scene import Emitter, Ripple
 from planrunner_hal.terms import Arrangement, Polarisation, Site
@@ -23,8 +23,8 @@ class Link:
 
     arrangement: Arrangement
     polarisation: Polarisation
-    chain: Chain
-    ripple: Ripple | None
+    ripple: Ripple | None = None
+    phase_centre: Table | None = None  # metres behind the antenna's reference point
 
     def coupling(
         self, emitter: Emitter, frequency: Values, azimuth: Values, height: Values, xp: Maths
@@ -50,8 +50,8 @@ class Link:
 
     def _distance(self, emitter: Emitter, frequency: Values, azimuth: Values, xp: Maths) -> Values:
         distance = self.arrangement.distance
-        if self.arrangement.site is Site.FAR and (setback := self.chain.phase_centre):
-            distance = distance + setback.at(frequency, xp)
+        if self.arrangement.site is Site.FAR and self.phase_centre:
+            distance = distance + self.phase_centre.at(frequency, xp)
         if place := emitter.off_centre:
             toward = place.radius * xp.cos((azimuth - place.azimuth) * (math.pi / 180))
             distance = xp.sqrt(abs(distance**2 + place.radius**2 - 2 * distance * toward))

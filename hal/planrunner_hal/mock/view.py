@@ -1,20 +1,20 @@
 """What the receiver's input sees in one set-up, with all that repeats worked out once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from planrunner_hal.mock.bands import band_at
-from planrunner_hal.mock.chain import compress
+from planrunner_hal.mock.chain import Budget, compress
 from planrunner_hal.mock.detection import Heard
 from planrunner_hal.mock.envelope import Envelope
 from planrunner_hal.mock.maths import ARRAYS, FLOATS, Maths, Values
 from planrunner_hal.mock.signals import NOISE_BANDWIDTH
-from planrunner_hal.mock.site import Link
 from planrunner_hal.mock.sources import Look, Source
 from planrunner_hal.protocols import FrontEnd
+from planrunner_hal.terms import Span
 
 # Of a stage's compression point. Under the first, all the sources together cost less than
 # 0.01 dB; under the second, one source adds nothing to the others.
@@ -37,8 +37,14 @@ class Load(NamedTuple):
 
 
 class View:
-    def __init__(self, link: Link, sources: Sequence[Source]) -> None:
-        self._link, self._sources = link, sources
+    def __init__(
+        self,
+        sources: Sequence[Source],
+        span: Span,
+        budget: Callable[[Values, FrontEnd, Maths], Budget],
+    ) -> None:
+        """`span` is the antenna's range: what lies outside it doesn't load the chain."""
+        self._sources, self._span, self._budget = sources, span, budget
         self.at = lru_cache(maxsize=4096)(self._at)
         self.across = lru_cache(maxsize=16)(self._across)
         self._loads = lru_cache(self._find_loads)
@@ -65,10 +71,7 @@ class View:
         front_end: FrontEnd,
         xp: Maths,
     ) -> Tuned:
-        link = self._link
-        budget = link.chain.budget(
-            frequency, link.polarisation, link.arrangement.pad, front_end, xp
-        )
+        budget = self._budget(frequency, front_end, xp)
         noise = budget.noise * NOISE_BANDWIDTH * bandwidth
         return Tuned(heard, budget.gain, noise, self._loads(front_end))
 
@@ -81,22 +84,21 @@ class View:
         return reaches
 
     def _find_loads(self, front_end: FrontEnd) -> list[Load]:
-        span = self._link.chain.span
-        loads = [self._load(each, front_end) for each in self._sources if each.frequency in span]
+        loads = [
+            self._load(each, front_end) for each in self._sources if each.frequency in self._span
+        ]
         worst = [load.source.most() * max(load.drives) for load in loads]
         if sum(worst) < _LINEAR:
             return []
         return [load for load, drive in zip(loads, worst, strict=True) if drive > _NEGLIGIBLE]
 
     def _load(self, source: Source, front_end: FrontEnd) -> Load:
-        link, standard = self._link, band_at(source.frequency).bandwidth
+        standard = band_at(source.frequency).bandwidth
         response = source.response(standard)
         gate, share = response.envelope, 1.0
         if source.bandwidth:  # its mean power, over the whole of its width
             share = response.mean_power * max(source.bandwidth / standard, 1.0)
-        stages = link.chain.budget(
-            source.frequency, link.polarisation, link.arrangement.pad, front_end, FLOATS
-        ).stages
+        stages = self._budget(source.frequency, front_end, FLOATS).stages
         drives = [share * stage.gain / stage.compression for stage in stages]
         return Load(source, None if source.bandwidth else gate, drives)
 

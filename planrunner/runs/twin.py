@@ -1,0 +1,71 @@
+"""The mock twin of a bench: the same chains and abilities, measuring a scene."""
+
+from pathlib import Path
+
+from planrunner.documents.bench import Bench, SignalPath
+from planrunner.documents.plan import Plan
+from planrunner.labfiles.curve import Curve
+from planrunner.problems import Problem, Severity, did_you_mean
+from planrunner.runs.default_scene import scene_for
+from planrunner.units import format_frequency
+from planrunner_hal.abilities import RigAbilities
+from planrunner_hal.mock.chain import Chain, Part, Table
+from planrunner_hal.mock.rig import MockRig, mock_rig
+from planrunner_hal.mock.scene import Scene
+from planrunner_hal.registry import declared
+
+__all__ = ["DEFAULT_BENCH", "check_scene", "mock_twin", "scene_for"]
+
+DEFAULT_BENCH = Path(__file__).parent / "default_bench" / "bench.yaml"
+
+
+def mock_twin(
+    bench: Bench,
+    scene: Scene,
+    *,
+    seed: int,
+    start_time: float = 0.0,
+    abilities: RigAbilities | None = None,
+) -> MockRig:
+    """Opens nothing. The abilities are those that the bench's drivers declare, unless given."""
+    chains = [_chain(path) for path in bench.paths]
+    abilities = abilities or declared(bench.specs)
+    return mock_rig(scene, chains, abilities, seed=seed, start_time=start_time)
+
+
+def check_scene(scene: Scene, plan: Plan) -> list[Problem]:
+    """Warn of each emitter that waits for a mode or layout that the plan never enters."""
+    conditions = [condition for test in plan.tests for condition in plan.conditions(test)]
+    modes = list(dict.fromkeys(each.mode for each in conditions if each.mode))
+    layouts = list(dict.fromkeys(each.layout for each in conditions if each.layout))
+    return [
+        Problem(
+            f"the scene's emitter at {format_frequency(emitter.frequency)} names the {what} "
+            f"{name!r}, which the plan doesn't measure",
+            did_you_mean(name, known),
+            severity=Severity.WARNING,
+        )
+        for emitter in scene.emitters
+        for what, named, known in (
+            ("mode", emitter.modes, modes),
+            ("layout", emitter.layouts, layouts),
+        )
+        for name in named
+        if known and name not in known
+    ]
+
+
+def _chain(path: SignalPath) -> Chain:
+    setback = None
+    if centre := path.transducer.phase_centre:
+        setback = _table(centre.centre_to_tip, less=centre.reference_to_tip)
+    parts = [
+        Part(element.kind, {key: _table(curve) for key, curve in element.curves.items()})
+        for element in path.chain
+    ]
+    return Chain(id=path.id, span=path.range, parts=parts, port=path.switch, phase_centre=setback)
+
+
+def _table(curve: Curve, less: float = 0.0) -> Table:
+    values = [value - less for value in curve.values]
+    return Table(curve.frequencies, values, logarithmic=curve.interpolation == "log")
