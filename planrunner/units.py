@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from planrunner_hal.terms import Span
+
 Conversion = Callable[[Decimal], float]
 LARGEST = 1e15
 
@@ -229,6 +231,21 @@ def format_frequency(hertz: float) -> str:
         if abs(hertz) >= scale:
             return f"{hertz / scale:.{decimals}f}".rstrip("0").rstrip(".") + f" {unit}"
     return f"{hertz:g} Hz"
+
+
+def format_span(span: Span) -> str:
+    """A range of frequencies: 30 MHz to 1 GHz."""
+    return f"{format_frequency(span.start)} to {format_frequency(span.stop)}"
+
+
+def format_length(metres: float) -> str:
+    """A length as the standard writes it: 35 cm, 1.5 m."""
+    return f"{metres * 100:.4g} cm" if 0 < abs(metres) < 1 else f"{metres:.6g} m"
+
+
+def format_quantity(value: float, dimension: str) -> str:
+    """A value of one of DIMENSIONS, with no digit lost."""
+    return str(Quantity(value, DIMENSIONS[dimension].unit))
 
 
 def format_duration(seconds: float) -> str:

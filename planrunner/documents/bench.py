@@ -1,13 +1,14 @@
 """A bench: what one lab measures with. Its keys are described in schemas/bench.schema.json."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
 from planrunner.documents.source import Sourced
 from planrunner.labfiles.curve import Curve
 from planrunner.labfiles.files import InputFile
+from planrunner.problems import Problem
 from planrunner_hal.rig import InstrumentSpec
 from planrunner_hal.terms import Polarisation, Site, Span
 
@@ -109,6 +110,7 @@ class Bench(Sourced):
     lab: Lab = Lab()
     visa_library: str = "@py"
     time_scale: float = 1.0  # how much faster than real time a simulator runs
+    warnings: tuple[Problem, ...] = field(default=(), compare=False)
 
     @property
     def specs(self) -> dict[str, InstrumentSpec]:

@@ -116,8 +116,8 @@ class Converter:
             value, plain[key] = self.convert(child, key_rule, (*path, key))
             if value is not None:
                 section[key] = value
-        if properties.keys() == {"from", "to"}:
-            return self._span(section, node, path), plain
+        if properties.keys() == {"from", "to"} and not rule.get("x-slope"):
+            return self._span(section, node, rule, path), plain
         return section, plain
 
     def _unknown_key(self, key: str, node: Node, unused: list[str], path: KeyPath) -> None:
@@ -128,12 +128,14 @@ class Converter:
             mend = "Put a space after each colon, and quotes round text that holds a comma."
         self.report((*path, key), Problem(f"unknown key {key!r}", mend, node.key_position))
 
-    def _span(self, section: Section, node: Node, path: KeyPath) -> Span | None:
-        for key in {"from", "to"} - node.entries.keys():
-            if (*path, key) not in self.bad:
+    def _span(self, section: Section, node: Node, rule: Rule, path: KeyPath) -> Span | None:
+        for key in ("from", "to"):
+            if key not in node.entries and (*path, key) not in self.bad:
                 raise UnitError(f"the key {key!r} is missing", "Give both 'from' and 'to'.")
         if len(section) < 2:
             return None
+        if rule.get("x-may-be-point") and section["from"] == section["to"]:
+            return Span(section["from"], section["to"])
         return span_between(section["from"], section["to"])
 
     def _scalar(self, node: Node, text: str, rule: Rule) -> tuple[Any, Any]:

@@ -31,7 +31,7 @@ class Document:
         root, plain = converter.convert(tree, converter.schema.root)
         report_violations(converter, plain)
         self.root: Section = root
-        self._bad = converter.bad
+        self._nodes, self._bad = converter.nodes, converter.bad
         self._spoilt = {path[:length] for path in self._bad for length in range(len(path) + 1)}
 
     @classmethod
@@ -51,9 +51,23 @@ class Document:
         """Whether the schema found nothing wrong in a section, or in the part under some keys."""
         return section.source.prefix + keys not in self._spoilt
 
+    def node(self, section: Section, *keys: Key) -> Node:
+        """A value as it was written, which may be in a file that this one extends."""
+        return self._nodes[section.source.prefix + keys]
+
+    def refuse_repeats(self, sections: list[Section], key: str) -> None:
+        """Report blocks that share the value of a key that names them."""
+        seen: dict[object, Position | None] = {}
+        for section in (each for each in sections if key in each):
+            position = section.source.at(key)
+            if section[key] in seen:
+                mend = f"Change it here, or at {seen[section[key]]}."
+                self.error(f"the {key} {section[key]!r} is used twice", mend, position)
+            seen.setdefault(section[key], position)
+
     def build(self, cls: type[T], section: Section, **given: Any) -> T | None:
         """Fill a dataclass from the keys of the same names. None if a required value is bad."""
-        values = dict(given)
+        values, complete = dict(given), True
         for name, key, hint, required in _fields(cls):
             if name == "source":
                 values.setdefault(name, section.source)
@@ -64,8 +78,8 @@ class Document:
             elif required:
                 if self.is_sound(section, key) and not section.source.states(key):
                     self.problems.append(missing_key(key, section.source))
-                return None
-        return cls(**values)
+                complete = False  # go on, since the other fields may have problems to show
+        return cls(**values) if complete else None
 
     def finish(self, built: T | None) -> T:
         """Raise all the errors, in the order of the file, or return what was built."""
@@ -129,7 +143,6 @@ _TELLING_KEYS = {
     "bench": {"instruments", "paths"},
     "scene": {"emitters", "ambient"},
     "limit": {"lines", "segments"},
-    "product": {"values"},
 }
 
 

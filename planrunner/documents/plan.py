@@ -3,13 +3,15 @@
 A field that is None takes the standard's default, which may depend on the band or the site.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
-from typing import Literal
+from typing import ClassVar, Literal
 
 from planrunner.documents.source import Sourced
 from planrunner.labfiles.files import InputFile
 from planrunner.labfiles.limit import Limit
+from planrunner.problems import Position, Problem
+from planrunner.units import UnitError, parse_quantity
 from planrunner_hal.terms import Detector, Polarisation, Site, Span
 
 
@@ -32,6 +34,14 @@ class Cable(Sourced):
     termination: str | None = None
     between_units: bool = False
 
+    @property
+    def termination_ohms(self) -> float | None:
+        """Its termination, where that is written as a resistance."""
+        try:
+            return parse_quantity(self.termination or "", "resistance")
+        except UnitError:
+            return None
+
 
 @dataclass(frozen=True, kw_only=True)
 class Layout(Sourced):
@@ -52,6 +62,7 @@ class Eut(Sourced):
     placement: Literal["tabletop", "floor", "wall"] = "tabletop"
     size: Size | None = None
     support_height: float | None = None  # of the table, pallet or insulation
+    unit_spacing: float | None = None  # between the units of a system
     modes: tuple[str, ...] = ()
     cables: tuple[Cable, ...] = ()
     layouts: tuple[Layout, ...] = ()
@@ -176,18 +187,32 @@ class FinalSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class AmbientSettings:
+    narrowband: bool = False  # the emissions under ambients are known to be so
     shielded_run: InputFile | None = None  # a result.json, for the adjacent-frequency method
+
+
+@dataclass(frozen=True, kw_only=True)
+class DistanceConversion:
+    """The law by which a limit stated at another distance may be used (7.2.3)."""
+
+    slope: float  # dB for each decade of distance
+    from_: float | None = None  # by default, the nearest distance that the limit states
+    basis: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Test(Sourced):
     """What every method shares."""
 
+    SPAN: ClassVar[Span] = Span(9e3, 18e9)  # where the method applies
+    LIMIT_UNITS: ClassVar[tuple[str, ...]] = ()  # those that it can judge
+
     id: str
     method: str
     range: Span
     title: str = ""
     limits: tuple[Limit, ...] = ()
+    distance_conversion: DistanceConversion | None = None
     needs: tuple[str, ...] = ()
     matrix: Matrix = Matrix()
     operator_steps: tuple[OperatorStep, ...] = ()
@@ -200,14 +225,39 @@ class Test(Sourced):
     final: FinalSettings = FinalSettings()
     ambient: AmbientSettings = AmbientSettings()
 
+    @property
+    def limit_place(self) -> tuple[Site | None, float | None]:
+        """The site and distance that pick a limit's lines. None takes them as they are stated."""
+        return None, None
+
+
+@dataclass(frozen=True, kw_only=True)
+class UniformField:
+    """The forward power, in dBm, at the two calibrated planes of 7.2.9.3."""
+
+    centre_power: float
+    front_power: float
+
 
 @dataclass(frozen=True, kw_only=True)
 class FieldStrengthTest(Test):
+    SPAN = Span(30e6, 18e9)
+    LIMIT_UNITS = ("dBuV/m", "dBpW")
+
     site: Site
     distance: float
     polarisations: tuple[Polarisation, ...] = tuple(Polarisation)
     setup: Literal["standard", "common"] = "standard"  # common: the set-up of 7.2.9.3
     antenna_height: float | None = None  # where it is fixed: a fully anechoic room, above 1 GHz
+    absorber_height: float | None = None
+    uniform_field: UniformField | None = None
+
+    @property
+    def limit_place(self) -> tuple[Site | None, float | None]:
+        return self.site, self.distance
+
+
+TESTS: dict[str, type[Test]] = {"field-strength": FieldStrengthTest}  # by method
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -224,6 +274,13 @@ class ReportDetails:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Parameter:
+    name: str
+    value: str
+    position: Position  # where that value was given
+
+
+@dataclass(frozen=True, kw_only=True)
 class Plan(Sourced):
     name: str
     eut: Eut
@@ -232,6 +289,8 @@ class Plan(Sourced):
     waivers: tuple[Waiver, ...] = ()
     environment: Environment = Environment()
     report: ReportDetails = ReportDetails()
+    parameters: tuple[Parameter, ...] = field(default=(), compare=False)
+    warnings: tuple[Problem, ...] = field(default=(), compare=False)
 
     def conditions(self, test: Test) -> tuple[Condition, ...]:
         modes = test.matrix.modes or self.eut.modes or (None,)

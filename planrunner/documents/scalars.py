@@ -24,6 +24,12 @@ _SHORT_FORMS = {
     "wallmounted": "wall",
     "preamp": "preamplifier",
     "coax": "coaxial",
+    "screened": "shielded",
+    "unscreened": "unshielded",
+    "string": "text",
+    "bool": "boolean",
+    "int": "integer",
+    "float": "number",
 }
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _MONTHS = "january february march april may june july august september october november december"

@@ -6,6 +6,7 @@ Beyond JSON Schema's own keywords, these annotations say how text becomes a valu
     x-minimum, x-above, x-maximum   bounds on such a quantity, with their unit
     x-file        the value names a file, which is read
     x-refused     keywords that are known but not accepted, each with the reason
+    x-slope, x-may-be-point   `from` and `to` give an ascending Span, unless one of these says not
     x-message     the wording for a breach of the keywords beside it
 
 Where `type` is a list, the first is what the value is read as. The rest are for editors, to which
@@ -49,8 +50,10 @@ def keywords_of(rule: Rule) -> list[str]:
 
 def rule_of_key(rule: Rule, key: str) -> Rule | None:
     """The rule for the value of a key, or None if the key is not allowed."""
-    found = rule.get("properties", {}).get(key, rule.get("additionalProperties", True))
-    return {} if found is True else found or ({} if found == {} else None)
+    found: Rule | bool = rule.get("properties", {}).get(key, rule.get("additionalProperties", {}))
+    if isinstance(found, bool):
+        return {} if found else None
+    return found
 
 
 class Schema:
@@ -123,7 +126,7 @@ class Schema:
         if type_of(rule) == "array":
             return self.respell(node, problems, rule.get("items", {}))
         entries: dict[str, Node] = {}
-        for written, child in node.value.items():
+        for written, child in _with_range(node, rule.get("properties", {})).items():
             key = written
             if rule_of_key(rule, key) is None:
                 key = match_key(key, rule.get("properties", {})) or key
@@ -132,3 +135,13 @@ class Schema:
             else:
                 entries[key] = self.respell(child, problems, rule_of_key(rule, key) or {})
         return replace(node, value=entries)
+
+
+def _with_range(node: Node, properties: Rule) -> dict[str, Node]:
+    """Some blocks have `from` and `to`, and some have them under `range`. Either is read."""
+    ends, inner = node.only("from", "to"), node.entries.get("range")
+    if "range" in properties and ends.entries and not inner:
+        return node.without("from", "to").entries | {"range": ends}
+    if "from" in properties and inner and inner.entries and not ends.entries:
+        return inner.entries | node.without("range").entries
+    return node.entries

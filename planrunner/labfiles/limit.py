@@ -6,6 +6,8 @@ from typing import Literal
 
 from planrunner_hal.terms import Detector, Span
 
+Status = Literal["confirmed", "stated", "secondary", "unconfirmed"]  # from the best known down
+
 
 @dataclass(frozen=True, kw_only=True)
 class Segment:
@@ -35,6 +37,22 @@ class LimitLine:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Cylinder:
+    diameter: float
+    height: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class TopFrequency:
+    """One row of a product standard's table of how far up to measure."""
+
+    to: float
+    up_to: float = math.inf  # the clocks that it is for, with and without the end
+    below: float = math.inf
+    harmonic: float = math.inf
+
+
+@dataclass(frozen=True, kw_only=True)
 class Limit:
     """A limit for one test's site and distance: a line for each detector."""
 
@@ -43,5 +61,14 @@ class Limit:
     title: str = ""
     edition: str = ""
     reference: str = ""  # where the values were read
-    status: Literal["confirmed", "secondary", "unconfirmed", "stated"] = "stated"
+    status: Status = "stated"  # the weakest among the lines that the test uses
     conversion: str = ""  # the distance conversion in words, if there is one
+    notes: tuple[str, ...] = ()  # conditions of its use
+    largest_eut: Cylinder | None = None  # where it holds for small equipment only
+    loop_diameter: float | None = None  # of the loop antenna system that it is stated for
+    top_frequencies: tuple[TopFrequency, ...] = ()
+
+    def top_frequency(self, clock: float) -> float | None:
+        """How far up an EUT with this highest clock must be measured, if the limit says."""
+        rows = (row for row in self.top_frequencies if clock <= row.up_to and clock < row.below)
+        return next((min(row.to, row.harmonic * clock) for row in rows), None)

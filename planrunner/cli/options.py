@@ -1,0 +1,52 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _assignments(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals):
+            raise click.BadParameter(f"{text!r} is not NAME=VALUE.")
+        if name in values:
+            raise click.BadParameter(f"{name!r} is given twice.")
+        values[name] = value
+    return values
+
+
+def plan_options(command: F) -> F:
+    """--set and --product, as the arguments `parameters` and `product` of load_plan."""
+    product = click.option(
+        "--product",
+        type=click.Path(path_type=Path),
+        metavar="FILE",
+        help="Take the values of the plan's parameters from this file.",
+    )
+    parameters = click.option(
+        "--set",
+        "parameters",
+        multiple=True,
+        metavar="NAME=VALUE",
+        callback=_assignments,
+        help="Give one of the plan's parameters a value. May be repeated.",
+    )
+    return parameters(product(command))
+
+
+def format_option(*formats: str) -> Callable[[F], F]:
+    """--format, as the argument `output_format`. The first is the default."""
+    return click.option(
+        "--format",
+        "output_format",
+        type=click.Choice(formats, case_sensitive=False),
+        default=formats[0],
+        show_default=True,
+        help="How to print it.",
+    )

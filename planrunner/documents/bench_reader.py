@@ -1,0 +1,74 @@
+"""From a bench's file to a Bench."""
+
+from planrunner.documents.bench import Bench, Element, Instrument, SignalPath
+from planrunner.documents.chain import build_element
+from planrunner.documents.convert import Section
+from planrunner.documents.document import Document
+from planrunner.labfiles.files import Files, InputFile
+from planrunner.problems import InputError, did_you_mean
+from planrunner_hal.registry import check_port, check_specs
+from planrunner_hal.rig import InstrumentSpec
+from planrunner_hal.terms import Span
+
+
+def read_bench(file: InputFile, files: Files) -> Bench:
+    document = Document.read(file, "bench", files)
+    document.makers[Instrument] = lambda section: _instrument(document, section)
+    document.makers[SignalPath] = lambda section: _path(document, section)
+    sections: list[Section] = document.root.get("paths", [])
+    _check_paths(document, sections)
+    if document.is_sound(document.root, "instruments"):
+        _check_instruments(document, document.root["instruments"], sections)
+    return document.finish(document.build(Bench, document.root))
+
+
+def _spec(document: Document, section: Section) -> InstrumentSpec | None:
+    return document.build(InstrumentSpec, section, options=dict(section.get("options", {})))
+
+
+def _instrument(document: Document, section: Section) -> Instrument | None:
+    return document.build(Instrument, section, spec=_spec(document, section))
+
+
+def _path(document: Document, section: Section) -> SignalPath | None:
+    elements = (_element(document, each, section.get("range")) for each in section.get("chain", []))
+    return document.build(SignalPath, section, chain=tuple(filter(None, elements)))
+
+
+def _element(document: Document, section: Section, used: Span | None) -> Element | None:
+    if not document.is_sound(section):
+        return None
+    try:
+        element, warnings = build_element(
+            section, section.source, section.file, document.files, used
+        )
+    except InputError as error:
+        document.problems += error.problems
+        return None
+    document.problems += warnings
+    return element
+
+
+def _check_paths(document: Document, paths: list[Section]) -> None:
+    document.refuse_repeats(paths, "id")
+    for path in paths:
+        kinds = [element.get("kind") for element in path.get("chain", [])]
+        count = kinds.count("antenna") + kinds.count("current-probe")
+        if kinds and None not in kinds and count != 1:
+            document.error(
+                f"this chain has {count or 'no'} antennas or current probes",
+                "Give each path exactly one.",
+                path.source.at("chain"),
+            )
+
+
+def _check_instruments(document: Document, instruments: Section, paths: list[Section]) -> None:
+    specs = {role: spec for role, each in instruments.items() if (spec := _spec(document, each))}
+    faults = check_specs(specs)
+    for fault in faults:
+        mend = did_you_mean(fault.word, fault.choices) if fault.choices else fault.mend
+        document.error(fault.message, mend, instruments.source.at(*fault.keys))
+    for path in paths if not faults else ():
+        if "switch" in path and (mend := check_port(specs, path["switch"])):
+            message = f"switch: the port {path['switch']!r} can't be selected"
+            document.error(message, mend, path.source.at("switch"))

@@ -1,0 +1,130 @@
+"""A limit as it is stated, for all its sites and distances: in the library, a file or a plan."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from planrunner.documents.convert import Section, span_between
+from planrunner.documents.document import Document
+from planrunner.labfiles.files import Files, InputFile
+from planrunner.labfiles.limit import Cylinder, Segment, Status, TopFrequency
+from planrunner.problems import InputError, Position, Problem, did_you_mean
+from planrunner.units import Quantity, UnitError
+from planrunner_hal.terms import Detector, Site
+
+LIBRARY = Path(__file__).parent / "library"
+GIGAHERTZ = 1e9
+_LEVELS = (-200.0, 300.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stretch:
+    """One segment, with all that its line says about it."""
+
+    segment: Segment
+    detector: Detector
+    unit: str
+    sites: tuple[Site, ...] = ()  # none stands for all
+    status: Status = "stated"
+    edition: str = ""
+    reference: str = ""
+    note: str = ""
+    largest_eut: Cylinder | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class LimitTable:
+    stretches: tuple[Stretch, ...]
+    name: str = "inline"
+    title: str = ""
+    loop_diameter: float | None = None
+    top_frequency: tuple[TopFrequency, ...] = ()
+    warnings: tuple[Problem, ...] = ()
+
+
+def library_names() -> list[str]:
+    return sorted(path.stem for path in LIBRARY.glob("*.yaml"))
+
+
+def names_a_file(name: str) -> bool:
+    return name.casefold().endswith((".yaml", ".yml", ".json"))
+
+
+def from_library(name: str, files: Files, position: Position | None = None) -> LimitTable:
+    names = library_names()
+    # Only spaces and joints may differ: a name that is one letter out is another limit.
+    known = next((each for each in names if _bare(each) == _bare(name)), None)
+    if known is None:
+        mend = f"{did_you_mean(name, names)} `planrunner limits` lists them."
+        raise InputError(Problem(f"the library has no limit {name!r}", mend, position))
+    file = files.open(LIBRARY / f"{known}.yaml", f"limit-{known}")
+    return _read_once(file)
+
+
+def read_limit(file: InputFile) -> LimitTable:
+    document = Document.read(file, "limit", Files())
+    return document.finish(table_of(document, document.root, document.root.get("lines", [])))
+
+
+_read_once = lru_cache(maxsize=64)(read_limit)  # by content, so a stored copy is itself
+
+
+def table_of(document: Document, heading: Section, lines: list[Section]) -> LimitTable | None:
+    """The table that some lines make, or None if one of them is bad."""
+    stretches = [
+        _stretch(document, segment, line, heading)
+        for line in lines
+        for segment in line.get("segments", [])
+    ]
+    if not (stretches and all(stretches) and document.is_sound(heading)):
+        return None
+    return document.build(LimitTable, heading, stretches=tuple(stretches))
+
+
+def _stretch(
+    document: Document, segment: Section, line: Section, heading: Section
+) -> Stretch | None:
+    if not document.is_sound(segment):
+        return None
+    try:
+        span = span_between(segment["from"], segment["to"])
+        first, last = _ends(segment["level"])
+        detector = segment.get("detector") or line.get("detector") or _usual_detector(span.stop)
+    except UnitError as error:
+        document.error(f"segment: {error.message}", error.mend, segment.source.at())
+        return None
+    distance = None if first.unit == "dBpW" else line.get("distance")  # a power has no distance
+    return document.build(
+        Stretch,
+        line,
+        segment=Segment(
+            span=span, start_level=first.value, stop_level=last.value, distance=distance
+        ),
+        detector=Detector(detector),
+        unit=first.unit,
+        edition=line.get("edition", heading.get("edition", "")),
+    )
+
+
+def _ends(level: Quantity | list[Quantity] | Section) -> tuple[Quantity, Quantity]:
+    if isinstance(level, Quantity):
+        first = last = level
+    else:
+        first, last = level if isinstance(level, list) else (level["from"], level["to"])
+    if first.unit != last.unit:
+        raise UnitError(f"it slopes from {first.unit} to {last.unit}", "Use one unit at both ends.")
+    for end in (first, last):
+        if not _LEVELS[0] <= end.value <= _LEVELS[1]:
+            raise UnitError(f"no limit is {end}", "Check the number and its unit.")
+    return first, last
+
+
+def _usual_detector(stop: float) -> Detector:
+    if stop > GIGAHERTZ:
+        mend = "Add 'detector: average' or 'detector: peak'."
+        raise UnitError("above 1 GHz a limit must name its detector", mend)
+    return Detector.QUASI_PEAK
+
+
+def _bare(name: str) -> str:
+    return "".join(filter(str.isalnum, name.casefold()))

@@ -1,0 +1,139 @@
+"""From a plan's file to a Plan."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import fields, replace
+
+from planrunner.documents.convert import Section
+from planrunner.documents.document import Document
+from planrunner.documents.inherit import read_with_ancestors
+from planrunner.documents.limit_choice import limit_for
+from planrunner.documents.limit_table import (
+    LimitTable,
+    from_library,
+    names_a_file,
+    read_limit,
+    table_of,
+)
+from planrunner.documents.parameters import Parameters
+from planrunner.documents.plan import TESTS, Plan, Test
+from planrunner.documents.plan_checks import check_range, check_references
+from planrunner.documents.scalars import parse_boolean
+from planrunner.documents.source import Key
+from planrunner.documents.tree import Node
+from planrunner.labfiles.files import Files, InputFile
+from planrunner.labfiles.limit import Limit
+from planrunner.problems import InputError, Position, Problem, Severity
+from planrunner.units import UnitError
+
+MAX_LIMITS = 10  # of one test
+
+Stated = tuple[LimitTable | None, Position | None]  # None for a limit that is bad
+
+
+def read_plan(
+    file: InputFile, given: Mapping[str, Node], files: Files, problems: list[Problem]
+) -> Plan:
+    tree = read_with_ancestors(file, files, problems)
+    parameters = Parameters(tree, given, problems)
+    document = Document(_without_omitted(parameters.apply(tree)), "plan", files, problems)
+    document.makers[Test] = lambda section: _test(document, section)
+    check_references(document)
+    plan = document.build(Plan, document.root, parameters=parameters.settled())
+    return document.finish(plan)
+
+
+def _without_omitted(tree: Node) -> Node:
+    tests = tree.entries.get("tests")
+    if not tests or not isinstance(tests.value, list | dict):
+        return tree
+    kept = [test for test in tests.items or [tests] if test.value != [] and not _is_omitted(test)]
+    return replace(tree, value=tree.entries | {"tests": replace(tests, value=kept)})
+
+
+def _is_omitted(test: Node) -> bool:
+    omit = test.entries.get("omit")
+    with suppress(UnitError):  # the schema reports it
+        return omit is not None and parse_boolean(str(omit.value))
+    return False
+
+
+def _test(document: Document, section: Section) -> Test | None:
+    stated = _stated_limits(document, section)
+    if "method" not in section:
+        return None
+    kind = TESTS[section["method"]]
+    for key in section.keys() - {each.name for each in fields(kind)} - {"limit", "omit"}:
+        message = f"the key {key!r} doesn't apply to the method {section['method']}"
+        document.error(message, "Remove it.", section.source.at(key))
+    test = document.build(kind, section, id=section.get("id", ""))
+    if test is None or not check_range(document, test):
+        return None
+    if not document.is_sound(section, "distance_conversion"):
+        return None
+    limits = tuple(filter(None, (_limit(document, test, *each) for each in stated)))
+    if test.distance_conversion and len(limits) == len(stated) and not _converts(limits):
+        message = "no limit needs this conversion: each has values at the test's distance"
+        position = section.source.at("distance_conversion")
+        document.problems.append(Problem(message, "Remove it.", position, Severity.WARNING))
+    return replace(test, limits=limits)
+
+
+def _converts(limits: tuple[Limit, ...]) -> bool:
+    return any(limit.conversion for limit in limits)
+
+
+def _limit(
+    document: Document, test: Test, table: LimitTable | None, position: Position | None
+) -> Limit | None:
+    try:
+        return table and limit_for(table, test)
+    except UnitError as error:
+        document.error(f"limit: {error.message}", error.mend, position)
+        return None
+
+
+def _stated_limits(document: Document, test: Section) -> list[Stated]:
+    """Each limit that a test names or states. Bare segments together make one."""
+    value = test.get("limit", [])
+    entries = value if isinstance(value, list) else [value]
+    blocks = [entry for entry in entries if isinstance(entry, Section)]
+    segments = [block for block in blocks if not block.source.states("segments")]
+    if len(entries) - len(segments) > MAX_LIMITS:
+        message = f"a test can have at most {MAX_LIMITS} limits"
+        document.error(message, "Split the test.", test.source.at("limit"))
+        return []
+    stated: list[Stated] = []
+    for index, entry in enumerate(entries):
+        if isinstance(entry, str) and document.is_sound(test, "limit"):
+            keys: tuple[Key, ...] = ("limit", index) if isinstance(value, list) else ("limit",)
+            node = document.node(test, *keys)
+            stated.append((_named(document, entry, node), node.position))
+        elif isinstance(entry, Section) and entry.source.states("segments"):
+            stated.append((table_of(document, entry, [entry]), entry.source.at()))
+    if segments:
+        inline = Section(test.source.under("limit"), test.file)
+        inline["segments"] = segments
+        stated.append((table_of(document, inline, [inline]), inline.source.at()))
+    _refuse_shared_names(document, stated)
+    return stated
+
+
+def _named(document: Document, name: str, node: Node) -> LimitTable | None:
+    try:
+        if not names_a_file(name):
+            return from_library(name, document.files, node.position)
+        table = read_limit(document.files.beside(node.file, name, node.position))
+    except InputError as error:
+        document.problems += error.problems
+        return None
+    document.problems += table.warnings
+    return table
+
+
+def _refuse_shared_names(document: Document, stated: list[Stated]) -> None:
+    names = [table and table.name for table, _ in stated]
+    for index, (table, position) in enumerate(stated):
+        if table and table.name in names[:index]:
+            mend = "List each once, and give each inline limit a `name`."
+            document.error(f"two limits are called {table.name!r}", mend, position)

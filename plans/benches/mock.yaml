@@ -1,0 +1,36 @@
+# yaml-language-server: $schema=../../schemas/bench.schema.json
+#
+# A chamber of mock instruments, from 30 MHz to 6 GHz.
+# Try it:  planrunner dry-run plans/class-b-3m.yaml --bench plans/benches/mock.yaml
+planrunner: 1
+name: Mock chamber
+
+instruments:
+  receiver: {driver: mock}
+  turntable: {driver: mock, speed: 12 deg/s}
+  mast: {driver: mock, speed: 0.15 m/s, travel: {from: 1 m, to: 4 m}}
+
+# Level = reading + antenna factor + losses - gain. Each element's `kind` decides its sign.
+paths:
+  - id: bilog
+    range: {from: 30 MHz, to: 1 GHz}
+    chain:
+      - {kind: antenna, file: tables/bilog.csv, serial: A-17, calibration_due: 2099-06-30}
+      - {kind: attenuator, value: 6 dB}
+      - {kind: cable, file: tables/cable.csv, serial: C-3, calibration_due: 2099-06-30}
+      - {kind: preamplifier, value: 30 dB, serial: P-2, calibration_due: 2099-06-30}
+  - id: horn
+    range: {from: 1 GHz, to: 6 GHz}
+    chain:
+      - kind: antenna
+        file: tables/horn.csv
+        serial: A-22
+        calibration_due: 2099-06-30
+        size: 24 cm
+        beamwidth:            # decides how much of the EUT it sees at once
+          - {frequency: 1 GHz, value: 65 deg}
+          - {frequency: 2 GHz, value: 45 deg}
+          - {frequency: 4 GHz, value: 38 deg}
+          - {frequency: 6 GHz, value: 32 deg}
+      - {kind: preamplifier, file: tables/preamplifier.csv, serial: P-5, calibration_due: 2099-06-30}
+      - {kind: cable, file: tables/cable.csv, serial: C-3, calibration_due: 2099-06-30}
