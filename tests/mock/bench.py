@@ -4,7 +4,7 @@ from planrunner_hal.abilities import RigAbilities
 from planrunner_hal.mock.chain import Chain, Part, Table
 from planrunner_hal.mock.rig import mock_rig
 from planrunner_hal.mock.scene import Emitter, Scene
-from planrunner_hal.protocols import FrontEnd, Tuning
+from planrunner_hal.protocols import FrontEnd, Sweep, Tuning
 from planrunner_hal.terms import Arrangement, Detector, Polarisation, Site, Span
 
 FREQUENCY = 125e6
@@ -47,3 +47,8 @@ def read(rig, detector=Detector.PEAK, *, frequency=FREQUENCY, bandwidth=120e3, d
 def move(axis, target):
     axis.start(target)
     axis.wait()
+
+
+def sweep(rig, start=30e6, stop=1e9, *, bandwidth=120e3, step=60e3, dwell=1e-6, **more):
+    request = Sweep(span=Span(start, stop), bandwidth=bandwidth, step=step, dwell=dwell, **more)
+    return rig.receiver.sweep(request)

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 
 from planrunner_hal.abilities import POLARISATION_TIME, AxisAbilities
-from planrunner_hal.errors import UnsupportedError
+from planrunner_hal.guards import require_within_travel
 from planrunner_hal.mock.clock import VirtualClock
 from planrunner_hal.mock.maths import FLOATS, Maths, Values
 from planrunner_hal.protocols import Identity
@@ -15,7 +15,6 @@ class MockAxis:
         self.identity = Identity(text=f"planrunner mock {name}", simulated=True)
         self.abilities = abilities
         self.speed = abilities.speed
-        self._name = name
         self._clock = clock
         # The corners of its trajectory. During a move, the last one lies in the future.
         self._times = [clock.now()]
@@ -23,12 +22,7 @@ class MockAxis:
         self._settled = clock.now()
 
     def start(self, target: float) -> None:
-        travel = self.abilities.travel
-        if target not in travel:
-            raise UnsupportedError(
-                f"the mock {self._name} can't go to {target:g}: "
-                f"its travel is {travel.start:g} to {travel.stop:g}"
-            )
+        require_within_travel(self.abilities, target)
         self.stop()
         now, here = self._clock.now(), self._positions[-1]
         if target == here:

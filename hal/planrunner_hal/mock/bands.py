@@ -22,7 +22,7 @@ class Band:
 
 # The divisors make a carrier charge the rectifier to 63 % in 45 ms, 1 ms and 1 ms.
 BANDS = (
-    Band(Span(0.0, 150e3), 200.0, 45e-3 / 2.81, 0.500, 0.160, 0.1 / 1e3, 20 / 1e3),
+    Band(Span(0.0, 150e3), 200.0, 45e-3 / 2.94, 0.500, 0.160, 0.1 / 1e3, 20 / 1e3),
     Band(Span(150e3, 30e6), 9e3, 1e-3 / 3.95, 0.160, 0.160, 0.1 / 1e6, 200 / 1e6),
     Band(Span(30e6, 1e9), 120e3, 1e-3 / 4.07, 0.550, 0.100, 1e-3 / 1e6, 20 / 1e6),
     Band(Span(1e9, math.inf), 1e6, 1e-3 / 4.07, 0.550, 0.100, 0.0, 0.0),

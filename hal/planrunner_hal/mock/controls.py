@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from planrunner_hal.abilities import GeneratorAbilities
 from planrunner_hal.errors import UnsupportedError
+from planrunner_hal.guards import require_carrier
 from planrunner_hal.mock.chamber import Chamber
 from planrunner_hal.mock.clock import VirtualClock
 from planrunner_hal.protocols import Identity
@@ -58,10 +59,7 @@ class MockGenerator:
         self.output: tuple[float, float] | None = None  # hertz and dBm, while it is on
 
     def emit(self, frequency: float, power: float) -> None:
-        if frequency not in self.abilities.span or power not in self.abilities.power:
-            raise UnsupportedError(
-                f"the mock generator can't give {power:g} dBm at {frequency:g} Hz"
-            )
+        require_carrier(self.abilities, frequency, power)
         self.output = (frequency, power)
 
     def off(self) -> None:
