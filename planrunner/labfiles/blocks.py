@@ -1,7 +1,7 @@
 """Finds the runs of numeric rows in a sheet, and the text that introduces each."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from planrunner.labfiles import labels, numbers
@@ -22,9 +22,15 @@ class Block:
 
 
 def find_blocks(sheet: Sheet, file: str) -> list[Block]:
+    return (
+        _runs(sheet.rows, file) or _runs(_without_row_labels(sheet), file) or _levels_alone(sheet)
+    )
+
+
+def _runs(rows: list[Row], file: str) -> list[Block]:
     blocks: list[Block] = []
     text: list[Row] = []
-    for row in sheet.rows:
+    for row in rows:
         last = blocks[-1] if blocks else None
         if last and _continues(last, text, row):
             _refuse_damage(text, file)
@@ -43,7 +49,7 @@ def find_blocks(sheet: Sheet, file: str) -> list[Block]:
         text = _demote(blocks) + text
     for block, after in zip(blocks, [*(each.intro for each in blocks[1:]), text], strict=False):
         _refuse_damage(_neighbours(block, after), file)
-    return blocks or _levels_alone(sheet)
+    return blocks
 
 
 def _demote(blocks: list[Block]) -> list[Row]:
@@ -81,18 +87,18 @@ def _is_remark(row: Row) -> bool:
 
 def _neighbours(block: Block, after: list[Row]) -> list[Row]:
     """The rows around a block that may have been meant as its first or last."""
-    lead = block.rows[0].lead
-    return [
-        row
-        for row in (*block.intro[-1:], *after[:1])
-        if _NUMBER_LIKE.match(row.cell(lead))
-        and not _DATE.match(row.cell(lead))
-        and (any(map(numbers.is_number, row.cells[lead + 1 :])) or _is_all_figures(row))
-    ]
+    rows = (*block.intro[-1:], *after[:1])
+    return [row for row in rows if _resembles_data(row, block.rows[0].lead)]
 
 
-def _is_all_figures(row: Row) -> bool:
-    return len(row.text) > 2 and not re.search(r"[^\d\s.,;+-]", row.text)
+def _resembles_data(row: Row, lead: int) -> bool:
+    first = row.cell(lead)
+    rest = [cell for cell in row.cells[lead + 1 :] if cell.casefold() not in numbers.NO_VALUE]
+    if numbers.is_number(first):
+        return any(map(_NUMBER_LIKE.match, rest))
+    if not _NUMBER_LIKE.match(first) or _DATE.match(first):
+        return False
+    return any(map(numbers.is_number, rest)) or not re.search(r"[^\d\s.,;+-]", row.text)
 
 
 def _refuse_damage(rows: list[Row], file: str) -> None:
@@ -103,6 +109,18 @@ def _refuse_damage(rows: list[Row], file: str) -> None:
             message = f"{row.text[:60]!r} is among the data, but is not a row of numbers like them"
             mend = "Correct it, or start the line with # to leave it out."
             raise InputError(Problem(message, mend, Position(file, row.line)))
+
+
+def _without_row_labels(sheet: Sheet) -> list[Row]:
+    """Empties the columns of text that stand before the numbers in a table with headings."""
+    for index, (heading, first) in enumerate(pairwise(sheet.rows)):
+        lead = next((at for at, cell in enumerate(first.cells) if numbers.is_number(cell)), 0)
+        named = any(map(labels.names_frequency, heading.cells))
+        if lead and named and not any(map(numbers.is_number, heading.cells)):
+            below = (row for row in sheet.rows[index + 1 :] if any(row.cells[lead:]))
+            emptied = (replace(row, cells=("",) * lead + row.cells[lead:]) for row in below)
+            return [*sheet.rows[: index + 1], *emptied]
+    return []
 
 
 def _levels_alone(sheet: Sheet) -> list[Block]:

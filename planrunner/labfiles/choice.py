@@ -9,6 +9,8 @@ from planrunner.labfiles.hints import Hints
 from planrunner.problems import InputError, Position, Problem
 from planrunner_hal.terms import Polarisation
 
+_INSIDE_NUMBERS = {",": "decimal commas", " ": "spaces within numbers"}
+
 
 def candidates(columns: list[Column], hints: Hints, units: Collection[str]) -> list[Column]:
     """The columns that the user named; failing that, all that could hold values in these units."""
@@ -54,6 +56,8 @@ def _parameter(column: Column) -> re.Match[str] | None:
 def _named(columns: list[Column], wanted: str) -> list[Column]:
     words = _words(wanted)
     exact = [column for column in columns if words and _words(column.name) == words]
+    if len(columns) == 1 and wanted in ("1", str(columns[0].value.index + 1)):
+        return columns  # however the user counts
     if wanted.isdecimal():  # a heading may be a number too, such as a distance
         headed = [each for each in columns if each.value.heading.split()[-1:] == [wanted]]
         return [each for each in columns if str(each.number) == wanted or each in headed]
@@ -75,6 +79,6 @@ def _holds(name: list[str], words: list[str]) -> bool:
 def _refusal(message: str, columns: list[Column], hints: Hints) -> InputError:
     listed = ", ".join(map(str, columns[:12])) + (", …" if len(columns) > 12 else "")
     mend = f"Choose by name or number, as in {hints.spell('column', str(columns[0].number))}"
-    if columns[0].sheet.separator == "," and not columns[0].name:
-        listed += ". If some of the commas are decimal commas, save it with semicolons instead"
+    if not columns[0].name and (inside := _INSIDE_NUMBERS.get(columns[0].sheet.separator)):
+        listed += f". If the file has {inside}, separate its columns with semicolons instead"
     return InputError(Problem(message, f"{mend}, from: {listed}.", Position(columns[0].file)))

@@ -185,17 +185,13 @@ def _refuse_split_numbers(
     file: str, sheet: Sheet, rows: list[Row], headings: list[str], numeric: list[int]
 ) -> None:
     """30,20,5 under two headings is 30 and 20.5, or 30.20 and 5: nothing can tell."""
-    if sheet.separator not in (",", " "):
+    if sheet.separator != "," or not any(headings):
         return
-    extra = [index for index in numeric if not any(headings[index:])] if any(headings) else []
-    for row in rows:
-        if any(row.cell(index).split(".")[0].isdigit() for index in extra) and (
-            sheet.separator == " " or any(row.cell(index).isdigit() for index in extra)
-        ):
-            inside = "decimal commas" if sheet.separator == "," else "spaces within numbers"
-            message = f"this row has more numbers than headings: {inside} may have split them"
-            mend = "Separate the columns with semicolons or tabs, or give each one a heading."
-            raise InputError(Problem(message, mend, Position(file, row.line)))
+    extra = [index for index in numeric if not any(headings[index:])]
+    if split := next((row for row in rows for index in extra if row.cell(index).isdigit()), None):
+        message = "this row has more numbers than headings: decimal commas may have split them"
+        mend = "Separate the columns with semicolons or tabs, or give each one a heading."
+        raise InputError(Problem(message, mend, Position(file, split.line)))
 
 
 def _numbered_as_traces(columns: list[Column]) -> list[Column]:

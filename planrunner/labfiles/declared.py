@@ -3,13 +3,16 @@
 import math
 from typing import Literal
 
-from planrunner.labfiles import labels
+from planrunner.labfiles import labels, numbers
 from planrunner.labfiles.columns import Column
 from planrunner.labfiles.hints import Hints
 from planrunner.problems import Position, Problem
 from planrunner_hal.terms import Detector
 
 _ABOVE_ANY_ANALYSER = 1e11  # hertz
+# Many antenna factors are headed plain "dB", and some analysers keep "dBuV" once they apply them.
+_LOOSELY = {"dB": labels.CORRECTION_UNITS, "dBuV": ("dBuV/m", "dBuA/m", "dBuA")}
+_NOTHING = ("off", "none", "no", "-", "--", "---", "- - -", "0")
 
 
 def value_unit(column: Column, hints: Hints, problems: list[Problem]) -> str:
@@ -20,9 +23,7 @@ def value_unit(column: Column, hints: Hints, problems: list[Problem]) -> str:
     if hints.unit is not None and given not in labels.DECIBEL_UNITS:
         message, mend = f"{hints.unit!r} is not a unit in decibels", f"Use one such as {choices}."
     elif given:
-        # Many a table of antenna factors is headed plain "dB".
-        refines = declared == ["dB"] and given in labels.CORRECTION_UNITS
-        if not declared or given in declared or refines:
+        if not declared or any(given in (unit, *_LOOSELY.get(unit, ())) for unit in declared):
             return given
         message = f"the file gives its values in {' or '.join(declared)}, not in {given}"
         mend = f"Leave out {hints.spell('unit', hints.unit or '')}, or correct the file."
@@ -105,3 +106,16 @@ def detector(column: Column) -> Detector | None:
 def bandwidths(column: Column) -> set[float]:
     """The resolution bandwidths that the file states: one for each range of a receiver's scan."""
     return set(column.preamble.all_hertz("bandwidth"))
+
+
+def impedance(column: Column) -> float:
+    """The input impedance, which turns dBm into dBµV."""
+    return 75.0 if "75" in "".join(column.preamble.setting("impedance")[:1]) else 50.0
+
+
+def applied_corrections(column: Column) -> list[str]:
+    """What the instrument says that it has already added to its readings."""
+    names = column.preamble.setting("transducer")
+    applied = [f"transducer {name!r}" for name in names if labels.fold(name) not in _NOTHING]
+    offsets = (numbers.rough(cells[0]) for cells in column.preamble.settings("offset"))
+    return applied + [f"an offset of {offset:g} dB" for offset in offsets if offset]

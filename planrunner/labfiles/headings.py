@@ -43,7 +43,7 @@ def _splittings(text: str) -> Iterator[Cells]:
     yield tuple(re.split(r"(?<=[)\]]) (?![(\[])", text))
     if all(map(labels.bare_unit, text.split())):
         yield tuple(text.split())
-    elif not re.search(r"\d ?\w?(?:hz|гц)", text, re.I):  # a title such as "Horn 18 GHz"
+    elif labels.mentions_frequency(text) or labels.bare_unit(text.partition(" ")[0]):
         yield tuple(_WORD.findall(re.sub(r"(?<=\d) m\b", "m", text)))
 
 
@@ -56,7 +56,7 @@ def _around_frequency(table: list[Cells]) -> list[int]:
         setting = figures and (anchor < len(table) - 1 or named != [0] or len(cells) < 3)
         if named and len(cells) > 1 and not setting:
             first = last = anchor
-            while first > 0 and _goes_with(table[first - 1], named[0]):
+            while first and len(above := table[first - 1]) > 1 and _goes_with(above, named[0]):
                 first -= 1
             while last < len(table) - 1 and _goes_with(table[last + 1], named[0]):
                 last += 1

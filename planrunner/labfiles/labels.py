@@ -28,7 +28,7 @@ _TAILS = {  # what follows "dB", the longer spellings first
     "dBpT": "pt",
     "dBohm": "ohms?|ω|ом",
     "dBm": "mw?|м|мвт",
-    "dBV": "v",
+    "dBV": "(?<![ (])v",  # "dB (V)" is vertical
     "dBW": "w",
     "dBS": "s|см",
     "dBi": "i|и",

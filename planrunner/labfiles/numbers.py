@@ -8,6 +8,7 @@ from planrunner.labfiles import labels
 
 Mark = Literal[".", ","]
 
+NO_VALUE = frozenset(("", "-", "--", "---", "—", "n/a", "n.a.", "na"))  # in lower case
 _NUMBER = re.compile(
     r"[+-]?(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:[eE][+-]?\d+)?"
     r"|[+-]?[1-9]\d{0,2}(?:(?:[ '’]\d{3})+(?:[.,]\d+)?"

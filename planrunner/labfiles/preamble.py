@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 from planrunner.labfiles import labels, numbers
 from planrunner.labfiles.rows import Row
@@ -18,9 +19,11 @@ _KEYS = {
     "interpolation": r"(?:frequency )?interpolation|x ?axis ?scaling",
     "antenna unit": r"antenna unit",
     "transducer": r"(?:\w+ )?transducer",
+    "offset": r"(?:ref\.?(?:erence)? )?level offset|ref\.? offset|external gain",
+    "impedance": r"(?:input )?impedance",
 }
 _UNIT_WORD = re.compile(r"unit|einheit|единиц|ед\.", re.I)
-_FIGURE = re.compile(r"\d[\s,;]*[(\[]?(?:db|дб)[^\s,;]*", re.I)  # as in "Ref Level,90,dBuV"
+_FIGURE = re.compile(r"\d\s*[(\[]?(?:db|дб)\S*", re.I)
 _TRACE = re.compile(r"(?<![a-z])trace[ _]?(\d+|[a-f])\b", re.I)
 # An antenna table for an analyser names the unit that its corrected readings will have.
 _FACTOR_UNITS = {"dBuV/m": "dB/m", "dBuA/m": "dBS/m", "dBuA": "dBS", None: "dB"}
@@ -44,14 +47,14 @@ class Preamble:
 
     def setting(self, name: str) -> list[str]:
         """The cells that follow a setting's key."""
-        return next(self._settings(name), [])
+        return next(self.settings(name), [])
 
     def hertz(self, name: str) -> float | None:
         """A frequency setting. With no unit it is in hertz, as instruments write it."""
         return next(self.all_hertz(name), None)
 
     def all_hertz(self, name: str) -> Iterator[float]:
-        for cells in self._settings(name):
+        for cells in self.settings(name):
             if found := numbers.split(cells[0]):
                 unit = found[1] or labels.bare_unit("".join(cells[1:2])) or "Hz"
                 if unit in labels.HERTZ:
@@ -91,7 +94,7 @@ class Preamble:
             return [_FACTOR_UNITS.get(unit, antenna[0])]
         return _units(self._rows, _value_unit)
 
-    def _settings(self, name: str) -> Iterator[list[str]]:
+    def settings(self, name: str) -> Iterator[list[str]]:
         key = re.compile(rf"(?:{_KEYS[name]})(?: ?[(\[](\w+)[)\]])?\s*[:=]?", re.I)
         for cells in self._cells:
             for index, cell in enumerate(cells[:-1]):
@@ -108,7 +111,13 @@ class Preamble:
 
 
 def _value_unit(row: Row) -> str | None:
-    unit = labels.value_unit(_FIGURE.sub("", row.text))
+    """The unit that a row names, but not that of a figure, as in "Ref Level,90,dBuV"."""
+    cells = [
+        _FIGURE.sub("", cell)
+        for before, cell in pairwise(["", *row.filled])
+        if not (before and (numbers.is_number(before) or before in numbers.NO_VALUE))
+    ]
+    unit = labels.value_unit(" ".join(cells))
     return unit if unit and (unit.startswith("dB") or _UNIT_WORD.search(row.text)) else None
 
 

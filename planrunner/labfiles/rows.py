@@ -80,7 +80,7 @@ def check_size(text: str, file: str) -> None:
         raise too_large(file, f"{MAX_CELLS:,} cells")
     if max(map(len, text.split("\n"))) > MAX_LINE:
         raise too_large(file, f"{MAX_LINE:,} characters in a line")
-    if sum(len(line.split()) for line in text.split("\n")) > 2 * MAX_CELLS:
+    if sum(len(line.split()) for line in text.split("\n")) > MAX_CELLS:
         raise too_large(file, f"{MAX_CELLS:,} cells")
 
 
@@ -98,7 +98,7 @@ def split_text(text: str) -> Sheet:
 
 def split_line(line: str, separator: str) -> tuple[str, ...]:
     if separator == " ":
-        return trim(line.replace('"', " ").split())
+        return trim([word.strip('"') for word in line.split()])
     if '"' in line:
         return trim(next(csv.reader([line], delimiter=separator, skipinitialspace=True)))
     return trim(line.split(separator))

@@ -14,7 +14,6 @@ from planrunner.problems import InputError, Position, Problem, Severity, raise_o
 from planrunner.units import format_frequency
 
 HIGHEST_FREQUENCY = 1e12
-_NO_VALUE = frozenset(("", "-", "--", "---", "—", "n/a", "n.a.", "na"))
 _MOST_PROBLEMS = 10
 
 
@@ -42,6 +41,7 @@ class Table:
 def read_table(column: Column, hints: Hints) -> Table:
     """Raises InputError for whatever would otherwise have to be guessed."""
     rows, warnings = _rows_with_values(column)
+    _refuse_mixed_units(column, rows)
     written = _written_points(column, rows, hints)
     problems: list[Problem] = []
     unit = value_unit(column, hints, problems)
@@ -51,7 +51,6 @@ def read_table(column: Column, hints: Hints) -> Table:
         Point(_hertz(frequency, column.frequency.unit_in(row) or common), value, row.line)
         for row, (frequency, value) in zip(rows, written, strict=True)
     ]
-    _refuse_mixed_units(column, rows)
     _refuse_impossible_frequencies(column, points)
     points = _without_fillers(column, points, unit, warnings)
     if points[0].frequency > points[-1].frequency:
@@ -76,7 +75,7 @@ def _rows_with_values(column: Column) -> tuple[list[Row], list[Problem]]:
     problems = []
     for row in column.rows:
         cells = row.cell(column.frequency.index), row.cell(column.value.index)
-        if cells[1].casefold() in _NO_VALUE:
+        if cells[1].casefold() in numbers.NO_VALUE:
             empty += [row] if cells[0] else []
         elif (bad := next((each for each in cells if not numbers.is_number(each)), None)) is None:
             rows.append(row)

@@ -46,6 +46,9 @@ def read_touchstone(name: str, text: str) -> Sheet:
     heading = (f"Frequency ({unit})", *(f"{parameter} (dB)" for parameter in parameters))
     rows = [Row(0, heading, " ".join(heading))]
     for line, (frequency, *parts) in _records(name, contents, 1 + 2 * len(parameters)):
+        if form == "ma" and min(parts[::2]) < 0:
+            mend = "If these are decibels, the option line must say DB."
+            raise _refusal(name, line, "a magnitude is negative", mend)
         levels = (_decibels(form, a, b) for a, b in zip(parts[::2], parts[1::2], strict=True))
         rows.append(Row(line, tuple(f"{value:.16e}" for value in (frequency, *levels)), ""))
     return Sheet(rows, f"Touchstone in {form.upper()} form")
@@ -111,8 +114,6 @@ def _decibels(form: str, first: float, second: float) -> float:
     if form == "db":
         return first
     magnitude = math.hypot(first, second) if form == "ri" else first
-    if magnitude < 0:  # most likely decibels under the wrong option line
-        return math.nan
     return 20 * math.log10(magnitude) if magnitude else _NOTHING
 
 

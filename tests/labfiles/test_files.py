@@ -1,0 +1,96 @@
+"""Encodings, and the limits on what is read at all."""
+
+import io
+import os
+import zipfile
+
+import openpyxl
+import pytest
+
+from planrunner.labfiles import blocks, columns, rows
+from planrunner.labfiles.files import MAX_BYTES, Files
+from planrunner.labfiles.text import decode
+from planrunner.problems import InputError
+from tests.labfiles.reading import as_file, read
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+)
+def test_unicode_needs_no_guess(encoding):
+    decoded = decode(as_file("name: Камера 試験\r\nlimit: 40 dBµV/m\r".encode(encoding)))
+    assert (decoded.text, decoded.warnings) == ("name: Камера 試験\nlimit: 40 dBµV/m\n", ())
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"), [("name: Камера А", "cp1251"), ("name: Größe à Orléans", "cp1252")]
+)
+def test_a_guessed_code_page_is_shown(text, encoding):
+    decoded = decode(as_file(f"a: 1\n{text}\n".encode(encoding)))
+    assert decoded.text == f"a: 1\n{text}\n"
+    assert (decoded.warnings[0].position.line, text in decoded.warnings[0].message) == (2, True)
+
+
+def test_a_guess_that_changes_nothing_is_not_mentioned():
+    decoded = decode(as_file("15° 40 dBµV/m".encode("cp1252")))
+    assert (decoded.text, decoded.warnings) == ("15° 40 dBµV/m", ())
+
+
+def test_text_that_belies_its_mark_is_refused():
+    with pytest.raises(InputError, match=r"table\.csv:2: .* UTF-8"):
+        decode(as_file(b"\xef\xbb\xbfa\nb\xff\n"))
+
+
+def test_only_ordinary_files_are_opened(tmp_path):
+    with pytest.raises(InputError, match="it is a folder"):
+        Files().open(tmp_path, "file")
+    with pytest.raises(InputError, match="can't read"):
+        Files().open("a\0b", "file")
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_or_device_is_refused_without_waiting(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    for path in (tmp_path / "pipe", os.devnull):
+        with pytest.raises(InputError, match="a device or a pipe"):
+            Files().open(path, "file")
+
+
+def test_the_limit_on_size(tmp_path):
+    with (tmp_path / "big.csv").open("wb") as file:
+        file.truncate(MAX_BYTES + 1)
+    with pytest.raises(InputError, match="limit of 32 MB"):
+        Files().open(tmp_path / "big.csv", "file")
+
+
+@pytest.mark.parametrize(
+    ("piece", "times", "words"),
+    [
+        ("1,2\n", rows.MAX_ROWS + 1, "500,000 rows"),
+        ("1," * 100 + "\n", rows.MAX_CELLS // 100 + 1, "2,000,000 cells"),
+        ("1 " * 100 + "\n", rows.MAX_CELLS // 100 + 1, "2,000,000 cells"),
+        ("1", rows.MAX_LINE + 1, "characters in a line"),
+        ("1," * (columns.MAX_COLUMNS + 1) + "\n", 2, "200 columns"),
+        ("MHz,dB\n1,1\n2,1\n", blocks.MAX_BLOCKS + 1, "200 tables"),
+    ],
+    ids=["rows", "cells", "cells between spaces", "line", "columns", "tables"],
+)
+def test_the_limits_on_content(piece, times, words):
+    with pytest.raises(InputError, match=words):
+        read(piece * times)
+
+
+def test_a_workbook_is_measured_before_it_is_unpacked():
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", bytes(MAX_BYTES + 1))
+    with pytest.raises(InputError, match="when unpacked"):
+        read(packed.getvalue(), "bomb.xlsx")
+
+
+def test_a_workbook_with_one_far_cell_is_not_filled_out():
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    book.active["XFD1048576"] = 1
+    book.save(saved)
+    with pytest.raises(InputError, match="over the limit"):
+        read(saved.getvalue(), "far.xlsx")
