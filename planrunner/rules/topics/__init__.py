@@ -1,0 +1,1 @@
+"""The rules, a module for each topic or method. A module put here is found by itself."""
