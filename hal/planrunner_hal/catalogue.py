@@ -13,6 +13,7 @@ from planrunner_hal.driver import Driver, Option, Options
 from planrunner_hal.terms import Detector, Span
 
 ROLES = ("receiver", "turntable", "mast", "eut", "generator", "switch", "operator")
+NCD_AXES = {"mast": "0", "turntable": "1"}  # as a Maturo NCD is commonly set up
 
 _VISA = "planrunner_hal.visa"
 _LINK = {"timeout": Option(float, within=Span(0.05, 600.0), unit="s")}
@@ -169,7 +170,7 @@ DRIVERS = {
         experimental=True,
     ),
     "ets-2090": _positioner("Ets2090"),
-    "maturo-ncd": _positioner("MaturoNcd", axis=Option(str, pattern=r"\d\d?", example="1")),
+    "maturo-ncd": _positioner("MaturoNcd", axis=Option(str, pattern=r"1?\d", example="1")),
     "innco-co3000": _positioner(
         "InncoCo3000", axis=Option(str, pattern=r"[A-Z]+\d*", example="MA1")
     ),

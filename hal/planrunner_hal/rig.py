@@ -1,8 +1,8 @@
 """A bench's instruments: as described, and as opened."""
 
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
+from threading import Thread
 
 from planrunner_hal.protocols import (
     Axis,
@@ -63,10 +63,18 @@ class Rig:
         if self.generator:
             actions.append(self.generator.off)
         actions.append(self.receiver.abort)
-        with ThreadPoolExecutor(len(actions)) as pool:
-            attempts = []
-            for action in actions:
-                attempts.append(pool.submit(action))
-                wait(attempts[-1:], timeout=_HEAD_START)
-        failures = (attempt.exception() for attempt in attempts)
-        return [failure for failure in failures if isinstance(failure, Exception)]
+        failures: list[Exception] = []
+
+        def attempt(action: Callable[[], None]) -> None:
+            try:
+                action()
+            except Exception as failure:
+                failures.append(failure)
+
+        threads = [Thread(target=attempt, args=(action,)) for action in actions]
+        for thread in threads:
+            thread.start()
+            thread.join(_HEAD_START)
+        for thread in threads:
+            thread.join()
+        return failures

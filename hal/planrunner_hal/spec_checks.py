@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from planrunner_hal.catalogue import DRIVERS, ROLES
+from planrunner_hal.catalogue import DRIVERS, NCD_AXES, ROLES
 from planrunner_hal.declaring import (
     WITHOUT_HARDWARE,
     Specs,
@@ -124,10 +124,14 @@ def _check_sharing(specs: Specs) -> Iterator[SpecFault]:
     first: dict[str, str] = {}
     for role, spec in specs.items():
         other = first.setdefault(spec.resource.casefold(), role) if spec.resource else role
-        axis = spec.options.get("axis")
         if other != role and specs[other].driver != spec.driver:
             message = f"the {role} has the same address as the {other}, but another driver"
             yield SpecFault((role, "resource"), message, "Check both addresses.")
-        elif other != role and axis is not None and axis == specs[other].options.get("axis"):
+        elif other != role and _axis(role, spec) == _axis(other, specs[other]):
             message = f"the {role} is the same axis as the {other}"
             yield SpecFault((role, "options", "axis"), message, "Give each its own.")
+
+
+def _axis(role: str, spec: InstrumentSpec) -> str:
+    usual = NCD_AXES.get(role, role) if spec.driver == "maturo-ncd" else role
+    return str(spec.options.get("axis", usual))

@@ -21,7 +21,10 @@ _VIDEO_BANDWIDTHS = {200.0: 1e3, 9e3: 30e3, 120e3: 1e6, 1e6: 3e6}
 _FILTER_SETTLING = 3.0  # k of CISPR 16-2-3, equation 1
 _SHORTEST_SWEEP = 0.01
 _SHORTEST_ZERO_SPAN = 0.001
+_SHORTEST_QUASI_PEAK = 0.05  # at each point, where that is set: the maker's default
 _FEWEST_POINTS = 101
+NO_EMI_OPTION = "Is its EMI option installed?"
+NO_PREAMPLIFIER = "If it has no preamplifier, set the option preamplifier to false."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +45,7 @@ class Dialect:
     trace: str
     binary: bool = True
     overload: tuple[str, int] | None = None  # a query, and the bits of its reply that say so
-    quasi_peak_dwell: str | None = None  # sets the time at each point, in place of a sweep time
+    quasi_peak_dwell: str | None = None  # sets its time at each point
 
 
 class Analyser(ScpiReceiver):
@@ -121,17 +124,16 @@ class Analyser(ScpiReceiver):
         dialect = self.dialect
         if detector is Detector.QUASI_PEAK and request.bandwidth > 120e3:
             raise UnsupportedError("an analyser has no quasi-peak detector above 120 kHz bandwidth")
+        settings, least = self._settings(request, detector, points), 0.0
         if detector is Detector.QUASI_PEAK and dialect.quasi_peak_dwell:
-            timing, repeats = (
-                scpi.at_least(dialect.quasi_peak_dwell, max(seconds / points, 0.05)),
-                points,
-            )
-        else:
-            timing, repeats = scpi.at_least(f"{dialect.subsystem}SWE:TIME", seconds, alone=True), 1
-        settings = [*self._settings(request, detector, points), *where, timing]
+            at_each = max(seconds / points, _SHORTEST_QUASI_PEAK)
+            settings.append(scpi.at_least(dialect.quasi_peak_dwell, at_each))
+            least = at_each * points
+        timing = scpi.at_least(f"{dialect.subsystem}SWE:TIME", seconds, alone=True)
+        settings += [*where, timing]
 
         def exchange(wire: Wire) -> tuple[Levels, bool]:
-            takes = repeats * float(scpi.apply(wire, settings)[timing.header])
+            takes = max(float(scpi.apply(wire, settings)[timing.header]), least)
             (self._run_polled if dialect.polled else self._run_blocking)(wire, dialect.start, takes)
             if dialect.binary:
                 levels = binary_levels(wire, dialect.trace, points)
@@ -165,10 +167,6 @@ class Analyser(ScpiReceiver):
             return False
         query, bits = self.dialect.overload
         return any(int(wire.as_number(field)) & bits for field in wire.query(query).split(";"))
-
-
-NO_EMI_OPTION = "Is its EMI option installed?"
-NO_PREAMPLIFIER = "If it has no preamplifier, set the option preamplifier to false."
 
 
 def dwell_for(dwell: float, detectors: Sequence[Detector | None]) -> float:

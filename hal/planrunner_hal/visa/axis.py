@@ -16,24 +16,37 @@ from typing import ClassVar, NoReturn
 from planrunner_hal.driver import Request
 from planrunner_hal.errors import InstrumentError, UnsupportedError
 from planrunner_hal.guards import require_within_travel
+from planrunner_hal.protocols import Clock
 from planrunner_hal.terms import Polarisation, Span
 from planrunner_hal.visa.link import Link
 from planrunner_hal.visa.wire import Wire
 
 _POLL = 0.05
 _SETTING_OFF = 1.0  # how long a controller may take to admit that it is busy
+_STALL = 5.0  # how long an axis may get no nearer
 _SLOWEST = 4.0  # how many times longer than at its stated speed a move may take
 _WILDEST = 1000.0  # no position in degrees or centimetres is beyond this
+
+
+class _Instant:
+    """A time by both clocks. Against a fast simulator a deadline must pass in real time too."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock, self._then, self._really_then = clock, clock.now(), time.monotonic()
+
+    def older_than(self, seconds: float, really: float = 0.0) -> bool:
+        real_age = time.monotonic() - self._really_then
+        return self._clock.now() - self._then > seconds and real_age >= really
 
 
 @dataclass
 class _Move:
     target: float  # as sent
-    started: float  # by the rig's clock
     halts: int  # of the link, when it was sent
-    due: float  # in real time, as is the next
-    progressed: float
+    started: _Instant
+    progressed: _Instant
     nearest: float = math.inf
+    allowed: float = math.inf  # seconds, known once the first poll has shown how far it is
 
 
 class PolledAxis(ABC):
@@ -51,7 +64,7 @@ class PolledAxis(ABC):
         self._clock = request.clock
         self._scale = 100.0 if self._is_mast else 1.0
         self._turning_time: float = request.options["polarisation_time"]
-        self._patience = link.timeout  # with an axis that makes no progress, in real seconds
+        self._patience = min(link.timeout, _STALL)  # the least real time before giving up
         self._move: _Move | None = None
         self._at_rest_since = -math.inf
         self._turned_to: Polarisation | None = None
@@ -68,7 +81,8 @@ class PolledAxis(ABC):
     def _where(self, wire: Wire) -> float: ...
 
     @abstractmethod
-    def _busy(self, wire: Wire) -> bool: ...
+    def _poll(self, wire: Wire) -> tuple[bool, float]:
+        """Whether it is busy, and then where it is."""
 
     @abstractmethod
     def _stop_commands(self) -> Sequence[str]: ...
@@ -90,16 +104,15 @@ class PolledAxis(ABC):
     def start(self, target: float) -> None:
         require_within_travel(self.abilities, target)
         target = self._settable(target)
-        longest = _SLOWEST * self.abilities.travel.width / self.abilities.speed + 2 * self._patience
         text = f"{target * self._scale:.{self.decimals}f}"
-        now = time.monotonic()
+        now = _Instant(self._clock)
         # Noted first, so that closing the rig stops the axis even if the command is cut short.
-        move = self._move = _Move(target, self._clock.now(), self._link.halts, now + longest, now)
+        move = self._move = _Move(target, self._link.halts, now, now)
         self._link.attempt(lambda wire: self._seek(wire, text))
-        move.started, move.progressed = self._clock.now(), time.monotonic()
+        move.started = move.progressed = _Instant(self._clock)
 
     def position(self) -> float:
-        return self._link.attempt(self._position)
+        return self._link.attempt(lambda wire: self._in_our_units(wire, self._where(wire)))
 
     def moving(self) -> bool:
         move = self._move
@@ -108,18 +121,19 @@ class PolledAxis(ABC):
         if self.stop_halts_all and move.halts != self._link.halts:
             self.start(move.target)  # it was halted along with the other axis
             return True
-        busy, position = self._link.attempt(lambda wire: (self._busy(wire), self._position(wire)))
+        busy, position = self._link.attempt(self._state)
         distance, tolerance = abs(position - move.target), self.abilities.tolerance
-        had_time = self._clock.now() - move.started > _SETTING_OFF
+        had_time = move.started.older_than(_SETTING_OFF)
         if not busy and distance <= (tolerance if had_time else tolerance / 4):
             self._move, self._at_rest_since = None, self._clock.now()
             return False
-        now = time.monotonic()
+        if move.nearest == math.inf:
+            move.allowed = _SLOWEST * distance / self.abilities.speed + self._patience
         if distance < move.nearest - tolerance / 10:
-            move.nearest, move.progressed = distance, now
-        if now > move.progressed + self._patience:
+            move.nearest, move.progressed = distance, _Instant(self._clock)
+        if move.progressed.older_than(_STALL, really=self._patience):
             self._give_up("stalled" if busy else "stopped", position, move.target)
-        if now > move.due:
+        if move.started.older_than(move.allowed + 2 * _STALL, really=move.allowed):
             self._give_up("was far slower than the bench's speed, and still", position, move.target)
         return True
 
@@ -140,9 +154,9 @@ class PolledAxis(ABC):
         self._link.attempt(lambda wire: (self._turn(wire, command), self._facing(wire)))
         # An air-driven antenna has no sensor: its controller says "done" while it is still turning.
         self._clock.sleep(self._turning_time)
-        deadline = time.monotonic() + self._turning_time + self._patience
+        due = _Instant(self._clock)
         while self.polarisation() != polarisation:
-            if time.monotonic() > deadline:
+            if due.older_than(self._turning_time + _STALL, really=self._patience):
                 raise self._link.error(
                     f"the antenna did not turn to {polarisation}. Check the air supply, and the "
                     "controller's height limits for that polarisation."
@@ -153,8 +167,11 @@ class PolledAxis(ABC):
     def polarisation(self) -> Polarisation | None:
         return self._link.attempt(self._facing)
 
-    def _position(self, wire: Wire) -> float:
-        position = self._where(wire)
+    def _state(self, wire: Wire) -> tuple[bool, float]:
+        busy, position = self._poll(wire)
+        return busy, self._in_our_units(wire, position)
+
+    def _in_our_units(self, wire: Wire, position: float) -> float:
         if abs(position) > _WILDEST:
             raise wire.unexpected(f"{position:g}", "a position")
         return position / self._scale

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from planrunner_hal.catalogue import NCD_AXES
 from planrunner_hal.driver import Request
 from planrunner_hal.terms import Polarisation, Span
 from planrunner_hal.visa import scpi
@@ -41,6 +42,9 @@ class Ets2090(PolledAxis):
     def _where(self, wire: Wire) -> float:
         return wire.number("CP?")
 
+    def _poll(self, wire: Wire) -> tuple[bool, float]:
+        return self._busy(wire), self._where(wire)
+
     def _busy(self, wire: Wire) -> bool:
         return wire.number("*OPC?") != 1  # it answers at once, and now and then with nonsense
 
@@ -73,7 +77,7 @@ class MaturoNcd(PolledAxis):
     def __init__(self, request: Request) -> None:
         link = request.connect(Framing(loose_on_lan=True, pause_on_lan=0.1), scpi.identify)
         link.require("NCD", "a Maturo NCD")
-        self._selection = f"LD {request.options['axis'] or int(request.role != 'mast')} DV"
+        self._selection = f"LD {request.options['axis'] or NCD_AXES[request.role]} DV"
         super().__init__(request, link)
 
     def _limits(self, wire: Wire) -> Span:
@@ -89,6 +93,9 @@ class MaturoNcd(PolledAxis):
 
     def _where(self, wire: Wire) -> float:
         return self._on_axis(wire).number("CP")
+
+    def _poll(self, wire: Wire) -> tuple[bool, float]:
+        return self._busy(wire), self._where(wire)
 
     def _busy(self, wire: Wire) -> bool:
         return self._on_axis(wire).expect("BU", "0", "1") == "1"
@@ -157,8 +164,9 @@ class InncoCo3000(PolledAxis):
     def _where(self, wire: Wire) -> float:
         return float(self._status(wire)["position"])
 
-    def _busy(self, wire: Wire) -> bool:
-        return self._status(wire)["busy"] == "1"
+    def _poll(self, wire: Wire) -> tuple[bool, float]:
+        status = self._status(wire)
+        return status["busy"] == "1", float(status["position"])
 
     def _stop_commands(self) -> Sequence[str]:
         return ["ST"]

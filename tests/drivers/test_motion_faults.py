@@ -1,0 +1,207 @@
+"""Axes that stall, miss or mislead, and stops that must get through."""
+
+import itertools
+import threading
+
+import pytest
+
+from planrunner_hal.errors import InstrumentError
+from planrunner_hal.protocols import FrontEnd, Tuning
+from planrunner_hal.terms import Polarisation, Span
+from planrunner_hal.visa.wire import Wire
+from tests.drivers.scripted import DROP, receiver_replies, rig_with
+
+TABLE = {"TYP?": "TT NRM NONCONT SIMULATED", "CL?": "0", "WL?": "360", "*OPC?": "1", "CP?": "0"}
+TOWER = {"TYP?": "TWR NRM SIMULATED", "LL?": "100", "UL?": "400", "*OPC?": "1", "CP?": "100"}
+NCD = {"*IDN?": "Maturo,NCD_SIMULATED", "CL": "0", "WL": "360", "LL": "0", "UL": "400", "BU": "0"}
+CO3000 = {"*IDN?": "inncoCO3000/SIMULATED/1", "*OPT?": "MA1,DT1,DT2,0"}
+
+
+@pytest.fixture
+def table(scripted):
+    return scripted(TABLE, ending="\r\n")
+
+
+@pytest.fixture
+def tower(scripted):
+    return scripted(TOWER, ending="\r\n")
+
+
+def turn_to(table, target, **spec):
+    with rig_with(turntable=table.spec("ets-2090", **spec)) as rig:
+        rig.turntable.start(target)
+        rig.turntable.wait()
+
+
+def interrupt_the_reply_to(monkeypatch, command):
+    """Ctrl-C, after the command has gone and before its reply is read."""
+    query = Wire.query
+
+    def interrupted(wire, sent, **more):
+        if sent != command:
+            return query(wire, sent, **more)
+        monkeypatch.undo()
+        wire.write(sent)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Wire, "query", interrupted)
+
+
+@pytest.mark.parametrize(
+    ("done", "positions", "complaint"),
+    [
+        ("0", ["20", "41.5"], "turntable stalled at 41.5° on its way to 90°"),
+        ("1", ["20", "88.0"], "turntable stopped at 88° on its way to 90°"),
+        ("0", ["50", "40", "30"], "turntable stalled at 30°"),
+    ],
+    ids=["stalled", "short", "wrong way"],
+)
+def test_an_axis_that_does_not_arrive_is_stopped_and_reported(table, done, positions, complaint):
+    table.replies |= {"*OPC?": done, "CP?": positions}
+    with pytest.raises(InstrumentError, match=complaint):
+        turn_to(table, 90, timeout=0.5)
+    assert "ST" in table.heard
+
+
+def test_an_axis_far_slower_than_stated_is_reported(table, monkeypatch):
+    monkeypatch.setattr("planrunner_hal.visa.axis._POLL", 5.0)
+    creep = itertools.count()
+    table.replies |= {"*OPC?": "0", "CP?": lambda: f"{next(creep) / 5}"}
+    with pytest.raises(InstrumentError, match="far slower"):
+        turn_to(table, 360, timeout=0.5, speed=1e5)
+
+
+def test_a_dropped_or_garbled_poll_does_not_end_the_move(table):
+    table.replies |= {"*OPC?": ["0", DROP, "?", "1"], "CP?": ["10", "9e9", "90"]}
+    turn_to(table, 90)
+    assert table.replies["CP?"] == ["90"]
+    assert not [line for line in table.heard if line.startswith(("CP ", "*WAI"))]
+
+
+def test_a_target_is_rounded_into_the_travel_not_out_of_it(scripted):
+    ncd = scripted(NCD | {"CP": "359"})
+    with rig_with(turntable=ncd.spec("maturo-ncd", travel=Span(0, 359.7))) as rig:
+        rig.turntable.start(359.7)
+        rig.turntable.wait()
+    assert "LD 359 DG NP" in ncd.heard
+
+
+def test_ncd_is_not_told_to_go_after_it_refused_the_target(scripted):
+    ncd = scripted(NCD | {"LD 90 DG NP": "E - V"})
+    with (
+        rig_with(turntable=ncd.spec("maturo-ncd")) as rig,
+        pytest.raises(InstrumentError, match="E - V"),
+    ):
+        rig.turntable.start(90)
+    assert "GO" not in ncd.heard
+
+
+def test_a_polarisation_change_is_waited_out_though_the_2090_says_done(tower):
+    tower.replies["P?"] = "1"
+    with rig_with(mast=tower.spec("ets-2090", polarisation_time=40)) as rig:
+        began = rig.clock.now()
+        rig.mast.polarise(Polarisation.HORIZONTAL)
+        assert rig.clock.now() - began >= 40
+        rig.mast.polarise(Polarisation.HORIZONTAL)
+    assert tower.heard.count("PH") == 1  # the first time is not left to the reply to P?
+
+
+def test_an_antenna_that_does_not_turn_is_reported(tower):
+    tower.replies["P?"] = "1"
+    with (
+        rig_with(mast=tower.spec("ets-2090", timeout=0.5)) as rig,
+        pytest.raises(InstrumentError, match="did not turn to vertical"),
+    ):
+        rig.mast.polarise(Polarisation.VERTICAL)
+
+
+def test_swapped_addresses_and_too_wide_a_travel_are_refused_together(table, tower, scripted):
+    with (
+        pytest.raises(InstrumentError) as swapped,
+        rig_with(mast=table.spec("ets-2090"), turntable=tower.spec("ets-2090")),
+    ):
+        pass
+    assert "not a 2090's tower" in str(swapped.value)
+    assert "not a 2090's turntable" in str(swapped.value)
+    with (
+        pytest.raises(InstrumentError, match=r"limits the mast to 1 m to 4 m, but .* 1 m to 6 m"),
+        rig_with(mast=tower.spec("ets-2090", travel=Span(1, 6))),
+    ):
+        pass
+
+
+def test_one_of_two_turntables_is_not_guessed(scripted):
+    with (
+        pytest.raises(InstrumentError, match=r"option axis. Its axes are: MA1, DT1, DT2"),
+        rig_with(turntable=scripted(CO3000).spec("innco-co3000")),
+    ):
+        pass
+
+
+def test_closing_the_rig_stops_a_move(table):
+    with rig_with(turntable=table.spec("ets-2090")) as rig:
+        rig.turntable.start(90)
+    assert table.hears("ST")
+
+
+def test_a_stop_after_ctrl_c_is_the_first_word_and_the_orphan_reply_is_lost(table, monkeypatch):
+    table.replies["CP?"] = ["111", "222"]
+    with rig_with(turntable=table.spec("ets-2090")) as rig:
+        interrupt_the_reply_to(monkeypatch, "CP?")
+        with pytest.raises(KeyboardInterrupt):
+            rig.turntable.position()
+        assert table.hears("CP?")
+        table.heard.clear()
+        rig.turntable.stop()
+        assert table.heard[0] == "ST"
+        assert rig.turntable.position() == 222
+
+
+def test_a_stop_from_another_thread_is_not_undone_by_a_repeated_seek(table):
+    table.replies["*OPC?"] = [None, "1"]
+    with rig_with(turntable=table.spec("ets-2090", timeout=60)) as rig:
+        stopper = threading.Thread(target=lambda: table.hears("*OPC?") and rig.turntable.stop())
+        stopper.start()
+        with pytest.raises(InstrumentError, match="stopped in the middle"):
+            rig.turntable.start(90)
+        stopper.join()
+        assert not rig.turntable.moving()
+    assert table.heard.count("SK 90.0") == 1
+
+
+def test_a_stop_gets_through_a_connection_that_was_dropped(table):
+    table.replies["ST"] = [DROP, None]
+    with rig_with(turntable=table.spec("ets-2090")) as rig:
+        rig.turntable.stop()
+    assert table.heard.count("ST") == 2
+
+
+def test_a_dead_turntable_holds_up_no_other_stop(table, tower, scripted, monkeypatch):
+    esr = scripted(receiver_replies(**{"*STB?": "0"}))
+    smb = scripted({"*IDN?": "Rohde&Schwarz,SMB100A,SIMULATED", "*OPC?": "1"})
+    with rig_with(
+        receiver=esr.spec("rs-esr"),
+        turntable=table.spec("ets-2090"),
+        mast=tower.spec("ets-2090"),
+        generator=smb.spec("scpi-generator"),
+    ) as rig:
+        rig.generator.emit(1e8, -30)
+        interrupt_the_reply_to(monkeypatch, "*STB?")
+        with pytest.raises(KeyboardInterrupt):
+            rig.receiver.read(
+                Tuning(frequency=1e8, bandwidth=120e3, dwell=15, front_end=FrontEnd(attenuation=10))
+            )
+        # The turntable's stop doesn't return until all the others have been heard.
+        stop, heard_meanwhile = rig.turntable.stop, []
+
+        def slow_stop():
+            heard_meanwhile.extend(
+                [tower.hears("ST"), smb.hears("OUTP:STAT OFF", 2), esr.hears("ABOR")]
+            )
+            stop()
+
+        monkeypatch.setattr(rig.turntable, "stop", slow_stop)
+        table.deaf = True
+        (failure,) = rig.make_safe()
+    assert heard_meanwhile == [True, True, True]
+    assert f"{table.resource}: 'ST' was not confirmed" in str(failure)

@@ -1,0 +1,194 @@
+"""Replies that would give a wrong level without an error, and a link that fails."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from planrunner_hal.errors import InstrumentError
+from planrunner_hal.protocols import FrontEnd, Sweep, Tuning
+from planrunner_hal.terms import Detector, Span
+from tests.drivers.scripted import DROP, ESR, Late, block, receiver_replies, rig_with
+
+DSA = "Rigol Technologies,DSA815,SIMULATED,1"
+TEN_DB = FrontEnd(attenuation=10.0)
+TUNING = Tuning(frequency=125e6, bandwidth=120e3, dwell=0.01, front_end=TEN_DB)
+SWEEP = Sweep(span=Span(100e6, 100.6e6), bandwidth=120e3, step=60e3, dwell=1e-3, front_end=TEN_DB)
+SINGLE, TRACE, DSA_TRACE = "TRAC? SINGLE", "TRAC? TRACE1", ":TRAC:DATA? TRACE1"
+
+
+@pytest.fixture
+def esr(scripted):
+    return scripted(receiver_replies(**{SINGLE: "40.0", TRACE: block([20.0] * 11)}))
+
+
+@pytest.fixture
+def receiver(esr):
+    with rig_with(receiver=esr.spec("rs-esr")) as rig:
+        yield rig.receiver
+
+
+@pytest.fixture
+def dsa(scripted):
+    return scripted(receiver_replies(DSA, **{DSA_TRACE: block([20.0] * 601, 9)}))
+
+
+@pytest.fixture
+def analyser(dsa):
+    with rig_with(receiver=dsa.spec("rigol-dsa800")) as rig:
+        yield rig.receiver
+
+
+def peak(receiver, **changes):
+    return receiver.read(replace(TUNING, **changes)).levels[Detector.PEAK]
+
+
+def test_detectors_come_back_in_a_fixed_order_and_averages_are_read_apart(esr, receiver):
+    levels = {"POS": 50, "QPE": 45, "AVER": 30, "CAV": 35, "RMS": 40}
+    esr.replies[SINGLE] = lambda: ",".join(
+        str(level) for name, level in levels.items() if name in esr.settings["DET:REC"].split(",")
+    )
+    reading = receiver.read(replace(TUNING, detectors=tuple(reversed(Detector))))
+    assert [reading.levels[detector] for detector in Detector] == [50, 45, 30, 35, 40]
+    passes = [line for line in esr.heard if line.startswith("DET:REC ")]
+    assert passes == ["DET:REC POS,QPE,AVER", "DET:REC CAV", "DET:REC RMS"]
+
+
+def test_cispr_average_is_never_run_for_under_20_ms(esr, receiver):
+    receiver.read(replace(TUNING, detectors=(Detector.CISPR_AVERAGE,), dwell=0.001))
+    receiver.sweep(replace(SWEEP, detector=Detector.CISPR_AVERAGE))
+    assert esr.settings["SWE:TIME"] == esr.settings["SCAN1:TIME"] == "0.02"
+
+
+@pytest.mark.parametrize("filler", ["9.91E37", "-9.9E37", "-1.700000000e+02", "-200"])
+def test_a_filler_is_no_level(esr, receiver, filler):
+    esr.replies[SINGLE] = filler
+    with pytest.raises(InstrumentError, match="stands for no result"):
+        peak(receiver)
+
+
+@pytest.mark.parametrize(
+    ("reply", "complaint"),
+    [
+        (block([20.0] * 10 + [-170.0]), "stands for no result"),
+        (block([20.0] * 10 + [np.nan]), "stands for no result"),
+        (block([20.0] * 625), "625 points, not 11"),
+        (block([20.0] * 11)[:-1] + b"more\n", "not the end of the binary block"),
+        (b"#0" + bytes(44) + b"\n", "not the start of a binary block"),
+        (b"#9999999999\n", "not the start of a binary block"),
+        ("20.0,20.0", "not the start of a binary block"),
+    ],
+    ids=["filler", "nan", "count", "overlong", "indefinite", "huge", "text"],
+)
+def test_a_trace_that_is_not_as_asked_is_refused(esr, receiver, reply, complaint):
+    esr.replies[TRACE] = reply
+    with pytest.raises(InstrumentError, match=complaint):
+        receiver.sweep(SWEEP)
+
+
+@pytest.mark.parametrize(
+    ("query", "reply", "complaint"),
+    [
+        (":SENS:DET:FUNC?", "POS", "QPEak' but reads back 'POS'. Is its EMI option"),
+        (":SENS:BAND:RES?", "100000", "120000' but reads back '100000'"),
+        (":SENS:POW:RF:ATT?", "30", "ATT 10' but reads back '30'"),
+        (":UNIT:POW?", "DBM", "DBUV' but reads back 'DBM'"),
+        (":SENS:SWE:TIME?", "0.005", "TIME 0.01' but reads back '0.005'"),
+    ],
+)
+def test_a_setting_that_did_not_take_stops_the_reading(dsa, analyser, query, reply, complaint):
+    dsa.replies[query] = reply
+    with pytest.raises(InstrumentError, match=complaint):
+        analyser.read(replace(TUNING, detectors=(Detector.QUASI_PEAK,)))
+    assert DSA_TRACE not in dsa.heard
+
+
+def test_a_setting_that_another_one_disturbs_is_noticed(dsa, analyser):
+    peak(analyser)
+    dsa.replies[":SENS:DET:FUNC VAV"] = lambda: dsa.settings.update(
+        {":SENS:DET:FUNC": "VAV", ":SENS:BAND:RES": "100000"}
+    )
+    with pytest.raises(InstrumentError, match="reads back '100000'"):
+        analyser.read(replace(TUNING, detectors=(Detector.AVERAGE,)))
+
+
+def test_a_narrow_sweep_pays_for_its_steps_and_loses_no_point(dsa, analyser):
+    for point in (0, 29, 31, 333, 569, 600):
+        levels = np.full(601, 20.0)
+        levels[point] = 50.0
+        dsa.replies[DSA_TRACE] = block(levels, 9)
+        trace = analyser.sweep(replace(SWEEP, dwell=1.0))
+        found = trace.frequencies[trace.levels == 50.0]
+        assert found.size
+        assert np.abs(found - (100e6 + point * 1e3)).max() <= SWEEP.step
+    assert 10 <= float(dsa.settings[":SENS:SWE:TIME"]) <= 11
+
+
+def test_a_late_reply_never_becomes_the_next_reading(esr):
+    esr.replies[SINGLE] = [Late("77.0"), "40.0", "41.0"]
+    with rig_with(receiver=esr.spec("rs-esr", timeout=1.0)) as rig:
+        assert [peak(rig.receiver), peak(rig.receiver, frequency=200e6)] == [40.0, 41.0]
+
+
+@pytest.mark.parametrize(
+    "mishap", [DROP, "4\xb50.0", "", "40.0,41.0", "nan", "4_0", b"#12\xff\xfe\n"], ids=ascii
+)
+def test_after_a_mishap_the_reading_is_repeated_with_every_setting_sent_again(
+    esr, receiver, mishap
+):
+    esr.replies[SINGLE] = ["39.0", mishap, "40.0"]
+    assert [peak(receiver), peak(receiver)] == [39.0, 40.0]
+    assert esr.connections == esr.heard.count("CALC:UNIT:POW DBUV") == 2
+
+
+def test_a_reply_given_twice_is_not_taken_for_the_next(esr, receiver):
+    esr.replies[SINGLE] = ["39.0\n39.0", "40.0"]
+    assert [peak(receiver), peak(receiver)] == [39.0, 40.0]
+
+
+def test_a_block_cut_short_is_read_again(esr):
+    whole = block([20.0] * 11)
+    esr.replies[TRACE] = [whole[:20], whole]
+    with rig_with(receiver=esr.spec("rs-esr", timeout=1.0)) as rig:
+        assert list(rig.receiver.sweep(SWEEP).levels) == [20.0] * 11
+
+
+def test_another_instrument_at_the_address_is_not_taken_for_the_first(esr, receiver):
+    esr.replies |= {SINGLE: [DROP, "40.0"], "*IDN?": ESR.replace("3.48", "other")}
+    with pytest.raises(InstrumentError, match=r"closed the connection.* as before"):
+        peak(receiver)
+
+
+def test_a_measurement_that_never_ends_is_a_fault(esr):
+    esr.replies["*STB?"] = "0"
+    with (
+        rig_with(receiver=esr.spec("rs-esr", timeout=0.2)) as rig,
+        pytest.raises(InstrumentError, match="did not end"),
+    ):
+        peak(rig.receiver, dwell=0.25)
+
+
+def test_an_unchanged_reading_takes_three_round_trips(esr, receiver):
+    peak(receiver)
+    esr.heard.clear()
+    peak(receiver)
+    assert len(esr.heard) == 3
+
+
+def test_traffic_is_appended_with_blocks_summarised_and_control_codes_escaped(esr, tmp_path):
+    log = tmp_path / "traffic.log"
+    esr.replies[SINGLE] = ["\x1b[2J", "40.0"]
+    for _ in range(2):
+        with rig_with(receiver=esr.spec("rs-esr"), log=log) as rig:
+            rig.receiver.sweep(SWEEP)
+            peak(rig.receiver)
+    text = log.read_text(encoding="ascii")
+    assert text.count(f"{esr.resource} < [block of 44 bytes]\n") == 2
+    assert "\x1b" not in text
+    sent = [line.split(" > ")[1] for line in text.splitlines() if " > " in line]
+    assert sent == esr.heard
+
+
+def test_a_log_that_cannot_be_written_stops_nothing(esr, tmp_path):
+    with rig_with(receiver=esr.spec("rs-esr"), log=tmp_path) as rig:
+        assert peak(rig.receiver) == 40.0
