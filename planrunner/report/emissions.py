@@ -1,6 +1,6 @@
 """Groups finals into emissions. One emission has a final for each detector, limit and mode."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from planrunner.results.model import Final, Verdict
@@ -11,10 +11,6 @@ from planrunner.standard.bands import BANDS
 class Emission:
     number: int
     finals: tuple[Final, ...]
-
-    @property
-    def deciding(self) -> Final:
-        return worst(self.finals) or max(self.finals, key=lambda final: final.level)
 
 
 def resolution(final: Final) -> float:
@@ -45,3 +41,8 @@ def worst(finals: Iterable[Final]) -> Final | None:
     return min(
         judged, key=lambda final: (final.verdict != Verdict.FAIL, final.margin_db), default=None
     )
+
+
+def deciding(finals: Sequence[Final]) -> Final | None:
+    """The final that stands for several: the worst, or the highest if none has a limit."""
+    return worst(finals) or max(finals, key=lambda final: final.level, default=None)

@@ -12,11 +12,12 @@ from planrunner.documents.bench import Bench
 from planrunner.documents.plan import Plan
 from planrunner.problems import InputError, Problem
 from planrunner.report.content.build import build_report
-from planrunner.report.content.run import Run
+from planrunner.report.content.run import ReportedRun
 from planrunner.report.model import Report
 from planrunner.report.text import printable
 from planrunner.results.model import Result
 
+FORMATS = ("html", "pdf", "docx", "csv")
 _EXTRAS = {"pdf": ("typst",), "docx": ("docx", "typst")}  # the modules that each one installs
 
 
@@ -31,7 +32,7 @@ def write_report(
     template: Path | None = None,
 ) -> None:
     """Write a run's report as html, pdf, docx or csv."""
-    save(build_report(Run(result, plan, bench, digest)), target, format, template)
+    save(build_report(ReportedRun(result, plan, bench, digest)), target, format, template)
 
 
 def save(report: Report, target: Path, format: str, template: Path | None = None) -> None:
@@ -39,6 +40,9 @@ def save(report: Report, target: Path, format: str, template: Path | None = None
         mend = f'In planrunner\'s source folder, run: python -m pip install ".[{format}]"'
         raise InputError(Problem(f"{format} reports need the extra planrunner[{format}]", mend))
     renderer = import_module(f"planrunner.report.formats.{format}")
+    if format == "docx" and renderer.was_edited(target):
+        problem = f"{target} has been edited since planrunner wrote it"
+        raise InputError(Problem(problem, "Move it away, or name another file with --out."))
     _replace(target, renderer.render(_made_printable(report), template))
 
 

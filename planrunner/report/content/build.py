@@ -6,13 +6,13 @@ from planrunner.report.content.findings import describe_test
 from planrunner.report.content.front import front_page
 from planrunner.report.content.outline import Outline
 from planrunner.report.content.records import records
-from planrunner.report.content.run import Run
+from planrunner.report.content.run import ReportedRun
 from planrunner.report.content.subject import describe_subject
 from planrunner.report.figures.photos import embeddable
 from planrunner.report.model import Picture, Report
 
 
-def build_report(run: Run) -> Report:
+def build_report(run: ReportedRun) -> Report:
     outline = Outline()
     describe_subject(outline, run)
     for test, found in run.tests:
@@ -37,4 +37,4 @@ def build_report(run: Run) -> Report:
 
 
 def logo_of(lab: Lab) -> Picture | None:
-    return lab.logo and embeddable(lab.logo.data, width=180, height=56)
+    return embeddable(lab.logo.data, width=180, height=56) if lab.logo else None

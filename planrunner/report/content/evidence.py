@@ -1,17 +1,21 @@
 """The closing chapters: equipment, deviations, and the record of the run."""
 
+import math
 from collections.abc import Sequence
 from datetime import date
+from typing import TypeVar
 
-from planrunner.documents.bench import SignalPath
+from planrunner.documents.bench import Asset, Element, SignalPath
+from planrunner.labfiles.curve import Curve
 from planrunner.report import wording
 from planrunner.report.content.outline import Outline, bullets, facts
-from planrunner.report.content.run import Run
+from planrunner.report.content.run import ReportedRun
 from planrunner.report.content.subject import NOT_RECORDED
 from planrunner.report.content.tables import Tabulator
 from planrunner.report.model import Cell, Column, Facts, Paragraph, Table
 from planrunner.results.model import Answer, Interruption, Verdict
 
+AnyAsset = TypeVar("AnyAsset", bound=Asset)
 _DIGEST = (
     "The digest identifies the run's stored inputs, journal and traces. The command "
     "“planrunner verify” checks a run folder against it, and works out every level and the "
@@ -20,11 +24,12 @@ _DIGEST = (
 )
 
 
-def describe_equipment(outline: Outline, run: Run) -> None:
-    outline.chapter("Test equipment", _site(run), _instruments(run), _chains(run))
+def describe_equipment(outline: Outline, run: ReportedRun) -> None:
+    chains = (_chain(path, run) for path in _paths_used(run))
+    outline.chapter("Test equipment", _site(run), _instruments(run), *chains)
 
 
-def describe_deviations(outline: Outline, run: Run) -> None:
+def describe_deviations(outline: Outline, run: ReportedRun) -> None:
     blocks = (
         _waivers(run) or Paragraph("The plan waives no rule of the standard."),
         _interruptions(run.result.interruptions) or Paragraph("No interruption was recorded."),
@@ -33,7 +38,7 @@ def describe_deviations(outline: Outline, run: Run) -> None:
     outline.chapter("Deviations and warnings", *blocks)
 
 
-def describe_record(outline: Outline, run: Run) -> None:
+def describe_record(outline: Outline, run: ReportedRun) -> None:
     result = run.result
     record = facts(
         ("Plan", run.plan.name),
@@ -47,7 +52,7 @@ def describe_record(outline: Outline, run: Run) -> None:
     outline.chapter("Record of the run", record, explanation, _answers(result.answers))
 
 
-def _site(run: Run) -> Facts | None:
+def _site(run: ReportedRun) -> Facts | None:
     site = run.bench.site
     return facts(
         ("Facility", run.bench.name),
@@ -57,46 +62,56 @@ def _site(run: Run) -> Facts | None:
     )
 
 
-def _instruments(run: Run) -> Table | None:
+def _instruments(run: ReportedRun) -> Table | None:
     """Only what took part: an imported trace was not measured by the bench's instruments."""
-    identities, listed = run.result.identities, run.bench.instruments
-    table = Tabulator(
-        (role, listed.get(role)) for role in identities if role in listed or role == "receiver"
-    )
+    identities = run.result.identities
+    table = Tabulator((role, run.bench.instruments.get(role, Asset())) for role in identities)
     table.text("Role", lambda row: wording.label(row[0]))
-    table.text("Instrument", lambda row: row[1] and (row[1].name or row[1].spec.driver))
-    table.text("Serial number", lambda row: row[1] and row[1].serial, keep=True)
-    table.cells(_DUE, lambda row: _due(row[1].calibration_due if row[1] else None, run), keep=True)
+    _assets(table, run)
     table.text("Identity it gave", lambda row: identities[row[0]])
     return table.table_if_any("Instruments")
 
 
-def _chains(run: Run) -> Table | None:
-    table = Tabulator((path, element) for path in _paths_used(run) for element in path.chain)
-    table.text("Path", lambda row: row[0].id)
-    table.text("Range", lambda row: wording.band(row[0].range))
-    table.text("Element", lambda row: wording.label(row[1].kind))
+def _chain(path: SignalPath, run: ReportedRun) -> Table:
+    table = Tabulator((str(element.kind), element) for element in path.chain)
+    table.text("Element", lambda row: wording.label(row[0]))
+    _assets(table, run)
+    table.text("Correction", lambda row: _correction(row[1]))
+    return table.table(f"Signal path {path.id}, {wording.band(path.range)}")
+
+
+def _assets(table: Tabulator[tuple[str, AnyAsset]], run: ReportedRun) -> None:
     table.text("Name", lambda row: row[1].name)
     table.text("Serial number", lambda row: row[1].serial, keep=True)
-    table.cells(_DUE, lambda row: _due(row[1].calibration_due, run), keep=True)
-    return table.table_if_any("Signal paths, from the antenna or probe to the receiver")
+    table.cells(Column("Calibration due"), lambda row: _due(row[1].calibration_due, run), keep=True)
 
 
-def _paths_used(run: Run) -> list[SignalPath]:
+def _correction(element: Element) -> str:
+    def described(curve: Curve) -> str:
+        if math.isinf(curve.span.stop):
+            return f"{wording.number(curve.values[0])} {element.unit}, constant"
+        return (
+            f"Table of {len(curve.values)} points, interpolated in {curve.interpolation} frequency"
+        )
+
+    curves = {side: described(curve) for side, curve in element.curves.items()}
+    if len(set(element.curves.values())) == 1:
+        return curves.popitem()[1]
+    return "; ".join(f"{side.capitalize()}: {text}" for side, text in curves.items())
+
+
+def _paths_used(run: ReportedRun) -> list[SignalPath]:
     used = {name for found in run.result.tests for name in found.paths}
     return [path for path in run.bench.paths if not used or path.id in used]
 
 
-_DUE = Column("Calibration due")
-
-
-def _due(day: date | None, run: Run) -> Cell:
+def _due(day: date | None, run: ReportedRun) -> Cell:
     if day and run.last_day and day < run.last_day:
         return Cell(f"{day} EXPIRED", tone=Verdict.FAIL)
     return Cell(str(day or ""))
 
 
-def _waivers(run: Run) -> Table | None:
+def _waivers(run: ReportedRun) -> Table | None:
     scopes = [("All tests", run.plan.waivers), *((t.id, t.waivers) for t in run.plan.tests)]
     table = Tabulator((scope, waiver) for scope, waivers in scopes for waiver in waivers)
     table.text("Rule", lambda row: row[1].rule)

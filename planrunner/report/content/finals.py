@@ -5,7 +5,8 @@ from functools import partial
 from typing import NamedTuple
 
 from planrunner.report import wording
-from planrunner.report.content.tables import Tabulator, number_cell
+from planrunner.report.comparison import Reading
+from planrunner.report.content.tables import BLANK, Tabulator, number_cell
 from planrunner.report.emissions import Emission
 from planrunner.report.model import Cell, Column, Table
 from planrunner.results.model import Final, Peak
@@ -44,7 +45,7 @@ def finals_table(rows: Sequence[Row], simulated: bool) -> Table | None:
     _judge(table, unit)
     table.verdict(lambda row: row.final.verdict if _is_judged(row.final) else None, simulated)
     detectors = dict.fromkeys(row.final.detector for row in rows)
-    key = ", ".join(f"{wording.DETECTORS[detector]}: {detector}" for detector in detectors)
+    key = ", ".join(f"{wording.DETECTORS[detector]} is {detector}" for detector in detectors)
     return table.table_if_any("Final measurements", f"{key}. {SIGN_CONVENTION}")
 
 
@@ -94,9 +95,9 @@ def peaks_table(peaks: Sequence[Peak], unit: str) -> Table | None:
     return table.table_if_any("Peaks of the prescan, and why each was kept or dropped", note)
 
 
-def margin_cell(final: Final | None) -> Cell:
+def margin_cell(final: Final | Reading | None) -> Cell:
     if final is None:
-        return Cell("")
+        return BLANK
     cell = number_cell(final.margin_db, wording.margin)
     is_over = cell.value is not None and cell.value < 0
     return Cell(cell.text, cell.value, final.verdict if is_over else None)
@@ -123,8 +124,9 @@ def _is_judged(final: Final) -> bool:
 
 
 def _limit_line(final: Final) -> str:
-    detector = wording.DETECTORS[final.limit_detector] if final.limit_detector else ""
-    return " ".join(filter(None, (final.limit_name, detector)))
+    if final.limit_detector in (None, final.detector):
+        return final.limit_name
+    return f"{final.limit_name} ({wording.DETECTORS[final.limit_detector]})"
 
 
 def _letter(polarisation: Polarisation | None) -> str:

@@ -8,9 +8,9 @@ from planrunner.report import wording
 from planrunner.report.content import finals
 from planrunner.report.content.front import worst_margin
 from planrunner.report.content.outline import Outline, bullets, facts, figure
-from planrunner.report.content.run import Run
+from planrunner.report.content.run import ReportedRun
 from planrunner.report.content.tables import Tabulator, from_text
-from planrunner.report.emissions import Emission, emissions, worst
+from planrunner.report.emissions import Emission, deciding, emissions, worst
 from planrunner.report.figures.cuts import cuts_picture
 from planrunner.report.figures.setups import setup_drawing
 from planrunner.report.figures.spectra import chart_picture, spectrum_picture
@@ -25,12 +25,11 @@ _STANDING = {
 }
 
 
-def describe_test(outline: Outline, run: Run, test: Test, found: TestResult) -> None:
+def describe_test(outline: Outline, run: ReportedRun, test: Test, found: TestResult) -> None:
     simulated = run.result.simulated
     numbered = emissions(found.finals)
     rows = finals.rows_of(numbered)
-    deciding = worst(found.finals)
-    headline = (worst_margin(deciding),) if deciding else ()
+    headline = (worst_margin(final),) if (final := worst(found.finals)) else ()
     outline.chapter(
         test.title or f"Test {test.id}",
         Banner(found.verdict, run.say(found.verdict), headline),
@@ -39,10 +38,7 @@ def describe_test(outline: Outline, run: Run, test: Test, found: TestResult) -> 
     outline.section("Open points", _doubts(found.doubts))
     outline.section(
         "Spectra",
-        *(
-            figure(each.title, spectrum_picture(each, numbered, simulated))
-            for each in found.spectra
-        ),
+        *(figure(each.title, spectrum_picture(each, found, simulated)) for each in found.spectra),
     )
     outline.section(
         "Final results",
@@ -53,7 +49,9 @@ def describe_test(outline: Outline, run: Run, test: Test, found: TestResult) -> 
     outline.section("Notes", bullets(found.notes))
     outline.section(
         "Set-up and procedure",
-        figure("Set-up, drawn from the plan. Not to scale", setup_drawing(test, run.plan.eut)),
+        figure(
+            "The set-up that the plan calls for. Not to scale", setup_drawing(test, run.plan.eut)
+        ),
         facts(*found.facts),
         *map(from_text, found.tables),
         *(figure(chart.title, chart_picture(chart, simulated)) for chart in found.charts),
@@ -133,7 +131,7 @@ def _searches(emission: Emission) -> list[Final]:
     for final in emission.finals:
         if final.cuts:
             searches.setdefault((wording.condition(final), final.place), []).append(final)
-    return [worst(shared) or shared[0] for shared in searches.values()]
+    return list(filter(None, map(deciding, searches.values())))
 
 
 def _spectrum_unit(found: TestResult) -> str:

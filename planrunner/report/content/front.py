@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from planrunner.documents.plan import Test
 from planrunner.report import wording
 from planrunner.report.content.finals import SIGN_CONVENTION, margin_cell
-from planrunner.report.content.outline import facts
-from planrunner.report.content.run import Run
+from planrunner.report.content.outline import facts, figure
+from planrunner.report.content.run import ReportedRun
 from planrunner.report.content.tables import Tabulator
 from planrunner.report.emissions import emissions, worst
-from planrunner.report.model import Banner, Block, Column, Paragraph, Signatures, Table
+from planrunner.report.figures.spectra import belongs, spectrum_picture
+from planrunner.report.model import Banner, Block, Column, Figure, Paragraph, Signatures, Table
 from planrunner.results.model import Final, TestResult, Verdict
 
 STANDARD = "CISPR 16-2-3:2006, radiated disturbance measurements"
@@ -20,21 +21,20 @@ _ENDINGS = {
     "aborted": "The run was aborted and is not complete.",
 }
 _SCOPE = (
-    "The results relate only to the item tested, in the conditions described. "
+    "The results relate only to the item tested. "
     "This report is valid only when signed, and may be reproduced only in full."
 )
 
 
-def front_page(run: Run) -> tuple[Block, ...]:
+def front_page(run: ReportedRun) -> tuple[Block, ...]:
     result, details, eut = run.result, run.plan.report, run.plan.eut
+    serial = eut.serial and f"serial number {eut.serial}"
     blocks = (
         Banner(result.verdict, run.say(result.verdict), tuple(_headlines(run))),
         _summary(run),
+        _deciding_spectrum(run),
         facts(
-            ("Equipment under test", eut.name),
-            ("Manufacturer", eut.manufacturer),
-            ("Model", eut.model),
-            ("Serial number", eut.serial),
+            ("Equipment under test", ", ".join(filter(None, (eut.name, serial)))),
             ("Customer", details.customer),
             ("Method", STANDARD),
             ("Test facility", run.bench.name),
@@ -62,10 +62,10 @@ def worst_margin(final: Final) -> str:
     return f"{sentence}."
 
 
-def _headlines(run: Run) -> Iterator[str]:
+def _headlines(run: ReportedRun) -> Iterator[str]:
     tests = [found for _, found in run.tests]
-    deciding = worst(final for found in tests for final in found.finals)
-    yield worst_margin(deciding) if deciding else "No final measurement was judged against a limit."
+    final = worst(run.finals)
+    yield worst_margin(final) if final else "No final measurement was judged against a limit."
     if failures := sum(_failures(found) for found in tests):
         yield f"{wording.count(failures, 'emission')} {'fails' if failures == 1 else 'fail'}."
     if doubts := [doubt for found in tests for doubt in found.doubts]:
@@ -73,17 +73,30 @@ def _headlines(run: Run) -> Iterator[str]:
         yield f"Not settled: {doubts[0].reason}{others}"
     if run.result.status != "complete":
         yield _ENDINGS[run.result.status]
-    if waivers := len(run.plan.waivers) + sum(len(test.waivers) for test in run.plan.tests):
-        yield f"The plan has {wording.count(waivers, 'waiver')}: see Deviations and warnings."
+    if reservations := _reservations(run):
+        yield f"This report records {reservations}."
     if run.result.simulated:
         yield _SIMULATION
 
 
+def _reservations(run: ReportedRun) -> str:
+    tests = run.plan.tests
+    unconfirmed = {each.name for t in tests for each in t.limits if each.status == "unconfirmed"}
+    amounts = {
+        "waiver": len(run.plan.waivers) + sum(len(test.waivers) for test in tests),
+        "unconfirmed limit": len(unconfirmed),
+        "interruption": len(run.result.interruptions),
+        "warning": len(run.result.warnings),
+    }
+    return ", ".join(wording.count(amount, noun) for noun, amount in amounts.items() if amount)
+
+
 def _failures(found: TestResult) -> int:
-    return sum(each.deciding.verdict == Verdict.FAIL for each in emissions(found.finals))
+    numbered = emissions(found.finals)
+    return sum(any(final.verdict == Verdict.FAIL for final in each.finals) for each in numbered)
 
 
-def _summary(run: Run) -> Table:
+def _summary(run: ReportedRun) -> Table:
     def frequency(row: tuple[Test, TestResult]) -> str:
         final = worst(row[1].finals)
         return wording.frequency(final.frequency_hz) if final else ""
@@ -98,6 +111,17 @@ def _summary(run: Run) -> Table:
     return table.table(note=SIGN_CONVENTION)
 
 
-def _dates(run: Run) -> str:
+def _deciding_spectrum(run: ReportedRun) -> Figure | None:
+    """The spectrum that holds the worst final."""
+    final = worst(run.finals)
+    for test, found in run.tests:
+        for spectrum in found.spectra:
+            if final and final in found.finals and belongs(final, spectrum):
+                picture = spectrum_picture(spectrum, found, run.result.simulated, height=150)
+                return figure(f"{test.title or test.id}: {spectrum.title}", picture)
+    return None
+
+
+def _dates(run: ReportedRun) -> str:
     days = (stamp[:10] for stamp in (run.result.started_at, run.result.finished_at) if stamp)
     return " to ".join(dict.fromkeys(days))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from planrunner.report.content.finals import Row, rows_of
-from planrunner.report.content.run import Run
+from planrunner.report.content.run import ReportedRun
 from planrunner.report.content.tables import number_cell
 from planrunner.report.emissions import emissions
 from planrunner.report.model import Cell, Column, Table
@@ -24,7 +24,7 @@ _COLUMNS = (
 )
 
 
-def records(run: Run) -> Table:
+def records(run: ReportedRun) -> Table:
     shared = {
         "run_verdict": run.say(run.result.verdict),
         "report": run.number,
@@ -47,7 +47,7 @@ def _cell(value: str | float | None) -> Cell:
     return Cell(value) if isinstance(value, str) else number_cell(value)
 
 
-def _of_test(run: Run, found: TestResult) -> Iterator[Record]:
+def _of_test(run: ReportedRun, found: TestResult) -> Iterator[Record]:
     for row in rows_of(emissions(found.finals)):
         yield _of_final(run, row)
     for doubt in found.doubts:
@@ -55,7 +55,7 @@ def _of_test(run: Run, found: TestResult) -> Iterator[Record]:
         yield {"frequency_hz": doubt.frequency_hz, "notes": notes}
 
 
-def _of_final(run: Run, row: Row) -> Record:
+def _of_final(run: ReportedRun, row: Row) -> Record:
     terms: dict[str, float] = {}
     for term in row.final.terms:
         name = f"{term.kind.replace('-', '_')}_db" if term.kind in _TERMS else "other_db"

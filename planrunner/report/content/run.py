@@ -6,7 +6,7 @@ from datetime import date
 from planrunner.documents.bench import Bench
 from planrunner.documents.plan import Plan, Test
 from planrunner.report import wording
-from planrunner.results.model import Doubt, Result, TestResult, Verdict
+from planrunner.results.model import Doubt, Final, Result, TestResult, Verdict
 
 _NOT_MEASURED = Doubt(
     code="not-measured", reason="This test was not measured.", advice="Run or resume the plan."
@@ -14,7 +14,7 @@ _NOT_MEASURED = Doubt(
 
 
 @dataclass(frozen=True)
-class Run:
+class ReportedRun:
     result: Result
     plan: Plan
     bench: Bench
@@ -25,6 +25,10 @@ class Run:
         """Every test of the plan with its result, so that one never reached is still shown."""
         results = {found.id: found for found in self.result.tests}
         return [(test, results.get(test.id) or _unmeasured(test)) for test in self.plan.tests]
+
+    @property
+    def finals(self) -> list[Final]:
+        return [final for found in self.result.tests for final in found.finals]
 
     @property
     def last_day(self) -> date | None:

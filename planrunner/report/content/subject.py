@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from planrunner.documents.plan import Cable, Eut, Photo
 from planrunner.report import wording
 from planrunner.report.content.outline import Outline, facts, figure
-from planrunner.report.content.run import Run
+from planrunner.report.content.run import ReportedRun
 from planrunner.report.content.tables import Tabulator
 from planrunner.report.figures.cables import cable_drawing
 from planrunner.report.figures.photos import embeddable
@@ -17,7 +17,7 @@ NOT_RECORDED = "Not recorded"
 _PLACEMENTS = {"tabletop": "Tabletop", "floor": "Floor-standing", "wall": "Wall-mounted"}
 
 
-def describe_subject(outline: Outline, run: Run) -> None:
+def describe_subject(outline: Outline, run: ReportedRun) -> None:
     eut = run.plan.eut
     descriptions = (Paragraph(text) for text in (run.plan.description, eut.description) if text)
     outline.chapter("Equipment under test", *descriptions, _identity(eut))
@@ -44,7 +44,7 @@ def _identity(eut: Eut) -> Facts | None:
     )
 
 
-def _conditions(run: Run) -> Facts | None:
+def _conditions(run: ReportedRun) -> Facts | None:
     result, environment = run.result, run.plan.environment
     duration = _stated(result.duration_s or None, format_duration)
     return facts(

@@ -49,7 +49,7 @@ def cuts_picture(number: int, final: Final) -> Picture:
 def _level_axis(final: Final) -> Axis:
     """Four rings of 10 dB, ending just above the highest level."""
     levels = [final.level, final.limit, *(level for cut in final.cuts for level in cut.levels)]
-    top = 10 * math.ceil(max(filter(is_level, levels)) / 10)
+    top = 10 * math.ceil((max(filter(is_level, levels)) + 1) / 10)
     ticks = tuple((level, plain(level)) for level in range(top - 40, top + 1, 10))
     return Axis(top - 40, top, ticks, wording.unit(final.unit))
 

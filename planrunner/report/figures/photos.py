@@ -42,4 +42,4 @@ def _vector(data: bytes) -> Picture | None:
         return None
     if root.tag != "{http://www.w3.org/2000/svg}svg" or not width * height:
         return None
-    return Picture(data, "svg", width, height)
+    return Picture(ElementTree.tostring(root), "svg", width, height)  # whatever its encoding was

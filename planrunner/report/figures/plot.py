@@ -63,12 +63,12 @@ class Plot:
     def __init__(self, canvas: Canvas, top_left: Point, bottom_right: Point, x: Axis, y: Axis):
         self.canvas, self.x, self.y = canvas, x, y
         (self.left, self.top), (self.right, self.bottom) = top_left, bottom_right
-        self._legend: dict[tuple[str, Pen | Marker], None] = {}
+        self._legend: dict[tuple[str, Pen | Marker | None], None] = {}
         self._taken: list[Point] = []
         self._draw_frame()
 
     @classmethod
-    def full_width(cls, x: Axis, y: Axis, height: float = 250.0) -> "Plot":
+    def full_width(cls, x: Axis, y: Axis, height: float) -> "Plot":
         return cls(Canvas(PAGE_WIDTH, height + 50), (52, 14), (PAGE_WIDTH - 14, 14 + height), x, y)
 
     def at(self, x: float, y: float) -> Point:
@@ -89,11 +89,13 @@ class Plot:
         marker.draw(self.canvas, self.at(x, y))
         self._taken.append(self.at(x, y))
 
-    def tag(self, x: float, y: float, text: str, colour: str = INK) -> None:
-        """Write a short text by a point, clear of the markers and tags so far if there is room."""
+    def tag(self, x: float, y: float, text: str) -> None:
+        """Write a short text by a point, clear of the markers and tags so far, or not at all."""
         point = self.at(x, y)
-        spots = list(self._spots_around(point))
-        spot = next((spot for spot in spots if self._is_free(spot, text)), spots[0])
+        spot = next((spot for spot in self._spots_around(point) if self._is_free(spot, text)), None)
+        if spot is None:
+            self.explain(None, "Numbers are left out where there is no room")
+            return
         self._taken.append(spot)
         if math.dist(point, spot) > 14:
             side = math.copysign(4.5, spot[1] - point[1])
@@ -105,7 +107,6 @@ class Plot:
             text,
             font_size=_TAG_SIZE,
             font_weight="bold",
-            fill=colour,
             stroke="#fff",
             stroke_width=2.4,
             paint_order="stroke",
@@ -115,7 +116,7 @@ class Plot:
         """Write over the top right corner, so that a copied plot still says it."""
         self.canvas.text((self.right, self.top - 4), text, "end", fill=GREY, letter_spacing=1)
 
-    def explain(self, sample: Pen | Marker, label: str) -> None:
+    def explain(self, sample: Pen | Marker | None, label: str) -> None:
         if label:
             self._legend[label, sample] = None
 
@@ -129,7 +130,7 @@ class Plot:
                 x, y = self.left, y + _LEGEND_ROW
             if isinstance(sample, Pen):
                 sample.draw(self.canvas, [[(x, y), (x + 18, y)]])
-            else:
+            elif sample:
                 sample.draw(self.canvas, (x + 4, y))
             self.canvas.text((x + indent, y + 3.5), label, "start")
             x += indent + text_width(label) + 12
@@ -154,14 +155,14 @@ class Plot:
         canvas.upright_text((self.left - widest - 12, (self.top + self.bottom) / 2), self.y.title)
 
     def _spots_around(self, point: Point) -> Iterator[Point]:
-        for rise in (11, 22, 33, 44, 55, -12, -23, -34, -45):
+        for rise in (11, 22, 33, -12):
             for shift in (0, -8, 8):
                 x = min(max(point[0] + shift, self.left + 6), self.right - 6)
-                if self.top < point[1] - rise < self.bottom:
+                if self.top + 4 < point[1] - rise < self.bottom - 4:
                     yield x, point[1] - rise
 
     def _is_free(self, spot: Point, text: str) -> bool:
-        reach = text_width(text, _TAG_SIZE) + 3
+        reach = text_width(text, _TAG_SIZE) + 4
         return all(abs(spot[0] - x) >= reach or abs(spot[1] - y) >= 9 for x, y in self._taken)
 
 

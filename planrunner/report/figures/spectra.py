@@ -1,27 +1,28 @@
 """Spectra with their numbered finals, and the other charts that a method offers."""
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import cycle
 
 from planrunner.report import wording
-from planrunner.report.emissions import Emission
+from planrunner.report.emissions import emissions
 from planrunner.report.figures.axes import Axis, frequency_axis, linear_axis, log_axis
 from planrunner.report.figures.plot import Marker, Pen, Plot, Shape, is_level
-from planrunner.report.figures.svg import AMBER, BLUE, INK, RED
+from planrunner.report.figures.svg import AMBER, BLUE, INK, RED, Point
 from planrunner.report.model import SIMULATED, Picture
-from planrunner.results.model import Chart, Final, Series, Spectrum, Verdict
+from planrunner.results.model import Chart, Final, Series, Spectrum, TestResult, Verdict
 from planrunner_hal.terms import Detector
 
 TRACE_COLOURS = (BLUE, "#1b8a84", "#7b4fa3", "#56a0d3", "#6b7d2a", "#b0568c")
-PENS = {  # in the order of drawing
+_PENS = {  # in the order of drawing
     "noise": [Pen("#a9b0ba")],
     "ambient": [Pen("#d9a441")],
     "trace": [Pen(colour) for colour in TRACE_COLOURS],
     "points": [Pen(colour) for colour in TRACE_COLOURS],
     "limit": [Pen(RED, 1.5, dashes) for dashes in ("none", "6 3", "2 2", "8 2 2 2")],
 }
-VERDICT_COLOURS = {Verdict.PASS: INK, Verdict.FAIL: RED, Verdict.INCONCLUSIVE: AMBER}
-SHAPES: dict[Detector, Shape] = {
+_VERDICT_COLOURS = {Verdict.PASS: INK, Verdict.FAIL: RED, Verdict.INCONCLUSIVE: AMBER}
+_SHAPES: dict[Detector, Shape] = {
     Detector.PEAK: "triangle",
     Detector.QUASI_PEAK: "diamond",
     Detector.AVERAGE: "square",
@@ -30,22 +31,27 @@ SHAPES: dict[Detector, Shape] = {
 }
 
 
-def spectrum_picture(spectrum: Spectrum, emissions: Sequence[Emission], simulated: bool) -> Picture:
-    shown = {
-        emission.number: finals
-        for emission in emissions
-        if (finals := [final for final in emission.finals if belongs(final, spectrum)])
-    }
-    finals = [final for each in shown.values() for final in each]
-    plot = spectrum_plot(spectrum.series, finals, spectrum.unit)
+def spectrum_picture(
+    spectrum: Spectrum, found: TestResult, simulated: bool, height: float = 250.0
+) -> Picture:
+    """One of a test's spectra. All of them share their axes, so that they can be compared."""
+    alike = [each for each in found.spectra if each.unit == spectrum.unit]
+    series = [line for each in alike for line in each.series]
+    points = [(f.frequency_hz, f.level) for f in found.finals if f.unit == spectrum.unit]
+    plot = spectrum_plot(series, points, spectrum.unit, height)
     draw_series(plot, spectrum.series)
-    for final in finals:
-        marker = _marker(final.verdict, SHAPES[final.detector])
-        plot.mark(final.frequency_hz, final.level, marker)
-        outcome = "" if final.verdict == Verdict.PASS else f": {final.verdict}"
-        plot.explain(marker, f"Final, {final.detector}{outcome}")
-    for number, each in shown.items():
-        top = max(each, key=lambda final: final.level)
+    shown = [
+        (emission.number, final)
+        for emission in emissions(found.finals)
+        for final in emission.finals
+        if belongs(final, spectrum)
+    ]
+    # The least margin is drawn on top, and has the first claim to room for its number.
+    shown.sort(key=lambda each: math.inf if each[1].margin_db is None else each[1].margin_db)
+    for _, final in reversed(shown):
+        _mark(plot, final)
+    for number in dict.fromkeys(number for number, _ in shown):
+        top = max((final for each, final in shown if each == number), key=lambda f: f.level)
         plot.tag(top.frequency_hz, top.level, str(number))
     return finish(plot, simulated)
 
@@ -64,15 +70,17 @@ def belongs(final: Final, spectrum: Spectrum) -> bool:
     return final.unit == spectrum.unit and len(polarisations) < 2
 
 
-def spectrum_plot(series: Sequence[Series], finals: Sequence[Final], unit: str) -> Plot:
-    """An empty plot with room for some series and finals."""
-    x = frequency_axis([*_positions(series), *(final.frequency_hz for final in finals)])
-    levels = [*_levels(series), *(final.level for final in finals)]
-    return Plot.full_width(x, _level_axis(levels, unit))
+def spectrum_plot(
+    series: Sequence[Series], points: Sequence[Point], unit: str, height: float = 250.0
+) -> Plot:
+    """An empty plot with room for some series and points."""
+    x = frequency_axis([*_positions(series), *(hertz for hertz, _ in points)])
+    levels = [*_levels(series), *(level for _, level in points)]
+    return Plot.full_width(x, _level_axis(levels, unit), height)
 
 
 def draw_series(plot: Plot, series: Sequence[Series]) -> None:
-    for kind, pens in PENS.items():
+    for kind, pens in _PENS.items():
         for each, pen in zip((each for each in series if each.kind == kind), cycle(pens)):
             if kind == "points":
                 _draw_points(plot, each, Marker("circle", pen.colour, filled=True))
@@ -94,9 +102,12 @@ def _draw_points(plot: Plot, series: Series, marker: Marker) -> None:
     plot.explain(marker, series.label)
 
 
-def _marker(verdict: Verdict, shape: Shape) -> Marker:
+def _mark(plot: Plot, final: Final) -> None:
+    passes = final.verdict == Verdict.PASS
     # Filled as well as coloured, for a page printed in grey.
-    return Marker(shape, VERDICT_COLOURS[verdict], filled=verdict != Verdict.PASS)
+    marker = Marker(_SHAPES[final.detector], _VERDICT_COLOURS[final.verdict], filled=not passes)
+    plot.mark(final.frequency_hz, final.level, marker)
+    plot.explain(marker, f"Final, {final.detector}" + ("" if passes else f": {final.verdict}"))
 
 
 def _level_axis(levels: Sequence[float], unit: str) -> Axis:

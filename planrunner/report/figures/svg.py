@@ -64,8 +64,8 @@ class Canvas:
             place["text_anchor"] = anchor
         self._add("text", escape(printable(text)), place | style)
 
-    def upright_text(self, at: Point, text: str, **style: Attribute) -> None:
-        self.text(at, text, transform=f"rotate(-90 {_n(at[0])} {_n(at[1])})", **style)
+    def upright_text(self, at: Point, text: str) -> None:
+        self.text(at, text, transform=f"rotate(-90 {_n(at[0])} {_n(at[1])})")
 
     def picture(self) -> Picture:
         width, height = _n(self.width), _n(self.height)

@@ -4,6 +4,7 @@ import io
 import json
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from itertools import pairwise
 from pathlib import Path
 from zipfile import BadZipFile
 
@@ -53,11 +54,10 @@ def render(report: model.Report, template: Path | None) -> bytes:
 def was_edited(path: Path) -> bool:
     """Whether a file holds someone's work: Word records who saved it last."""
     try:
-        return (
-            docx.Document(io.BytesIO(path.read_bytes())).core_properties.last_modified_by != _AUTHOR
-        )
+        document = docx.Document(io.BytesIO(path.read_bytes()))
     except (OSError, BadZipFile, KeyError, ValueError, SyntaxError):
         return False
+    return str(document.core_properties.last_modified_by) != _AUTHOR
 
 
 class _Writer:
@@ -158,6 +158,10 @@ class _Writer:
             for cell, entry, align in zip(row.cells, entries, aligns, strict=True):
                 colour = _TONES[entry.tone] if entry.tone else None
                 self._fill(cell, entry.text or "–", colour=colour, bold=bool(colour), align=align)
+        for index, (before, column) in enumerate(pairwise(table.columns), 1):
+            if before.style == "number" != column.style:  # set right and left, they would touch
+                for row in (head, *body):
+                    row.cells[index].paragraphs[0].paragraph_format.left_indent = Mm(1.2)
         self.paragraph(table.note, "Report Note")
 
     def _figure(self, figure: model.Figure) -> None:
@@ -232,7 +236,7 @@ def _share(table: model.Table, index: int) -> float:
     column = table.columns[index]
     longest = max((len(row[index].text) for row in table.rows), default=0)
     words = (len(word) * 1.15 for word in (*column.heading.split(), column.unit))
-    return max(min(longest, 36), *words) + 2
+    return max(min(longest, 36), *words) + (2 if column.style == "number" else 3.5)
 
 
 def _add_field(paragraph: WordParagraph, code: str) -> None:

@@ -191,7 +191,7 @@
   letterhead(report, accent)
   draw(report.front, front: true)
   if report.sections.len() > 6 {
-    pagebreak()
+    context if here().page() == 1 { pagebreak() }
     outline(title: [Contents], indent: 1.2em)
   }
   for section in report.sections {
