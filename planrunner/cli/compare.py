@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 import msgspec
 
+from planrunner.cli.options import format_option
 from planrunner.report.comparison import Comparison, compare
 from planrunner.report.content.compared import build_comparison, changes_table, runs_table
 from planrunner.report.content.run import ReportedRun
@@ -16,13 +17,7 @@ from planrunner.runs.folder import open_run
 @click.command("compare")
 @click.argument("folder_a", metavar="A", type=click.Path(path_type=Path))
 @click.argument("folder_b", metavar="B", type=click.Path(path_type=Path))
-@click.option(
-    "--format",
-    "output_format",
-    type=click.Choice(("text", "json"), case_sensitive=False),
-    default="text",
-    help="What to print.",
-)
+@format_option("text", "json")
 @click.option(
     "--out",
     type=click.Path(dir_okay=False, path_type=Path),

@@ -7,7 +7,7 @@ from planrunner.documents.plan import Condition
 from planrunner.report.model import SIMULATED
 from planrunner.results.model import Final, Verdict
 from planrunner.units import format_frequency
-from planrunner_hal.terms import Detector, Site, Span
+from planrunner_hal.terms import Detector, Site
 
 DETECTORS = {
     Detector.PEAK: "PK",
@@ -43,17 +43,9 @@ def unit(name: str) -> str:
     return name.replace("dBu", "dBµ")
 
 
-def length(metres: float) -> str:
-    return f"{metres * 100:.4g} cm" if 0 < metres < 0.5 else f"{metres:.4g} m"
-
-
 def frequency(hertz: float) -> str:
     """A measured frequency, to no more places than a measurement supports."""
     return format_frequency(round(hertz, -3 if hertz >= 30e6 else -1))
-
-
-def band(span: Span) -> str:
-    return f"{format_frequency(span.start)} to {format_frequency(span.stop)}"
 
 
 def verdict(found: Verdict, simulated: bool) -> str:

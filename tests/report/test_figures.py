@@ -109,11 +109,11 @@ POINTS = [SimpleNamespace(name="Gate", bearing=120, distances=(10, 30))]
 @pytest.mark.parametrize(
     ("test", "labels"),
     [
-        (TEST, {"3 m", "1 m to 4 m", "0.8 m", "Ground plane"}),
+        (TEST, {"3 m", "1 m to 4 m", "80 cm", "Ground plane"}),
         (replace(TEST, site=Site.OATS, distance=30), {"30 m", "2 m to 6 m"}),
-        (replace(TEST, site=Site.FAR, antenna_height=1.5), {"1.5 m", "Absorbers on the floor"}),
+        (replace(TEST, site=Site.FAR, antenna_height=1.5), {"1.5 m", "Absorbers"}),
         (SimpleNamespace(method="magnetic-field", distance=10), {"10 m", "1 m"}),
-        (SimpleNamespace(method="substitution", distance=3), {"3 m", "0.8 m"}),
+        (SimpleNamespace(method="substitution", distance=3), {"3 m", "80 cm"}),
         (SimpleNamespace(method="loop-system", diameter=2), {"2 m"}),
         (SimpleNamespace(method="in-situ", points=POINTS), {"Gate", "120°; 10 m, 30 m"}),
     ],

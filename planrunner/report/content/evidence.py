@@ -14,6 +14,7 @@ from planrunner.report.content.subject import NOT_RECORDED
 from planrunner.report.content.tables import Tabulator
 from planrunner.report.model import Cell, Column, Facts, Paragraph, Table
 from planrunner.results.model import Answer, Interruption, Verdict
+from planrunner.units import format_span
 
 AnyAsset = TypeVar("AnyAsset", bound=Asset)
 _DIGEST = (
@@ -42,6 +43,7 @@ def describe_record(outline: Outline, run: ReportedRun) -> None:
     result = run.result
     record = facts(
         ("Plan", run.plan.name),
+        ("Parameters", "\n".join(f"{each.name} = {each.value}" for each in run.plan.parameters)),
         ("Plan fingerprint", result.fingerprint),
         ("Run digest", run.digest),
         ("Status of the run", wording.label(result.status)),
@@ -77,7 +79,7 @@ def _chain(path: SignalPath, run: ReportedRun) -> Table:
     table.text("Element", lambda row: wording.label(row[0]))
     _assets(table, run)
     table.text("Correction", lambda row: _correction(row[1]))
-    return table.table(f"Signal path {path.id}, {wording.band(path.range)}")
+    return table.table(f"Signal path {path.id}, {format_span(path.range)}")
 
 
 def _assets(table: Tabulator[tuple[str, AnyAsset]], run: ReportedRun) -> None:

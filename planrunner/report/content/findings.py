@@ -16,6 +16,7 @@ from planrunner.report.figures.setups import setup_drawing
 from planrunner.report.figures.spectra import chart_picture, spectrum_picture
 from planrunner.report.model import Banner, Block, Cell, Column, Facts, Figure, Table
 from planrunner.results.model import Doubt, Final, TestResult
+from planrunner.units import format_length, format_span
 
 _STANDING = {
     "confirmed": "Confirmed",
@@ -66,9 +67,9 @@ def _overview(test: Test) -> Facts | None:
     # Each method has its own kind of test, and not all have a site or one distance.
     site, distance = getattr(test, "site", None), getattr(test, "distance", None)
     return facts(
-        ("Method", f"{wording.label(test.method)}, {wording.band(test.range)}"),
+        ("Method", f"{wording.label(test.method)}, {format_span(test.range)}"),
         ("Site", site and wording.SITES[site]),
-        ("Distance", distance and wording.length(distance)),
+        ("Distance", distance and format_length(distance)),
         ("Limit", "; ".join(limit.title or limit.name for limit in test.limits)),
     )
 
@@ -95,6 +96,7 @@ def _limit(limit: Limit, test: Test) -> Iterator[Block | None]:
         ("Source", limit.reference),
         ("Values", _STANDING[limit.status]),
         ("Distance conversion", limit.conversion),
+        ("Conditions of use", "\n".join(limit.notes)),
     )
     table = Tabulator(
         (line, segment)
@@ -102,7 +104,7 @@ def _limit(limit: Limit, test: Test) -> Iterator[Block | None]:
         for segment in line.segments
         if segment.span.overlap(test.range)
     )
-    table.text("Range", lambda row: wording.band(row[1].span))
+    table.text("Range", lambda row: format_span(row[1].span))
     table.text("Detector", lambda row: row[0].detector)
     table.text("Limit", lambda row: _levels(row[1].start_level, row[1].stop_level, row[0].unit))
     table.number("Stated at", "m", lambda row: row[1].distance, "{:g}".format)

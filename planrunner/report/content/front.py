@@ -12,6 +12,7 @@ from planrunner.report.emissions import emissions, worst
 from planrunner.report.figures.spectra import belongs, spectrum_picture
 from planrunner.report.model import Banner, Block, Column, Figure, Paragraph, Signatures, Table
 from planrunner.results.model import Final, TestResult, Verdict
+from planrunner.units import format_span
 
 STANDARD = "CISPR 16-2-3:2006, radiated disturbance measurements"
 _SIMULATION = "Measured on simulated instruments: this says nothing about a real product."
@@ -103,7 +104,7 @@ def _summary(run: ReportedRun) -> Table:
 
     table = Tabulator(run.tests)
     table.text("Test", lambda row: row[0].title or row[0].id)
-    table.text("Range", lambda row: wording.band(row[0].range))
+    table.text("Range", lambda row: format_span(row[0].range))
     table.text("Limit", lambda row: "; ".join(each.title or each.name for each in row[0].limits))
     table.cells(Column("Worst margin", "dB", "number"), lambda r: margin_cell(worst(r[1].finals)))
     table.text("At", frequency)

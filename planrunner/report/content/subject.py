@@ -11,7 +11,7 @@ from planrunner.report.figures.cables import cable_drawing
 from planrunner.report.figures.photos import embeddable
 from planrunner.report.figures.svg import PAGE_WIDTH
 from planrunner.report.model import Block, Facts, Paragraph, Table
-from planrunner.units import format_duration, format_frequency
+from planrunner.units import format_duration, format_frequency, format_length
 
 NOT_RECORDED = "Not recorded"
 _PLACEMENTS = {"tabletop": "Tabletop", "floor": "Floor-standing", "wall": "Wall-mounted"}
@@ -34,7 +34,9 @@ def _identity(eut: Eut) -> Facts | None:
         ("Model", eut.model),
         ("Serial number", eut.serial or NOT_RECORDED),
         ("Placement", _PLACEMENTS[eut.placement]),
-        ("Width × depth × height", " × ".join(map(wording.length, size or ()))),
+        ("Width × depth × height", " × ".join(map(format_length, size or ()))),
+        ("Height of its support", _stated(eut.support_height, format_length)),
+        ("Spacing of its units", _stated(eut.unit_spacing, format_length)),
         ("Operating modes", ", ".join(eut.modes)),
         ("Rated voltage", _stated(eut.rated_voltage, "{:g} V".format)),
         ("Supply voltages", ", ".join(f"{volts:g} V" for volts in eut.voltages)),

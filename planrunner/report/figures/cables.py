@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from planrunner.documents.plan import Cable, Eut
-from planrunner.report import wording
 from planrunner.report.figures.svg import BLUE, GREY, PAGE_WIDTH, WASH, Canvas, Point, shorten
 from planrunner.report.model import Picture
+from planrunner.units import format_length
 
 _LEFT, _PORTS, _TOP, _PITCH = 20.0, 130.0, 12.0, 32.0
 
@@ -17,7 +17,7 @@ def cable_drawing(eut: Eut, cables: Sequence[Cable]) -> Picture:
     canvas.box((_LEFT, _TOP), (_PORTS, underside), WASH)
     name = shorten(eut.name, _PORTS - _LEFT - 8)
     canvas.text(((_LEFT + _PORTS) / 2, (_TOP + underside) / 2 + 3.5), name, font_weight="bold")
-    stagger = min(36.0, 180 / len(cables))
+    stagger = min(24.0, 140 / len(cables))
     for index, cable in enumerate(cables):
         start = (_PORTS, _TOP + _PITCH * (index + 0.65))
         _draw_cable(canvas, cable, start, PAGE_WIDTH - 30 - stagger * index, underside + 30)
@@ -38,6 +38,6 @@ def _draw_cable(canvas: Canvas, cable: Cable, start: Point, right: float, bottom
     else:
         canvas.circle(end, 2.5, BLUE)
     runs = {"horizontal": cable.horizontal, "vertical": cable.vertical, "bundle": cable.bundle}
-    stated = ", ".join(f"{wording.length(size)} {run}" for run, size in runs.items() if size)
+    stated = ", ".join(f"{format_length(size)} {run}" for run, size in runs.items() if size)
     label = f"{cable.name}: {stated}" if stated else cable.name
     canvas.text((x + 10, y - 6), shorten(label, right - x - 85), "start")

@@ -1,8 +1,8 @@
 """The parts of a test site, seen from the side."""
 
 from planrunner.documents.plan import Eut
-from planrunner.report import wording
 from planrunner.report.figures.svg import BLUE, GREY, INK, PAGE_WIDTH, RULE, WASH, Canvas, Point
+from planrunner.units import format_length
 from planrunner_hal.terms import Span
 
 FLOOR, EUT_X, ANTENNA_X = 175.0, 150.0, 470.0
@@ -41,7 +41,7 @@ class Elevation:
         canvas.box((EUT_X - 24, top), (EUT_X + 24, base - 1), BLUE, BLUE)
         canvas.text((EUT_X, (top + base) / 2 + 3), "EUT", fill="#fff", font_weight="bold")
         canvas.text((EUT_X, top - 8), remark)
-        self._height(EUT_X - 70, FLOOR, base, wording.length(eut.base), "end")
+        self._height(EUT_X - 70, FLOOR, base, format_length(eut.base), "end")
 
     def antenna(self, heights: Span, label: str, remark: str) -> None:
         """A broadband antenna on a mast, at the top of its travel and faintly at the bottom."""
@@ -64,7 +64,7 @@ class Elevation:
         self.canvas.lines([*tripod, [(ANTENNA_X, y + 12), (ANTENNA_X, y)]], stroke_width=1.4)
         self.canvas.circle((ANTENNA_X, y - radius), radius, stroke=INK, stroke_width=2.2)
         self.canvas.text((ANTENNA_X, y - 2 * radius - 9), remark)
-        self._height(ANTENNA_X + 42, FLOOR, y, wording.length(base), "start")
+        self._height(ANTENNA_X + 42, FLOOR, y, format_length(base), "start")
 
     def distance(self, label: str) -> None:
         dimension(self.canvas, (EUT_X, FLOOR + 28), (ANTENNA_X, FLOOR + 28))

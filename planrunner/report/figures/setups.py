@@ -5,12 +5,12 @@ from collections.abc import Callable
 from typing import Any
 
 from planrunner.documents.plan import Eut, FieldStrengthTest, Test
-from planrunner.report import wording
 from planrunner.report.figures.elevation import Elevation, dimension
 from planrunner.report.figures.svg import BLUE, GREY, INK, PAGE_WIDTH, RULE, Canvas, Point, shorten
 from planrunner.report.model import Picture
 from planrunner.standard.heights import height_scan
 from planrunner.standard.microwave import MICROWAVE
+from planrunner.units import format_length
 from planrunner_hal.terms import Site, Span
 
 _LOOP_BASE = 1.0  # metres (7.2.4)
@@ -32,12 +32,15 @@ def _field_strength(test: FieldStrengthTest, eut: Eut) -> Picture:
     label = _heights(heights) if heights else "Facing the EUT"
     heights = heights or Span(middle, middle)
     view = Elevation(max(heights.stop, eut.top + 0.5, 2.0))
-    if not reflects:
+    if test.site == Site.FAR or test.range.stop > MICROWAVE.start:
         view.absorbers()
-    view.floor("Ground plane" if reflects else "Absorbers on the floor")
+        height = f", {format_length(test.absorber_height)} high" if test.absorber_height else ""
+        view.floor("Ground plane; absorbers above 1 GHz" if reflects else f"Absorbers{height}")
+    else:
+        view.floor("Ground plane")
     view.eut(eut, _TURNED)
     view.antenna(heights, label, " and ".join(test.polarisations).capitalize())
-    view.distance(wording.length(test.distance))
+    view.distance(format_length(test.distance))
     return view.canvas.picture()
 
 
@@ -46,7 +49,7 @@ def _magnetic_field(test: Any, eut: Eut) -> Picture:
     view.floor("")
     view.eut(eut, _TURNED)
     view.loop(_LOOP_BASE, "Loop, turned about its vertical axis")
-    view.distance(wording.length(test.distance))
+    view.distance(format_length(test.distance))
     return view.canvas.picture()
 
 
@@ -56,7 +59,7 @@ def _substitution(test: Any, eut: Eut) -> Picture:
     view.floor("")
     view.eut(eut, "Turned, then replaced by a transmitting antenna")
     view.antenna(Span(middle, middle), "Facing the EUT", "")
-    view.distance(wording.length(test.distance))
+    view.distance(format_length(test.distance))
     return view.canvas.picture()
 
 
@@ -69,7 +72,7 @@ def _loop_system(test: Any, eut: Eut) -> Picture:
     canvas.text((x + radius + 16, y), "Three orthogonal loops, read in turn,", "start")
     canvas.text((x + radius + 16, y + 13), "with the EUT fixed at their centre", "start")
     dimension(canvas, (x - radius, 226), (x + radius, 226))
-    canvas.text((x, 221), wording.length(test.diameter))
+    canvas.text((x, 221), format_length(test.diameter))
     return canvas.picture()
 
 
@@ -93,7 +96,7 @@ def _site_plan(test: Any, eut: Eut) -> Picture:
             canvas.circle(spot, 3.5, INK)
         x, y = at(point.bearing, radius + 18)
         anchor = "middle" if abs(x - centre[0]) < 25 else "start" if x > centre[0] else "end"
-        distances = ", ".join(map(wording.length, point.distances))
+        distances = ", ".join(map(format_length, point.distances))
         canvas.text((x, y - 2), shorten(point.name, 180), anchor, font_weight="bold")
         canvas.text((x, y + 10), f"{point.bearing:g}°; {distances}", anchor)
     _eut_in_plan(canvas, centre)
@@ -107,7 +110,7 @@ def _eut_in_plan(canvas: Canvas, centre: Point) -> None:
 
 
 def _heights(heights: Span) -> str:
-    return " to ".join(dict.fromkeys(map(wording.length, (heights.start, heights.stop))))
+    return " to ".join(dict.fromkeys(map(format_length, (heights.start, heights.stop))))
 
 
 DRAWINGS: dict[str, Callable[[Any, Eut], Picture]] = {
