@@ -75,6 +75,7 @@ class Journal:
         self.shelf = shelf
         self._stream = stream
         self._durable = durable
+        self._failure: OSError | None = None
         self.recover()
 
     @classmethod
@@ -89,7 +90,18 @@ class Journal:
         self._stream.truncate()
         self.history, self.digest = contents.history, contents.digest
 
+    def stop(self, event: events.Stopped) -> None:
+        """Record a break. If the disk is full, it goes in the history and the file ends there."""
+        try:
+            self.recover()
+            self.append(event)
+        except OSError as failure:
+            self.history.add(event)
+            self._failure = failure
+
     def append(self, event: events.Event) -> None:
+        if self._failure:
+            raise self._failure
         body = encode(event)
         digest = _link(self.digest, body)
         rest = b'%b,"hash":"%b"}\n' % (body[:-1], digest.encode())

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from typing import Literal
 
+import msgspec
 from msgspec.structs import replace
 
 from planrunner.documents.bench import Bench
 from planrunner.documents.plan import Plan, Test
 from planrunner.engine import events
+from planrunner.engine.encoding import encode
 from planrunner.engine.history import Excerpt, History
 from planrunner.engine.steps import Evidence, Record
 from planrunner.engine.traces import Shelf
@@ -107,7 +109,8 @@ def _judge_test(job: Job[Test], history: History, shelf: Shelf) -> TestResult:
     if not any(step in ids for step, _ in history.items):
         return _doubted(result, doubts or [_NOT_MEASURED])
     try:
-        result = _judge(job, Excerpt(history, shelf, ids), history.start)
+        found = _judge(job, Excerpt(history, shelf, ids), history.start)
+        result = msgspec.json.decode(encode(found), type=TestResult)  # as it will be stored
     except Exception as error:  # the other tests' results must not be lost with this one
         reason = f"The readings could not be judged: {type(error).__name__}: {error}"
         advice = "Keep the run folder, and report this as an error in planrunner."

@@ -31,5 +31,5 @@ def run_in_memory(program: Program, rig: Rig) -> Result:
     if stop := Executor(rig, journal, only_path=program.only_path).run(program.steps):
         if stop.is_bug or stop.event.status == "interrupted":
             raise stop.error
-        journal.append(stop.event)
+        journal.stop(stop.event)
     return conclude(program.plan, program.bench, journal.history, journal.shelf)

@@ -1,0 +1,93 @@
+"""What the console shows when a run is over: the final levels, the doubts and the verdict."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from typing import NoReturn
+
+import click
+
+from planrunner.audit.rehearsal import headline
+from planrunner.cli.exits import Exit
+from planrunner.cli.output import say
+from planrunner.problems import Problem
+from planrunner.report import wording
+from planrunner.report.content.finals import finals_table, rows_of
+from planrunner.report.emissions import emissions
+from planrunner.report.formats.terminal import table_text
+from planrunner.report.text import printable
+from planrunner.results.model import Doubt, Verdict
+from planrunner.runs.folder import Run
+from planrunner.runs.shelf import REPORT
+from planrunner.runs.writer import result_json
+from planrunner.units import format_duration
+
+_COLOURS = {Verdict.PASS: "green", Verdict.FAIL: "red", Verdict.INCONCLUSIVE: "yellow"}
+_EXITS = {
+    Verdict.PASS: Exit.PASS,
+    Verdict.FAIL: Exit.FAIL,
+    Verdict.INCONCLUSIVE: Exit.INCONCLUSIVE,
+}
+
+
+def finish(run: Run, output_format: str = "text") -> NoReturn:
+    for warning in run.result.warnings:
+        say(printable(f"warning: {warning}"), err=True)
+    if output_format == "json":
+        say(result_json(run.result).decode(), end="")
+    else:
+        show(run)
+    show_problems(run.problems)
+    sys.exit(exit_code(run))
+
+
+def exit_code(run: Run) -> Exit:
+    """How a run ended outranks its verdict, so 0, 1 and 3 always mean that it is over."""
+    if run.result.status == "interrupted":
+        return Exit.INTERRUPTED
+    if run.result.status != "complete" or not run.digest:
+        return Exit.FAULT
+    return _EXITS[run.result.verdict]
+
+
+def show_problems(problems: Iterable[Problem]) -> None:
+    for problem in problems:
+        say(printable(str(problem)), err=True)
+
+
+def show(run: Run) -> None:
+    say("\n".join(_lines(run)))
+
+
+def _lines(run: Run) -> Iterator[str]:
+    result = run.result
+    for test in result.tests:
+        yield ""
+        verdict = _coloured(wording.verdict(test.verdict, result.simulated), test.verdict)
+        yield f"{printable(test.id)}: {verdict}"
+        if table := finals_table(rows_of(emissions(test.finals)), result.simulated):
+            yield table_text(table)
+        yield from (printable(_doubt(doubt)) for doubt in test.doubts)
+        yield from (printable(f"Note: {note}") for note in test.notes)
+    yield ""
+    if result.status != "complete" and result.interruptions:
+        yield printable(
+            f"The run was cut short ({result.status}): {result.interruptions[-1].cause}"
+        )
+        yield printable(f"To continue it: planrunner resume {run.folder}\n")
+    yield f"Verdict       {_coloured(headline(result), result.verdict)}"
+    yield f"Chamber time  {format_duration(result.duration_s)}"
+    if run.digest:
+        yield f"Digest        {run.digest}"
+    report = run.folder / REPORT
+    yield printable(f"Report        {report}" if report.exists() else f"Folder        {run.folder}")
+
+
+def _coloured(text: str, verdict: Verdict) -> str:
+    return click.style(text, fg=_COLOURS[verdict], bold=True)
+
+
+def _doubt(doubt: Doubt) -> str:
+    edges = (doubt.frequency_hz, doubt.to_frequency_hz)
+    span = " to ".join(wording.frequency(edge) for edge in edges if edge is not None)
+    where = ", ".join(filter(None, (span, doubt.condition)))
+    return f"In doubt{f' ({where})' if where else ''}: {doubt.reason} {doubt.advice}"

@@ -1,0 +1,91 @@
+"""`planrunner dry-run`"""
+
+import sys
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import chain, count
+from pathlib import Path
+from typing import Any
+
+import click
+
+from planrunner.audit.collect import find_documents
+from planrunner.audit.outcomes import Outcome
+from planrunner.audit.rehearsal import rehearse
+from planrunner.cli.ci import ci_options, exit_code, publish
+from planrunner.cli.closing import show, show_problems
+from planrunner.cli.exits import Exit
+from planrunner.cli.options import plan_options
+from planrunner.cli.output import reader_may_leave, say
+from planrunner.cli.progress import Display
+from planrunner.cli.run_options import PATH, scene_option, seed_option
+from planrunner.engine.signals import Signals
+from planrunner.report.text import printable
+from planrunner.runs.folder import Run
+
+
+@click.command()
+@click.argument("paths", metavar="PLAN...", nargs=-1, required=True, type=PATH)
+@scene_option
+@click.option("--bench", type=PATH, help="Run on this bench's mock twin. Nothing is opened.")
+@seed_option
+@click.option(
+    "--out",
+    type=PATH,
+    help="The run folder; with several plans, the parent of one each. By default, under ./runs.",
+)
+@plan_options
+@ci_options
+def command(
+    paths: Sequence[Path], out: Path | None, output_format: str, junit: Path | None, **options: Any
+) -> None:
+    """Run plans, or folders of them, on mock instruments.
+
+    If the scene states the verdict that it expects, that verdict exits with 0 and any other with 1.
+    """
+    plans = find_documents(paths, ["plan"])
+    in_full = len(plans) == 1 and output_format == "text"
+    outcomes: list[Outcome] = []
+    with Signals() as signals:
+        for plan, folder in zip(plans, _folders(plans, out), strict=True):
+            with Display(err=False) as display:
+                watch = display if in_full else None
+                outcome, run = rehearse(plan, signals, out=folder, watch=watch, **options)
+            outcomes.append(outcome)
+            if output_format == "text":
+                _show(outcome, run, in_full)
+            if signals.received:
+                break
+        if len(plans) > 1 and output_format == "text":
+            say(_count(outcomes, len(plans)))
+        with reader_may_leave():
+            publish(outcomes, "dry-run", output_format, junit)
+    interrupted = len(outcomes) < len(plans) or (run and run.result.status == "interrupted")
+    sys.exit(Exit.INTERRUPTED if interrupted else exit_code(outcomes))
+
+
+def _folders(plans: Sequence[Path], out: Path | None) -> Iterator[Path | None]:
+    taken: set[str] = set()
+    for plan in plans:
+        names = chain([plan.stem], (f"{plan.stem}-{number}" for number in count(2)))
+        name = next(name for name in names if name.casefold() not in taken)
+        taken.add(name.casefold())
+        yield out / name if out and len(plans) > 1 else out
+
+
+def _show(outcome: Outcome, run: Run | None, in_full: bool) -> None:
+    show_problems(outcome.problems)
+    if run and in_full:
+        show(run)
+        if expected := outcome.details["expected"]:
+            say(f"Expected      {expected}, by the scene: {'met' if outcome.passed else 'NOT met'}")
+    else:
+        where = f" ({run.folder})" if run else ""
+        say(printable(f"{outcome.file}: {outcome.summary}{where}"), err=in_full)
+
+
+def _count(outcomes: Sequence[Outcome], plans: int) -> str:
+    counts: Counter[str] = Counter(outcome.status for outcome in outcomes)
+    counts["not run"] = plans - len(outcomes)
+    listed = ", ".join(f"{number} {status}" for status, number in counts.items() if number)
+    return f"{plans} plans, SIMULATED: {listed}"

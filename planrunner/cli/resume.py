@@ -1,0 +1,29 @@
+"""`planrunner resume`"""
+
+from pathlib import Path
+
+import click
+
+from planrunner.cli.closing import finish
+from planrunner.cli.options import format_option
+from planrunner.cli.progress import Display
+from planrunner.cli.run_options import PATH, allow_expired_option, reaching_instruments
+from planrunner.engine.signals import Signals
+from planrunner.runs.sitting import resume
+
+
+@click.command()
+@click.argument("folder", type=PATH)
+@click.option(
+    "--use-copies", is_flag=True, help="Go on with the stored inputs, though the originals changed."
+)
+@allow_expired_option
+@format_option("text", "json")
+def command(folder: Path, use_copies: bool, allow_expired: str | None, output_format: str) -> None:
+    """Continue the run in FOLDER. Only the item that was in progress is measured again."""
+    with Signals() as signals:
+        with reaching_instruments(), Display(err=output_format != "text") as display:
+            run = resume(
+                folder, signals, use_copies=use_copies, allow_expired=allow_expired, watch=display
+            )
+        finish(run, output_format)

@@ -1,0 +1,52 @@
+"""`planrunner run`"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from planrunner.cli.closing import finish, show_problems
+from planrunner.cli.options import format_option, plan_options
+from planrunner.cli.progress import Display
+from planrunner.cli.run_options import (
+    PATH,
+    allow_expired_option,
+    reaching_instruments,
+    scene_option,
+    seed_option,
+)
+from planrunner.engine.signals import Signals
+from planrunner.runs.inputs import load_inputs
+from planrunner.runs.readiness import prepare
+from planrunner.runs.sitting import start
+
+
+@click.command()
+@click.argument("plan", type=PATH)
+@click.option("--bench", type=PATH, required=True, help="The instruments to measure with.")
+@click.option("--out", type=PATH, help="The run folder, new or empty. By default, under ./runs.")
+@click.option("--approved", metavar="FINGERPRINT", help="Refuse any plan but this one.")
+@allow_expired_option
+@scene_option
+@seed_option
+@plan_options
+@format_option("text", "json")
+def command(
+    out: Path | None,
+    approved: str | None,
+    allow_expired: str | None,
+    seed: int,
+    output_format: str,
+    **documents: Any,
+) -> None:
+    """Run PLAN on a bench's instruments. Ctrl-C stops it safely, and `resume` continues it.
+
+    --scene and --seed are for a bench of mocks.
+    """
+    inputs = load_inputs(**documents)
+    ready = prepare(inputs, dry=False, approved=approved, allow_expired=allow_expired)
+    show_problems(ready.warnings)
+    with Signals() as signals:
+        with reaching_instruments(), Display(err=output_format != "text") as display:
+            run = start(ready, out, signals, seed=seed, watch=display)
+        finish(run, output_format)

@@ -1,0 +1,57 @@
+"""`planrunner verify`"""
+
+import json
+import sys
+from pathlib import Path
+
+import click
+
+from planrunner.audit.outcomes import problem_fields
+from planrunner.cli.exits import Exit
+from planrunner.cli.options import format_option
+from planrunner.cli.output import say
+from planrunner.report import wording
+from planrunner.report.text import printable
+from planrunner.runs.verify import Verification, verify
+
+
+@click.command()
+@click.argument("folder", type=click.Path(path_type=Path))
+@click.option("--digest", help="The digest that the folder must have, as its report prints it.")
+@format_option("text", "json")
+def command(folder: Path, digest: str | None, output_format: str) -> None:
+    """Check the hashes in FOLDER, and work out its levels and verdict again from the readings.
+
+    Exits with 0 if all agrees, whatever the verdict, and with 1 if anything differs.
+    """
+    found = verify(folder, digest)
+    say(_as_json(found) if output_format == "json" else printable(_as_text(folder, found)))
+    sys.exit(Exit.FAIL if found.problems else Exit.PASS)
+
+
+def _as_json(found: Verification) -> str:
+    result = found.recomputed
+    fields = {
+        "verified": not found.problems,
+        "digest": found.digest,
+        "verdict": result and result.verdict,
+        "simulated": result and result.simulated,
+        "problems": [problem_fields(problem) for problem in found.problems],
+    }
+    return json.dumps(fields, indent=2)
+
+
+def _as_text(folder: Path, found: Verification) -> str:
+    result = found.recomputed
+    if found.problems or result is None:
+        differences = wording.count(len(found.problems), "difference")
+        return "\n".join([*map(str, found.problems), f"{folder} does not verify: {differences}."])
+    finals = wording.count(sum(len(test.finals) for test in result.tests), "final level")
+    ending = "" if result.status == "complete" else f" The run was cut short ({result.status})."
+    return (
+        f"{folder} verifies: the journal and {found.files} files match their hashes.\n"
+        f"The readings give the same {finals} and the same verdict, "
+        f"{wording.verdict(result.verdict, result.simulated)}.{ending}\n"
+        f"Digest: {found.digest}\n"
+        "Reports are not covered: 'planrunner report' writes them anew from this evidence."
+    )

@@ -1,0 +1,72 @@
+"""Run folders for readings that were taken earlier, or elsewhere."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from planrunner.documents.plan import Test
+from planrunner.engine import events
+from planrunner.engine.journal import Journal
+from planrunner.engine.steps import Record, TraceFile
+from planrunner.engine.traces import Shelf
+from planrunner.measure.job import Job
+from planrunner.problems import Problem
+from planrunner.runs.folder import Run
+from planrunner.runs.inputs import Inputs
+from planrunner.runs.judging import jobs_of
+from planrunner.runs.readiness import as_recorded
+from planrunner.runs.writer import new_folder
+from planrunner.version import __version__
+from planrunner_hal.registry import declared
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    Save = Callable[[str, Mapping[str, NDArray[Any]]], TraceFile]
+
+
+def store_imported(
+    inputs: Inputs,
+    out: str | Path | None,
+    collect: Callable[[Job[Test], Save], Iterable[Record]],
+    warnings: Sequence[Problem] = (),
+) -> Run:
+    """Journal the records that `collect` gives for each test, then judge them."""
+    abilities = declared(inputs.bench.specs)
+    jobs = jobs_of(inputs.plan, inputs.bench, abilities)
+    steps = [
+        events.Planned(id=f"{job.test.id}/import", test=job.test.id, title="Import") for job in jobs
+    ]
+    first_line = events.Started(
+        at=events.now(),
+        software=__version__,
+        source="imported",
+        simulated=False,
+        abilities=abilities,
+        warnings=as_recorded(warnings),
+        steps=tuple(steps),
+    )
+    journal = Journal.in_memory()  # a trace that is refused must leave no folder behind
+    for job, step in zip(jobs, steps, strict=True):
+        for number, record in enumerate(collect(job, journal.save), start=1):
+            journal.record(step.id, str(number), record, elapsed=0.0)
+        journal.append(events.StepFinished(step=step.id, elapsed=0.0))
+    return store(inputs, out, first_line, journal.history.events, journal.shelf)
+
+
+def store(
+    inputs: Inputs,
+    out: str | Path | None,
+    first_line: events.Started,
+    lines: Iterable[events.Event],
+    traces: Shelf,
+) -> Run:
+    with new_folder(out, inputs.plan.name) as writer:
+        writer.begin(inputs, first_line)
+        for event in lines:
+            if isinstance(event, events.Saved):
+                writer.journal.shelf[event.trace.path] = traces[event.trace.path]
+            writer.journal.append(event)
+        return writer.close(inputs)

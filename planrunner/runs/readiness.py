@@ -1,0 +1,127 @@
+"""All that is checked before anything moves."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from planrunner.documents.fingerprint import fingerprint
+from planrunner.engine.changes import Changes
+from planrunner.methods.registry import method_named
+from planrunner.problems import InputError, Problem, Severity, raise_on_errors
+from planrunner.rules.check import can_run, check_plan
+from planrunner.runs import preflight
+from planrunner.runs.compile import Program, compile_plan
+from planrunner.runs.inputs import Inputs, made_scene
+from planrunner.runs.twin import check_scene
+from planrunner_hal.registry import declared, uses_mocks
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ready:
+    """A plan that may start."""
+
+    inputs: Inputs
+    program: Program
+    dry: bool
+    warnings: tuple[Problem, ...]
+
+
+def prepare(
+    inputs: Inputs,
+    *,
+    dry: bool,
+    approved: str | None = None,
+    allow_expired: str | None = None,
+) -> Ready:
+    """Compile a plan, or raise together all the reasons why it can't start. Opens nothing."""
+    plan, bench = inputs.plan, inputs.bench
+    abilities = declared(bench.specs)
+    mocked = dry or uses_mocks(bench.specs)
+    fitness: list[Problem] = []
+    if can_run(plan, bench):
+        fitness = preflight.check(plan, bench, abilities, real=not dry, today=date.today())
+    problems = [
+        *plan.warnings,
+        *bench.warnings,
+        *_unapproved(inputs, approved),
+        *check_plan(plan, bench),
+        *_excused(fitness, allow_expired),
+    ]
+    if inputs.scene and mocked:
+        problems += check_scene(inputs.scene, plan)
+    elif inputs.scene:
+        mend = "Leave --scene out, or use dry-run."
+        problems.append(Problem("a scene is for mocks, but this bench has instruments", mend))
+    raise_on_errors(problems)
+    program = compile_plan(plan, bench, abilities)
+    if not dry and abilities.operator_is_person and not _has_terminal():
+        problems += _needs_a_person(program)
+    warnings = raise_on_errors(problems)
+    if mocked and not inputs.scene:
+        inputs = replace(inputs, scene=made_scene(inputs))
+    return Ready(inputs=inputs, program=program, dry=dry, warnings=warnings)
+
+
+def as_recorded(warnings: Sequence[Problem]) -> tuple[str, ...]:
+    """Warnings for a result, which must not depend on where the files happened to be."""
+    return tuple(
+        f"{each.message} [{each.rule}]" if each.rule else each.message for each in warnings
+    )
+
+
+def _unapproved(inputs: Inputs, approved: str | None) -> Iterator[Problem]:
+    if approved is not None and approved.strip().lower() != (found := fingerprint(inputs.plan)):
+        yield Problem(
+            f"this is not the approved plan: its fingerprint is {found}, not '{approved}'",
+            "'planrunner diff' shows how it differs from the approved one. --set values count.",
+            inputs.plan.source.at(),
+        )
+
+
+def _excused(problems: Sequence[Problem], reason: str | None) -> Iterator[Problem]:
+    if reason is not None and not any(character.isalpha() for character in reason):
+        message = "--allow-expired gives no reason"
+        raise InputError(Problem(message, "Say in words why. The report prints it."))
+    for problem in problems:
+        if reason and problem.rule == "calibration" and problem.severity is Severity.ERROR:
+            message = f"{problem.message}; overridden: {reason}"
+            yield replace(problem, message=message, mend="", severity=Severity.WARNING)
+        else:
+            yield problem
+
+
+def _has_terminal() -> bool:
+    return bool(sys.stdin and not sys.stdin.closed and sys.stdin.isatty())
+
+
+def _needs_a_person(program: Program) -> Iterator[Problem]:
+    if tasks := list(dict.fromkeys(_tasks(program))):
+        listed = "".join(f"\n  - {task}" for task in tasks[:8])
+        yield Problem(
+            f"the run needs an operator, but there is no terminal to prompt on:{listed}",
+            "Start it from a terminal, or give these jobs to instruments in the bench.",
+            program.bench.source.at("instruments"),
+        )
+
+
+def _tasks(program: Program) -> Iterator[str]:
+    """What a person would be asked to do."""
+    abilities = program.abilities
+    for job in program.jobs:
+        yield from (step.prompt for step in job.test.operator_steps)
+        for demand in method_named(job.test.method).demands(job):
+            if demand.azimuths and abilities.turntable.manual:
+                yield "Turn the EUT."
+            if demand.heights and abilities.mast.manual:
+                yield "Set the antenna's height and polarisation."
+            if demand.operator:
+                yield demand.operator
+    changes = Changes(program.only_path)
+    for setup in (step.setup for step in program.steps if step.setup):
+        if instruction := changes.to(setup):
+            yield instruction
+        state = {"power": True, "mode": setup.eut.mode, "voltage": setup.eut.voltage}
+        for name, wanted in state.items():
+            if wanted and name in abilities.eut_by_hand:
+                yield f"Set the EUT's {name}."

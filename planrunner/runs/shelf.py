@@ -1,0 +1,41 @@
+"""The files of a run folder, each written whole or not at all."""
+
+import errno
+import os
+from pathlib import Path, PureWindowsPath
+
+JOURNAL = "journal.jsonl"
+RESULT = "result.json"
+REPORT = "report.html"
+FAULT = "fault.txt"
+LOCK = ".lock"
+
+
+class FolderShelf:
+    def __init__(self, folder: Path, *, durable: bool = False) -> None:
+        self._folder = folder
+        self._durable = durable
+
+    def place(self, path: str) -> Path:
+        # A folder may come from anyone, and its journal must not lead us out of it.
+        parsed = PureWindowsPath(path)  # knows both kinds of separator
+        if parsed.anchor or ".." in parsed.parts:
+            raise OSError(errno.EINVAL, "it lies outside the run folder", path)
+        return self._folder / path
+
+    def __getitem__(self, path: str) -> bytes:
+        return self.place(path).read_bytes()
+
+    def __setitem__(self, path: str, data: bytes) -> None:
+        target = self.place(path)
+        target.parent.mkdir(exist_ok=True)
+        draft = target.with_name(f"{target.name}.part")
+        try:
+            with draft.open("wb") as file:
+                file.write(data)
+                if self._durable:
+                    file.flush()
+                    os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
