@@ -35,6 +35,7 @@ class Setting:
     value: str
     keys: tuple[Key, ...]  # where the test would state it
     clause: str = ""
+    resolved: object = None  # the value as the test's own field would hold it
 
 
 class Method(Protocol):

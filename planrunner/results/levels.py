@@ -48,10 +48,19 @@ def line_levels(line: LimitLine, frequencies: Floats) -> Floats:
 
 def thin(frequencies: Floats, levels: Floats, points: int = 1000) -> tuple[Floats, Floats]:
     """Keep the highest level of each of `points` stretches of a log axis, at its own frequency."""
-    if len(frequencies) <= points:
-        return frequencies, levels
-    edges = np.geomspace(max(frequencies[0], 1.0), frequencies[-1], points + 1)[1:-1]
-    stretch = np.searchsorted(edges, frequencies)
-    by_level = np.lexsort((np.nan_to_num(levels, nan=-np.inf), stretch))
+    edges = np.geomspace(max(frequencies[0], 1.0), max(frequencies[-1], 1.0), points + 1)
+    return _highest(frequencies, levels, edges)
+
+
+def thin_evenly(positions: Floats, levels: Floats, points: int) -> tuple[Floats, Floats]:
+    """The same along a linear axis."""
+    return _highest(positions, levels, np.linspace(positions[0], positions[-1], points + 1))
+
+
+def _highest(x: Floats, y: Floats, edges: Floats) -> tuple[Floats, Floats]:
+    if len(x) < len(edges):
+        return x, y
+    stretch = np.searchsorted(edges[1:-1], x)
+    by_level = np.lexsort((np.nan_to_num(y, nan=-np.inf), stretch))
     highest = by_level[np.append(np.diff(stretch[by_level]) > 0, True)]
-    return frequencies[highest], levels[highest]
+    return x[highest], y[highest]

@@ -10,6 +10,8 @@ from msgspec import Struct
 
 from planrunner_hal.terms import Detector, Polarisation
 
+SeriesKind = Literal["trace", "ambient", "noise", "limit", "points"]
+
 
 class Verdict(StrEnum):
     PASS = "pass"
@@ -95,7 +97,7 @@ class Peak(Struct, frozen=True, kw_only=True):
 class Series(Struct, frozen=True, kw_only=True):
     """One line of a chart. A thinned trace keeps its maxima; None leaves a gap."""
 
-    kind: Literal["trace", "ambient", "noise", "limit", "points"]
+    kind: SeriesKind
     label: str
     x: tuple[float, ...]
     y: tuple[float | None, ...]
@@ -171,6 +173,8 @@ class Result(Struct, frozen=True, kw_only=True):
     verdict: Verdict
     duration_s: float
     status: Literal["complete", "interrupted", "fault", "aborted"] = "complete"
+    source: Literal["mocks", "instruments", "imported"] = "instruments"
+    rejudges: str = ""  # the digest of the run whose readings these are
     plan: str = ""
     bench: str = ""
     fingerprint: str = ""

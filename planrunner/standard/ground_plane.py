@@ -59,7 +59,7 @@ def worst_loss(
     worst = np.maximum(losses.min(axis=2).max(axis=1), 0.0)
     # The loss is jagged in frequency, so each stretch of the grid takes the worse of its ends.
     stretch = np.clip(np.searchsorted(_FREQUENCIES, frequencies), 1, len(worst) - 1)
-    return np.maximum(worst[stretch - 1], worst[stretch])
+    return np.asarray(np.maximum(worst[stretch - 1], worst[stretch]))
 
 
 @cache

@@ -1,0 +1,192 @@
+"""The final measurement at a maximum (6.4.1, 8.5), which also checks what the search assumed."""
+
+import numpy as np
+from msgspec.structs import replace
+
+from planrunner.measure.ceiling import ceiling_over, lines_at
+from planrunner.measure.drift import keep_watching
+from planrunner.measure.pacing import WATCH
+from planrunner.measure.probes import Looker, around
+from planrunner.measure.records import (
+    Maximum,
+    Measurement,
+    NarrowLook,
+    Probe,
+    Readings,
+    Target,
+    Trouble,
+)
+from planrunner.measure.station import Station
+from planrunner.measure.timing import INTERMITTENT
+from planrunner.measure.traces import amplitude, decibels
+from planrunner.measure.vantage import Vantage
+from planrunner.measure.zoom import MOVED
+from planrunner.standard.microwave import MICROWAVE
+from planrunner_hal.terms import Detector, Polarisation, Span
+
+NEAR_LIMIT = 6.0  # dB; within this, or over the limit, a final lasts 15 s
+CHUNK = 1.0  # seconds; quasi-peak and CISPR-average need this long to settle
+_AVERAGES = (Detector.AVERAGE, Detector.CISPR_AVERAGE)
+
+
+def take_final(station: Station, target: Target, maximum: Maximum, noise: float) -> Measurement:
+    """Measure at a maximum. `noise` is the level that noise doesn't reach there."""
+    vantage = station.vantage
+    station.motion.go_to(maximum.pose)
+    looker = Looker(station, replace(target.probe, frequency=maximum.frequency))
+    probe, frequency = looker.probe, maximum.frequency
+    trouble: Trouble = ""
+    if maximum.reading > noise or probe.character != "steady":
+        frequency = looker.zoom()[0]
+    if probe.character == "steady" and maximum.reading > noise:
+        trouble = _still_steady(station, probe, frequency, noise)
+
+    chunks, visited = _watch(looker, frequency, noise, quick=bool(trouble))
+    readings = {
+        each: max(chunk.get(each, -np.inf) for _, chunk in chunks) for each in chunks[-1][1]
+    }
+    levels = [chunk[Detector.PEAK] for _, chunk in chunks]
+    if station.meter.overloaded:
+        trouble = "overload"
+    elif not trouble:
+        trouble = _fell_short(vantage, target, maximum, levels, noise)
+    seconds = sum(length for length, _ in chunks)
+    if not trouble and seconds >= vantage.job.test.final.longest_watch > WATCH:
+        trouble = "drifting" if max(levels[-10:]) >= max(levels) - 0.05 else ""
+    return Measurement(
+        vantage=vantage.key,
+        number=target.number,
+        frequency=visited[int(np.argmax(levels))],
+        wandered=_wandered(target, visited),
+        pose=maximum.pose,
+        bandwidth=vantage.bandwidth,
+        readings=readings,
+        seconds=seconds,
+        front_end=station.meter.front_end,
+        character=probe.character,
+        interval=probe.hold,
+        cuts=maximum.cuts,
+        narrow=_narrow_look(looker, frequency),
+        trouble=trouble,
+    )
+
+
+def final_detectors(vantage: Vantage, frequency: float) -> tuple[Detector, ...]:
+    """The plan's detectors, or else those of the limits."""
+    of_limits = (line.detector for _, line in lines_at(vantage, frequency))
+    return vantage.job.test.final.detectors or tuple(dict.fromkeys(of_limits))
+
+
+def near_limit(
+    vantage: Vantage, frequency: float, polarisation: Polarisation, readings: Readings
+) -> bool:
+    here = Span(frequency, frequency)
+    return any(
+        readings.get(line.detector, readings[Detector.PEAK])
+        >= ceiling_over(vantage, here, polarisation, line.detector) - NEAR_LIMIT
+        for _, line in lines_at(vantage, frequency)
+    )
+
+
+def _watch(
+    looker: Looker, frequency: float, noise: float, *, quick: bool
+) -> tuple[list[tuple[float, Readings]], list[float]]:
+    """Read in stretches for as long as the standard asks; give each, and its frequency."""
+    station, probe = looker.station, looker.probe
+    vantage, settings = station.vantage, station.vantage.job.test.final
+    polarisation = station.motion.polarisation()
+    detectors = tuple(dict.fromkeys((Detector.PEAK, *final_detectors(vantage, frequency))))
+    pulsed = probe.hold > 0 and probe.character != "wandering"
+    # A detector starts from rest, so pulses are read in one stretch that holds several of them.
+    length = max(WATCH, 3 * probe.hold) if pulsed else max(CHUNK, probe.hold)
+    if probe.character == "steady" and MICROWAVE.covers(vantage.span):
+        detectors = _without_needless_average(station, frequency, detectors)
+    chunks: list[tuple[float, Readings]] = []
+    visited: list[float] = []
+    while True:
+        if chunks and probe.character == "wandering":
+            frequency = looker.zoom()[0]
+        chunks.append((length, station.meter.read(frequency, length, detectors)))
+        visited.append(frequency)
+        least = max(settings.dwell, 1.1 * (vantage.job.plan.eut.cycle_time or 0.0))
+        if any(near_limit(vantage, frequency, polarisation, chunk) for _, chunk in chunks):
+            least = max(least, settings.dwell_near_limit)
+        if probe.character != "steady":
+            least = max(least, WATCH)
+        spent = len(chunks) * length
+        # The quietest detector shows a drift best.
+        levels = np.array([min(chunk.values()) for _, chunk in chunks])
+        drifting = levels.max() > noise - 6 and keep_watching(levels, length, probe.drifts)
+        if quick or (spent >= least and (not drifting or spent >= settings.longest_watch)):
+            return chunks, visited
+
+
+def _without_needless_average(
+    station: Station, frequency: float, detectors: tuple[Detector, ...]
+) -> tuple[Detector, ...]:
+    """Above 1 GHz the average is measured only where the peak nears its limit (7.3.6.4)."""
+    vantage, here = station.vantage, Span(frequency, frequency)
+    if vantage.job.test.final.detectors:
+        return detectors
+    peak, polarisation = station.meter.peak(frequency, CHUNK), station.motion.polarisation()
+    return tuple(
+        each
+        for each in detectors
+        if each not in _AVERAGES or peak > ceiling_over(vantage, here, polarisation, each) - 1
+    )
+
+
+def _still_steady(station: Station, probe: Probe, frequency: float, noise: float) -> Trouble:
+    """A search for a steady carrier took brief looks at one frequency. Was that enough?"""
+    if abs(frequency - probe.frequency) > MOVED * probe.bandwidth:
+        return "moved"
+    looks = [station.meter.peak(frequency, 0.002) for _ in range(12)]
+    return "unsteady" if _differ(max(looks), min(looks), noise) else ""
+
+
+def _fell_short(
+    vantage: Vantage, target: Target, maximum: Maximum, levels: list[float], noise: float
+) -> Trouble:
+    """Whether the final disagrees with what was seen on the way to it."""
+    probe, sighting, top = target.probe, target.sighting, max(levels)
+    if probe.character == "steady" and (
+        _differ(top, min(levels), noise) or _differ(top, maximum.reading, noise)
+    ):
+        return "unsteady"
+    if probe.character in ("masked", "buried"):
+        return ""
+    height = sighting.pose.height
+    comparable = height is None or not vantage.heights or height in vantage.heights
+    expected = max(maximum.reading, sighting.reading) if comparable else maximum.reading
+    return "lost" if _differ(expected, top, noise) else ""
+
+
+def _differ(high: float, low: float, noise: float) -> bool:
+    """Whether two peak readings differ by more than 2 dB, beyond what noise can do."""
+    return bool(decibels(amplitude(high) - amplitude(noise) / 2) - low > INTERMITTENT)
+
+
+def _wandered(target: Target, visited: list[float]) -> Span:
+    if target.probe.character == "wandering":
+        visited = [*visited, target.sighting.span.start, target.sighting.span.stop]
+    return Span(min(visited), max(visited))
+
+
+def _narrow_look(looker: Looker, frequency: float) -> NarrowLook | None:
+    """Under an ambient, read the emission again where a narrower filter sets it apart."""
+    station, probe = looker.station, looker.probe
+    abilities, standard = station.meter.abilities, station.vantage.bandwidth
+    if probe.character != "masked" or Detector.AVERAGE not in abilities.detectors:
+        return None
+    bandwidth = probe.bandwidth
+    if bandwidth == standard:
+        narrower = [each for each in abilities.bandwidths if each <= standard / 10]
+        if not narrower:
+            return None
+        bandwidth = narrower[-1]
+        span = around(station.vantage, Span(frequency, frequency), 0.125)
+        fine = Probe(frequency=frequency, span=span, bandwidth=bandwidth, character="steady")
+        frequency = Looker(station, fine).zoom()[0]
+    dwell = max(WATCH, 3 * probe.hold)
+    readings = station.meter.read(frequency, dwell, (Detector.PEAK, Detector.AVERAGE), bandwidth)
+    return NarrowLook(frequency=frequency, bandwidth=bandwidth, readings=readings)

@@ -1,0 +1,149 @@
+"""The receiver as the stages use it: legal sweeps, max hold, and backing off from overload."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import count
+from typing import TypeVar
+
+import numpy as np
+
+from planrunner.measure.records import Readings
+from planrunner.measure.vantage import Vantage
+from planrunner.results.levels import Floats
+from planrunner.standard.bands import shortest_scan
+from planrunner_hal.abilities import ReceiverAbilities
+from planrunner_hal.protocols import FrontEnd, Reading, Sweep, Trace, Tuning
+from planrunner_hal.rig import Rig
+from planrunner_hal.terms import Detector, Span
+
+T = TypeVar("T", Trace, Reading)
+
+MIXER_LIMIT = 97.0  # dBµV: 6 dB short of the 150 mV of B.2
+PREAMPLIFIER_GAIN = 20.0  # of a typical receiver's own
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+def legal_sweep(
+    span: Span,
+    bandwidth: float,
+    abilities: ReceiverAbilities,
+    *,
+    step: float | None = None,
+    dwell: float = 0.0,
+    seconds: float = 0.0,
+) -> Sweep:
+    """The quickest peak sweep that the standard allows, or one that lasts `seconds`."""
+    step = step or bandwidth / 2
+    seconds = max(seconds, shortest_scan(span, bandwidth))
+    dwell = abilities.dwell.clamp(max(dwell, seconds / _points(span, step)))
+    return Sweep(span=span, bandwidth=bandwidth, step=step, dwell=dwell)
+
+
+def sweep_time(sweep: Sweep, abilities: ReceiverAbilities) -> float:
+    if sweep.time_domain and abilities.time_domain_span:
+        chunks = math.ceil(sweep.span.width / abilities.time_domain_span)
+        return chunks * sweep.dwell + abilities.sweep_overhead
+    points = _points(sweep.span, sweep.step)
+    spans = math.ceil(points / (abilities.points_per_span or points))
+    return points * sweep.dwell + spans * abilities.sweep_overhead
+
+
+def _points(span: Span, step: float) -> int:
+    return math.ceil(span.width / step) + 1
+
+
+class Meter:
+    """Adds attenuation and repeats whatever overloads the receiver."""
+
+    def __init__(self, rig: Rig, vantage: Vantage, front_end: FrontEnd) -> None:
+        self._receiver, self._clock = rig.receiver, rig.clock
+        self._bandwidth = vantage.bandwidth
+        self._pauses = (index * _GOLDEN % 1 for index in count())
+        self.abilities = rig.receiver.abilities
+        self.front_end = front_end
+        self.overloaded = False  # with no attenuation left to add
+
+    def read(
+        self,
+        frequency: float,
+        dwell: float,
+        detectors: tuple[Detector, ...] = (Detector.PEAK,),
+        bandwidth: float | None = None,
+    ) -> Readings:
+        def once() -> Reading:
+            tuning = Tuning(
+                frequency=frequency,
+                bandwidth=bandwidth or self._bandwidth,
+                dwell=self.abilities.dwell.clamp(dwell),
+                detectors=detectors,
+                front_end=self.front_end,
+            )
+            return self._receiver.read(tuning)
+
+        levels = dict(self._unloaded(once, lambda got: max(got.levels.values())).levels)
+        if (rest := dwell - self.abilities.dwell.stop) > 0:
+            later = self.read(frequency, rest, detectors, bandwidth)
+            return {detector: max(level, later[detector]) for detector, level in levels.items()}
+        return levels
+
+    def peak(self, frequency: float, dwell: float) -> float:
+        return self.read(frequency, dwell)[Detector.PEAK]
+
+    def sweep(self, sweep: Sweep) -> Trace:
+        def once() -> Trace:
+            return self._receiver.sweep(replace(sweep, front_end=self.front_end))
+
+        return self._unloaded(once, lambda trace: float(trace.levels.max()))
+
+    def sweeps(self, sweep: Sweep, seconds: float, least: int = 1) -> Iterator[Trace]:
+        """Sweep again and again for a time, with varied starts (B.8)."""
+        each = sweep_time(sweep, self.abilities)
+        # Time is counted from the settings, which a slow link or computer can't shorten.
+        spent, done = 0.0, 0
+        while spent < seconds or done < least:
+            if done:
+                spent += self.pause(each / 2)
+            yield self.sweep(sweep)
+            spent, done = spent + each, done + 1
+
+    def hold(self, sweep: Sweep, seconds: float, least: int = 1) -> tuple[Floats, Floats, Floats]:
+        """Frequencies, max hold and min hold."""
+        traces = self.sweeps(sweep, seconds, least)
+        first = next(traces)
+        high = low = first.levels
+        for trace in traces:
+            high, low = np.maximum(high, trace.levels), np.minimum(low, trace.levels)
+        return first.frequencies, high, low
+
+    def pause(self, longest: float) -> float:
+        """Wait for an uneven time, so that looks can't fall into step with a pulse train."""
+        seconds = longest * next(self._pauses)
+        self._clock.sleep(seconds)
+        return seconds
+
+    def _unloaded(self, measure: Callable[[], T], highest: Callable[[T], float]) -> T:
+        while True:
+            result = measure()
+            gain = PREAMPLIFIER_GAIN * self.front_end.preamplifier - self.front_end.attenuation
+            if not result.overloaded and highest(result) + gain <= MIXER_LIMIT:
+                return result
+            if not self._back_off():
+                self.overloaded = True
+                return result
+
+    def _back_off(self) -> bool:
+        if self.front_end.preamplifier:
+            self.front_end = replace(self.front_end, preamplifier=False)
+            return True
+        attenuation = more_attenuation(self.abilities, self.front_end.attenuation, 10.0)
+        if attenuation == self.front_end.attenuation:
+            return False
+        self.front_end = FrontEnd(attenuation=attenuation)
+        return True
+
+
+def more_attenuation(abilities: ReceiverAbilities, present: float, extra: float) -> float:
+    """The first setting that adds `extra` dB, or else the highest."""
+    settings = abilities.attenuations
+    return next((each for each in settings if each >= present + extra), settings[-1])

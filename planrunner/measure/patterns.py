@@ -1,0 +1,108 @@
+"""One suspect's level along one axis, and where that is highest."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from msgspec.structs import replace
+
+from planrunner.measure.motion import AxisName, Look, moves_while_looking
+from planrunner.measure.probes import Looker
+from planrunner.measure.records import Pose
+from planrunner.measure.traces import vertex
+from planrunner.measure.vantage import Vantage, azimuth_step
+from planrunner.results.levels import Floats, thin_evenly
+from planrunner.results.model import Cut
+from planrunner_hal.terms import Span
+
+_WORTH_A_MOVE = 0.1  # dB
+
+
+@dataclass(frozen=True)
+class Pattern:
+    axis: AxisName
+    pose: Pose  # at its highest
+    level: float
+    positions: Floats
+    levels: Floats
+
+    @property
+    def cut(self) -> Cut:
+        return make_cut(self.axis, self.pose, self.positions, self.levels)
+
+
+def make_cut(axis: AxisName, pose: Pose, positions: Floats, levels: Floats) -> Cut:
+    """Readings along an axis, in order of position, thinned for the record."""
+    held = [] if pose.height is None else [str(pose.polarisation)]
+    if axis == "azimuth" and pose.height is not None:
+        held.append(f"{pose.height:.2f} m")
+    if axis == "height" and pose.azimuth is not None:
+        held.append(f"{pose.azimuth:.0f}°")
+    positions, levels = thin_evenly(positions, levels, 90)
+    return Cut(
+        axis=axis,
+        label=", ".join(held),
+        positions=tuple(positions.round(3).tolist()),
+        levels=tuple(levels.round(2).tolist()),
+    )
+
+
+def search_step(vantage: Vantage, axis: AxisName, frequency: float) -> float:
+    """The coarsest step that can't pass over a maximum."""
+    if axis == "azimuth":
+        return azimuth_step(vantage.job) / (2 if frequency > 1e9 else 1)
+    # A quarter of the distance between maxima loses at most 0.7 dB, before refining.
+    parts = 3 if vantage.job.abilities.mast.manual else 4
+    return min(vantage.fringe(frequency) / parts, 0.75) if vantage.fringe else 0.25
+
+
+def trace_pattern(looker: Looker, axis: AxisName, pose: Pose, *, passes: int = 1) -> Pattern:
+    """Scan one axis from end to end. A second pass, backward, cancels a drift in level."""
+    motion = looker.station.motion
+    step = search_step(looker.station.vantage, axis, looker.probe.frequency)
+    positions, levels = _arrays(motion.scan(axis, pose, step, looker, looker.time))
+    for _ in range(passes - 1):
+        again = _arrays(motion.scan(axis, pose, step, looker, looker.time))
+        levels = (levels + np.interp(positions, *again)) / 2
+    span = motion.span(axis)
+    if span is None:
+        return Pattern(axis, pose, float(levels[0]), positions, levels)
+    if moves_while_looking(motion.axes[axis].abilities, step / 3, looker.time):
+        place, level = smoothed_top(positions, levels, step / 4)
+    else:
+        looks = [Look(each, each, level) for each, level in zip(positions, levels, strict=True)]
+        _refine(looks, span, axis, lambda place: motion.look_at(axis, pose, place, looker))
+        positions, levels = _arrays(looks)
+        place, level = float(positions[levels.argmax()]), float(levels.max())
+    return Pattern(axis, replace(pose, **{axis: span.clamp(place)}), level, positions, levels)
+
+
+def smoothed_top(positions: Floats, levels: Floats, width: float) -> tuple[float, float]:
+    """The highest point of closely spaced readings, once their noise is evened out."""
+    weights = np.exp(-(((positions[:, None] - positions) / width) ** 2))
+    smooth = weights @ levels / weights.sum(axis=1)
+    return float(positions[smooth.argmax()]), float(smooth.max())
+
+
+def _refine(
+    looks: list[Look[float]], span: Span, axis: AxisName, look_at: Callable[[float], Look[float]]
+) -> None:
+    """Add looks at the tops that coarse steps suggest, while one may beat the best so far."""
+    for _ in range(4):
+        positions, levels = _arrays(looks)
+        if axis == "azimuth" and span.width >= 360:
+            positions = np.concatenate([positions[-2:] - 360, positions, positions[:2] + 360])
+            levels = np.concatenate([levels[-2:], levels, levels[:2]])
+            positions, first = np.unique(positions.round(1), return_index=True)
+            levels = levels[first]
+        tops = [vertex(positions, levels, index) for index in range(1, len(levels) - 1)]
+        place, level = max(tops, key=lambda top: top[1], default=(0.0, -np.inf))
+        if level < levels.max() + _WORTH_A_MOVE:
+            return
+        wrapped = span.start + (place - span.start) % 360 if axis == "azimuth" else place
+        looks.append(look_at(span.clamp(wrapped)))
+
+
+def _arrays(looks: list[Look[float]]) -> tuple[Floats, Floats]:
+    ordered = sorted(looks, key=lambda look: look.position)
+    return np.array([each.position for each in ordered]), np.array([each.value for each in ordered])

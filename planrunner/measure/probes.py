@@ -1,0 +1,134 @@
+"""Looking at one suspect: a single look, and finding its exact frequency."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from planrunner.measure.ambient import mask_sweep
+from planrunner.measure.ceiling import transitions
+from planrunner.measure.intervals import LOOK
+from planrunner.measure.meter import legal_sweep, sweep_time
+from planrunner.measure.records import Mask, Probe
+from planrunner.measure.station import Station
+from planrunner.measure.traces import NOTHING, amplitude, decibels, vertex
+from planrunner.measure.vantage import Vantage
+from planrunner.results.levels import Floats
+from planrunner_hal.protocols import Sweep
+from planrunner_hal.terms import Detector, Span
+
+# How much of an ambient's amplitude can't be told from a change in the ambient itself.
+CARRIER_SCATTER = 0.03
+NOISE_SCATTER = 0.3
+
+
+def around(vantage: Vantage, span: Span, bandwidths: float) -> Span:
+    reach = bandwidths * vantage.bandwidth
+    return Span(vantage.span.clamp(span.start - reach), vantage.span.clamp(span.stop + reach))
+
+
+def mask_at(masks: list[Mask], frequency: float) -> Mask | None:
+    return next((mask for mask in masks if frequency in mask.span), None)
+
+
+def scatter(mask: Mask) -> float:
+    return CARRIER_SCATTER if mask.carrier else NOISE_SCATTER
+
+
+class Looker:
+    """Takes looks with a probe. Under an ambient, a look gives what the EUT adds to it.
+
+    That only steers the search: no level that is reported has had a trace taken off it.
+    """
+
+    def __init__(self, station: Station, probe: Probe) -> None:
+        self.station, self.probe = station, probe
+        self._meter, self._vantage = station.meter, station.vantage
+        self._background: Mapping[str, Floats] | None = None
+        self._scatter = 0.0
+        self.sweep = legal_sweep(probe.span, probe.bandwidth, self._meter.abilities, seconds=LOOK)
+        if probe.character == "masked":
+            inputs = station.context.inputs
+            mask = mask_at(list(inputs.all(Mask)), probe.frequency)
+            if mask and mask.background:
+                self._background, self._scatter = inputs.load(mask.background), scatter(mask)
+                self.sweep = mask_sweep(self._vantage, mask.span, probe.bandwidth)
+
+    @property
+    def time(self) -> float:
+        """How long a look takes."""
+        abilities = self._meter.abilities
+        if self.probe.sweeps:
+            return max(self.probe.hold, sweep_time(self.sweep, abilities))
+        return max(self.probe.hold, LOOK) + abilities.reading_overhead
+
+    def __call__(self) -> float:
+        probe = self.probe
+        if probe.sweeps:
+            return float(self.held(self.sweep, probe.hold)[1].max())
+        dwell = max(probe.hold, LOOK)
+        return self._meter.read(probe.frequency, dwell, (probe.detector,))[probe.detector]
+
+    def held(self, sweep: Sweep, seconds: float) -> tuple[Floats, Floats]:
+        """A max hold, without the other signals in the probe's span."""
+        frequencies, levels, _ = self._meter.hold(sweep, seconds)
+        if self._background is not None:
+            ambient = amplitude(self._background[self.station.motion.polarisation()])
+            levels = decibels(
+                np.maximum(amplitude(levels) - ambient, self._scatter * ambient.max())
+            )
+        for other in self.probe.blanked:
+            levels = np.where(
+                (other.start <= frequencies) & (frequencies <= other.stop), NOTHING, levels
+            )
+        return frequencies, levels
+
+    def zoom(self) -> tuple[float, float]:
+        """The frequency in the probe's span at which a look reads highest, and that level."""
+        probe = self.probe
+        if probe.detector is not Detector.PEAK:
+            return self._zoom_by_readings()
+        if self._background is not None:
+            frequencies, levels = self.held(self.sweep, max(2 * probe.hold, 5 * self.time))
+        else:
+            seconds = 2 * probe.hold if probe.sweeps else 0.0
+            frequencies, levels = self.held(self._zoom_sweep(), seconds)
+        index = int(levels.argmax())
+        # A parabola through points an eighth of a bandwidth apart would follow their noise.
+        stride = max(int(probe.bandwidth / 3 / (frequencies[1] - frequencies[0])), 1)
+        points = slice(index % stride, None, stride)
+        frequency, _ = vertex(frequencies[points], levels[points], index // stride)
+        return self._snapped(frequency), float(levels[index])
+
+    def _zoom_sweep(self) -> Sweep:
+        probe, span = self.probe, self.probe.span
+        step, dwell, seconds = probe.bandwidth / 8, 0.0, LOOK
+        if probe.character == "broadband" and probe.sweeps:
+            step, seconds = probe.bandwidth / 2, 3.0  # long enough to even out its noise
+        elif probe.sweeps:
+            step = max(step, min(span.width / 400, probe.bandwidth / 3))
+        elif probe.hold:
+            # Every point has to wait for a pulse, so there are few of them.
+            step, dwell = max(probe.bandwidth / 3, span.width / 24), probe.hold
+        abilities = self._meter.abilities
+        return legal_sweep(
+            span, probe.bandwidth, abilities, step=step, dwell=dwell, seconds=seconds
+        )
+
+    def _zoom_by_readings(self) -> tuple[float, float]:
+        probe = self.probe
+        frequencies = np.linspace(probe.span.start, probe.span.stop, 9)
+        readings = (self._meter.read(each, 5 * LOOK, (probe.detector,)) for each in frequencies)
+        levels = np.array([each[probe.detector] for each in readings])
+        frequency, level = vertex(frequencies, levels, int(levels.argmax()))
+        return self._snapped(frequency), level
+
+    def _snapped(self, frequency: float) -> float:
+        """A frequency that can't be told from a limit's transition is measured at it."""
+        near = (
+            e for e in transitions(self._vantage) if abs(e - frequency) <= self.probe.bandwidth / 8
+        )
+        # More figures than this would only be noise.
+        resolution = 10 ** np.floor(np.log10(self.probe.bandwidth / 100))
+        return next(
+            near, self._vantage.span.clamp(float(round(frequency / resolution) * resolution))
+        )

@@ -1,0 +1,54 @@
+"""Reading finals again with the EUT off, to tell what is the EUT's from what is an ambient's."""
+
+from functools import partial
+
+from planrunner.engine.steps import Context
+from planrunner.measure.final import CHUNK, near_limit
+from planrunner.measure.pacing import WATCH
+from planrunner.measure.probes import mask_at
+from planrunner.measure.records import AmbientCheck, Mask, Measurement, Pose, recorded
+from planrunner.measure.station import Station
+from planrunner.measure.vantage import Vantage
+from planrunner_hal.terms import Detector, Site
+
+OPEN_SITES = (Site.OATS, Site.IN_SITU)
+
+
+def recheck_ambient(vantages: list[Vantage], context: Context) -> None:
+    """All the conditions of one vantage together, so that the EUT is switched off only once."""
+    for vantage in vantages:
+        masks = list(recorded(context.inputs, Mask, vantage.site_key))
+        last = {each.number: each for each in recorded(context.inputs, Measurement, vantage.key)}
+        for number, measured in last.items():
+            mask = mask_at(masks, measured.frequency)
+            # Outdoors a transmitter may have come on the air since the ambient scan.
+            exposed = vantage.arrangement.site in OPEN_SITES and near_limit(
+                vantage, measured.frequency, measured.pose.polarisation, measured.readings
+            )
+            if mask or exposed:
+                check = partial(_check, vantage, context, measured, mask)
+                context.item(f"{vantage.key}/{number}", AmbientCheck, check)
+
+
+def _check(
+    vantage: Vantage, context: Context, measured: Measurement, mask: Mask | None
+) -> AmbientCheck:
+    station = Station(context, vantage, measured.front_end, "reading with the EUT off")
+    meter, narrow = station.meter, measured.narrow
+    station.motion.go_to(Pose(None, measured.pose.height, measured.pose.polarisation))
+    # The peak of a noisy ambient grows with the time that it is watched.
+    dwell = WATCH if mask else 2 * CHUNK
+    readings = meter.read(measured.frequency, dwell, tuple(measured.readings))
+    again, change = None, 0.0
+    if narrow:
+        again = meter.read(narrow.frequency, dwell, tuple(narrow.readings), narrow.bandwidth)
+    if mask and mask.carrier and mask.polarisation is measured.pose.polarisation:
+        change = meter.peak(mask.frequency, CHUNK) - mask.readings[Detector.PEAK]
+    return AmbientCheck(
+        vantage=vantage.key,
+        number=measured.number,
+        frequency=measured.frequency,
+        readings=readings,
+        narrow=again,
+        change=change,
+    )

@@ -1,0 +1,200 @@
+"""What the stages journal. Every level here is a raw reading, in dBµV at the receiver.
+
+Stored runs hold these records, so a tag or a field is never renamed or removed.
+"""
+
+from collections.abc import Sequence
+from typing import Literal, TypeVar
+
+from msgspec import Struct
+
+from planrunner.engine.steps import Evidence, Record, TraceFile
+from planrunner.results.model import Cut
+from planrunner_hal.protocols import FrontEnd
+from planrunner_hal.terms import Arrangement, Detector, Polarisation, Span
+
+Readings = dict[Detector, float]
+
+# steady: a fixed, continuous carrier. buried: one that lies under the peaks of pulses.
+# masked: a stretch that an ambient occupies.
+Character = Literal[
+    "steady", "unsteady", "wandering", "drifting", "broadband", "buried", "masked", "absent"
+]
+# Why a final's readings may be under the true maximum.
+Trouble = Literal["", "overload", "unsteady", "moved", "lost", "drifting"]
+
+
+class Pose(Struct, frozen=True):
+    """Where the motors stand. None is an axis that the method doesn't use."""
+
+    azimuth: float | None
+    height: float | None
+    polarisation: Polarisation
+
+
+class Observation(Record, frozen=True, kw_only=True):
+    vantage: str
+
+
+V = TypeVar("V", bound=Observation)
+
+
+def recorded(evidence: Evidence, kind: type[V], vantage: str) -> Sequence[V]:
+    return [record for record in evidence.all(kind) if record.vantage == vantage]
+
+
+class AmbientScan(Observation, frozen=True, kw_only=True, tag="ambient-scan"):
+    """A max-hold scan with the EUT off. Arrays: frequencies, threshold, each polarisation."""
+
+    front_end: FrontEnd
+    traces: TraceFile
+    simulated: bool
+
+
+class Mask(Observation, frozen=True, kw_only=True, tag="ambient"):
+    """A stretch of spectrum that an ambient occupies."""
+
+    frequency: float
+    span: Span
+    polarisation: Polarisation
+    readings: Readings  # the peak alone, unless it is near enough to the limit to be looked at
+    carrier: bool = False
+    bandwidth: float | None = None  # in which to look for the EUT under it
+    background: TraceFile | None = None  # that look with the EUT off, for each polarisation
+
+
+class TimingCheck(Observation, frozen=True, kw_only=True, tag="timing-check"):
+    """Max hold against min hold, with nothing moving. Arrays: frequencies, high, low."""
+
+    pose: Pose
+    seconds: float
+    front_end: FrontEnd
+    traces: TraceFile
+    intermittent: tuple[float, ...]  # frequencies
+    interval: float | None  # the longest that was measured among the strongest of them
+
+
+class Rotation(Observation, frozen=True, kw_only=True, tag="prescan"):
+    """One row of the prescan.
+
+    Arrays: frequencies; levels, in hundredths of a dB, with a line for each look; azimuths, where
+    each look began and ended; steady, the highest level that three sweeps in a row all reached.
+    """
+
+    polarisation: Polarisation
+    height: float | None
+    span: Span
+    front_end: FrontEnd
+    overloaded: bool
+    traces: TraceFile
+    sweeps: int
+    dwell: float
+    sweep_time: float
+    hold: float  # the least time spent at each position; 0 while turning
+
+
+class Sighting(Struct, frozen=True, kw_only=True):
+    """A peak that stands out of the prescan's noise."""
+
+    frequency: float
+    span: Span  # all that it stands for
+    reading: float
+    pose: Pose
+    character: Character
+    worst: dict[Polarisation, float]  # the most that it can read at its true maximum
+    sweeps: int = 0  # that saw it, if they are few enough to count
+    ambient: float | None = None
+
+
+class Decision(Struct, frozen=True, kw_only=True):
+    sighting: Sighting
+    kept: bool
+    reason: str
+
+
+class Shortlist(Observation, frozen=True, kw_only=True, tag="reduction"):
+    """Every sighting, kept or not; a suspect's number is its index.
+
+    Arrays: frequencies, threshold, and the max hold of each polarisation.
+    """
+
+    span: Span
+    bandwidth: float
+    arrangement: Arrangement
+    front_end: FrontEnd
+    decisions: tuple[Decision, ...]
+    traces: TraceFile
+
+
+class Probe(Struct, frozen=True, kw_only=True):
+    """How to take one look at a suspect, such that the look can't miss it."""
+
+    frequency: float
+    span: Span  # where to seek its frequency again
+    bandwidth: float
+    character: Character
+    hold: float = 0.0  # the least time that a look must last
+    sweeps: bool = False  # a look sweeps the span, rather than reads the frequency
+    drifts: bool = False  # in level, too slowly for a look to wait for its highest
+    detector: Detector = Detector.PEAK
+    blanked: tuple[Span, ...] = ()  # other signals within the span
+
+
+class Target(Observation, frozen=True, kw_only=True, tag="zoom"):
+    number: int
+    sighting: Sighting
+    probe: Probe
+
+
+class Maximum(Observation, frozen=True, kw_only=True, tag="maximum"):
+    """Where a search found a suspect strongest. Its cuts hold readings."""
+
+    number: int
+    frequency: float
+    pose: Pose
+    reading: float
+    cuts: tuple[Cut, ...]
+
+
+class NarrowLook(Struct, frozen=True, kw_only=True):
+    """Peak and average readings in less than the standard bandwidth (A.4.3, A.4.4)."""
+
+    frequency: float
+    bandwidth: float
+    readings: Readings
+
+
+class Measurement(Observation, frozen=True, kw_only=True, tag="final"):
+    number: int
+    frequency: float
+    wandered: Span  # the frequencies that it was seen at
+    pose: Pose
+    bandwidth: float
+    readings: Readings
+    seconds: float
+    front_end: FrontEnd
+    character: Character
+    interval: float
+    cuts: tuple[Cut, ...]
+    narrow: NarrowLook | None = None
+    trouble: Trouble = ""
+
+
+class AmbientCheck(Observation, frozen=True, kw_only=True, tag="ambient-check"):
+    """A final's readings taken again with the EUT off."""
+
+    number: int
+    frequency: float
+    readings: Readings
+    narrow: Readings | None = None
+    change: float = 0.0  # of the masking ambient since the ambient scan, in dB
+
+
+class LinearityCheck(Observation, frozen=True, kw_only=True, tag="linearity"):
+    """The strongest signal, read with attenuation added and without (B.3)."""
+
+    frequency: float
+    added: float
+    external: bool  # a pad ahead of the preamplifier, not the receiver's attenuator
+    drop: float
+    allowance: float  # what noise and the signal's own scatter can account for

@@ -1,0 +1,92 @@
+"""Maximisation and final measurement (8.5).
+
+They are one step because each final is taken as soon as the motors reach its maximum.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Protocol
+
+from msgspec.structs import replace
+
+from planrunner.engine.steps import Context
+from planrunner.measure import textbook, thorough
+from planrunner.measure.final import take_final
+from planrunner.measure.records import Maximum, Measurement, Pose, Shortlist, Target
+from planrunner.measure.station import Station
+from planrunner.measure.study import study
+from planrunner.measure.vantage import Vantage
+from planrunner.measure.zoom import threshold_at
+from planrunner.units import format_frequency
+
+
+class Strategy(Protocol):
+    """A way to find the maxima of steady carriers."""
+
+    def search(
+        self, vantage: Vantage, context: Context, targets: Sequence[Target]
+    ) -> Iterator[tuple[Target, Maximum]]:
+        """Yield each target once, when the motors are at or near its maximum."""
+
+    def search_time(self, vantage: Vantage, suspects: int) -> float: ...
+
+
+STRATEGIES: dict[str, Strategy] = {"textbook": textbook, "adaptive": textbook}
+
+
+def maximise_and_measure(vantage: Vantage, context: Context) -> None:
+    targets = context.inputs.all(Target)
+    steady = [target for target in targets if target.probe.character == "steady"]
+    awkward = [(each, each.sighting.pose) for each in targets if each.probe.character != "steady"]
+    left = len(targets)
+    for target, maximum in strategy_of(vantage).search(vantage, context, steady):
+        final = partial(_final, vantage, context, target, maximum)
+        measured = context.item(f"final-{target.number}", Measurement, final)
+        if measured.trouble in ("unsteady", "moved", "lost"):
+            # Watch it where it was strongest, which for one that was lost is the prescan's place.
+            lost = measured.trouble == "lost"
+            awkward.append((target, target.sighting.pose if lost else maximum.pose))
+        left -= 1
+        context.progress(f"{left} to go", time_left=search_time(vantage, left))
+    for target, pose in awkward:
+        _measure_thoroughly(vantage, context, target, pose)
+
+
+def strategy_of(vantage: Vantage) -> Strategy:
+    return STRATEGIES[vantage.job.test.maximisation.strategy]
+
+
+def search_time(vantage: Vantage, suspects: int) -> float:
+    finals = suspects * vantage.job.test.final.dwell_near_limit
+    return strategy_of(vantage).search_time(vantage, suspects) + finals
+
+
+def _measure_thoroughly(vantage: Vantage, context: Context, target: Target, pose: Pose) -> None:
+    (shortlist,) = context.inputs.all(Shortlist)
+
+    def studied() -> Target:
+        station = _station(vantage, context, target, "watching")
+        return replace(target, probe=study(station, shortlist, target.sighting, pose))
+
+    known = context.item(f"study-{target.number}", Target, studied)
+    if known.probe.character == "absent":
+        return
+    maximum = context.item(
+        f"thorough-maximum-{target.number}",
+        Maximum,
+        lambda: thorough.maximise(_station(vantage, context, known, "maximising"), known),
+    )
+    final = partial(_final, vantage, context, known, maximum)
+    context.item(f"thorough-final-{target.number}", Measurement, final)
+
+
+def _final(vantage: Vantage, context: Context, target: Target, maximum: Maximum) -> Measurement:
+    (shortlist,) = context.inputs.all(Shortlist)
+    noise = threshold_at(context, shortlist, maximum.frequency)
+    return take_final(_station(vantage, context, target, "measuring"), target, maximum, noise)
+
+
+def _station(vantage: Vantage, context: Context, target: Target, verb: str) -> Station:
+    (shortlist,) = context.inputs.all(Shortlist)
+    activity = f"{verb} {format_frequency(target.probe.frequency)}"
+    return Station(context, vantage, shortlist.front_end, activity)

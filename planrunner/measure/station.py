@@ -1,0 +1,17 @@
+"""The instruments of one vantage, for the length of one journalled item."""
+
+from planrunner.engine.steps import Context
+from planrunner.measure.meter import Meter
+from planrunner.measure.motion import Motion
+from planrunner.measure.vantage import Vantage
+from planrunner_hal.protocols import FrontEnd
+
+
+class Station:
+    def __init__(
+        self, context: Context, vantage: Vantage, front_end: FrontEnd, activity: str
+    ) -> None:
+        self.context = context
+        self.vantage = vantage
+        self.meter = Meter(context.rig, vantage, front_end)
+        self.motion = Motion(context, vantage, activity)

@@ -1,0 +1,144 @@
+"""Working out how to look at a suspect that is not a steady carrier (6.4.1, 8.3.1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from msgspec.structs import replace
+
+from planrunner.measure.intervals import Series, watch
+from planrunner.measure.probes import Looker, around, mask_at
+from planrunner.measure.records import Character, Mask, Pose, Probe, Shortlist, Sighting
+from planrunner.measure.station import Station
+from planrunner.measure.traces import NOTHING, amplitude, decibels
+from planrunner.measure.zoom import first_probe, threshold_at
+from planrunner_hal.terms import Detector, Span
+
+_DRIFT_REACH = 12.0  # bandwidths on each side of where a suspect was seen
+_SLOW = 5.0  # seconds: a smooth change that takes longer is a drift, not a modulation
+
+
+@dataclass(frozen=True)
+class _Watched:
+    series: Series
+    frequency: float  # of the max hold's top
+    visited: Span  # the frequencies at which single looks had their tops
+    narrow: bool  # each look saw one line
+
+
+def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose) -> Probe:
+    """Watch a suspect where it was strongest, and choose a probe that can't miss it."""
+    vantage = station.vantage
+    station.motion.go_to(pose)
+    probe = first_probe(vantage, sighting)
+    if sighting.character == "buried" and Detector.AVERAGE in station.meter.abilities.detectors:
+        probe = replace(probe, detector=Detector.AVERAGE)
+        return replace(probe, frequency=Looker(station, probe).zoom()[0])
+    masks = list(station.context.inputs.all(Mask))
+    if sighting.character == "masked":
+        return _under_ambient(station, probe, mask_at(masks, sighting.frequency))
+
+    threshold = threshold_at(station.context, shortlist, sighting.frequency)
+    # Noise lifted the sighting, and a rare burst may be caught a little off tune.
+    expected = max(sighting.reading - 6, threshold - 2)
+    line = sighting.span.width <= 2 * _DRIFT_REACH * vantage.bandwidth
+    span = around(vantage, sighting.span, _DRIFT_REACH if line else 0.0)
+    others = _others(station, shortlist, sighting, masks, span)
+    probe = replace(probe, span=span, sweeps=True, blanked=others)
+    watched = _watch_span(Looker(station, probe), expected)
+    probe = replace(probe, frequency=watched.frequency)
+
+    seen = Span(
+        min(watched.visited.start, sighting.span.clamp(watched.frequency), sighting.frequency),
+        max(watched.visited.stop, sighting.span.clamp(watched.frequency), sighting.frequency),
+    )
+    present = watched.series.top >= expected
+    if present and watched.narrow and line and seen.width > 0.75 * vantage.bandwidth:
+        if _lasts(watched.series):
+            span = around(vantage, seen, _DRIFT_REACH + seen.width / vantage.bandwidth)
+            others = _others(station, shortlist, sighting, masks, span)
+            return _paced(replace(probe, span=span, blanked=others), watched.series, "wandering")
+    wide = sighting.span.width > 4 * vantage.bandwidth
+    if present and wide and watched.series.interval <= 1.0:
+        return _paced(replace(probe, span=sighting.span), watched.series, "broadband")
+    return _at_one_frequency(station, probe, sighting, expected, present, wide)
+
+
+def _at_one_frequency(
+    station: Station, probe: Probe, sighting: Sighting, expected: float, present: bool, wide: bool
+) -> Probe:
+    """Pulses that a sweep only stumbles on are all caught by a receiver that stays put."""
+    vantage = station.vantage
+    frequency = probe.frequency if present else sighting.frequency
+    span = sighting.span if wide else around(vantage, Span(frequency, frequency), 1.0)
+    probe = replace(probe, frequency=frequency, span=span, sweeps=False)
+    looker = Looker(station, probe)
+    series = watch(looker, looker.time, expected, vantage.job.plan.eut.cycle_time)
+    if series.top < expected or (series.seconds < 2 * series.interval and not series.smooth):
+        return replace(probe, character="absent")
+    probe = _paced(probe, series, "broadband" if wide else "unsteady")
+    probe = replace(probe, hold=max(probe.hold, looker.time))
+    return replace(probe, frequency=Looker(station, probe).zoom()[0])
+
+
+def _under_ambient(station: Station, probe: Probe, mask: Mask | None) -> Probe:
+    bandwidth = mask.bandwidth if mask and mask.bandwidth else probe.bandwidth
+    probe = replace(probe, bandwidth=bandwidth, sweeps=True)
+    looker = Looker(station, probe)
+    series = watch(looker, looker.time, NOTHING, station.vantage.job.plan.eut.cycle_time)
+    # A noisy ambient has highs of its own, which are not worth waiting for.
+    switches = np.ptp(series.levels) > (3 if mask and mask.carrier else 8)
+    return replace(probe, hold=series.interval if switches and not series.smooth else 0.0)
+
+
+def _paced(probe: Probe, series: Series, character: Character) -> Probe:
+    if series.smooth and (series.interval > _SLOW or _trend(series) > 0.3):
+        character = "drifting" if character == "unsteady" else character
+        return replace(probe, character=character, drifts=True)
+    return replace(probe, character=character, hold=series.interval)
+
+
+def _trend(series: Series) -> float:
+    return float(np.ptp([part.mean() for part in np.array_split(series.levels, 5)]))
+
+
+def _lasts(series: Series) -> bool:
+    """Whether a sweep finds it most of the time. Pulses are hit at any point of the filter."""
+    return bool(np.median(series.levels) > series.top - 6)
+
+
+def _watch_span(looker: Looker, expected: float) -> _Watched:
+    bandwidth, looks = looker.probe.bandwidth, []
+
+    def look() -> float:
+        frequencies, levels = looker.held(looker.sweep, 0.0)
+        index = int(levels.argmax())
+        beside = levels[np.abs(frequencies - frequencies[index]) > 1.5 * bandwidth]
+        # Whatever else stands clear of the noise, near this level, makes it more than one line.
+        floor = np.percentile(levels[levels > NOTHING], 10) if (levels > NOTHING).any() else NOTHING
+        rival = decibels(amplitude(beside.max(initial=NOTHING)) - amplitude(floor))
+        looks.append((levels[index], frequencies[index], rival < levels[index] - 6))
+        return float(levels[index])
+
+    cycle_time = looker.station.vantage.job.plan.eut.cycle_time
+    series = watch(look, looker.time, expected, cycle_time)
+    levels, frequencies, narrow = np.array(looks).T
+    strong = levels >= series.top - 3
+    return _Watched(
+        series,
+        float(frequencies[levels.argmax()]),
+        Span(float(frequencies[strong].min()), float(frequencies[strong].max())),
+        bool(narrow[strong].mean() > 0.7),
+    )
+
+
+def _others(
+    station: Station, shortlist: Shortlist, sighting: Sighting, masks: list[Mask], span: Span
+) -> tuple[Span, ...]:
+    """The steady lines and ambients that a sweep over a span must not take for the suspect."""
+    vantage = station.vantage
+    others = [mask.span for mask in masks] + [
+        around(vantage, other.span, 2.0)
+        for other in (decision.sighting for decision in shortlist.decisions)
+        if other.character == "steady" and other.sweeps
+    ]
+    return tuple(each for each in others if each.overlap(span) and sighting.frequency not in each)

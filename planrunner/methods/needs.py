@@ -1,0 +1,116 @@
+"""The demands and settings of any method that runs the procedure of clause 8."""
+
+from collections.abc import Iterator, Sequence
+
+from planrunner.documents.plan import Test
+from planrunner.measure.job import Job
+from planrunner.measure.linearity import has_preamplifier, wants_check
+from planrunner.measure.pacing import prescan_pace
+from planrunner.measure.vantage import Vantage, azimuth_step, uncovered
+from planrunner.measure.verdict.account import distinct
+from planrunner.measure.verdict.adjacent import read_shielded_run
+from planrunner.methods.method import Demand, Setting
+from planrunner.standard.bands import band_of
+from planrunner.units import format_duration, format_frequency, format_span
+from planrunner_hal.terms import Detector, Span
+
+
+def demands_of(job: Job[Test], vantages: Sequence[Vantage], transducer: str) -> list[Demand]:
+    if job.test.ambient.shielded_run:
+        read_shielded_run(job.test.ambient.shielded_run)  # refuse a bad one before the run
+    gaps = [
+        Demand(
+            span=gap,
+            path=None,
+            transducer=transducer,
+            bandwidth=band_of(gap).bandwidth,
+            detectors=frozenset({Detector.PEAK}),
+        )
+        for gap in uncovered(job.test.range, vantages)
+    ]
+    return gaps + list(dict.fromkeys(_demand(each, transducer) for each in distinct(vantages)))
+
+
+def settings_of(vantages: Sequence[Vantage]) -> list[Setting]:
+    bands = list({vantage.span: vantage for vantage in vantages}.values())
+    found = []
+    for vantage in bands:
+        suffix = f", {format_span(vantage.span)}" if len(bands) > 1 else ""
+        for name, value, keys, clause, resolved in _settings(vantage):
+            found.append(Setting(name + suffix, value, keys, clause, resolved))
+    return found
+
+
+def _detectors(vantage: Vantage) -> tuple[Detector, ...]:
+    test = vantage.job.test
+    of_limits = (
+        line.detector
+        for limit in test.limits
+        for line in limit.lines
+        if any(segment.span.overlap(vantage.span) for segment in line.segments)
+    )
+    return test.final.detectors or tuple(dict.fromkeys(of_limits))
+
+
+def _demand(vantage: Vantage, transducer: str) -> Demand:
+    heights = vantage.heights
+    if heights:
+        visited = [heights.start, heights.stop, *(row.height or 0.0 for row in vantage.rows)]
+        heights = Span(min(visited), max(visited))
+    reasons = {
+        "to review the list of suspects": vantage.job.test.reduction.review,
+        "to fit a pad ahead of the preamplifier for the linearity check": (
+            wants_check(vantage) and has_preamplifier(vantage)
+        ),
+    }
+    return Demand(
+        span=vantage.span,
+        path=vantage.path.id,
+        transducer=transducer,
+        bandwidth=vantage.bandwidth,
+        detectors=frozenset({Detector.PEAK, *_detectors(vantage)}),
+        heights=heights,
+        azimuths=vantage.azimuths,
+        operator=" and ".join(reason for reason, applies in reasons.items() if applies),
+    )
+
+
+def _settings(vantage: Vantage) -> Iterator[tuple[str, str, tuple[str, ...], str, object]]:
+    test, bandwidth = vantage.job.test, vantage.bandwidth
+    yield "Bandwidth", format_frequency(bandwidth), ("receiver", "bandwidth"), "6.5.1", bandwidth
+    yield (
+        "Frequency step",
+        format_frequency(vantage.step),
+        ("prescan", "step"),
+        "6.5.3",
+        vantage.step,
+    )
+    dwell = prescan_pace(vantage, vantage.span).sweep.dwell
+    yield "Prescan dwell", format_duration(dwell), ("prescan", "dwell"), "6.5.2, B.7", dwell
+    if vantage.azimuths:
+        step = azimuth_step(vantage.job)
+        yield "Azimuth step", f"{step:g}°", ("prescan", "azimuth_step"), "7.3.6.3, 8.3.2", step
+    if heights := vantage.heights:
+        rows = "; ".join(
+            f"{row.polarisation} {row.height:g} m"
+            + f" ({format_span(row.span)})" * (row.span != vantage.span)
+            for row in vantage.rows
+        )
+        usual = "table-4" if vantage.fringe else None
+        yield (
+            "Prescan heights",
+            rows,
+            ("prescan", "heights"),
+            "8.3.2",
+            test.prescan.heights or usual,
+        )
+        if heights.width:
+            scan = f"{heights.start:g} m to {heights.stop:g} m"
+            yield "Height scan", scan, ("maximisation", "heights"), "7.2.4", heights
+        else:
+            fixed = f"{heights.start:g} m"
+            yield "Antenna height", fixed, ("antenna_height",), "7.2.9.2, 7.3.6.1", heights.start
+    margin = vantage.margin
+    yield "Selection margin", f"{margin:g} dB", ("reduction", "margin"), "7.3.6.3, 8.4", margin
+    detectors = _detectors(vantage)
+    yield "Final detectors", ", ".join(detectors), ("final", "detectors"), "8.5", detectors
