@@ -14,6 +14,7 @@ from planrunner_hal.mock.scene import Ambient, Scene
 
 MAX_LINES = 10_000  # emitters, with each harmonic counted
 
+_ALWAYS = ("height", "polarisation")  # written even at their defaults, for a reader
 _UNITS = {
     key: unit
     for unit, keys in {
@@ -73,7 +74,7 @@ def _written(part: Any) -> dict[str, Any]:
     return {
         field.name: _plain(value, units.get(field.name))
         for field in fields(part)
-        if (value := getattr(part, field.name)) != field.default
+        if (value := getattr(part, field.name)) != field.default or field.name in _ALWAYS
     }
 
 

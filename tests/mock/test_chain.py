@@ -137,6 +137,12 @@ def test_a_strong_signal_compresses_only_while_it_is_on_and_facing_the_antenna()
     assert not any(overloaded(rig) for _ in range(200))
 
 
+def test_a_spread_carrier_overloads_at_every_instant():
+    spread = Signal(kind="spread-spectrum", spread=2, rate=1)
+    rig = rig_of(giving(105, 600e6, signal=spread))
+    assert all(overloaded(rig) for _ in range(50))
+
+
 def test_ten_emissions_40_db_over_class_b_compress_nothing():
     rig = rig_of(*(giving(87, 300e6 + 50e6 * k) for k in range(9)), giving(87), path=EXAMPLE)
     assert read(rig, frequency=FREQUENCY, attenuation=10) == pytest.approx(93.9, abs=0.02)

@@ -7,7 +7,7 @@ from planrunner_hal.mock.bands import BANDS
 from planrunner_hal.mock.scene import Signal
 from planrunner_hal.terms import Detector
 from tests.mock.bench import giving, read, rig_of
-from tests.mock.waveforms import rectified
+from tests.mock.waveforms import metered, rectified
 
 ISOLATED = 0.05
 TUNINGS = {"A": (50e3, 200, 25), "B": (5e6, 9e3, 100), "C/D": (125e6, 120e3, 100)}
@@ -45,12 +45,15 @@ def test_the_diode_gives_the_standard_charge_time(band, charge_time):
 
 
 @pytest.mark.parametrize("dwell", [0.05, 0.1, 0.3, 1])
-@pytest.mark.parametrize("detector", [Detector.QUASI_PEAK, Detector.CISPR_AVERAGE])
-def test_the_meter_takes_time_to_rise(detector, dwell):
-    driven = dwell - 1e-3 if detector is Detector.QUASI_PEAK else dwell  # less the charge time
-    risen = 1 - (1 + driven / 0.1) * math.exp(-driven / 0.1)
-    reading = read(rig_of(giving(80)), detector, dwell=dwell)
-    assert reading == pytest.approx(80 + 20 * math.log10(risen), abs=0.1)
+def test_the_meter_takes_time_to_rise(dwell):
+    charges = rectified(np.ones(50_000), 50e3, 1e-3 / 4.07, 0.55)
+    risen = {
+        Detector.QUASI_PEAK: metered(charges[: round(dwell * 50e3)], 50e3, 0.1) / charges[-1],
+        Detector.CISPR_AVERAGE: 1 - (1 + dwell / 0.1) * math.exp(-dwell / 0.1),
+    }
+    for detector, share in risen.items():
+        reading = read(rig_of(giving(80)), detector, dwell=dwell)
+        assert reading == pytest.approx(80 + 20 * math.log10(share), abs=0.05)
 
 
 def test_cispr_average_of_a_burst_as_long_as_the_meter_constant():

@@ -1,7 +1,7 @@
 """What each detector reads from noise, alone and with a signal."""
 
 import math
-from functools import lru_cache
+from functools import cache
 
 from planrunner_hal.mock.bands import Band
 from planrunner_hal.mock.envelope import NOISE_LIKE
@@ -19,21 +19,23 @@ def noise_reading(
 ) -> Values:
     """The squared reading of noise of unit power. `chance` is uniform between 0 and 1."""
     looks = max(bandwidth * dwell, 1.0)  # independent values of the envelope
+    peak = -xp.log(-xp.expm1(xp.log(chance) / looks))  # the highest of them
     if detector is Detector.PEAK:
-        return -xp.log(-xp.expm1(xp.log(chance) / looks))  # the highest of them
+        return peak
     one_look = -xp.log(1 - chance)
     if detector is Detector.RMS:
-        return 1 + (one_look - 1) / math.sqrt(looks)
+        return xp.minimum(1 + (one_look - 1) / math.sqrt(looks), peak)
     mean = _RAYLEIGH_MEAN
     if detector is not Detector.AVERAGE:
-        mean = _metered(detector, band, dwell)
-        looks = min(looks, max(bandwidth * 4 * band.meter_time, 1.0))
-    return (mean * (1 + (xp.sqrt(one_look) / _RAYLEIGH_MEAN - 1) / math.sqrt(looks))) ** 2
+        mean = _settled(detector, band)
+        looks = min(looks, 1 + bandwidth * 4 * band.meter_time)  # the meter forgets the rest
+    scatter = (xp.sqrt(one_look) / _RAYLEIGH_MEAN - 1) / math.sqrt(looks)
+    return xp.minimum((mean * (1 + scatter)) ** 2, peak)
 
 
-@lru_cache(maxsize=256)
-def _metered(detector: Detector, band: Band, dwell: float) -> float:
-    reading = NOISE_LIKE.metered(detector, band, 0.0, dwell, FLOATS)
+@cache
+def _settled(detector: Detector, band: Band) -> float:
+    reading = NOISE_LIKE.metered(detector, band, 0.0, 10.0, FLOATS)
     return float(reading / math.sqrt(NOISE_LIKE.mean_power))
 
 

@@ -42,11 +42,6 @@ class Response:
         return self.gain + _SKIRT * (beyond * (beyond > 0) / self.width) ** 2
 
 
-def occupied_width(signal: Signal, frequency: float) -> float:
-    """The width of a broadband or spread-spectrum emission; 0 for a carrier."""
-    return signal.bandwidth or frequency * signal.spread / 100
-
-
 @lru_cache(maxsize=1024)
 def signal_response(signal: Signal, frequency: float, bandwidth: float) -> Response:
     match signal.kind:
@@ -59,7 +54,7 @@ def signal_response(signal: Signal, frequency: float, bandwidth: float) -> Respo
         case "broadband":
             return _broadband(signal, frequency, bandwidth)
         case "spread-spectrum":
-            return _spread(signal, occupied_width(signal, frequency), bandwidth)
+            return _spread(signal, frequency * signal.spread / 100, bandwidth)
 
 
 @lru_cache(maxsize=1024)

@@ -21,19 +21,19 @@ from planrunner_hal.terms import Span
 _LINEAR, _NEGLIGIBLE = 0.05, 1e-3
 
 
-class Tuned(NamedTuple):
-    heard: list[Heard]
-    gain: Values  # of power, from the field to the level shown
-    noise: Values  # the power of the chain's noise in the filter, as a squared field
-    loads: list["Load"]
-
-
 class Load(NamedTuple):
     """A source that may be strong enough to compress something."""
 
     source: Source
     gate: Envelope | None  # a carrier loads the chain only while it is on
     drives: list[float]  # of each stage, for a squared field of 1
+
+
+class Tuned(NamedTuple):
+    heard: list[Heard]
+    gain: Values  # of power, from the field to the level shown
+    noise: Values  # the power of the chain's noise in the filter, as a squared field
+    loads: list[Load]
 
 
 class View:
@@ -95,12 +95,14 @@ class View:
     def _load(self, source: Source, front_end: FrontEnd) -> Load:
         standard = band_at(source.frequency).bandwidth
         response = source.response(standard)
-        gate, share = response.envelope, 1.0
+        share = 1.0
         if source.bandwidth:  # its mean power, over the whole of its width
             share = response.mean_power * max(source.bandwidth / standard, 1.0)
         stages = self._budget(source.frequency, front_end, FLOATS).stages
         drives = [share * stage.gain / stage.compression for stage in stages]
-        return Load(source, None if source.bandwidth else gate, drives)
+        # A wide signal comes and goes in one filter, but is always somewhere in the chain.
+        wide = source.bandwidth or response.flat
+        return Load(source, None if wide else response.envelope, drives)
 
 
 def compression(look: Look, loads: Sequence[Load]) -> tuple[Values, bool]:
