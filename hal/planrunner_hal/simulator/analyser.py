@@ -56,6 +56,8 @@ def sweep_settings(top: float, *, clamps: bool = False) -> dict[str, Setting]:
         "auto_video": Setting(f"{BANDWIDTH}:VIDeo:AUTO", Flag(), True),
         "time": Setting("[:SENSe]:SWEep:TIME", time, 0.1, "auto_time"),
         "auto_time": Setting("[:SENSe]:SWEep:TIME:AUTO", Flag(), True),
+        "count": Setting("[:SENSe]:SWEep:COUNt", Number(0, 1), 1),
+        "trigger": Setting(":TRIGger[:SEQuence]:SOURce", Choice("IMMediate"), "IMM"),
         "continuous": Setting(":INITiate:CONTinuous", Flag(), True),
         "unit": Setting(":UNIT:POWer", LEVEL_UNIT, "DBM"),
         "reference": Setting(
@@ -112,7 +114,7 @@ class Analyser(ScpiInstrument):
         return DETECTORS.get(self["detector", trace])
 
     def auto_time(self) -> float:
-        video = self["bandwidth"] if self["auto_video"] else min(self["video"], self["bandwidth"])
+        video = min(self["video"], self["bandwidth"])
         return float(max(2.5 * self["span"] / (self["bandwidth"] * video), 1e-3))
 
     def execute(self, header: str, parameters: str) -> str | bytes | None:
@@ -125,6 +127,8 @@ class Analyser(ScpiInstrument):
             self._couple_frequencies(name)
         if name in ("bandwidth", "filter"):
             self.put("bandwidth", self.round_bandwidth(self["bandwidth"]))
+        if self["auto_video"]:
+            self.put("video", self["bandwidth"])
         if self["auto_time"]:
             self.put("time", self.auto_time())
 

@@ -121,6 +121,10 @@ class ScpiInstrument(Device):
         self.end_operation()
         self._values.clear()
 
+    @command("*TST?")
+    def self_test(self) -> str:
+        return "0"
+
     @command("*CLS")
     def clear_status(self) -> None:
         self.errors.clear()

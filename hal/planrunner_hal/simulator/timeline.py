@@ -56,7 +56,6 @@ class Timeline:
         if event in self._events:
             self._events.remove(event)
             self._awaited = max([self.now, *(other.time for other in self._events)])
-            self.turn.notify_all()
 
     def wait_while(self, busy: Callable[[], bool]) -> None:
         """Block one connection. The other instruments go on answering."""
