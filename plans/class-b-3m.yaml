@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schemas/plan.schema.json
 #
-# The everyday test: a tabletop product against CISPR 32 class B, in a 3 m chamber.
+# A tabletop product against CISPR 32 class B, in a 3 m chamber.
 # Try it:  planrunner dry-run plans/class-b-3m.yaml
 planrunner: 1
 name: R100 router, radiated emissions

@@ -28,6 +28,10 @@ _BOUNDS: dict[str, tuple[str, Callable[[float, float], bool]]] = {
 }
 
 
+class TooManyProblemsError(InputError):
+    """Ends the reading of a file that is probably not what it was taken for."""
+
+
 class Section(dict[str, Any]):
     """The good values of one block of keys. Bad ones have been reported, and are left out."""
 
@@ -55,9 +59,9 @@ class Converter:
             return self._by_type(node, self.schema.resolve(rule, node), path)
         except UnitError as error:
             self.report(path, Problem(f"{name_of(path)}: {error.message}", error.mend, node.place))
+        except TooManyProblemsError:
+            raise
         except InputError as error:
-            if len(self.problems) > MAX_PROBLEMS:
-                raise
             self.report(path, *error.problems)
         return None, None
 
@@ -66,7 +70,7 @@ class Converter:
         self.problems += problems
         if len(self.problems) > MAX_PROBLEMS:
             stop = Problem("there are too many problems to list", "Mend these, and try again.")
-            raise InputError(*self.problems[:MAX_PROBLEMS], stop)
+            raise TooManyProblemsError(*self.problems[:MAX_PROBLEMS], stop)
 
     def _by_type(self, node: Node, rule: Rule, path: KeyPath) -> tuple[Any, Any]:
         if node.value is None:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import MISSING, fields, is_dataclass, replace
 from enum import Enum
 from functools import cache
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 from planrunner.documents.convert import Converter, Section
 from planrunner.documents.schema import schema_named
@@ -68,7 +68,7 @@ class Document:
     def build(self, cls: type[T], section: Section, **given: Any) -> T | None:
         """Fill a dataclass from the keys of the same names. None if a required value is bad."""
         values, complete = dict(given), True
-        for name, key, hint, required in _fields(cls):
+        for name, key, hint, required in _fields(cast(Hashable, cls)):
             if name == "source":
                 values.setdefault(name, section.source)
             elif name in given:
@@ -183,5 +183,5 @@ def _suits(hint: Any, value: Any) -> int:
     if isinstance(value, Section):
         if not is_dataclass(hint):
             return 0
-        return 1 + sum(key in value for _, key, _, _ in _fields(hint))
+        return 1 + sum(key in value for _, key, _, _ in _fields(cast(Hashable, hint)))
     return 0 if isinstance(value, list) else int(not is_dataclass(hint) or type(value) is hint)

@@ -83,9 +83,7 @@ def evaluate(text: str, value_of: Callable[[str], Any]) -> str | list[str]:
 def _run(source: str, value_of: Callable[[str], Any]) -> Any:
     try:
         expression, names = _compile(source)
-        result = expression({name: value_of(name) for name in names})
-        as_text(result)  # an `if` with no `else` may have left something undefined
-        return _bounded(result)
+        return _bounded(expression({name: value_of(name) for name in names}))
     except UnitError:
         raise
     except (TemplateError, ArithmeticError, TypeError, ValueError, SyntaxError) as error:
@@ -107,6 +105,8 @@ def _compile(source: str) -> tuple[TemplateExpression, tuple[str, ...]]:
     for part in parts:
         if not isinstance(part, _ALLOWED):
             raise UnitError(f"{{{{{source}}}}} does more than a plan may", _WHAT_IS_ALLOWED)
+        if isinstance(part, nodes.CondExpr) and part.expr2 is None:
+            raise UnitError("this `if` has no `else`", "Say what the value is otherwise.")
         if isinstance(part, nodes.Filter) and part.name not in _FILTERS:
             raise UnitError(f"unknown filter {part.name!r}", f"Use one of: {', '.join(_FILTERS)}.")
     names = tuple(part.name for part in parts if isinstance(part, nodes.Name))

@@ -4,11 +4,12 @@ import os
 from dataclasses import replace
 
 from planrunner.documents.document import read_as
-from planrunner.documents.tree import Node
+from planrunner.documents.tree import MAX_VALUES, Node
 from planrunner.labfiles.files import Files, InputFile
 from planrunner.problems import InputError, Problem, did_you_mean
 
 MAX_ANCESTORS = 10
+MAX_PARAMETERS = 100
 
 
 def read_with_ancestors(file: InputFile, files: Files, problems: list[Problem]) -> Node:
@@ -21,11 +22,18 @@ def read_with_ancestors(file: InputFile, files: Files, problems: list[Problem]) 
             )
         except InputError as error:
             raise InputError(*dict.fromkeys([*problems, *error.problems])) from None
+        if sum(map(_size, trees)) > MAX_VALUES:
+            message = f"with all that it extends, this is over the limit of {MAX_VALUES} values"
+            raise InputError(Problem(message, "Split it.", link.position))
     merged = _declaring(trees.pop())
     for tree in reversed(trees):
         problems += _stray_values(tree, merged)
         merged = _merge(merged.without("planrunner"), _declaring(tree.without("extends")))
     return merged
+
+
+def _size(node: Node) -> int:
+    return 1 + len(node.entries) + sum(map(_size, node.items or node.entries.values()))
 
 
 def _parent(link: Node, children: list[InputFile], files: Files) -> InputFile:
@@ -43,15 +51,19 @@ def _parent(link: Node, children: list[InputFile], files: Files) -> InputFile:
     return parent
 
 
-def _parameters(tree: Node) -> dict[str, Node]:
-    return tree.entries.get("parameters", tree.only()).entries
+def parameters_of(tree: Node) -> dict[str, Node]:
+    block = tree.entries.get("parameters", tree.only())
+    if len(block.entries) > MAX_PARAMETERS:
+        message = f"this is over the limit of {MAX_PARAMETERS} parameters"
+        raise InputError(Problem(message, "Use fewer.", block.place))
+    return block.entries
 
 
 def _declaring(tree: Node) -> Node:
     """The same tree, with each parameter that is a bare value written as a default."""
     declarations = {
         name: node if isinstance(node.value, dict) else replace(node, value={"default": node})
-        for name, node in _parameters(tree).items()
+        for name, node in parameters_of(tree).items()
     }
     if not declarations:
         return tree
@@ -61,14 +73,14 @@ def _declaring(tree: Node) -> Node:
 
 def _stray_values(tree: Node, base: Node) -> list[Problem]:
     """A misspelt name would otherwise leave the inherited default in force, unnoticed."""
-    inherited = _parameters(base)
+    inherited = parameters_of(base)
     return [
         Problem(
             f"{base.file.name} has no parameter {name!r}",
             f"{did_you_mean(name, inherited)} To declare a new one, write {{default: ...}}.",
             node.key_position,
         )
-        for name, node in _parameters(tree).items()
+        for name, node in parameters_of(tree).items()
         if name not in inherited and not isinstance(node.value, dict)
     ]
 

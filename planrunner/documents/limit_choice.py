@@ -79,7 +79,16 @@ def _applicable(table: LimitTable, test: Test) -> list[Stretch]:
                 f"{table.name} is in {stretch.unit}, which {test.method} doesn't measure",
                 f"Use a limit in {' or '.join(test.LIMIT_UNITS)}, or another method.",
             )
+        if stretch.unit == "dBpW" and "dBuV/m" in test.LIMIT_UNITS and _below_1ghz(stretch, test):
+            raise UnitError(
+                f"{table.name} is in dBpW, which a field strength gives only above 1 GHz (7.3)",
+                "Use a limit in dBuV/m, or the substitution method.",
+            )
     return on_site
+
+
+def _below_1ghz(stretch: Stretch, test: Test) -> bool:
+    return max(stretch.segment.span.start, test.range.start) < GIGAHERTZ
 
 
 def _preference(stretch: Stretch, test: Test) -> tuple[bool, bool, float]:
@@ -115,7 +124,7 @@ def _at_distance(stretch: Stretch, name: str, test: Test) -> tuple[Stretch, str]
                 "State it, like {distance: 3 m, segments: [...]}.",
             )
         return stretch, ""
-    law = _FREE_SPACE if span.start >= GIGAHERTZ else test.distance_conversion
+    law = test.distance_conversion if _below_1ghz(stretch, test) else _FREE_SPACE
     there, here = format_length(stated), format_length(distance)
     if law is None or law.from_ not in (None, stated):
         raise UnitError(

@@ -1,7 +1,7 @@
 """A limit as it is stated, for all its sites and distances: in the library, a file or a plan."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from planrunner.documents.convert import Section, span_between
@@ -42,8 +42,9 @@ class LimitTable:
     warnings: tuple[Problem, ...] = ()
 
 
-def library_names() -> list[str]:
-    return sorted(path.stem for path in LIBRARY.glob("*.yaml"))
+@cache
+def library_names() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in LIBRARY.glob("*.yaml")))
 
 
 def names_a_file(name: str) -> bool:
@@ -57,16 +58,18 @@ def from_library(name: str, files: Files, position: Position | None = None) -> L
     if known is None:
         mend = f"{did_you_mean(name, names)} `planrunner limits` lists them."
         raise InputError(Problem(f"the library has no limit {name!r}", mend, position))
-    file = files.open(LIBRARY / f"{known}.yaml", f"limit-{known}")
-    return _read_once(file)
+    return read_limit(files.open(LIBRARY / f"{known}.yaml", f"limit-{known}"))
 
 
 def read_limit(file: InputFile) -> LimitTable:
+    return _read_once(file, file.name)
+
+
+@lru_cache(maxsize=64)
+def _read_once(file: InputFile, name: str) -> LimitTable:
+    """Files are equal by content, so an edited limit is read anew. Warnings hold the name."""
     document = Document.read(file, "limit", Files())
     return document.finish(table_of(document, document.root, document.root.get("lines", [])))
-
-
-_read_once = lru_cache(maxsize=64)(read_limit)  # by content, so a stored copy is itself
 
 
 def table_of(document: Document, heading: Section, lines: list[Section]) -> LimitTable | None:

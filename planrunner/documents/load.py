@@ -6,6 +6,7 @@ from pathlib import Path
 
 from planrunner.documents.bench import Bench
 from planrunner.documents.document import Document, kind_of_tree
+from planrunner.documents.inherit import parameters_of
 from planrunner.documents.limit_table import LimitTable, read_limit
 from planrunner.documents.parameters import given_values
 from planrunner.documents.plan import Plan
@@ -22,7 +23,7 @@ def load_plan(
     product: str | Path | None = None,
     files: Files | None = None,
 ) -> Plan:
-    """Load a plan. `parameters` come before those of the `product` file, and those before defaults."""
+    """Load a plan. `parameters` override the `product` file, which overrides the defaults."""
     files = files or Files()
     file = files.open(path, "plan")
     problems: list[Problem] = []
@@ -51,7 +52,10 @@ def load_product(path: str | Path) -> tuple[Problem, ...]:
 
 def kind_of(path: str | Path) -> str | None:
     """Plan, bench, scene, limit or product, by a file's keys. None if it is not one of ours."""
-    tree = read_tree(Files().open(path, "document"), [])
+    file = Files().open(path, "document")
+    if b"planrunner" not in file.data.replace(b"\0", b"").lower():  # whatever its encoding
+        return None
+    tree = read_tree(file, [])
     keys = {key.casefold() for key in tree.entries}
     if "planrunner" not in keys:
         return None
@@ -66,4 +70,4 @@ def _product_values(path: str | Path, files: Files, problems: list[Problem]) -> 
             tree, value={"planrunner": version, "parameters": tree.without("planrunner")}
         )
     Document(tree, "product", files, problems)
-    return tree.entries["parameters"].entries
+    return parameters_of(tree)

@@ -1,9 +1,10 @@
-"""A quantity inside an expression: it can be scaled, added and compared, and keeps its unit."""
+"""The values of parameters, as they behave inside an expression."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import total_ordering
+from typing import Any
 
 from planrunner.units import format_quantity, parse_quantity
 
@@ -11,6 +12,8 @@ from planrunner.units import format_quantity, parse_quantity
 @total_ordering
 @dataclass(frozen=True, eq=False)
 class Operand:
+    """A quantity: it can be scaled, added and compared, and keeps its unit."""
+
     value: float
     dimension: str
 
@@ -61,6 +64,29 @@ class Operand:
         """A level moves by decibels; anything else by more of itself."""
         dimension = "ratio" if self.dimension == "field-strength" else self.dimension
         return parse_quantity(as_text(other), dimension)
+
+
+class Text(str):
+    """Text that won't pass for a number: as text, '1 GHz' < '108 MHz', and 'false' is true."""
+
+    def _refuse(self, other: object) -> Any:
+        if isinstance(other, Operand):
+            return NotImplemented  # it reads the text as a quantity
+        raise TypeError(f"{str(self)!r} is text, not a number or a quantity")
+
+    __lt__ = __le__ = __gt__ = __ge__ = __add__ = __radd__ = _refuse
+    __hash__ = str.__hash__
+
+    def __eq__(self, other: object) -> Any:
+        return str(self) == str(other) if isinstance(other, str) else self._refuse(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __bool__(self) -> bool:
+        if self.casefold() in ("false", "no", "off", "0"):
+            raise TypeError(f"{str(self)!r} is text, not true or false")
+        return len(self) > 0
 
 
 def as_text(value: object) -> str:

@@ -4,20 +4,22 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from planrunner.documents.operand import Operand, as_text
+from planrunner.documents.inherit import parameters_of
+from planrunner.documents.operand import Operand, Text, as_text
 from planrunner.documents.plan import Parameter
 from planrunner.documents.scalars import match_keyword, parse_boolean, parse_integer
-from planrunner.documents.tree import MAX_TEXT, MAX_VALUES, Node
+from planrunner.documents.tree import MAX_TEXT, MAX_VALUES, UNPRINTABLE, Node
 from planrunner.labfiles.files import InputFile
 from planrunner.problems import InputError, Position, Problem, Severity, did_you_mean
 from planrunner.units import DIMENSIONS, UnitError, parse_number, parse_quantity
 
 MAX_EXPRESSIONS = 500
 MAX_SOURCE = 20_000  # characters in all the values that hold one
+MAX_CHAIN = 20
 COMMAND_LINE = Position("--set")
 
 _PLAIN_TYPES: dict[str, Callable[[str], Any]] = {
-    "text": str,
+    "text": Text,
     "boolean": parse_boolean,
     "integer": parse_integer,
     "number": parse_number,
@@ -42,7 +44,7 @@ def given_values(values: Mapping[str, object], plan: InputFile) -> dict[str, Nod
 class Parameters:
     def __init__(self, tree: Node, given: Mapping[str, Node], problems: list[Problem]) -> None:
         """`given` takes the place of defaults. It is taken literally, and never evaluated."""
-        self.declared = tree.entries.get("parameters", tree.only()).entries
+        self.declared = parameters_of(tree)
         self.given, self.problems = given, problems
         self.values: dict[str, Any] = {}  # None for one that has no good value
         self.pending: list[str] = []
@@ -90,6 +92,7 @@ class Parameters:
         self._check_cost(node)
         try:
             result = evaluate(node.value, self._value_of)
+            _check_printable(as_text(result))
         except UnitError as error:
             self.problems.append(Problem(error.message, error.mend, node.position))
         except _ReportedError:
@@ -119,6 +122,9 @@ class Parameters:
         if name in self.pending:
             cycle = " -> ".join([*self.pending[self.pending.index(name) :], name])
             raise UnitError(f"these parameters form a cycle: {cycle}", "Give one a plain value.")
+        if len(self.pending) > MAX_CHAIN:
+            message = f"defaults depend on each other beyond the limit of {MAX_CHAIN} steps"
+            raise UnitError(message, "Give one a plain value.")
         self.used.add(name)
         if (value := self._settle(name)) is None:
             raise _ReportedError
@@ -153,11 +159,18 @@ class Parameters:
             return None
 
 
+def _check_printable(text: str) -> None:
+    if UNPRINTABLE.search(text):
+        raise UnitError(f"{text[:100]!r} holds a control character", "Remove it.")
+
+
 def _type_of(declaration: Node) -> str | None:
     if stated := declaration.entries.get("type"):
         return match_keyword(str(stated.value), [*_PLAIN_TYPES, "list", *DIMENSIONS])
     default = declaration.entries.get("default")
-    return "list" if default and isinstance(default.value, list) else "text"
+    if default and isinstance(default.value, list):
+        return "list"
+    return "boolean" if default and default.value in ("true", "false") else "text"
 
 
 def _typed(node: Node, kind: str) -> Any:
@@ -165,8 +178,9 @@ def _typed(node: Node, kind: str) -> Any:
         return [_typed(item, "text") for item in node.value]
     if not isinstance(node.value, str) or len(node.value) > MAX_TEXT:
         raise UnitError("expected one short value", "Give one, or declare 'type: list'.")
+    _check_printable(node.value)
     if kind == "list":
-        return [item.strip() for item in node.value.strip("[] ").split(",") if item.strip()]
+        return [Text(item.strip()) for item in node.value.strip("[] ").split(",") if item.strip()]
     if kind in _PLAIN_TYPES:
         return _PLAIN_TYPES[kind](node.value)
     return Operand(parse_quantity(node.value, kind), kind)

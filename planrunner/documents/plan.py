@@ -91,6 +91,11 @@ class Eut(Sourced):
     def top(self) -> float:
         return self.base + (self.size.height if self.size else 0.0)
 
+    def cables_in(self, layout: str | None) -> tuple[Cable, ...]:
+        """Its cables in a layout, whose own take the place of those with the same name."""
+        own = next((each.cables for each in self.layouts if each.name == layout), ())
+        return tuple({cable.name: cable for cable in (*self.cables, *own)}.values())
+
 
 @dataclass(frozen=True, kw_only=True)
 class Condition:

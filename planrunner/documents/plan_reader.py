@@ -87,7 +87,7 @@ def _limit(
     document: Document, test: Test, table: LimitTable | None, position: Position | None
 ) -> Limit | None:
     try:
-        return table and limit_for(table, test)
+        return limit_for(table, test) if table else None
     except UnitError as error:
         document.error(f"limit: {error.message}", error.mend, position)
         return None

@@ -19,7 +19,7 @@ from planrunner.problems import InputError, Position, Problem
 
 MAX_BYTES = 1 << 20
 MAX_DEPTH = 32
-MAX_VALUES = 20_000  # with every alias expanded
+MAX_VALUES = 20_000  # with every alias expanded; a long text counts one for each 100 characters
 MAX_TEXT = 10_000  # characters in one value
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -27,7 +27,7 @@ _NOTHING = ("", "~", "null", "Null", "NULL")
 # What word processors and web pages leave in pasted text.
 _ODD_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _QUOTE_IT = "Check the indentation and brackets, and put quotes round text that holds ': ' or ' #'."
 
 
@@ -71,7 +71,7 @@ def read_tree(file: InputFile, problems: list[Problem]) -> Node:
     decoded = decode(file)
     problems += decoded.warnings
     text = _INVISIBLE.sub("", _ODD_SPACES.sub(" ", decoded.text))
-    if found := _UNPRINTABLE.search(text):
+    if found := UNPRINTABLE.search(text):
         before = text[: found.start()]
         position = Position(file.name, before.count("\n") + 1, len(before) - before.rfind("\n"))
         raise InputError(_control_character(found[0], position))
@@ -98,12 +98,19 @@ def _syntax_problem(error: yaml.MarkedYAMLError, file: InputFile, text: str) -> 
         return Problem("this line is indented with a tab", "Indent with spaces.", position)
     if "{{" in line and not re.search(r"[\"'].*\{\{", line):
         return _bare_expression(position)
+    if "nesting" in str(error.problem):  # the parser looks ahead, and has a limit of its own
+        return _too_deep(position)
     message = f"this is not valid YAML: {error.problem}"
     if error.context_mark:
         message += f" ({error.context} from line {error.context_mark.line + 1})"
     if "escape" in message or "hexdecimal" in message:
         return Problem(message, "Write file names with /, or in single quotes.", position)
     return Problem(message, _QUOTE_IT, position)
+
+
+def _too_deep(position: Position) -> Problem:
+    message = f"this is nested deeper than the limit of {MAX_DEPTH} levels"
+    return Problem(message, "Check the brackets and indentation.", position)
 
 
 def _bare_expression(position: Position) -> Problem:
@@ -140,10 +147,10 @@ class _Composer:
         position = Position(self.file.name, event.start_mark.line + 1, event.start_mark.column + 1)
         previous, self.previous = self.previous, event
         if isinstance(event, yaml.AliasEvent):
-            return self.alias(event.anchor, position, depth)
+            return self.alias(str(event.anchor), position, depth)
         counted, deepest = self.count, self.deepest
         self.deepest = depth
-        self.charge(1, depth, position)
+        self.charge(1 + len(getattr(event, "value", "")) // 100, depth, position)
         if event.tag not in (None, "tag:yaml.org,2002:str"):
             mend = "Remove the tag. Put quotes round text that starts with !."
             self.problems.append(Problem(f"the tag {event.tag!r} is not allowed", mend, position))
@@ -167,8 +174,7 @@ class _Composer:
             )
             raise InputError(Problem(message, "Split it, or use fewer aliases.", position))
         if depth > MAX_DEPTH:
-            message = f"this is nested deeper than the limit of {MAX_DEPTH} levels"
-            raise InputError(Problem(message, "Check the brackets and indentation.", position))
+            raise InputError(_too_deep(position))
 
     def alias(self, anchor: str, position: Position, depth: int) -> Node:
         if anchor not in self.anchors:
@@ -184,16 +190,9 @@ class _Composer:
         if len(text) > MAX_TEXT:
             message = f"this value is over the limit of {MAX_TEXT} characters"
             raise InputError(Problem(message, "Shorten it.", position))
-        if found := _UNPRINTABLE.search(text):  # written as an escape
+        if found := UNPRINTABLE.search(text):  # written as an escape
             raise InputError(_control_character(found[0], position))
-        after_comma = (
-            not quoted
-            and text[:1].isdigit()
-            and isinstance(previous, yaml.ScalarEvent)
-            and previous.value.lstrip("+-").isdigit()
-            and previous.end_mark.line == event.start_mark.line
-            and previous.end_mark.column + 1 == event.start_mark.column
-        )
+        after_comma = not quoted and text[:1].isdigit() and _ends_a_number(previous, position)
         value = None if text in _NOTHING and not quoted else text
         return Node(value, position, self.file, quoted=quoted, after_comma=after_comma)
 
@@ -231,6 +230,13 @@ class _Composer:
             mend = "Give it the alias of a block of keys."
             self.problems.append(Problem("'<<' has no keys to merge", mend, node.position))
         return {key: value for block in reversed(blocks) for key, value in block.entries.items()}
+
+
+def _ends_a_number(event: Any, position: Position) -> bool:
+    """Whether an event is digits that stop just one character, a comma, before a position."""
+    if not getattr(event, "value", "").lstrip("+-").isdigit():
+        return False
+    return (event.end_mark.line + 1, event.end_mark.column + 2) == (position.line, position.column)
 
 
 def repeated_key(key: str, position: Position, first: Node) -> Problem:

@@ -1,0 +1,68 @@
+"""The shipped plans and benches, and `init`, which copies them."""
+
+import re
+
+import pytest
+from click.testing import CliRunner
+
+from planrunner.cli.main import main
+from planrunner.documents.load import load_bench, load_plan
+from planrunner.documents.scene import load_scene
+from planrunner.resources import PLANS
+from planrunner.rules.check import check_plan
+
+TEMPLATES = sorted(path.stem for path in PLANS.glob("*.yaml"))
+
+
+def init(*arguments):
+    return CliRunner().invoke(main, ["init", *map(str, arguments)])
+
+
+@pytest.mark.parametrize("template", TEMPLATES)
+def test_a_template_stands_alone_and_breaks_no_rule(tmp_path, template):
+    assert init(tmp_path, "--template", template).exit_code == 0
+    plan, bench = load_plan(tmp_path / "plan.yaml"), load_bench(tmp_path / "bench.yaml")
+    assert plan == load_plan(PLANS / f"{template}.yaml")
+    assert [*plan.warnings, *bench.warnings, *check_plan(plan, bench)] == []
+    assert load_scene(tmp_path / "scene.yaml").emitters
+    for document in tmp_path.rglob("*.yaml"):
+        text = document.read_text(encoding="utf-8")
+        assert (document.parent / re.search(r"\$schema=(\S+)", text)[1]).is_file()
+        assert "plans/" not in text
+
+
+@pytest.mark.parametrize("path", sorted((PLANS / "benches").glob("*.yaml")), ids=lambda p: p.name)
+def test_a_sample_bench_loads_and_names_no_real_host(path):
+    bench = load_bench(path)
+    assert bench.warnings == ()
+    assert all("::192.0.2." in spec.resource for spec in bench.specs.values() if spec.resource)
+
+
+@pytest.mark.parametrize(
+    ("clock", "top"), [("108 MHz", 1e9), ("500 MHz", 2e9), ("1 GHz", 5e9), ("2.4 GHz", 6e9)]
+)
+def test_the_house_template_measures_as_high_as_the_clock_asks(clock, top):
+    product = PLANS / "products" / "s8.yaml"
+    plan = load_plan(PLANS / "house.yaml", product=product, parameters={"clock": clock})
+    assert plan.name == "S8 switch, radiated emissions, class A"
+    assert plan.tests[-1].range.stop == top
+    assert check_plan(plan) == []
+
+
+def test_init_lists_its_templates():
+    assert [line.split()[0] for line in init("--list").output.splitlines()] == TEMPLATES
+
+
+@pytest.mark.parametrize("name", ["plan.yaml", "scene.yaml", "tables/cable.csv"])
+def test_init_never_overwrites(folder, name):
+    mine = folder.write(name, "mine")
+    result = init(folder.path)
+    assert (result.exit_code, "exists already" in result.output) == (2, True)
+    assert [path for path in folder.path.rglob("*") if path.is_file()] == [mine]
+    assert mine.read_bytes() == b"mine"
+
+
+def test_init_refuses_clearly(folder):
+    assert "Did you mean 'far-3m'?" in init(folder.path, "--template", "far3m").output
+    result = init(folder.write("a-file", "") / "inside")
+    assert (result.exit_code, "can't write" in result.output) == (2, True)
