@@ -1,0 +1,103 @@
+"""The verdict campaign: seeded random scenes, judged against brute-force truth.
+
+python -m benchmarks.campaign [--scenes 1000] [--first 0] [--jobs 2] [--unstated]
+"""
+
+import argparse
+import sys
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+
+from benchmarks.campaign_scenes import KINDS, case
+from benchmarks.chamber import measure
+
+GUARD = 1.0  # dB: nearer to the limit than this, either verdict is right
+MOST_INCONCLUSIVE = 0.02
+
+
+@dataclass(frozen=True)
+class Trial:
+    seed: int
+    kind: str
+    problem: str
+    excess: float
+    verdict: str
+    measured: float | None  # the worst final's excess
+    doubts: tuple[str, ...]
+
+    @property
+    def wrong_pass(self):
+        return self.verdict == "pass" and self.excess > GUARD
+
+    @property
+    def wrong_fail(self):
+        return self.verdict == "fail" and self.excess < -GUARD
+
+    @property
+    def needlessly_inconclusive(self):
+        return self.verdict == "inconclusive" and not self.problem
+
+
+def trial(seed, state_timing=True):
+    drawn = case(seed, state_timing=state_timing)
+    result = measure(drawn.plan, drawn.scene, seed=seed, bench=drawn.bench)
+    (test,) = result.tests
+    return Trial(
+        seed,
+        drawn.kind,
+        drawn.problem,
+        drawn.excess,
+        str(result.verdict),
+        max((-final.margin_db for final in test.finals), default=None),
+        tuple(sorted({doubt.code for doubt in test.doubts})),
+    )
+
+
+def summary(trials):
+    """A Markdown table, by the kind of the deciding emission and then by problem."""
+    groups = {kind: [t for t in trials if t.kind == kind and not t.problem] for kind in KINDS}
+    groups["**no problem, all kinds**"] = [t for t in trials if not t.problem]
+    for problem in ("ambient", "overload", "noise"):
+        groups[f"with {problem}"] = [t for t in trials if t.problem == problem]
+    groups["**all**"] = trials
+    yield "| Scenes | Count | Pass | Fail | Inconclusive | Wrong pass | Wrong fail | Within 1 dB |"
+    yield "|---|" + "---:|" * 7
+    for name, group in groups.items():
+        verdicts = Counter(each.verdict for each in group)
+        decided = [each for each in group if each.verdict != "inconclusive"]
+        close = sum(t.measured is not None and abs(t.measured - t.excess) <= 1 for t in decided)
+        cells = (
+            len(group),
+            *(verdicts[each] for each in ("pass", "fail", "inconclusive")),
+            sum(each.wrong_pass for each in group),
+            sum(each.wrong_fail for each in group),
+            f"{close / len(decided):.0%}" if decided else "",
+        )
+        yield f"| {name} | {' | '.join(map(str, cells))} |"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--scenes", type=int, default=1000)
+    parser.add_argument("--first", type=int, default=0, help="the first scene's seed")
+    parser.add_argument("--jobs", type=int, default=None, help="processes; by default one a core")
+    parser.add_argument("--unstated", action="store_true", help="no plan states a cycle time")
+    options = parser.parse_args()
+    seeds = range(options.first, options.first + options.scenes)
+    trials = []
+    with ProcessPoolExecutor(options.jobs) as pool:
+        for each in pool.map(partial(trial, state_timing=not options.unstated), seeds):
+            trials.append(each)
+            if each.wrong_pass or each.wrong_fail or each.needlessly_inconclusive:
+                print(each, flush=True)
+    print(*summary(trials), sep="\n")
+    clean = [each for each in trials if not each.problem]
+    unsure = sum(each.needlessly_inconclusive for each in clean)
+    wrong = any(each.wrong_pass or each.wrong_fail for each in trials)
+    return int(wrong or unsure > MOST_INCONCLUSIVE * len(clean))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
