@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import cycle
+from itertools import cycle, product
 
 import numpy as np
 
@@ -14,10 +14,10 @@ from planrunner.standard.microwave import MICROWAVE
 from planrunner_hal.mock.maths import ARRAYS
 from planrunner_hal.mock.scene import Emitter, Scene
 from planrunner_hal.mock.site import Link
-from planrunner_hal.terms import Arrangement, Site
+from planrunner_hal.terms import Arrangement, Site, Span
 
 MARGIN = 3.0
-_PLACES = (0.22, 0.41, 0.67, 0.86)  # along a test's range, on a log axis
+_PLACES = (0.22, 0.41, 0.67, 0.86)  # along a range, on a log axis
 _AZIMUTHS = (70.0, 200.0, 130.0, 310.0, 25.0)
 _APART = 0.02  # nearer than this share of their frequency, two emissions might read as one
 
@@ -48,11 +48,12 @@ def scene_for(plan: Plan) -> Scene:
 
 
 def _frequencies(test: Test) -> Iterator[float]:
-    start, stop = test.range.start, test.range.stop
-    for place in _PLACES:
-        exact = start * (stop / start) ** place
+    """Each side of 1 GHz has its own antenna and procedure, so each gets its own emissions."""
+    sides = (test.range.overlap(side) for side in (Span(0.0, MICROWAVE.start), MICROWAVE))
+    for span, place in product(filter(None, sides), _PLACES):
+        exact = span.start * (span.stop / span.start) ** place
         rounded = float(f"{exact:.4g}")
-        frequency = rounded if start < rounded < stop else exact
+        frequency = rounded if span.start < rounded < span.stop else exact
         if not any(frequency in excluded.range for excluded in test.reduction.exclude):
             yield frequency
 

@@ -121,8 +121,8 @@ def test_the_default_scene_is_3_db_under_the_limit(tmp_path, distance, below_230
 
 
 def test_the_default_scene_is_under_the_average_limit_above_1_ghz(tmp_path):
-    emitters = scene_for(plan_of(tmp_path, field_test(start="1 GHz", stop="6 GHz"))).emitters
-    maxima = [true_maximum(each, 3, [each.height], ground=False) for each in emitters]
+    emitters = scene_for(plan_of(tmp_path, field_test(stop="6 GHz"))).emitters
+    maxima = [true_maximum(each, 3, [each.height], ground=False) for each in emitters[4:]]
     assert maxima == pytest.approx([47, 47, 51, 51], abs=0.02)
 
 
