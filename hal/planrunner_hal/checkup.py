@@ -65,7 +65,7 @@ def _try(role: str, instrument: Any) -> str:
         case "turntable":
             return f"at {instrument.position():g}°"
         case "mast":
-            return f"at {instrument.position():g} m, {instrument.polarisation() or 'turning'}"
+            return f"at {instrument.position():g} m"
     return ""
 
 

@@ -5,13 +5,17 @@ tests move axes and switch a generator on: point them only at a stand-in or at a
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pytest
 
-from planrunner_hal.errors import UnsupportedError
+from planrunner_hal.clock import RealClock
+from planrunner_hal.errors import InstrumentError, UnsupportedError
+from planrunner_hal.opening import open_each
 from planrunner_hal.protocols import (
     Axis,
     EutControl,
@@ -23,10 +27,20 @@ from planrunner_hal.protocols import (
     Switch,
     Tuning,
 )
+from planrunner_hal.rig import InstrumentSpec
 from planrunner_hal.terms import Detector, EutState, Polarisation, Span
 
 _BANDWIDTH = 120e3
 _LEVEL_TOLERANCE = 1.0  # dB
+
+
+@contextmanager
+def open_instrument(role: str, spec: InstrumentSpec) -> Iterator[Any]:
+    """One instrument on its own, as a bench would open it."""
+    with open_each({role: spec}, RealClock(), None, "@py", 1.0, None) as opened:
+        if isinstance(opened[role], InstrumentError):
+            raise opened[role]
+        yield opened[role]
 
 
 class ReceiverContract:

@@ -62,7 +62,7 @@ def options_of(spec: InstrumentSpec) -> Options:
 
 def declared(specs: Specs) -> RigAbilities:
     """What a bench can do, if it has passed `check_specs`. Opens nothing."""
-    specs = completed(specs)
+    specs = {"receiver": InstrumentSpec(driver="mock")} | completed(specs)
     drivers = {role: driver_named(spec.driver) for role, spec in specs.items()}
     generator = specs.get("generator")
     return RigAbilities(

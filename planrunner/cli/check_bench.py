@@ -20,7 +20,7 @@ _STATUS = {"ok": "ok", "fault": "FAULT", "manual": "by hand", "mock": "mock"}
 @click.command()
 @click.argument("bench_file", metavar="BENCH", type=click.Path(path_type=Path))
 @click.option("--log", type=click.Path(path_type=Path), help="Append all traffic to this file.")
-@format_option()
+@format_option("text", "json")
 @click.pass_context
 def command(ctx: click.Context, bench_file: Path, log: Path | None, output_format: str) -> None:
     """Reach each instrument of BENCH and say what is wrong.

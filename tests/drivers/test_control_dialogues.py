@@ -12,6 +12,8 @@ def test_2090_tower_seeks_in_centimetres_and_codes_vertical_as_0():
     N2
     LL? -> 95.0
     UL? -> 405.0
+    *OPC? -> 1
+    CP? -> 100.0
     SK 253.7
     *OPC? -> 0
     *OPC? -> 0
@@ -28,6 +30,7 @@ def test_2090_tower_seeks_in_centimetres_and_codes_vertical_as_0():
     *OPC? -> 1
     RTL"""
     with dialogue(transcript, ending="\r\n") as tower, rig_with(mast=tower.spec("ets-2090")) as rig:
+        assert rig.mast.polarisation() is None
         rig.mast.start(2.5371)
         rig.mast.wait()
         rig.mast.polarise(Polarisation.VERTICAL)
@@ -41,9 +44,13 @@ def test_ncd_shares_a_connection_and_is_not_believed_idle_just_after_go(ending):
     LD 1 DV
     CL -> -200
     WL -> 400
+    BU -> 0
+    CP -> 0
     LD 0 DV
     LL -> 100
     UL -> 400
+    BU -> 0
+    CP -> 100
     LD 1 DV
     LD 90 DG NP
     BU -> 0
@@ -81,11 +88,13 @@ def test_co3000_has_every_answer_read_and_restarts_the_axis_that_a_stop_also_hal
     LD DT1 DV -> 1
     CL -> -200
     WL -> 400
+    STATUS DT1 ? -> DT1, 0, 0.0 DG
     *OPT? -> MA1,DT1,0,0,0,0,0,0,0,0,0,0,0,0,0,0
     STATUS MA1 ? -> MA1, 0, 100.0 CM, PH
     LD MA1 DV -> 0
     LL -> 100
     UL -> 400
+    STATUS MA1 ? -> MA1, 0, 100.0 CM, PH
     PV -> 1
     STATUS MA1 ? -> MA1, 1, 100.0 CM, P-
     STATUS MA1 ? -> MA1, 1, 100.0 CM, P-

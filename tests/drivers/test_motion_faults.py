@@ -27,8 +27,9 @@ def tower(scripted):
     return scripted(TOWER, ending="\r\n")
 
 
-def turn_to(table, target, **spec):
+def turn_to(table, target, replies, **spec):
     with rig_with(turntable=table.spec("ets-2090", **spec)) as rig:
+        table.replies |= replies
         rig.turntable.start(target)
         rig.turntable.wait()
 
@@ -57,23 +58,21 @@ def interrupt_the_reply_to(monkeypatch, command):
     ids=["stalled", "short", "wrong way"],
 )
 def test_an_axis_that_does_not_arrive_is_stopped_and_reported(table, done, positions, complaint):
-    table.replies |= {"*OPC?": done, "CP?": positions}
     with pytest.raises(InstrumentError, match=complaint):
-        turn_to(table, 90, timeout=0.5)
+        turn_to(table, 90, {"*OPC?": done, "CP?": positions}, timeout=0.5)
     assert "ST" in table.heard
 
 
 def test_an_axis_far_slower_than_stated_is_reported(table, monkeypatch):
     monkeypatch.setattr("planrunner_hal.visa.axis._POLL", 5.0)
     creep = itertools.count()
-    table.replies |= {"*OPC?": "0", "CP?": lambda: f"{next(creep) / 5}"}
+    creeping = {"*OPC?": "0", "CP?": lambda: f"{next(creep) / 5}"}
     with pytest.raises(InstrumentError, match="far slower"):
-        turn_to(table, 360, timeout=0.5, speed=1e5)
+        turn_to(table, 360, creeping, timeout=0.5, speed=1e5)
 
 
 def test_a_dropped_or_garbled_poll_does_not_end_the_move(table):
-    table.replies |= {"*OPC?": ["0", DROP, "?", "1"], "CP?": ["10", "9e9", "90"]}
-    turn_to(table, 90)
+    turn_to(table, 90, {"*OPC?": ["0", DROP, "?", "1"], "CP?": ["10", "9e9", "90"]})
     assert table.replies["CP?"] == ["90"]
     assert not [line for line in table.heard if line.startswith(("CP ", "*WAI"))]
 
@@ -87,7 +86,7 @@ def test_a_target_is_rounded_into_the_travel_not_out_of_it(scripted):
 
 
 def test_ncd_is_not_told_to_go_after_it_refused_the_target(scripted):
-    ncd = scripted(NCD | {"LD 90 DG NP": "E - V"})
+    ncd = scripted(NCD | {"CP": "0", "LD 90 DG NP": "E - V"})
     with (
         rig_with(turntable=ncd.spec("maturo-ncd")) as rig,
         pytest.raises(InstrumentError, match="E - V"),
@@ -121,8 +120,8 @@ def test_swapped_addresses_and_too_wide_a_travel_are_refused_together(table, tow
         rig_with(mast=table.spec("ets-2090"), turntable=tower.spec("ets-2090")),
     ):
         pass
-    assert "not a 2090's tower" in str(swapped.value)
-    assert "not a 2090's turntable" in str(swapped.value)
+    assert "not a mast" in str(swapped.value)
+    assert "not a turntable" in str(swapped.value)
     with (
         pytest.raises(InstrumentError, match=r"limits the mast to 1 m to 4 m, but .* 1 m to 6 m"),
         rig_with(mast=tower.spec("ets-2090", travel=Span(1, 6))),
@@ -138,6 +137,12 @@ def test_one_of_two_turntables_is_not_guessed(scripted):
         pass
 
 
+def test_a_move_left_by_a_killed_run_is_stopped_on_opening(table):
+    table.replies["*OPC?"] = "0"
+    with rig_with(turntable=table.spec("ets-2090")):
+        assert "ST" in table.heard
+
+
 def test_closing_the_rig_stops_a_move(table):
     with rig_with(turntable=table.spec("ets-2090")) as rig:
         rig.turntable.start(90)
@@ -145,12 +150,12 @@ def test_closing_the_rig_stops_a_move(table):
 
 
 def test_a_stop_after_ctrl_c_is_the_first_word_and_the_orphan_reply_is_lost(table, monkeypatch):
-    table.replies["CP?"] = ["111", "222"]
+    table.replies["CP?"] = ["0", "111", "222"]
     with rig_with(turntable=table.spec("ets-2090")) as rig:
         interrupt_the_reply_to(monkeypatch, "CP?")
         with pytest.raises(KeyboardInterrupt):
             rig.turntable.position()
-        assert table.hears("CP?")
+        assert table.hears("CP?", 2)
         table.heard.clear()
         rig.turntable.stop()
         assert table.heard[0] == "ST"
@@ -158,9 +163,9 @@ def test_a_stop_after_ctrl_c_is_the_first_word_and_the_orphan_reply_is_lost(tabl
 
 
 def test_a_stop_from_another_thread_is_not_undone_by_a_repeated_seek(table):
-    table.replies["*OPC?"] = [None, "1"]
+    table.replies["*OPC?"] = ["1", None, "1"]
     with rig_with(turntable=table.spec("ets-2090", timeout=60)) as rig:
-        stopper = threading.Thread(target=lambda: table.hears("*OPC?") and rig.turntable.stop())
+        stopper = threading.Thread(target=lambda: table.hears("*OPC?", 2) and rig.turntable.stop())
         stopper.start()
         with pytest.raises(InstrumentError, match="stopped in the middle"):
             rig.turntable.start(90)
@@ -174,6 +179,21 @@ def test_a_stop_gets_through_a_connection_that_was_dropped(table):
     with rig_with(turntable=table.spec("ets-2090")) as rig:
         rig.turntable.stop()
     assert table.heard.count("ST") == 2
+
+
+def test_a_controller_that_hears_but_is_silent_gets_both_stops_at_once(scripted, monkeypatch):
+    monkeypatch.setattr("planrunner_hal.visa.link._HURRIED_TIMEOUTS", (60.0, 60.0))
+    ncd = scripted(NCD | {"CP": "100"})
+    with rig_with(turntable=ncd.spec("maturo-ncd"), mast=ncd.spec("maturo-ncd")) as rig:
+        ncd.heard.clear()
+        ncd.replies |= {"BU": [None, "0"], "ST": [None, "0", None]}  # silent until the second stop
+        first = threading.Thread(target=rig.turntable.stop)
+        first.start()
+        assert ncd.hears("BU")
+        rig.mast.stop()
+        first.join()
+    assert ncd.heard[:5] == ["LD 1 DV", "ST", "BU", "LD 0 DV", "ST"]
+    assert ncd.connections == 2
 
 
 def test_a_dead_turntable_holds_up_no_other_stop(table, tower, scripted, monkeypatch):

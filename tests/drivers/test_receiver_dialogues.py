@@ -292,7 +292,7 @@ def test_fsv_takes_samples():
     FORM REAL,32
     BAND:TYPE PULS
     INP:ATT 10
-    SWE:POIN 2001
+    SWE:POIN 2000
     BAND:RES 120000
     DET1 SAMPle
     BAND:VID 1000000
@@ -304,7 +304,7 @@ def test_fsv_takes_samples():
     FORM? -> REAL,32
     BAND:TYPE? -> CISP
     INP:ATT? -> 10
-    SWE:POIN? -> 2001
+    SWE:POIN? -> 2000
     BAND:RES? -> 120000
     DET1? -> SAMP
     BAND:VID? -> 1000000
@@ -316,7 +316,7 @@ def test_fsv_takes_samples():
     TRAC:DATA? TRACE1 -> (block)
     STAT:QUES:POW:COND?;:STAT:QUES:POW? -> 0;0"""
     with (
-        dialogue(transcript, blocks=[block(np.arange(2001) / 32)]) as fpl,
+        dialogue(transcript, blocks=[block(np.arange(2000) / 32)]) as fpl,
         rig_with(receiver=fpl.spec("rs-fsv"), time_scale=1) as rig,
     ):
         samples = rig.receiver.sample(tuning(Detector.PEAK), 2000)

@@ -121,7 +121,7 @@ def test_a_narrow_sweep_pays_for_its_steps_and_loses_no_point(dsa, analyser):
         found = trace.frequencies[trace.levels == 50.0]
         assert found.size
         assert np.abs(found - (100e6 + point * 1e3)).max() <= SWEEP.step
-    assert 10 <= float(dsa.settings[":SENS:SWE:TIME"]) <= 11
+    assert dsa.settings[":SENS:SWE:TIME"] == "11"
 
 
 def test_a_late_reply_never_becomes_the_next_reading(esr):

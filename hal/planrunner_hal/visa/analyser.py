@@ -54,21 +54,14 @@ class Analyser(ScpiReceiver):
     def sweep(self, sweep: Sweep) -> Trace:
         """Sweep in as many spans as keep the points within a step of each other."""
         require_sweep(self.abilities, sweep)
-        gaps = self.dialect.points - 1
         steps = math.ceil(sweep.span.width / sweep.step - 1e-9)
-        spans = math.ceil(steps / gaps)
-        # Where a span has points to spare, several make one, so that the dwell isn't paid for each.
-        pooled = max(
-            each for each in range(1, gaps // math.ceil(steps / spans) + 1) if gaps % each == 0
-        )
-        kept = gaps // pooled
+        spans = math.ceil(steps / (self.dialect.points - 1))
+        kept, pooled = self._layout(math.ceil(steps / spans))
         frequencies = np.linspace(sweep.span.start, sweep.span.stop, spans * kept + 1)
         levels, overloaded = np.full(frequencies.shape, -np.inf), False
         for first in range(0, spans * kept, kept):
             part = slice(first, first + kept + 1)
-            raw, over = self._sweep_span(
-                sweep, frequencies[first], frequencies[first + kept], pooled
-            )
+            raw, over = self._sweep_span(sweep, frequencies[part], kept * pooled + 1)
             levels[part] = np.maximum(levels[part], _pool(raw, pooled, sweep.detector))
             overloaded |= over
         return Trace(frequencies=frequencies, levels=levels, overloaded=overloaded)
@@ -85,16 +78,26 @@ class Analyser(ScpiReceiver):
 
     def sample(self, tuning: Tuning, count: int) -> Samples:
         require_samples(self.abilities, tuning, count)
-        points = max(count, _FEWEST_POINTS) | 1 if self.dialect.sets_points else self.dialect.points
+        points = max(count, _FEWEST_POINTS) if self.dialect.sets_points else self.dialect.points
         trace, overloaded = self._zero_span(tuning, None, points)
         return Samples(levels=trace[np.arange(count) * points // count], overloaded=overloaded)
 
-    def _sweep_span(
-        self, sweep: Sweep, start: float, stop: float, pooled: int
-    ) -> tuple[Levels, bool]:
-        points, prefix = self.dialect.points, self.dialect.subsystem
+    def _layout(self, steps: int) -> tuple[int, int]:
+        """How many steps one span gives, and how many of the analyser's points make each.
+
+        Points to spare are pooled, so that the dwell is not paid for every one of them.
+        """
+        if self.dialect.sets_points:
+            return steps, math.ceil((_FEWEST_POINTS - 1) / steps)
+        gaps = self.dialect.points - 1
+        kept = next(each for each in range(steps, gaps + 1) if gaps % each == 0)
+        return kept, gaps // kept
+
+    def _sweep_span(self, sweep: Sweep, kept: Levels, points: int) -> tuple[Levels, bool]:
+        start, stop, prefix = float(kept[0]), float(kept[-1]), self.dialect.subsystem
         settling = _FILTER_SETTLING * (stop - start) / sweep.bandwidth**2
-        seconds = max(sweep.dwell * points / pooled, settling, _SHORTEST_SWEEP)
+        dwell = dwell_for(sweep.dwell, [sweep.detector])
+        seconds = max(dwell * len(kept), settling, _SHORTEST_SWEEP)
         where = [
             scpi.frequency(f"{prefix}FREQ:STAR", start, alone=True),
             scpi.frequency(f"{prefix}FREQ:STOP", stop, alone=True),
@@ -143,12 +146,15 @@ class Analyser(ScpiReceiver):
 
         return self._link.attempt(exchange)
 
+    def _set_up(self) -> Sequence[Setting]:
+        return self.dialect.set_up
+
     def _settings(
         self, request: Sweep | Tuning, detector: Detector | None, points: int
     ) -> list[Setting]:
         dialect, front_end = self.dialect, request.front_end
         keywords = dialect.detectors[detector] if detector else (dialect.sample_detector,)
-        settings = [*dialect.set_up, scpi.number(dialect.attenuation, front_end.attenuation)]
+        settings = [*self._set_up(), scpi.number(dialect.attenuation, front_end.attenuation)]
         if self.abilities.has_preamplifier:
             settings.append(
                 scpi.switch(dialect.preamplifier, front_end.preamplifier, hint=NO_PREAMPLIFIER)

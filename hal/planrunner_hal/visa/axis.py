@@ -70,6 +70,9 @@ class PolledAxis(ABC):
         self._turned_to: Polarisation | None = None
         request.cleanup.callback(self._leave)
         self._refuse_travel_beyond(link.attempt(self._limits))
+        busy, _ = link.attempt(self._state)
+        if busy:  # with a move that a killed run left behind
+            self.stop()
 
     @abstractmethod
     def _limits(self, wire: Wire) -> Span: ...
@@ -147,7 +150,7 @@ class PolledAxis(ABC):
         self._link.halt(self._stop_commands(), self._confirm_stop)
 
     def polarise(self, polarisation: Polarisation) -> None:
-        if polarisation == self._turned_to == self.polarisation():
+        if polarisation == self.polarisation():
             return
         self._turned_to = None
         command = "PH" if polarisation is Polarisation.HORIZONTAL else "PV"
@@ -155,7 +158,7 @@ class PolledAxis(ABC):
         # An air-driven antenna has no sensor: its controller says "done" while it is still turning.
         self._clock.sleep(self._turning_time)
         due = _Instant(self._clock)
-        while self.polarisation() != polarisation:
+        while self._link.attempt(self._facing) != polarisation:
             if due.older_than(self._turning_time + _STALL, really=self._patience):
                 raise self._link.error(
                     f"the antenna did not turn to {polarisation}. Check the air supply, and the "
@@ -165,7 +168,8 @@ class PolledAxis(ABC):
         self._turned_to = polarisation
 
     def polarisation(self) -> Polarisation | None:
-        return self._link.attempt(self._facing)
+        """None until it has been turned: till then it might be in mid-turn, or coded otherwise."""
+        return self._link.attempt(self._facing) if self._turned_to else None
 
     def _state(self, wire: Wire) -> tuple[bool, float]:
         busy, position = self._poll(wire)

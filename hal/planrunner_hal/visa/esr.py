@@ -35,7 +35,7 @@ class Esr(Analyser):
 
     family = "an R&S ESR, ESRP, ESW or ESU"
     identity_pattern = r"\bES(R|W|U)"
-    dialect = replace(Fsv.dialect, set_up=(RESET, word("INST:SEL", "SAN"), *Fsv.dialect.set_up[1:]))
+    dialect = Fsv.dialect
 
     def sweep(self, sweep: Sweep) -> Trace:
         require_sweep(self.abilities, sweep)
@@ -57,7 +57,7 @@ class Esr(Analyser):
         names = [_DETECTORS[detector] for detector in tuning.detectors]
         dwell = max(dwell_for(tuning.dwell, tuning.detectors), _SHORTEST_DWELL)
         settings = [
-            *self._receiver_mode(),
+            *self._mode("REC"),
             word("FREQ:MODE", "FIX", "CW"),
             switch("INIT:CONT", False),
             word("FORM", "ASC", "ASC,0"),
@@ -104,7 +104,7 @@ class Esr(Analyser):
             mode = word("FREQ:MODE", "TDOM", hint=_NO_TIME_DOMAIN)
             stepping = [at_least("SCAN:TDOM", dwell)] if "ESW" in self.identity.text else []
         return [
-            *self._receiver_mode(),
+            *self._mode("REC"),
             mode,
             switch("INIT2:CONT", False),
             word("FORM", "REAL,32"),
@@ -122,10 +122,13 @@ class Esr(Analyser):
             at_least("SCAN1:TIME", dwell),
         ]
 
-    def _receiver_mode(self) -> list[Setting]:
+    def _set_up(self) -> list[Setting]:
+        return [*self._mode("SAN"), switch("INIT:CONT", False), word("FORM", "REAL,32")]
+
+    def _mode(self, mode: str) -> list[Setting]:
         return [
             RESET,
-            word("INST:SEL", "REC"),
+            word("INST:SEL", mode),
             REPORT_COMPLETION,
             Setting("SYST:DISP:UPD", "ON"),
             word("CALC:UNIT:POW", "DBUV"),

@@ -42,6 +42,7 @@ class Link:
         self.timeout = timeout
         self._log = log
         self._halting = threading.RLock()
+        self._saying = threading.RLock()
         self._wire: Wire | None = None
         self._in_step = False
         try:
@@ -93,25 +94,42 @@ class Link:
         The commands go out on the session at hand. If that was out of step, or stays silent, they
         go out again as the first words of a new one. An exchange under way is not repeated.
         """
-        with self._halting:
-            self.halts += 1
-            wire, in_step, self._in_step = self._wire, self._in_step, False
-            if wire:
-                with suppress(WireError):
-                    wire.timeout = _HURRIED_TIMEOUTS[0]
-                    for command in commands:
-                        wire.write(command)
-                    if in_step:
-                        confirm(wire)
-                        wire.timeout, self._in_step = self.timeout, True
-                        return
-            try:
-                wire = self._reopen(_HURRIED_TIMEOUTS[1])
+        # Don't queue in silence behind another axis's stop: that may never be confirmed.
+        cut_in = not self._halting.acquire(blocking=False)
+        if cut_in:
+            with suppress(WireError):
+                self._say(commands)
+            self._halting.acquire()
+        try:
+            self._halt(commands, confirm, in_step=self._in_step and not cut_in)
+        finally:
+            self._halting.release()
+
+    def _halt(
+        self, commands: Sequence[str], confirm: Callable[[Wire], object], *, in_step: bool
+    ) -> None:
+        self.halts += 1
+        wire, self._in_step = self._wire, False
+        with suppress(WireError):
+            self._say(commands)
+            if wire and in_step:
+                wire.timeout = _HURRIED_TIMEOUTS[0]
+                confirm(wire)
+                wire.timeout, self._in_step = self.timeout, True
+                return
+        try:
+            wire = self._reopen(_HURRIED_TIMEOUTS[1])
+            self._say(commands)
+            confirm(wire)
+        except WireError as failure:
+            raise self.error(f"{commands[-1]!r} was not confirmed: {failure}") from failure
+
+    def _say(self, commands: Sequence[str]) -> None:
+        """Send commands on the session at hand, with no others between them."""
+        with self._saying:
+            if wire := self._wire:
                 for command in commands:
                     wire.write(command)
-                confirm(wire)
-            except WireError as failure:
-                raise self.error(f"{commands[-1]!r} was not confirmed: {failure}") from failure
 
     def part(self, exchange: Callable[[Wire], object]) -> None:
         """Say a last word, such as "back to local", if that needs no waiting."""

@@ -23,10 +23,9 @@ class Ets2090(PolledAxis):
 
     def __init__(self, request: Request) -> None:
         link = request.connect(Framing(ending="\r\n"), lambda wire: wire.query("TYP?"))
-        if request.role == "mast":
-            link.require(r"\b(TWR|TOWER)", "a 2090's tower")
-        else:
-            link.require(r"\b(TT|TURNTABLE)", "a 2090's turntable")
+        # The reply's full form is not known, so only the other kind of device is refused.
+        other = "TT" if request.role == "mast" else "TWR"
+        link.require(rf"^(?!{other}\b)", f"a {request.role}")
         super().__init__(request, link)
 
     def _limits(self, wire: Wire) -> Span:
