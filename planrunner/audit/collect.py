@@ -18,7 +18,9 @@ KINDS = ("plan", "bench", "scene", "limit", "product")
 SUFFIXES = (".yaml", ".yml")
 _NOT_SEARCHED = {"journal.jsonl", "pyvenv.cfg"}  # these mark a run folder and a virtual environment
 # Lines that other tools' YAML doesn't have. A CI job may well be called planrunner, or tests.
-_OURS = re.compile(rb"(^|[{,])\W{0,3}(planrunner\W*\d|(eut|instruments|emitters) *:)", re.I | re.M)
+_OURS = re.compile(
+    rb"(^|[{,])\W{0,3}(planrunner[\"' ]*:[\"' ]*\w|(eut|instruments|emitters) *:)", re.I | re.M
+)
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,9 @@ def find_documents(paths: Iterable[Path], kinds: Collection[str]) -> list[Path]:
     """Every file that is named, and the documents of these kinds in every folder, each once."""
     found: dict[str, Path] = {}
     for path in paths:
-        files = documents_in(path, kinds) if isdir(path) else [path]  # noqa: PTH112
+        files = [path]
+        if isdir(path):  # noqa: PTH112
+            files = [file for file, kind in documents_in(path).items() if kind in kinds]
         if not files:
             wanted = f"{next(iter(kinds))}s" if len(kinds) == 1 else "documents"
             mend = "Each is a .yaml or .yml file with the line 'planrunner: 1'."
@@ -41,15 +45,20 @@ def find_documents(paths: Iterable[Path], kinds: Collection[str]) -> list[Path]:
     return list(found.values())
 
 
-def documents_in(folder: Path, kinds: Collection[str]) -> list[Path]:
-    """A base that is incomplete by itself is left out: the plans that extend it check it."""
+def documents_in(folder: Path) -> dict[Path, str]:
+    """Each with its kind. A base that is incomplete by itself is left to those that extend it."""
     glances = {file: _glance(file) for file in _yaml_files(folder)}
     bases = _bases({realpath(file): glance.base for file, glance in glances.items()})
-    return [
-        file
+    return {
+        file: glance.kind
         for file, glance in glances.items()
-        if glance.kind in kinds and (realpath(file) not in bases or _stands_alone(file))
-    ]
+        if glance.kind and (realpath(file) not in bases or _stands_alone(file))
+    }
+
+
+def kind_in(file: Path) -> str | None:
+    """The kind of document that a search takes a file for, if any."""
+    return _glance(file).kind if file.suffix.lower() in SUFFIXES else None
 
 
 def _bases(extends: dict[str, str | None]) -> set[str]:

@@ -43,7 +43,7 @@ def command(
     outcomes += [
         validate_file(file, bench=fit_bench, parameters=parameters, product=product)
         for file in files
-        if file != bench
+        if not (fit_bench and file == bench)
     ]
     if strict:
         outcomes = [outcome.strictly() for outcome in outcomes]

@@ -2,7 +2,7 @@
 
 from typing import TypeGuard
 
-from planrunner.documents.plan import FieldStrengthTest, Test
+from planrunner.documents.plan import BandHeights, FieldStrengthTest, Test
 from planrunner.standard.microwave import MICROWAVE
 from planrunner_hal.terms import Site, Span
 
@@ -38,3 +38,17 @@ def common_setup(test: Test) -> TypeGuard[FieldStrengthTest]:
 def part_within(test: Test, span: Span) -> Span:
     """The part of a test's range within a span that its rule's scope says it reaches."""
     return Span(span.clamp(test.range.start), span.clamp(test.range.stop))
+
+
+def as_bands(heights: object, whole: Span) -> list[BandHeights]:
+    """Prescan heights by band. A plain list is one band, and a keyword is none."""
+    if not isinstance(heights, tuple):
+        return []
+    bands = [each for each in heights if isinstance(each, BandHeights)]
+    return bands or [BandHeights(range=whole, heights=heights)]
+
+
+def listed_heights(test: Test, span: Span) -> list[BandHeights]:
+    """The prescan heights that a test lists within a span."""
+    bands = as_bands(test.prescan.heights, test.range)
+    return [band for band in bands if band.range.overlap(part_within(test, span))]

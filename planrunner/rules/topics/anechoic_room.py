@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from planrunner.documents.plan import FieldStrengthTest
 from planrunner.rules.rule import ERROR, WARNING, Case, Finding, at, rule
-from planrunner.rules.scopes import above_1ghz, anechoic_room
+from planrunner.rules.scopes import BELOW_1GHZ, above_1ghz, anechoic_room, listed_heights
 from planrunner.rules.tolerances import around, outside
 from planrunner.units import format_length
 from planrunner_hal.terms import Span
@@ -52,21 +52,36 @@ def test_volume(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
 
 @rule(
     "far-fixed-height",
+    ERROR,
+    "7.2.9.2.1",
+    anechoic_room,
+    "The antenna stays at one height, so the plan lists no others for the prescan.",
+)
+def fixed_height(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
+    listed = {each for band in listed_heights(case.test, BELOW_1GHZ) for each in band.heights}
+    if listed - {case.test.antenna_height}:
+        yield Finding(
+            "the prescan moves the antenna, which a fully anechoic room keeps at one height",
+            "Remove the heights. To set that one height, use antenna_height.",
+            at(case.test, "prescan", "heights"),
+        )
+
+
+@rule(
+    "far-height-scan",
     WARNING,
     "7.2.9.2.1",
     anechoic_room,
-    "The antenna stays at one height, so the plan gives no heights to scan.",
+    "The plan names neither table 4 nor a height scan, which are for a ground plane.",
 )
-def fixed_height(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
-    test = case.test
-    stated = {"prescan": test.prescan.heights, "maximisation": test.maximisation.heights}
-    for stage, heights in stated.items():
-        if heights not in (None, "auto") and not above_1ghz(test):
-            yield Finding(
-                f"{stage} heights don't apply: in a fully anechoic room the antenna is fixed",
-                "Remove them. The antenna's one height is antenna_height.",
-                at(test, stage, "heights"),
-            )
+def height_scan(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
+    test, mend = case.test, "Remove it. The antenna stays at the test volume's mid-height."
+    if test.prescan.heights == "table-4":
+        message = "table 4 doesn't apply in a fully anechoic room"
+        yield Finding(message, mend, at(test, "prescan", "heights"))
+    if test.maximisation.heights and not above_1ghz(test):
+        message = "a height scan doesn't apply in a fully anechoic room"
+        yield Finding(message, mend, at(test, "maximisation", "heights"))
 
 
 @rule(

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from planrunner.documents.plan import BandHeights, FieldStrengthTest
+from planrunner.documents.plan import FieldStrengthTest
 from planrunner.rules.rule import ERROR, WARNING, Case, Finding, IfWaived, at, rule
-from planrunner.rules.scopes import BELOW_1GHZ, above_1ghz, over_ground, part_within
+from planrunner.rules.scopes import BELOW_1GHZ, above_1ghz, listed_heights, over_ground, part_within
 from planrunner.rules.tolerances import outside
 from planrunner.standard.heights import TABLE_4_DISTANCES, USUAL_SCAN, height_scan, table_4
 from planrunner.units import format_length, format_span
@@ -15,17 +15,6 @@ GROUND_CLEARANCE = 0.25
 
 def _heights(span: Span) -> str:
     return f"{span.start:g} to {span.stop:g} m"
-
-
-def _listed(test: FieldStrengthTest) -> list[BandHeights]:
-    """The prescan heights that a test lists to 1 GHz, a plain list being one band."""
-    heights = test.prescan.heights
-    if not isinstance(heights, tuple):
-        return []
-    plain = tuple(each for each in heights if not isinstance(each, BandHeights))
-    bands = [each for each in heights if isinstance(each, BandHeights)]
-    listed = bands or [BandHeights(range=test.range, heights=plain)]
-    return [band for band in listed if band.range.overlap(part_within(test, BELOW_1GHZ))]
 
 
 def _lowest_vertical(case: Case[FieldStrengthTest]) -> float:
@@ -41,13 +30,13 @@ def _lowest_vertical(case: Case[FieldStrengthTest]) -> float:
     ERROR,
     "7.2.4",
     over_ground,
-    "At distances to 10 m the antenna is scanned from 1 to 4 m.",
+    "The antenna is scanned from 1 to 4 m. Beyond 10 m, 2 to 6 m will do instead.",
     if_waived=IfWaived.UNMEASURED,
 )
 def full_height_scan(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     scan = case.test.maximisation.heights
     asked = Span(max(USUAL_SCAN.start, _lowest_vertical(case)), USUAL_SCAN.stop)
-    if scan and height_scan(case.test.distance) == USUAL_SCAN and not scan.covers(asked):
+    if scan and not (scan.covers(asked) or scan.covers(height_scan(case.test.distance))):
         yield Finding(
             f"the antenna is scanned from {_heights(scan)}, and the maximum may lie anywhere "
             f"from {_heights(asked)}",
@@ -77,7 +66,7 @@ def distant_height_scan(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
 def _stated_heights(test: FieldStrengthTest) -> dict[str, list[float]]:
     scan = test.maximisation.heights
     return {
-        "prescan": [height for band in _listed(test) for height in band.heights],
+        "prescan": [height for band in listed_heights(test, BELOW_1GHZ) for height in band.heights],
         "maximisation": [scan.start, scan.stop] if scan else [],
     }
 
@@ -112,8 +101,11 @@ def height_range(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
 def ground_clearance(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     test, least = case.test, _lowest_vertical(case)
     scan = test.maximisation.heights or height_scan(test.distance)
-    vertical = (band for band in _listed(test) if band.polarisation is not Polarisation.HORIZONTAL)
-    prescan = min((height for band in vertical for height in band.heights), default=least)
+    tabled = test.prescan.heights != "auto" and test.distance in TABLE_4_DISTANCES
+    listed = listed_heights(test, BELOW_1GHZ)
+    vertical = (band for band in listed if band.polarisation is not Polarisation.HORIZONTAL)
+    usual = USUAL_SCAN.start if tabled else scan.start
+    prescan = min((height for band in vertical for height in band.heights), default=usual)
     for stage, lowest in (("prescan", prescan), ("maximisation", scan.start)):
         if Polarisation.VERTICAL in test.polarisations and lowest < round(least, 6):
             yield Finding(
@@ -152,7 +144,7 @@ def table_4_distance(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
 def prescan_heights(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     test = case.test
     nearest = min(TABLE_4_DISTANCES, key=lambda distance: abs(distance - test.distance))
-    for band in _listed(test):
+    for band in listed_heights(test, BELOW_1GHZ):
         recommended = (
             len(heights)
             for polarisation in ([band.polarisation] if band.polarisation else test.polarisations)

@@ -1,10 +1,11 @@
 """Field strength from 1 GHz to 18 GHz (7.3)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from planrunner.documents.limit_choice import gaps
 from planrunner.documents.plan import FieldStrengthTest
 from planrunner.rules.rule import ERROR, WARNING, Case, Finding, IfWaived, at, rule
-from planrunner.rules.scopes import above_1ghz, part_within
+from planrunner.rules.scopes import above_1ghz, listed_heights, part_within
 from planrunner.rules.tolerances import around, outside
 from planrunner.standard.far_field import antenna_distance
 from planrunner.standard.heights import USUAL_SCAN
@@ -29,10 +30,11 @@ def _coverages(case: Case[FieldStrengthTest]) -> Iterator[tuple[float, float]]:
 
 
 def _narrowest_coverage(case: Case[FieldStrengthTest]) -> float:
-    """The bench's smallest w, or else that of table 2's horn, whose figures are for 1 m."""
-    test = case.test
-    horn = test.distance * least_coverage(part_within(test, MICROWAVE).stop)
-    return min((width for _, width in _coverages(case)), default=horn)
+    """The bench's smallest w. One that gives no beamwidth is sure of table 2's least only."""
+    least = least_coverage(part_within(case.test, MICROWAVE).stop)
+    if case.bench is None:
+        return least * case.test.distance  # table 2's horn, whose figures are for 1 m
+    return min((width for _, width in _coverages(case)), default=least)
 
 
 @rule("microwave-distance", ERROR, "7.3.2", above_1ghz, "The distance is from 1 to 10 m.")
@@ -118,30 +120,40 @@ def eut_size(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     ERROR,
     "7.3.6.4",
     above_1ghz,
-    "A fixed antenna's beam covers the EUT's whole height. A taller EUT is scanned from 1 m to "
-    "its top, 4 m at most.",
+    "The antenna's beam covers the EUT's whole height. An EUT that is taller than the beam is "
+    "scanned from 1 m to its top, 4 m at most.",
     if_waived=IfWaived.UNMEASURED,
     needs_bench=True,
 )
 def heights(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     eut, test, width = case.plan.eut, case.test, _narrowest_coverage(case)
-    fixed, scan = test.antenna_height, test.maximisation.heights
-    asked = Span(USUAL_SCAN.start, USUAL_SCAN.clamp(eut.top))
-    if fixed is not None:
-        if any(outside(edge, around(fixed, width / 2)) for edge in (eut.base, eut.top)):
-            yield Finding(
-                f"from {format_length(fixed)}, a beam that covers {width:.2f} m misses part of an "
-                f"EUT that reaches from {format_length(eut.base)} to {format_length(eut.top)}",
-                "Leave antenna_height out, and the antenna is centred or scanned as needed.",
-                at(test, "antenna_height"),
-            )
-    elif scan and eut.top - eut.base > width and not scan.covers(asked):
+    body = Span(eut.base, eut.top)
+    tall = body.width > width
+    asked = Span(USUAL_SCAN.start, USUAL_SCAN.clamp(eut.top)) if tall else body
+    beam = f"a beam that covers {width:.2f} m"
+    mend = "Leave it out, and the antenna is centred or scanned as the bench's beamwidth needs."
+    if test.antenna_height and not _is_seen(body, [test.antenna_height], width):
         yield Finding(
-            f"the EUT is taller than the beam's {width:.2f} m, so the antenna is scanned from 1 m "
-            f"to {format_length(asked.stop)}",
-            "Scan it all: leave the heights out.",
+            f"from {format_length(test.antenna_height)}, {beam} misses part of an EUT that "
+            f"reaches from {format_length(eut.base)} to {format_length(eut.top)}",
+            mend,
+            at(test, "antenna_height"),
+        )
+    if not all(_is_seen(asked, band.heights, width) for band in listed_heights(test, MICROWAVE)):
+        message = f"from the prescan's heights, {beam} misses part of the EUT above 1 GHz"
+        yield Finding(message, mend, at(test, "prescan", "heights"))
+    if tall and (scan := test.maximisation.heights) and not scan.covers(asked):
+        yield Finding(
+            f"the EUT is taller than {beam}, so the scan must reach from 1 m to "
+            f"{format_length(asked.stop)}",
+            mend,
             at(test, "maximisation", "heights"),
         )
+
+
+def _is_seen(part: Span, heights: Iterable[float], width: float) -> bool:
+    beams = (around(height, width / 2) for height in heights)
+    return not gaps(Span(part.start, max(part.stop, part.start + 1e-3)), beams)  # even a point
 
 
 @rule(

@@ -1,0 +1,103 @@
+"""Which way a change to each key of a plan moves the test. A key not listed here may weaken it."""
+
+from collections.abc import Callable, Iterable
+from enum import StrEnum
+from typing import Any
+
+
+class Effect(StrEnum):
+    """From the most to the least in need of an auditor's eye."""
+
+    WEAKENS = "weakens"
+    UNSURE = "may weaken"
+    STRENGTHENS = "strengthens"
+    NEUTRAL = "neutral"
+
+
+def gravest(effects: Iterable[Effect]) -> Effect:
+    return min(effects, key=list(Effect).index, default=Effect.NEUTRAL)
+
+
+Direction = Callable[[Any, Any], Effect]  # takes two values that differ; None for one not there
+
+
+def unsure(before: Any, after: Any) -> Effect:
+    return Effect.UNSURE
+
+
+def neutral(before: Any, after: Any) -> Effect:
+    return Effect.NEUTRAL
+
+
+def _stricter_if(strictness: Callable[[Any, Any], bool]) -> Direction:
+    def direction(before: Any, after: Any) -> Effect:
+        if before is None or after is None:
+            return Effect.UNSURE
+        return Effect.STRENGTHENS if strictness(before, after) else Effect.WEAKENS
+
+    return direction
+
+
+larger = _stricter_if(lambda before, after: after > before)
+smaller = _stricter_if(lambda before, after: after < before)
+wider = _stricter_if(lambda before, after: after.covers(before))
+fuller = _stricter_if(lambda before, after: set(after) >= set(before))
+
+
+def ranked(*keywords: str) -> Direction:
+    """For keywords, from the least strict to the most."""
+    return _stricter_if(lambda before, after: keywords.index(after) > keywords.index(before))
+
+
+def present(before: Any, after: Any) -> Effect:
+    """For an item of a list, which is added or removed."""
+    return Effect.WEAKENS if after is None else Effect.STRENGTHENS
+
+
+def absent(before: Any, after: Any) -> Effect:
+    return present(after, before)
+
+
+def stated_and_larger(before: Any, after: Any) -> Effect:
+    return larger(before or 0.0, after or 0.0)
+
+
+def _bandwidth(before: Any, after: Any) -> Effect:
+    # A narrower one reads broadband emissions low, and a wider one lets in noise and ambients.
+    return gravest([Effect.UNSURE, larger(before, after)])
+
+
+_DIRECTIONS: dict[Direction, str] = {
+    neutral: """
+        name  description  report.number  report.operator  report.customer
+        environment.temperature  environment.humidity
+        eut.name  eut.manufacturer  eut.model  eut.serial
+        eut.photos  eut.photos.file  eut.photos.caption
+        tests.id  tests.title
+        tests.uniform_field  tests.uniform_field.centre_power  tests.uniform_field.front_power
+        """,
+    present: "tests  eut.cables  eut.layouts  eut.layouts.cables  tests.operator_steps",
+    absent: "waivers  tests.waivers  tests.reduction.exclude",
+    fuller: """
+        eut.modes  eut.voltages  tests.matrix.modes  tests.matrix.voltages  tests.matrix.layouts
+        tests.polarisations  tests.reduction.always  tests.final.detectors
+        """,
+    wider: "tests.range  tests.maximisation.heights  eut.source_heights",
+    larger: """
+        eut.warm_up  tests.prescan.dwell  tests.reduction.margin  tests.reduction.subranges
+        tests.reduction.max_frequencies  tests.reduction.min_frequencies
+        tests.final.dwell  tests.final.dwell_near_limit  tests.final.longest_watch
+        """,
+    stated_and_larger: "eut.highest_clock  eut.cycle_time",
+    smaller: """
+        eut.shortest_burst  tests.u_cispr  tests.prescan.azimuth_step  tests.prescan.step
+        tests.ambient.narrowband
+        """,
+    ranked("never", "auto", "always"): "tests.receiver.linearity_check",
+    _bandwidth: "tests.receiver.bandwidth",
+}
+DIRECTIONS = {key: direction for direction, keys in _DIRECTIONS.items() for key in keys.split()}
+
+
+def direction_of(path: tuple[str, ...]) -> Direction:
+    return DIRECTIONS.get(".".join(path), unsure)
