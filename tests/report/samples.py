@@ -168,7 +168,7 @@ def result(*finals, doubts=(), test=None, **changes):
         "simulated": True,
         "verdict": found["verdict"],
         "duration_s": 1702.4,
-        "software": "planrunner 0.1.0",
+        "software": "0.1.0",
         "fingerprint": "5eed" * 16,
         "started_at": "2026-03-04T09:15:00+01:00",
         "finished_at": "2026-03-04T09:43:22+01:00",

@@ -22,14 +22,14 @@ def build_report(run: ReportedRun) -> Report:
     evidence.describe_record(outline, run)
     lab = run.bench.lab
     return Report(
-        title="Test report",
+        title="Evaluation report" if run.imported else "Test report",
         subject=run.plan.name,
         number=run.number,
         simulated=run.result.simulated,
-        lab=lab.name,
+        lab=lab.name or run.bench.name,
         address=lab.address,
         logo=logo_of(lab),
-        footer=run.result.software,
+        footer=run.software,
         front=front_page(run),
         sections=tuple(outline.sections),
         records=records(run),

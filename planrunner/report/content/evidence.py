@@ -46,8 +46,9 @@ def describe_record(outline: Outline, run: ReportedRun) -> None:
         ("Parameters", "\n".join(f"{each.name} = {each.value}" for each in run.plan.parameters)),
         ("Plan fingerprint", result.fingerprint),
         ("Run digest", run.digest),
+        ("Readings taken from run", result.rejudges),
         ("Status of the run", wording.label(result.status)),
-        ("Software", result.software),
+        ("Software", run.software),
         ("Simulation seed", None if result.seed is None else str(result.seed)),
     )
     explanation = Paragraph(_DIGEST, small=True) if run.digest else None
@@ -67,7 +68,9 @@ def _site(run: ReportedRun) -> Facts | None:
 def _instruments(run: ReportedRun) -> Table | None:
     """Only what took part: an imported trace was not measured by the bench's instruments."""
     identities = run.result.identities
-    table = Tabulator((role, run.bench.instruments.get(role, Asset())) for role in identities)
+    # A bench that leaves out a mast or turntable has one that is moved by hand.
+    assets = {**dict.fromkeys(("receiver", "turntable", "mast"), Asset()), **run.bench.instruments}
+    table = Tabulator((role, asset) for role, asset in assets.items() if role in identities)
     table.text("Role", lambda row: wording.label(row[0]))
     _assets(table, run)
     table.text("Identity it gave", lambda row: identities[row[0]])

@@ -14,15 +14,19 @@ from planrunner.report.emissions import Emission, deciding, emissions, worst
 from planrunner.report.figures.cuts import cuts_picture
 from planrunner.report.figures.setups import setup_drawing
 from planrunner.report.figures.spectra import chart_picture, spectrum_picture
-from planrunner.report.model import Banner, Block, Cell, Column, Facts, Figure, Table
+from planrunner.report.model import Banner, Block, Cell, Column, Facts, Paragraph, Table
 from planrunner.results.model import Doubt, Final, TestResult
 from planrunner.units import format_length, format_span
 
+_CUTS_KEY = (
+    "The lines are the readings of the search, whose detector may read higher than the final's. "
+    "The diamond is the final, and the dashed line its limit. Rings are 10 dB apart."
+)
 _STANDING = {
-    "confirmed": "Confirmed",
+    "confirmed": "Confirmed in the standard or an accredited report",
     "secondary": "Taken from a secondary source, not from the standard itself",
     "unconfirmed": "UNCONFIRMED: check them against the standard before relying on this report",
-    "stated": "As the plan states them",
+    "stated": "As the lab states them",
 }
 
 
@@ -31,6 +35,7 @@ def describe_test(outline: Outline, run: ReportedRun, test: Test, found: TestRes
     numbered = emissions(found.finals)
     rows = finals.rows_of(numbered)
     headline = (worst_margin(final),) if (final := worst(found.finals)) else ()
+    drawing = None if run.imported else setup_drawing(test, run.plan.eut)
     outline.chapter(
         test.title or f"Test {test.id}",
         Banner(found.verdict, run.say(found.verdict), headline),
@@ -50,15 +55,13 @@ def describe_test(outline: Outline, run: ReportedRun, test: Test, found: TestRes
     outline.section("Notes", bullets(found.notes))
     outline.section(
         "Set-up and procedure",
-        figure(
-            "The set-up that the plan calls for. Not to scale", setup_drawing(test, run.plan.eut)
-        ),
+        figure("The set-up that the plan calls for. Not to scale", drawing),
         facts(*found.facts),
         *map(from_text, found.tables),
         *(figure(chart.title, chart_picture(chart, simulated)) for chart in found.charts),
     )
     outline.section("Limits", *(block for limit in test.limits for block in _limit(limit, test)))
-    outline.section("Maximisation", _cuts(numbered))
+    outline.section("Maximisation", *_cuts(numbered))
     unit = finals.level_unit(found.finals) or _spectrum_unit(found)
     outline.section("Data reduction", finals.peaks_table(found.peaks, unit))
 
@@ -118,13 +121,11 @@ def _levels(start: float, stop: float, unit: str) -> str:
     return f"{' to '.join(levels)} {wording.unit(unit)}"
 
 
-def _cuts(numbered: Sequence[Emission]) -> Figure | None:
-    pictures = (cuts_picture(each.number, final) for each in numbered for final in _searches(each))
-    caption = (
-        "Level against turntable azimuth (rings 10 dB apart) and antenna height. "
-        "The diamond is the final measurement, the dashed line the limit"
-    )
-    return figure(caption, *pictures)
+def _cuts(numbered: Sequence[Emission]) -> Iterator[Block | None]:
+    pictures = [cuts_picture(each.number, final) for each in numbered for final in _searches(each)]
+    if pictures:
+        yield Paragraph(_CUTS_KEY, small=True)
+        yield figure("Level against turntable azimuth and antenna height", *pictures)
 
 
 def _searches(emission: Emission) -> list[Final]:

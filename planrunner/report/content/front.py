@@ -30,6 +30,7 @@ _SCOPE = (
 def front_page(run: ReportedRun) -> tuple[Block, ...]:
     result, details, eut = run.result, run.plan.report, run.plan.eut
     serial = eut.serial and f"serial number {eut.serial}"
+    author = "Evaluated by" if run.imported else "Tested by"
     blocks = (
         Banner(result.verdict, run.say(result.verdict), tuple(_headlines(run))),
         _summary(run),
@@ -37,12 +38,12 @@ def front_page(run: ReportedRun) -> tuple[Block, ...]:
         facts(
             ("Equipment under test", ", ".join(filter(None, (eut.name, serial)))),
             ("Customer", details.customer),
-            ("Method", STANDARD),
+            ("Method", None if run.imported else STANDARD),
             ("Test facility", run.bench.name),
-            ("Date of test", _dates(run)),
+            ("Date of evaluation" if run.imported else "Date of test", _dates(run)),
             ("Run digest", run.digest),
         ),
-        Signatures((("Tested by", details.operator), ("Reviewed by", ""), ("Approved by", ""))),
+        Signatures(((author, details.operator), ("Reviewed by", ""), ("Approved by", ""))),
         Paragraph(_SCOPE, small=True),
     )
     return tuple(filter(None, blocks))
@@ -76,6 +77,10 @@ def _headlines(run: ReportedRun) -> Iterator[str]:
         yield _ENDINGS[run.result.status]
     if reservations := _reservations(run):
         yield f"This report records {reservations}."
+    if run.result.rejudges:
+        yield "These are an earlier run's readings, judged again. Nothing was measured anew."
+    if run.imported:
+        yield "These are imported traces. Judging them is not a compliance test."
     if run.result.simulated:
         yield _SIMULATION
 
@@ -119,7 +124,9 @@ def _deciding_spectrum(run: ReportedRun) -> Figure | None:
         for spectrum in found.spectra:
             if final and final in found.finals and belongs(final, spectrum):
                 picture = spectrum_picture(spectrum, found, run.result.simulated, height=150)
-                return figure(f"{test.title or test.id}: {spectrum.title}", picture)
+                return figure(
+                    f"Spectrum with the worst margin ({test.id}, {spectrum.title})", picture
+                )
     return None
 
 

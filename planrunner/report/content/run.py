@@ -44,6 +44,15 @@ class ReportedRun:
         mark = self.digest.rpartition(":")[2][:8].upper()
         return self.plan.report.number or "-".join(filter(None, (day, mark))) or "not assigned"
 
+    @property
+    def software(self) -> str:
+        return f"planrunner {self.result.software}".strip()
+
+    @property
+    def imported(self) -> bool:
+        """Whether the readings are traces that were measured elsewhere."""
+        return self.result.source == "imported"
+
     def say(self, verdict: Verdict) -> str:
         return wording.verdict(verdict, self.result.simulated)
 

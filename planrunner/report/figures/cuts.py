@@ -36,7 +36,7 @@ def cuts_picture(number: int, final: Final) -> Picture:
     canvas.text((4, 13), shorten(title, _WIDTH - 20), "start", font_weight="bold")
     canvas.line((4, 18), (_WIDTH - 8, 18), stroke=RULE)
     levels = _level_axis(final)
-    labels = dict.fromkeys(cut.label for cut in final.cuts)
+    labels = dict.fromkeys(label for _, label in sorted((c.axis, c.label) for c in final.cuts))
     pens = {label: Pen(colour, 1.1) for label, colour in zip(labels, cycle(TRACE_COLOURS))}
     if turns := [cut for cut in final.cuts if cut.axis == "azimuth"]:
         _draw_azimuth(canvas, final, turns, levels, pens)
@@ -121,4 +121,4 @@ def _draw_key(canvas: Canvas, pens: dict[str, Pen]) -> None:
         pen.draw(canvas, [[(x, y), (x + 12, y)]])
         canvas.text((x + 15, y + 3), label, "start", font_size=9, fill=GREY)
         x += 24 + text_width(label, 9)
-    canvas.height = y + 10
+    canvas.height = y + 14

@@ -133,7 +133,7 @@ class Plot:
             elif sample:
                 sample.draw(self.canvas, (x + 4, y))
             self.canvas.text((x + indent, y + 3.5), label, "start")
-            x += indent + text_width(label) + 12
+            x += indent + text_width(label) + 13
             self.canvas.height = y + 9
 
     def _draw_frame(self) -> None:
@@ -152,7 +152,7 @@ class Plot:
                 canvas.text((self.left - 5, y + 3.5), label, "end", fill=GREY)
         widest = max((text_width(label) for _, label in rows), default=0.0)
         canvas.text(((self.left + self.right) / 2, self.bottom + 28), self.x.title)
-        canvas.upright_text((self.left - widest - 12, (self.top + self.bottom) / 2), self.y.title)
+        canvas.upright_text((self.left - widest - 14, (self.top + self.bottom) / 2), self.y.title)
 
     def _spots_around(self, point: Point) -> Iterator[Point]:
         for rise in (11, 22, 33, -12):

@@ -76,7 +76,7 @@ def spectrum_plot(
     """An empty plot with room for some series and points."""
     x = frequency_axis([*_positions(series), *(hertz for hertz, _ in points)])
     levels = [*_levels(series), *(level for _, level in points)]
-    return Plot.full_width(x, _level_axis(levels, unit), height)
+    return Plot.full_width(x, _level_axis(levels, unit, height), height)
 
 
 def draw_series(plot: Plot, series: Sequence[Series]) -> None:
@@ -110,10 +110,10 @@ def _mark(plot: Plot, final: Final) -> None:
     plot.explain(marker, f"Final, {final.detector}" + ("" if passes else f": {final.verdict}"))
 
 
-def _level_axis(levels: Sequence[float], unit: str) -> Axis:
+def _level_axis(levels: Sequence[float], unit: str, height: float) -> Axis:
     low, high = min(levels, default=0.0), max(levels, default=40.0)
-    headroom = 6.0  # for the numbers of the finals
-    return linear_axis((max(low, high - 100), high + headroom), f"Level ({wording.unit(unit)})", 10)
+    ends = max(low, high - 100), high + 6  # with room for the numbers of the finals
+    return linear_axis(ends, f"Level ({wording.unit(unit)})", most_steps=int(height / 20))
 
 
 def _positions(series: Iterable[Series]) -> list[float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from html import escape
+from itertools import accumulate
 
 from planrunner.report.model import Picture
 from planrunner.report.text import printable
@@ -18,12 +19,12 @@ BLUE, RED, AMBER = "#1f4e87", "#b3261e", "#9a6200"
 
 def text_width(text: str, size: float = FONT_SIZE) -> float:
     """An estimate: the reader's fonts aren't known."""
-    return 0.54 * size * len(text)
+    return size * sum(0.3 if c in " ,.:-ijlftr" else 0.7 if c.isupper() else 0.56 for c in text)
 
 
 def shorten(text: str, width: float) -> str:
-    room = int(width / text_width("x"))
-    return text if len(text) <= room else text[: room - 1] + "…"
+    fitting = sum(reach <= width for reach in accumulate(map(text_width, text)))
+    return text if fitting == len(text) else text[: fitting - 1] + "…"
 
 
 class Canvas:
