@@ -13,6 +13,13 @@ MAX_BLOCKS = 200
 _NUMBER_LIKE = re.compile(r"[^\w(\[]{0,2}\w?\d|[+-]?(?:nan|inf|infinity)$|#[A-Z]", re.I)
 _DATE = re.compile(r"\d+([./-])\w+\1\d+\b")
 _ENOUGH = 8  # rows that show which way a block's frequencies run
+_DECLARATIONS = (
+    labels.frequency_unit,
+    labels.value_unit,
+    labels.polarisation,
+    labels.detector,
+    labels.trace,
+)
 
 
 @dataclass
@@ -33,12 +40,12 @@ def _runs(rows: list[Row], file: str) -> list[Block]:
     for row in rows:
         last = blocks[-1] if blocks else None
         if last and _continues(last, text, row):
-            _refuse_damage(text, file)
+            refuse_damage(text, file)
             last.rows.append(row)
             text = []
         elif _opens(row):
             if last and len(last.rows) == 1:
-                text = _demote(blocks) + text
+                text = _demote(blocks, text)
             if len(blocks) == MAX_BLOCKS:
                 raise too_large(file, f"{MAX_BLOCKS} tables")
             blocks.append(Block(text, [row]))
@@ -46,16 +53,17 @@ def _runs(rows: list[Row], file: str) -> list[Block]:
         else:
             text.append(row)
     if blocks and len(blocks[-1].rows) == 1:
-        text = _demote(blocks) + text
+        text = _demote(blocks, text)
     for block, after in zip(blocks, [*(each.intro for each in blocks[1:]), text], strict=False):
-        _refuse_damage(_neighbours(block, after), file)
+        refuse_damage(_neighbours(block, after), file)
     return blocks
 
 
-def _demote(blocks: list[Block]) -> list[Row]:
+def _demote(blocks: list[Block], after: list[Row]) -> list[Row]:
     """One row of numbers is no table: it is a setting, or headings such as 3 and 10."""
     block = blocks.pop()
-    return block.intro + block.rows
+    block.intro += [*block.rows, *after]
+    return block.intro
 
 
 def _opens(row: Row) -> bool:
@@ -80,9 +88,8 @@ def _continues(block: Block, between: list[Row], row: Row) -> bool:
 
 
 def _is_remark(row: Row) -> bool:
-    declares = (labels.frequency_unit, labels.value_unit, labels.polarisation, labels.detector)
     brief = row.comment or len(row.filled) == 1 or numbers.is_number(row.filled[-1])
-    return brief and not any(read(row.text) for read in declares)
+    return brief and not any(read(row.text) for read in _DECLARATIONS)
 
 
 def _neighbours(block: Block, after: list[Row]) -> list[Row]:
@@ -101,7 +108,7 @@ def _resembles_data(row: Row, lead: int) -> bool:
     return any(map(numbers.is_number, rest)) or not re.search(r"[^\d\s.,;+-]", row.text)
 
 
-def _refuse_damage(rows: list[Row], file: str) -> None:
+def refuse_damage(rows: list[Row], file: str) -> None:
     """A mistyped row must not drop out unseen."""
     for row in rows:
         figures = any(map(numbers.is_number, row.cells[1:])) or _NUMBER_LIKE.match(row.text)

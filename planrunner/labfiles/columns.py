@@ -1,6 +1,5 @@
 """The columns of values in a lab file, each with its frequencies and what the file says of it."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -67,7 +66,7 @@ def read_columns(file: InputFile) -> list[Column]:
             width = max(len(row.cells) for row in block.rows)
             if width + len(columns) > MAX_COLUMNS:
                 raise too_large(file.name, f"{MAX_COLUMNS} columns")
-            headings, text = find_headings(block.intro, width, sheet.separator)
+            headings, text = find_headings(block.intro, width, sheet.separator, file.name)
             preamble = Preamble(above + text)
             above += block.intro  # headings too: a second table may stand under the first one's
             offset = columns[-1].number if columns else 0
@@ -87,7 +86,7 @@ def _sheets(file: InputFile) -> list[Sheet]:
     if touchstone.is_touchstone(file.name, text):
         sheet = touchstone.read_touchstone(file.name, text)
     else:
-        sheet = split_text(text)
+        sheet = split_text(text, file.name)
     return [replace(sheet, form=f"{decoded.encoding} text, {sheet.form}")]
 
 
@@ -103,11 +102,14 @@ def _columns(
     _refuse_split_numbers(file, sheet, rows, headings, numeric)
     frequencies = _frequency_indices(rows, headings, numeric)
     values = [index for index in numeric if index not in frequencies]
-    bounds = values[1:] if not any(headings) and _are_bounds(rows, values) else []
+    if any(headings):  # a nameless column before the frequencies counts the rows
+        aside = [index for index in values if index < frequencies[0] and not headings[index]]
+    else:
+        aside = values[1:] if _are_bounds(rows, values) else []
     for place, index in enumerate(values):
         left = max((each for each in frequencies if each < index), default=frequencies[0])
         name = _own_setting(preamble, "name", place, len(values)) or headings[index]
-        if len(values) == 1 and not re.search("trace", name, re.I):
+        if len(values) == 1 and not labels.trace(name):
             name = f"{preamble.trace or _polarisation_title(block)} {name}"
         yield Column(
             file=file,
@@ -119,7 +121,7 @@ def _columns(
             number=offset + index + 1,
             name=" ".join(f"{sheet.name} {name}".split()),
             detector=_own_setting(preamble, "detector", place, len(values)),
-            aside=index in bounds or labels.is_aside(headings[index]) or _is_filler(rows, index),
+            aside=index in aside or labels.is_aside(headings[index]) or _is_filler(rows, index),
         )
 
 
@@ -196,8 +198,8 @@ def _refuse_split_numbers(
 
 def _numbered_as_traces(columns: list[Column]) -> list[Column]:
     """Whoever asks for column 2 among Trace 1, Trace 2 and Trace 3 means Trace 2."""
-    found = [re.search(r"(?:trace|trc) ?(\d\d?)(?!\d)", column.name, re.I) for column in columns]
-    own = [int(each[1]) for each in found if each]
+    found = (labels.trace(column.name) or "" for column in columns)
+    own = [int(each) for each in found if each.isdecimal()]
     if len(set(own)) != len(columns):
         return columns
     return [replace(column, number=number) for column, number in zip(columns, own, strict=True)]

@@ -10,8 +10,12 @@ from planrunner.problems import Position, Problem
 from planrunner_hal.terms import Detector
 
 _ABOVE_ANY_ANALYSER = 1e11  # hertz
-# Many antenna factors are headed plain "dB", and some analysers keep "dBuV" once they apply them.
-_LOOSELY = {"dB": labels.CORRECTION_UNITS, "dBuV": ("dBuV/m", "dBuA/m", "dBuA")}
+_LOOSELY = {  # what else a unit is often written for
+    "dB": labels.CORRECTION_UNITS,
+    "dBuV/m": ("dB/m",),  # a factor, headed with the unit that it leads to
+    "dBuA/m": ("dBS/m",),
+    "dBuV": ("dBuV/m", "dBuA/m", "dBuA"),  # a trace that the analyser has corrected
+}
 _NOTHING = ("off", "none", "no", "-", "--", "---", "- - -", "0")
 
 
@@ -105,7 +109,8 @@ def detector(column: Column) -> Detector | None:
 
 def bandwidths(column: Column) -> set[float]:
     """The resolution bandwidths that the file states: one for each range of a receiver's scan."""
-    return set(column.preamble.all_hertz("bandwidth"))
+    # Some analysers write a bare figure in megahertz, which must not pass for a narrow filter.
+    return {hertz for hertz in column.preamble.all_hertz("bandwidth") if hertz >= 100}
 
 
 def impedance(column: Column) -> float:

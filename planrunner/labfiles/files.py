@@ -11,7 +11,7 @@ from pathlib import Path
 from planrunner.problems import InputError, Position, Problem
 
 Route = tuple[str, ...]
-MAX_BYTES = 32 << 20
+MAX_BYTES = 64 << 20
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from planrunner.labfiles import labels, numbers
+from planrunner.labfiles.blocks import refuse_damage
 from planrunner.labfiles.preamble import is_unit_setting
 from planrunner.labfiles.rows import Row, split_line
 
@@ -14,11 +15,17 @@ _WORD = re.compile(r"\S+(?: (?:in |/ ?)?(?:[(\[].*?[)\]]|[kmg]?hz\b|db\S*|[км�
 Cells = tuple[str, ...]
 
 
-def find_headings(intro: list[Row], width: int, separator: str) -> tuple[list[str], list[Row]]:
+def find_headings(
+    intro: list[Row], width: int, separator: str, file: str
+) -> tuple[list[str], list[Row]]:
     """Each column's heading, joined over all its rows, and the rows that are not headings."""
     near = intro[-_REACH:]
     table = [_align(row, width, separator) for row in near]
-    chosen = _around_frequency(table) or _last_row(near, table, width)
+    chosen = _around_frequency(table)
+    if not chosen:
+        return _join(_last_row(near, table, width), width), intro
+    if chosen[-1] == len(near) - 2 and len(near[-1].cells) > 1:  # between headings and data
+        refuse_damage(near[-1:], file)
     taken = {near[index].line for index in chosen}
     rest = [row for row in intro if row.line not in taken]
     return _join([table[index] for index in chosen], width), rest
@@ -41,9 +48,9 @@ def _splittings(text: str) -> Iterator[Cells]:
     for separator in ";,":
         yield split_line(text, separator)
     yield tuple(re.split(r"(?<=[)\]]) (?![(\[])", text))
-    if all(map(labels.bare_unit, text.split())):
+    if labels.bare_unit(text.partition(" ")[0]):
         yield tuple(text.split())
-    elif labels.mentions_frequency(text) or labels.bare_unit(text.partition(" ")[0]):
+    if labels.mentions_frequency(text) or labels.bare_unit(text.partition(" ")[0]):
         yield tuple(_WORD.findall(re.sub(r"(?<=\d) m\b", "m", text)))
 
 
@@ -67,15 +74,17 @@ def _around_frequency(table: list[Cells]) -> list[int]:
 def _goes_with(cells: Cells, frequency: int) -> bool:
     if len(cells) <= frequency:
         return False
-    if not cells[frequency]:
-        return True
-    return labels.names_frequency(cells[frequency]) and not any(map(numbers.is_number, cells))
+    figures = [cell for cell in cells if numbers.is_number(cell)]
+    if cells[frequency]:
+        return labels.names_frequency(cells[frequency]) and not figures
+    # Distances such as 3 and 10 may head columns; other figures are data with no frequency.
+    return len(figures) != 1 and all(map(str.isdigit, figures))
 
 
-def _last_row(near: list[Row], table: list[Cells], width: int) -> list[int]:
+def _last_row(near: list[Row], table: list[Cells], width: int) -> list[Cells]:
     """Headings in words that we don't know."""
     fits = near and len(table[-1]) == width and not any(map(numbers.is_number, table[-1]))
-    return [len(near) - 1] if fits and not near[-1].comment else []
+    return table[-1:] if fits and not near[-1].comment else []
 
 
 def _join(rows: list[Cells], width: int) -> list[str]:

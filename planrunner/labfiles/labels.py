@@ -49,10 +49,14 @@ _HERTZ = re.compile(r"(?:(?<![^\W\d_])|(?<=freq)|(?<=ency))([kmg]?hz|[кмг]?г
 _PREFIXES = {"k": "kHz", "к": "kHz", "m": "MHz", "м": "MHz", "g": "GHz", "г": "GHz"}
 _FREQUENCY_WORD = r"f|fr[eé][qck]\w*|frq|частота|stimulus"
 _ASIDE = re.compile(
-    r"limit|margin|delta|uncert|toleran|unsicher|phase|swr|return loss|height|azimuth|angle"
-    r"|blank|предел|норма|запас|погрешн|неопредел|^(?:no|nr|n|#|№|index|point)\.?$"
-    r"|(?<![a-z])s(?:11|22|33|44)(?!\d)"
+    r"limit(?!er)|margin|delta|uncert|toleran|unsicher|return loss|blank|(?<![a-z])s(\d)\1(?!\d)"
+    r"|предел|норма|запас|погрешн|неопредел"
 )
+_NO_LEVEL = re.compile(
+    r"phase|^ang:|swr|height|azimuth|angle|distance|abstand|wavelength|wellenl"
+    r"|^(?:no|nr|n|#|№|index|point)\.?$"
+)
+_TRACE = re.compile(r"(?<![a-z])(?:trace|trc)[ _]?(\d\d?|[a-f])(?![a-z\d])")
 _SENSES: dict[Sense, str] = {
     "loss": r"loss|attenuation|d(?:ä|ae)mpfung|correction|transducer|потер|затухан|ослаблен",
     "gain": r"gain|(?<![a-z])s(?:21|12)(?!\d)|transmission(?! loss)|verst(?:ä|ae)rkung|усилен",
@@ -121,7 +125,14 @@ def mentions_frequency(text: str) -> bool:
 
 def is_aside(heading: str) -> bool:
     """Whether a column only accompanies the values: a limit, an uncertainty, a reflection."""
-    return bool(_ASIDE.search(fold(heading)))
+    label = fold(heading)
+    return bool(_ASIDE.search(label) or (_NO_LEVEL.search(label) and not _DECIBEL.search(label)))
+
+
+def trace(text: str) -> str | None:
+    """The number or letter of the trace that a label names."""
+    found = _TRACE.search(fold(text))
+    return found[1].upper() if found else None
 
 
 def sense(text: str) -> Sense | None:

@@ -15,6 +15,7 @@ _NUMBER = re.compile(
     r"|(?:,\d{3})+(?:\.\d+)?|(?:\.\d{3})+(?:,\d+)?)",
     re.ASCII,
 )
+_PLAIN = re.compile(r"-?\d+\.?\d*")
 _WITH_UNIT = re.compile(r"(.{0,40}?[\d.]) ?([^\W\d].{1,20})")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPING = str.maketrans("", "", " '’")
@@ -49,6 +50,8 @@ def decimal_marks(numbers: Iterable[str]) -> set[Mark]:
 
 def to_float(digits: str, mark: Mark = ".") -> float:
     """The value of a number. `mark` is the decimal mark, for one that doesn't show its own."""
+    if mark == "." and _PLAIN.fullmatch(digits):
+        return float(digits)
     decimal = _own_mark(digits) or mark
     plain = digits.replace("," if decimal == "." else ".", "").replace(",", ".")
     return float(plain.translate(_GROUPING))

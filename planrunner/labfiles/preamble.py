@@ -24,7 +24,6 @@ _KEYS = {
 }
 _UNIT_WORD = re.compile(r"unit|einheit|единиц|ед\.", re.I)
 _FIGURE = re.compile(r"\d\s*[(\[]?(?:db|дб)\S*", re.I)
-_TRACE = re.compile(r"(?<![a-z])trace[ _]?(\d+|[a-f])\b", re.I)
 # An antenna table for an analyser names the unit that its corrected readings will have.
 _FACTOR_UNITS = {"dBuV/m": "dB/m", "dBuA/m": "dBS/m", "dBuA": "dBS", None: "dB"}
 
@@ -67,8 +66,8 @@ class Preamble:
     @property
     def trace(self) -> str:
         """The name of the trace that the table holds."""
-        found = (_TRACE.search(row.filled[0]) for row in self._rows)
-        return next((f"Trace {each[1].upper()}" for each in found if each), "")
+        found = (labels.trace(row.filled[0]) for row in self._rows)
+        return next((f"Trace {each}" for each in found if each), "")
 
     @property
     def titles(self) -> list[str]:

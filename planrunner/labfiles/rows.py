@@ -4,13 +4,16 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
+from statistics import fmean
 
 from planrunner.labfiles import labels, numbers
 from planrunner.problems import InputError, Position, Problem
 
-MAX_ROWS = 500_000
-MAX_CELLS = 2_000_000
+MAX_ROWS = 1_500_000  # a receiver's scan may have three traces of 450,000 points
+MAX_CELLS = 5_000_000
 MAX_LINE = 10_000
+MAX_PROSE = 50_000
 # In order of precedence: a comma may also be a decimal mark, so it has the weakest claim.
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces", ",": "commas"}
 
@@ -41,7 +44,7 @@ class Row:
     @property
     def lead(self) -> int:
         """The index of the first cell that isn't empty."""
-        return next(index for index, cell in enumerate(self.cells) if cell)
+        return 0 if self.cells[0] else self.cells.index(self.filled[0])
 
 
 @dataclass(frozen=True)
@@ -74,23 +77,24 @@ def too_large(file: str, what: str) -> InputError:
 
 
 def check_size(text: str, file: str) -> None:
+    """Cheap tests, so that a file too large to read is refused at once."""
     if text.count("\n") > MAX_ROWS:
         raise too_large(file, f"{MAX_ROWS:,} rows")
-    if max(map(text.count, ",;|\t.")) > MAX_CELLS:
-        raise too_large(file, f"{MAX_CELLS:,} cells")
-    if max(map(len, text.split("\n"))) > MAX_LINE:
+    lines = text.split("\n")
+    if max(map(len, lines)) > MAX_LINE:
         raise too_large(file, f"{MAX_LINE:,} characters in a line")
-    if sum(len(line.split()) for line in text.split("\n")) > MAX_CELLS:
+    sample = lines[:: len(lines) // 1000 + 1]
+    per_line = fmean(max(len(line.split()), *map(line.count, ",;|\t")) for line in sample)
+    if per_line * len(lines) > MAX_CELLS:
         raise too_large(file, f"{MAX_CELLS:,} cells")
 
 
-def split_text(text: str) -> Sheet:
-    lines = list(_lines(text))
+def split_text(text: str, file: str) -> Sheet:
+    lines = list(_lines(text, file))
     numeric = [line for _, line in lines if _STARTS_AS_NUMBER.match(line)]
     sample = numeric[:: len(numeric) // 200 + 1]
-    separator = max(SEPARATORS, key=lambda each: _fit(sample, each))
-    if not any(_fit(sample, separator)):  # one column of levels: go by its preamble
-        separator = max("\t;,", key=text[:MAX_LINE].count)
+    # A single column shows no separator, but its preamble does.
+    separator = _separator(sample) or max("\t;,", key=text[:MAX_LINE].count)
     rows = (_row(number, line, separator) for number, line in lines)
     form = f"separated by {SEPARATORS[separator]}"
     return Sheet([row for row in rows if row.cells], form, separator)
@@ -104,30 +108,33 @@ def split_line(line: str, separator: str) -> tuple[str, ...]:
     return trim(line.split(separator))
 
 
-def _lines(text: str) -> Iterator[tuple[int, str]]:
+def _lines(text: str, file: str) -> Iterator[tuple[int, str]]:
     if '"' in text:
         text = _BROKEN_CELL.sub(lambda cell: cell[0].replace("\n", _BREAK), text)
-    number = 1
+    number, prose = 1, 0
     for line in text.split("\n"):
         label = _POINT_LABEL.match(line)
         content = line[label.end() if label else 0 :].replace(_BREAK, " ")
         if _STARTS_AS_NUMBER.match(content):
             content = _REMARK.sub("", content)
+        elif content.strip(" \t,;") and (prose := prose + 1) > MAX_PROSE:
+            raise too_large(file, f"{MAX_PROSE:,} lines that don't start with a number")
         if content.strip():
             yield number, content
         number += 1 + line.count(_BREAK)
 
 
-def _fit(lines: list[str], separator: str) -> tuple[int, int]:
-    """How many lines a separator turns into rows of numbers: nothing else, and at all."""
-    clean = usable = 0
-    for line in lines:
+def _separator(lines: list[str]) -> str | None:
+    """The one that makes most lines rows of numbers, with no words among them if it can."""
+    clean, usable = dict.fromkeys(SEPARATORS, 0), dict.fromkeys(SEPARATORS, 0)
+    for separator, line in product(SEPARATORS, lines):
         cells = [cell for cell in split_line(line, separator) if cell]
         words = [cell for cell in cells if not numbers.is_number(cell)]
         if len(cells) - len(words) >= 2:
-            usable += 1
-            clean += not any(re.match(r"\W*\d", w) and not labels.bare_unit(w) for w in words)
-    return clean + usable, clean
+            usable[separator] += 1
+            clean[separator] += all(map(labels.bare_unit, words))
+    counts = clean if 2 * max(clean.values()) > max(usable.values()) else usable
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else None
 
 
 def _row(number: int, line: str, separator: str) -> Row:

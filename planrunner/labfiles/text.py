@@ -43,7 +43,7 @@ def decode(file: InputFile) -> Decoded:
     if len(_CONTROL.findall(text[:_SAMPLE])) > 1 + len(text[:_SAMPLE]) / 50:
         raise InputError(Problem("this is not a text file", _RESAVE, Position(file.name)))
     # Ctrl-Z ends the files of some old instruments.
-    text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     return Decoded(text, encoding, _guess_warnings(file, encoding) if legacy else ())
 
 

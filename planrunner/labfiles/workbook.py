@@ -5,22 +5,26 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 
-from planrunner.labfiles.files import MAX_BYTES, InputFile
-from planrunner.labfiles.rows import MAX_CELLS, MAX_ROWS, Row, Sheet, plain, too_large, trim
+from planrunner.labfiles.files import InputFile
+from planrunner.labfiles.rows import MAX_ROWS, Row, Sheet, plain, too_large, trim
 from planrunner.problems import InputError, Position, Problem
 
+MAX_UNPACKED = 32 << 20
+MAX_SHEET_CELLS = 2_000_000  # with the empty ones, which take no room in the file
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(file: InputFile) -> bool:
-    return file.data.startswith((_ZIP, _OLD_OFFICE))
+    return file.data.startswith((MAX_UNPACKED = 32 << 20
+MAX_SHEET_CELLS = 2_000_000  # with the empty ones, which take no room in the file
+_ZIP, _OLD_OFFICE))
 
 
 def read_workbook(file: InputFile) -> list[Sheet]:
     try:
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
-                raise too_large(file.name, f"{MAX_BYTES >> 20} MB when unpacked")
+            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED:
+                raise too_large(file.name, f"{MAX_UNPACKED >> 20} MB when unpacked")
         with warnings.catch_warnings(action="ignore"):  # about styles and charts, which we skip
             return list(_sheets(file))
     except InputError:
@@ -37,13 +41,13 @@ def _sheets(file: InputFile) -> Iterator[Sheet]:
     book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
     lines = cells = 0
     for sheet in book.worksheets:
-        sheet.reset_dimensions()  # type: ignore[attr-defined]  # some writers state them wrongly
+        sheet.reset_dimensions()  # some writers state them wrongly
         rows = []
         for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
             lines, cells = lines + 1, cells + len(values)
-            if lines > MAX_ROWS or cells > MAX_CELLS:
-                raise too_large(file.name, f"{MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
-            if values and (texts := trim([_text(value) for value in values])):
+            if lines > MAX_ROWS or cells > MAX_SHEET_CELLS:
+                raise too_large(file.name, f"{MAX_ROWS:,} rows or {MAX_SHEET_CELLS:,} cells")
+            if values.count(None) < len(values) and (texts := trim([_text(value) for value in values])):
                 rows.append(Row(line, texts, " ".join(texts), texts[0].startswith("# ")))
         name = sheet.title if len(book.worksheets) > 1 else ""
         yield Sheet(rows, f"Excel workbook, sheet {sheet.title!r}", name=name)

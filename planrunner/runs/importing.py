@@ -1,4 +1,4 @@
-"""Reads traces that were measured elsewhere, and finds the tests and signal paths they belong to."""
+"""Reads traces that were measured elsewhere, and finds their tests and signal paths."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence

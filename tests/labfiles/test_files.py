@@ -7,7 +7,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from planrunner.labfiles import blocks, columns, rows
+from planrunner.labfiles import blocks, columns, rows, workbook
 from planrunner.labfiles.files import MAX_BYTES, Files
 from planrunner.labfiles.text import decode
 from planrunner.problems import InputError
@@ -59,21 +59,22 @@ def test_a_pipe_or_device_is_refused_without_waiting(tmp_path):
 def test_the_limit_on_size(tmp_path):
     with (tmp_path / "big.csv").open("wb") as file:
         file.truncate(MAX_BYTES + 1)
-    with pytest.raises(InputError, match="limit of 32 MB"):
+    with pytest.raises(InputError, match="limit of 64 MB"):
         Files().open(tmp_path / "big.csv", "file")
 
 
 @pytest.mark.parametrize(
     ("piece", "times", "words"),
     [
-        ("1,2\n", rows.MAX_ROWS + 1, "500,000 rows"),
-        ("1," * 100 + "\n", rows.MAX_CELLS // 100 + 1, "2,000,000 cells"),
-        ("1 " * 100 + "\n", rows.MAX_CELLS // 100 + 1, "2,000,000 cells"),
+        ("1,2\n", rows.MAX_ROWS + 1, "1,500,000 rows"),
+        ("1," * 100 + "\n", rows.MAX_CELLS // 90, "5,000,000 cells"),
+        ("1 " * 100 + "\n", rows.MAX_CELLS // 90, "5,000,000 cells"),
+        ("word\n", rows.MAX_PROSE + 1, "don't start with a number"),
         ("1", rows.MAX_LINE + 1, "characters in a line"),
         ("1," * (columns.MAX_COLUMNS + 1) + "\n", 2, "200 columns"),
         ("MHz,dB\n1,1\n2,1\n", blocks.MAX_BLOCKS + 1, "200 tables"),
     ],
-    ids=["rows", "cells", "cells between spaces", "line", "columns", "tables"],
+    ids=["rows", "cells", "cells between spaces", "prose", "line", "columns", "tables"],
 )
 def test_the_limits_on_content(piece, times, words):
     with pytest.raises(InputError, match=words):
@@ -83,14 +84,15 @@ def test_the_limits_on_content(piece, times, words):
 def test_a_workbook_is_measured_before_it_is_unpacked():
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", bytes(MAX_BYTES + 1))
+        archive.writestr("xl/worksheets/sheet1.xml", bytes(workbook.MAX_UNPACKED + 1))
     with pytest.raises(InputError, match="when unpacked"):
         read(packed.getvalue(), "bomb.xlsx")
 
 
-def test_a_workbook_with_one_far_cell_is_not_filled_out():
+def test_a_workbook_with_far_cells_is_not_filled_out():
     book, saved = openpyxl.Workbook(), io.BytesIO()
-    book.active["XFD1048576"] = 1
+    for row in range(1, 400):
+        book.active[f"XFD{row}"] = 1
     book.save(saved)
     with pytest.raises(InputError, match="over the limit"):
         read(saved.getvalue(), "far.xlsx")

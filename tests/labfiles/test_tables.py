@@ -45,6 +45,10 @@ FORMS = {
     "an index column": "No,Freq (MHz),AF (dB/m)\n1,30,18.5\n2,200,11.25\n3,1000,24\n",
     "gain and uncertainty beside it": "MHz,Gain (dBi),AF (dB/m),Uncertainty (dB)\n"
     "30,-18.7,18.5,1\n200,5,11.25,1\n1000,6.2,24,1\n",
+    "a data sheet": "Frequency Wavelength Gain Ant.-Factor\nMHz m dBi dB/m\n--- --- --- ---\n"
+    "30 10 -18.7 18.5\n200 1.5 5 11.25\n1000 0.3 6.2 24\n",
+    "a data frame": ",f_MHz,dB/m\n0,30,18.5\n1,200,11.25\n2,1000,24\n",
+    "a count of the rows": HEADER + "3\n" + ROWS,
     "the value first": "AF (dB/m),f (MHz)\n18.5,30\n11.25,200\n24,1000\n",
     "NUL bytes": (HEADER + ROWS).replace(",", "\0,").replace("\n", "\0\r\n"),
     "old Mac lines": (HEADER + ROWS).replace("\n", "\r"),
@@ -97,6 +101,9 @@ REFUSALS = {
     "another separator": (HEADER + "30,1\n40,1\n50;2\n60,3\n", ":4: error: '50;2'"),
     "a broken formula": (HEADER + "30,1\n40,#REF!\n60,3\n", "'#REF!' is not a finite"),
     "no frequency": (HEADER + "30,1\n,2\n60,3\n", "a value has no frequency"),
+    "no first frequency": (HEADER + ",1.5\n40,2\n60,3\n", ":2: error: ',1.5'"),
+    "a word for the first frequency": (HEADER + "n/a,1\n40,2\n60,3\n", ":2: error: 'n/a,1'"),
+    "a word before a value": ("MHz\tdB\n30\t1\n40\tabout 2\n60\t3\n", "'about 2' is not"),
     "NaN": (HEADER + "30,1\n40,NaN\n60,3\n", "'NaN' is not a finite number"),
     "NaN first": (HEADER + "30,NaN\n40,1\n60,3\n", "NaN"),
     "infinity": (HEADER + "30,1\n40,1e999\n60,3\n", "no measured value"),

@@ -119,6 +119,11 @@ def test_traces_side_by_side_go_by_their_own_numbers(column):
     assert declared.detector(table.column) == "average"
 
 
+def test_traces_that_only_comments_part_are_kept_apart():
+    content = "# TRACE A\nP_0=1,30 MHz\nP_1=2,40 MHz\n# TRACE B\nP_0=3,30 MHz\nP_1=4,40 MHz\n"
+    assert points(read(content, unit="dBm", column="B")) == [(30e6, 3), (40e6, 4)]
+
+
 def test_an_unused_trace_is_neither_offered_nor_read():
     with pytest.raises(InputError, match="2 columns could be"):
         read(ALL_TRACES)
