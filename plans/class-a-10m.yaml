@@ -8,7 +8,7 @@ name: C40 storage cabinet, radiated emissions
 eut:
   name: C40
   placement: floor
-  size: {width: 60 cm, depth: 90 cm, height: 1.1 m}
+  size: {width: 60 cm, depth: 90 cm, height: 1.4 m}
   highest_clock: 100 MHz
   rated_voltage: 230 V
   voltages: [207 V, 230 V, 253 V]   # its level depends on the supply: 0.9 to 1.1 of rated
@@ -38,6 +38,10 @@ tests:
     range: {from: 30 MHz, to: 1 GHz}
     limit: [cispr32-class-a, limits/design-target.yaml]
     matrix: {layouts: [top-exit], voltages: [230 V]}
+
+waivers:                    # a departure from a rule needs a reason, which the report prints
+  - rule: far-field-large-eut
+    reason: CISPR 32 sets the 10 m distance for an EUT of any size.
 
 report: {number: EMC-0042}
 environment: {temperature: 21 °C, humidity: 45 %}

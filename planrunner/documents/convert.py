@@ -9,7 +9,7 @@ from planrunner.documents.schema import Rule, Schema, keywords_of, rule_of_key, 
 from planrunner.documents.source import Key, Source
 from planrunner.documents.tree import Node
 from planrunner.labfiles.files import Files, InputFile
-from planrunner.problems import InputError, Position, Problem, did_you_mean
+from planrunner.problems import InputError, Position, Problem, Severity, did_you_mean
 from planrunner.units import Quantity, UnitError, parse_any, parse_number, parse_quantity
 from planrunner_hal.terms import Span
 
@@ -69,8 +69,7 @@ class Converter:
         self.bad.add(path)
         self.problems += problems
         if len(self.problems) > MAX_PROBLEMS:
-            stop = Problem("there are too many problems to list", "Mend these, and try again.")
-            raise TooManyProblemsError(*self.problems[:MAX_PROBLEMS], stop)
+            raise TooManyProblemsError(*abridged(self.problems))
 
     def _by_type(self, node: Node, rule: Rule, path: KeyPath) -> tuple[Any, Any]:
         if node.value is None:
@@ -94,6 +93,9 @@ class Converter:
         if isinstance(node.value, str) and re.search("[,;]", re.sub(r"\d,\d", "", node.value)):
             raise UnitError("a list needs brackets", "Write it like [first, second].")
         items = node.value if isinstance(node.value, list) else [node]
+        if len(items) > rule.get("maxItems", len(items)):
+            message = f"the list has {len(items)} items, over the limit of {rule['maxItems']}"
+            raise UnitError(message, "Shorten it.")
         for item in items:
             if item.after_comma and _is_numeric(self.schema.resolve(item_rule, item)):
                 raise UnitError(
@@ -157,6 +159,15 @@ class Converter:
         else:
             value = _PARSERS.get(type_of(rule), str)(text)
         return value, value
+
+
+def abridged(problems: list[Problem]) -> list[Problem]:
+    """The first errors, where there are too many to read."""
+    errors = [problem for problem in problems if problem.severity is Severity.ERROR]
+    if len(errors) <= MAX_PROBLEMS:
+        return problems
+    stop = Problem("there are too many problems to list", "Mend these, and try again.")
+    return [*errors[:MAX_PROBLEMS], stop]
 
 
 def name_of(path: KeyPath) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
-from planrunner.documents.convert import Converter, Section
+from planrunner.documents.convert import Converter, Section, abridged
 from planrunner.documents.schema import schema_named
 from planrunner.documents.source import Key
 from planrunner.documents.tree import Node, read_tree
@@ -83,7 +83,7 @@ class Document:
 
     def finish(self, built: T | None) -> T:
         """Raise all the errors, in the order of the file, or return what was built."""
-        warnings = raise_on_errors(in_file_order(self.problems))
+        warnings = raise_on_errors(abridged(_in_file_order(self.problems)))
         assert built is not None, "whatever stops a build is reported"
         if hasattr(built, "warnings"):
             return replace(built, warnings=warnings)  # type: ignore[type-var]
@@ -152,7 +152,7 @@ def kind_of_tree(tree: Node) -> str | None:
     return kind if keys & _TELLING_KEYS[kind] else None
 
 
-def in_file_order(problems: list[Problem]) -> list[Problem]:
+def _in_file_order(problems: list[Problem]) -> list[Problem]:
     """Each problem once: a value that an alias repeats is still one mistake."""
     places = {problem: problem.position or Position("") for problem in problems}
     files = list(dict.fromkeys(place.file for place in places.values()))

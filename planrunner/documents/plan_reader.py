@@ -19,7 +19,6 @@ from planrunner.documents.parameters import Parameters
 from planrunner.documents.plan import TESTS, Plan, Test
 from planrunner.documents.plan_checks import check_range, check_references
 from planrunner.documents.scalars import parse_boolean
-from planrunner.documents.source import Key
 from planrunner.documents.tree import Node
 from planrunner.labfiles.files import Files, InputFile
 from planrunner.labfiles.limit import Limit
@@ -36,19 +35,23 @@ def read_plan(
 ) -> Plan:
     tree = read_with_ancestors(file, files, problems)
     parameters = Parameters(tree, given, problems)
-    document = Document(_without_omitted(parameters.apply(tree)), "plan", files, problems)
+    document = Document(_without_omitted(parameters.apply(tree), problems), "plan", files, problems)
     document.makers[Test] = lambda section: _test(document, section)
     check_references(document)
     plan = document.build(Plan, document.root, parameters=parameters.settled())
     return document.finish(plan)
 
 
-def _without_omitted(tree: Node) -> Node:
+def _without_omitted(tree: Node, problems: list[Problem]) -> Node:
     tests = tree.entries.get("tests")
-    if not tests or not isinstance(tests.value, list | dict):
+    if not tests or not (tests.items or tests.entries):
         return tree
-    kept = [test for test in tests.items or [tests] if test.value != [] and not _is_omitted(test)]
-    return replace(tree, value=tree.entries | {"tests": replace(tests, value=kept)})
+    kept = [test for test in tests.items or [tests] if not _is_omitted(test)]
+    if not kept:
+        problems.append(Problem("every test is omitted", "Keep at least one.", tests.place))
+    return replace(
+        tree, value=tree.entries | {"tests": replace(tests, value=kept, failed=not kept)}
+    )
 
 
 def _is_omitted(test: Node) -> bool:
@@ -72,15 +75,12 @@ def _test(document: Document, section: Section) -> Test | None:
     if not document.is_sound(section, "distance_conversion"):
         return None
     limits = tuple(filter(None, (_limit(document, test, *each) for each in stated)))
-    if test.distance_conversion and len(limits) == len(stated) and not _converts(limits):
+    converted = any(limit.conversion for limit in limits)
+    if test.distance_conversion and len(limits) == len(stated) and not converted:
         message = "no limit needs this conversion: each has values at the test's distance"
         position = section.source.at("distance_conversion")
         document.problems.append(Problem(message, "Remove it.", position, Severity.WARNING))
     return replace(test, limits=limits)
-
-
-def _converts(limits: tuple[Limit, ...]) -> bool:
-    return any(limit.conversion for limit in limits)
 
 
 def _limit(
@@ -95,31 +95,30 @@ def _limit(
 
 def _stated_limits(document: Document, test: Section) -> list[Stated]:
     """Each limit that a test names or states. Bare segments together make one."""
-    value = test.get("limit", [])
-    entries = value if isinstance(value, list) else [value]
-    blocks = [entry for entry in entries if isinstance(entry, Section)]
-    segments = [block for block in blocks if not block.source.states("segments")]
-    if len(entries) - len(segments) > MAX_LIMITS:
-        message = f"a test can have at most {MAX_LIMITS} limits"
-        document.error(message, "Split the test.", test.source.at("limit"))
+    if "limit" not in test:
         return []
-    stated: list[Stated] = []
-    for index, entry in enumerate(entries):
-        if isinstance(entry, str) and document.is_sound(test, "limit"):
-            keys: tuple[Key, ...] = ("limit", index) if isinstance(value, list) else ("limit",)
-            node = document.node(test, *keys)
-            stated.append((_named(document, entry, node), node.position))
-        elif isinstance(entry, Section) and entry.source.states("segments"):
-            stated.append((table_of(document, entry, [entry]), entry.source.at()))
-    if segments:
+    written, value = document.node(test, "limit"), test["limit"]
+    names = [node for node in written.items or [written] if isinstance(node.value, str)]
+    blocks = [each for each in (value if written.items else [value]) if isinstance(each, Section)]
+    whole = [block for block in blocks if block.source.states("segments")]
+    if len(names) + len(whole) > MAX_LIMITS:
+        message = f"a test can have at most {MAX_LIMITS} limits"
+        document.error(message, "Split the test.", written.place)
+        return []
+    stated: list[Stated] = [(_named(document, node), node.position) for node in names]
+    stated += [(table_of(document, block, [block]), block.source.at()) for block in whole]
+    if segments := [block for block in blocks if not block.source.states("segments")]:
         inline = Section(test.source.under("limit"), test.file)
         inline["segments"] = segments
-        stated.append((table_of(document, inline, [inline]), inline.source.at()))
+        stated.append((table_of(document, inline, [inline]), written.place))
     _refuse_shared_names(document, stated)
     return stated
 
 
-def _named(document: Document, name: str, node: Node) -> LimitTable | None:
+def _named(document: Document, node: Node) -> LimitTable | None:
+    if node.failed:
+        return None
+    name = str(node.value)
     try:
         if not names_a_file(name):
             return from_library(name, document.files, node.position)

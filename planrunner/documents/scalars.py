@@ -1,6 +1,7 @@
 """Keywords, dates and yes or no, as people type them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import date
 
@@ -36,20 +37,25 @@ _MONTHS = "january february march april may june july august september october n
 _ISO_DATE = "Write it as year-month-day, like 2027-06-30."
 
 
-def fold(word: str) -> str:
+def _fold(word: str) -> str:
     """A word without its letter case, its joints, or the z of American spelling."""
-    return re.sub(r"[\W_]", "", word.casefold()).replace("z", "s")
+    plain = unicodedata.normalize("NFKC", word).casefold()
+    return re.sub(r"[\W_]", "", plain).replace("z", "s")
+
+
+def _spelt_out(text: str) -> str:
+    return _fold(_SHORT_FORMS.get(_fold(text), text))
 
 
 def match_keyword(text: str, keywords: Iterable[str]) -> str | None:
-    wanted = fold(_SHORT_FORMS.get(fold(text), text))
-    return next((keyword for keyword in keywords if fold(keyword) == wanted), None)
+    wanted = _spelt_out(text)
+    return next((keyword for keyword in keywords if _fold(keyword) == wanted), None)
 
 
 def match_key(text: str, keys: Iterable[str]) -> str | None:
     """The one key that a text spells in some other way, singular and plural being alike."""
-    wanted = fold(text).removesuffix("s")
-    found = [key for key in keys if fold(key).removesuffix("s") == wanted]
+    wanted = _spelt_out(text).removesuffix("s")
+    found = [key for key in keys if _fold(key).removesuffix("s") == wanted]
     return found[0] if len(found) == 1 else None
 
 

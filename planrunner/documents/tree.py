@@ -39,7 +39,7 @@ class Node:
     key_position: Position | None = None
     quoted: bool = False
     after_comma: bool = False  # the 5 in [1,5], which may be the second half of a number
-    failed: bool = False  # its expression could not be evaluated, which has been reported
+    failed: bool = False  # it can't be used, such as for a bad expression, and that is reported
 
     @property
     def place(self) -> Position:
@@ -90,14 +90,21 @@ def _control_character(character: str, position: Position) -> Problem:
 
 
 def _syntax_problem(error: yaml.MarkedYAMLError, file: InputFile, text: str) -> Problem:
-    mark = error.problem_mark
+    lacks_colon = "expected ':'" in str(error.problem)  # noticed only on the next line
+    mark = error.context_mark if lacks_colon else error.problem_mark
     number, column = (mark.line + 1, mark.column + 1) if mark else (0, 0)
     position = Position(file.name, number, column)
     line = "".join(text.split("\n")[number - 1 : number])
     if re.match(r" *\t", line):
         return Problem("this line is indented with a tab", "Indent with spaces.", position)
+    if line.startswith("```"):
+        return Problem("this line is a Markdown fence", "Remove both fences.", position)
     if "{{" in line and not re.search(r"[\"'].*\{\{", line):
         return _bare_expression(position)
+    if lacks_colon:
+        return Problem(
+            "this line is not 'key: value'", "Put a colon and a space after the key.", position
+        )
     if "nesting" in str(error.problem):  # the parser looks ahead, and has a limit of its own
         return _too_deep(position)
     message = f"this is not valid YAML: {error.problem}"

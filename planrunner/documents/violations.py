@@ -19,7 +19,6 @@ _WORDING = {  # by keyword; {} stands for the keyword's value
     "maximum": ("it is too large", "It must be at most {}."),
     "exclusiveMaximum": ("it is too large", "It must be less than {}."),
     "minItems": ("the list is too short", "Give at least {}."),
-    "maxItems": ("the list is too long", "The limit is {}."),
     "minLength": ("it is empty", "Give it a value."),
     "maxLength": ("it is too long", "The limit is {} characters."),
     "maxProperties": ("it has too many keys", "The limit is {}."),

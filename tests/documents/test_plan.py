@@ -88,6 +88,8 @@ def test_all_kinds_of_error_come_at_once_and_in_order(folder):
         ("heights: table-4", "heights: [1 m, 2]", "no unit"),
         ("azimuth_step: 15 deg", "step: 10 Hz", "97,000,000 points"),
         ("id: below-1ghz", "id: a/b", "can't start with a point"),
+        ("    final:", "    omit: yes\n    final:", "every test is omitted"),
+        ("name: R100\n", "name: ' '\n", "blank"),
         ("planrunner: 1", "planrunner: 2", "version is not known"),
         ("planrunner: 1\n", "", "'planrunner' is missing"),
         ("    final:", "    needs: [other]\n    final:", "no test has the id 'other'"),

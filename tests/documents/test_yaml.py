@@ -33,7 +33,7 @@ def either_parser(request, monkeypatch):
         f"---\n{PLAN}...\n",
         edited(PLAN, "15 deg", "15°").encode("cp1252"),
         edited(PLAN, "polarisations: [horizontal, vertical]", "Polarization: [H, v]"),
-        edited(PLAN, "[quasi-peak]", "QP", "sac", "SAC", "field-strength", "Field Strength"),
+        edited(PLAN, "[quasi-peak]", "QP", "sac", "ＳＡＣ", "field-strength", "Field Strength"),
         edited(PLAN, "2.2 m", "2,2 m", "distance: 3 m", "distance: 3,0 m"),
         edited(PLAN, "max_frequencies: 40", "max-frequencies: 040"),
         edited(PLAN, "{from: 30 MHz, to: 1 GHz}", "{<<: {from: 30 MHz, to: 2 GHz}, to: 1 GHz}"),
@@ -83,6 +83,8 @@ def test_text_stays_as_it_was_typed(folder):
         ("distance: 3 m", "distance: {{ distance }} m", "needs quotes"),
         ("name: mains", "name: mains, long", "quotes round text that holds a comma"),
         ("tests:", "---\ntests:", "a second document"),
+        (PLAN, f"```yaml\n{PLAN}```", "Markdown fence"),
+        ("site: sac", "site:sac", ":13:5: error: this line is not 'key: value'"),
         (PLAN, "", "empty"),
         (PLAN, "- a list", "not a YAML document of keys"),
     ],
@@ -105,6 +107,7 @@ def deep_aliases():
     [
         (lambda: PLAN + "#" * 2**20, "limit of 1 MB"),
         (lambda: "a: " + "[" * 100_000, "limit of 32 levels"),
+        (lambda: edited(PLAN, "table-4", str(["1 m"] * 101)), "101 items, over the limit of 100"),
         (deep_aliases, "limit of 32 levels"),
         (laughs, "limit of 20000 keys and values"),
         (lambda: edited(PLAN, "tabletop", "x" * 10_001), "limit of 10000 characters"),
@@ -115,8 +118,9 @@ def test_past_a_stated_limit(folder, make, said):
     assert said in folder.problem(make())
 
 
-def test_the_list_of_problems_ends(folder):
-    problems = folder.problems(PLAN + "".join(f"key{n}: 1\n" for n in range(1000)))
+@pytest.mark.parametrize("line", ["key{}: 1\n", "name: {}\n"])
+def test_the_list_of_problems_ends(folder, line):
+    problems = folder.problems(PLAN + "".join(map(line.format, range(1000))))
     assert len(problems) == 101
     assert "too many problems" in problems[-1].message
 

@@ -12,6 +12,7 @@ lines:
     distance: 10 m
     detector: quasi-peak
     status: confirmed
+    edition: CISPR 32:2015
     reference: Intertek report 2510B0393SHA-001 and TÜV SÜD report 7169003158E-000
     segments:
       - {from: 30 MHz, to: 230 MHz, level: 40 dBuV/m}
@@ -20,6 +21,7 @@ lines:
     distance: 3 m
     detector: quasi-peak
     status: confirmed
+    edition: CISPR 32:2015
     reference: Intertek report 2510B0393SHA-001 and TÜV SÜD report 7169003158E-000
     segments:
       - {from: 30 MHz, to: 230 MHz, level: 50 dBuV/m}
@@ -28,6 +30,7 @@ lines:
     distance: 10 m
     detector: quasi-peak
     status: unconfirmed
+    edition: CISPR 32:2015
     reference: not checked against any source
     segments:
       - {from: 30 MHz, to: 230 MHz, level: {from: 42 dBuV/m, to: 35 dBuV/m}}
@@ -36,6 +39,7 @@ lines:
     distance: 3 m
     detector: quasi-peak
     status: unconfirmed
+    edition: CISPR 32:2015
     reference: not checked against any source
     segments:
       - {from: 30 MHz, to: 230 MHz, level: {from: 52 dBuV/m, to: 45 dBuV/m}}

@@ -12,6 +12,7 @@ lines:
     distance: 10 m
     detector: quasi-peak
     status: confirmed
+    edition: CISPR 32:2015
     reference: Intertek report 2510B0393SHA-001 and SGS report SZEM210200207401
     segments:
       - {from: 30 MHz, to: 230 MHz, level: 30 dBuV/m}
@@ -20,6 +21,7 @@ lines:
     distance: 3 m
     detector: quasi-peak
     status: confirmed
+    edition: CISPR 32:2015
     reference: Intertek report 2510B0393SHA-001 and SGS report SZEM210200207401
     segments:
       - {from: 30 MHz, to: 230 MHz, level: 40 dBuV/m}
@@ -28,6 +30,7 @@ lines:
     distance: 10 m
     detector: quasi-peak
     status: unconfirmed
+    edition: CISPR 32:2015
     reference: not checked against any source
     segments:
       - {from: 30 MHz, to: 230 MHz, level: {from: 32 dBuV/m, to: 25 dBuV/m}}
@@ -36,6 +39,7 @@ lines:
     distance: 3 m
     detector: quasi-peak
     status: secondary
+    edition: CISPR 32:2015
     reference: EN 61000-6-3:2007+A1:2011 as quoted on the IEEE EMC-PSTC list
     segments:
       - {from: 30 MHz, to: 230 MHz, level: {from: 42 dBuV/m, to: 35 dBuV/m}}
