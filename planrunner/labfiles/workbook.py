@@ -15,9 +15,7 @@ _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(file: InputFile) -> bool:
-    return file.data.startswith((MAX_UNPACKED = 32 << 20
-MAX_SHEET_CELLS = 2_000_000  # with the empty ones, which take no room in the file
-_ZIP, _OLD_OFFICE))
+    return file.data.startswith((_ZIP, _OLD_OFFICE))
 
 
 def read_workbook(file: InputFile) -> list[Sheet]:
@@ -47,7 +45,9 @@ def _sheets(file: InputFile) -> Iterator[Sheet]:
             lines, cells = lines + 1, cells + len(values)
             if lines > MAX_ROWS or cells > MAX_SHEET_CELLS:
                 raise too_large(file.name, f"{MAX_ROWS:,} rows or {MAX_SHEET_CELLS:,} cells")
-            if values.count(None) < len(values) and (texts := trim([_text(value) for value in values])):
+            if values.count(None) < len(values) and (
+                texts := trim([_text(value) for value in values])
+            ):
                 rows.append(Row(line, texts, " ".join(texts), texts[0].startswith("# ")))
         name = sheet.title if len(book.worksheets) > 1 else ""
         yield Sheet(rows, f"Excel workbook, sheet {sheet.title!r}", name=name)
