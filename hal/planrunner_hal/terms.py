@@ -4,6 +4,7 @@ Units throughout the layer: hertz, seconds, metres, degrees, volts, dB, and dBµ
 the receiver's input.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
@@ -51,6 +52,15 @@ class Span:
         """What two spans share, or None if that is no more than an edge."""
         start, stop = max(self.start, other.start), min(self.stop, other.stop)
         return Span(start, stop) if start < stop else None
+
+    def gaps(self, parts: Iterable["Span"]) -> list["Span"]:
+        """What some other spans leave uncovered of this one."""
+        found, reached = [], self.start
+        for part in sorted(each for each in parts if each.overlap(self)):
+            if part.start > reached:
+                found.append(Span(reached, part.start))
+            reached = max(reached, part.stop)
+        return [*found, Span(reached, self.stop)] if reached < self.stop else found
 
     def clamp(self, value: float) -> float:
         return min(max(value, self.start), self.stop)

@@ -1,6 +1,7 @@
 """The `planrunner` command. Each subcommand's module is imported only when it runs."""
 
 import io
+import os
 import sys
 from importlib import import_module
 from typing import Any, cast
@@ -54,6 +55,14 @@ class Commands(click.Group):
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
             ctx.exit(Exit.INTERRUPTED)
+        except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except Exception as error:  # left alone it would exit with 1, which means "fail"
+            if os.environ.get("PLANRUNNER_TRACEBACK"):
+                raise
+            click.echo(f"error: unexpected {type(error).__name__}: {error}", err=True)
+            click.echo("  Set PLANRUNNER_TRACEBACK=1 to see where it arose.", err=True)
+            ctx.exit(Exit.FAULT)
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -20,6 +20,7 @@ from planrunner_hal.terms import Detector, Span
 
 SWEEPS = 3  # in each polarisation
 _WANTED_HEADROOM = 25.0  # of the limit over the noise: room for a back lobe to show
+_DRIFT_ROOM = 8.0  # bandwidths beside an ambient, into which an emission may move
 _LONGEST_LOOK = 2.0  # seconds for one narrow sweep under an ambient
 
 
@@ -39,6 +40,8 @@ def scan_ambient(vantage: Vantage, context: Context) -> None:
 def mask_sweep(vantage: Vantage, span: Span, bandwidth: float) -> Sweep:
     """The sweep that looks for the EUT under an ambient, the same with the EUT off and on."""
     abilities = vantage.job.abilities.receiver
+    if bandwidth == vantage.bandwidth:
+        span = vantage.around(span, _DRIFT_ROOM)
     return legal_sweep(span, bandwidth, abilities, step=bandwidth / 4, seconds=0.1)
 
 
@@ -100,7 +103,7 @@ def _mask(
 ) -> Mask:
     grid = vantage.grid
     row, column = np.unravel_index(held[:, run].argmax(), held[:, run].shape)
-    polarisation, frequency = vantage.polarisations[row], float(grid[run][column])
+    polarisation, frequency = vantage.polarisations[row], vantage.rounded(grid[run][column])
     # The filter's skirts reach past the last point that stands out of the noise.
     span = Span(float(grid[max(run.start - 2, 0)]), float(grid[min(run.stop + 1, len(grid) - 1)]))
     mask = partial(Mask, vantage=vantage.site_key, span=span, polarisation=polarisation)
@@ -111,10 +114,12 @@ def _mask(
 
     station = Station(context, vantage, front_end, "looking at an ambient")
     station.motion.go_to(Pose(None, None, polarisation))
-    frequencies, high, _ = station.meter.hold(mask_sweep(vantage, span, vantage.bandwidth), 0.0, 3)
-    frequency = float(frequencies[high.argmax()])
+    abilities, step = station.meter.abilities, vantage.bandwidth / 8
+    sweep = legal_sweep(span, vantage.bandwidth, abilities, step=step, seconds=0.1)
+    frequencies, high, _ = station.meter.hold(sweep, 0.0, 3)
+    frequency = vantage.rounded(float(np.median(frequencies[high >= high.max() - 1])))
     wanted = {Detector.AVERAGE, *(line.detector for _, line in lines_at(vantage, frequency))}
-    detectors = sorted(wanted & station.meter.abilities.detectors | {Detector.PEAK})
+    detectors = sorted(wanted & abilities.detectors | {Detector.PEAK})
     readings = station.meter.read(frequency, 1.0, tuple(detectors))
     carrier = readings[Detector.PEAK] - readings.get(Detector.AVERAGE, -np.inf) < 2 * UNMODULATED
     over = max(

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 from planrunner.measure.ceiling import ceiling_over, lines_at
 from planrunner.measure.drift import keep_watching
 from planrunner.measure.pacing import WATCH
-from planrunner.measure.probes import Looker, around
+from planrunner.measure.probes import Looker
 from planrunner.measure.records import (
     Maximum,
     Measurement,
@@ -46,6 +46,7 @@ def take_final(station: Station, target: Target, maximum: Maximum, noise: float)
         each: max(chunk.get(each, -np.inf) for _, chunk in chunks) for each in chunks[-1][1]
     }
     levels = [chunk[Detector.PEAK] for _, chunk in chunks]
+    frequency = visited[int(np.argmax(levels))]
     if station.meter.overloaded:
         trouble = "overload"
     elif not trouble:
@@ -56,8 +57,8 @@ def take_final(station: Station, target: Target, maximum: Maximum, noise: float)
     return Measurement(
         vantage=vantage.key,
         number=target.number,
-        frequency=visited[int(np.argmax(levels))],
-        wandered=_wandered(target, visited),
+        frequency=frequency,
+        wandered=_wandered(target, visited, frequency),
         pose=maximum.pose,
         bandwidth=vantage.bandwidth,
         readings=readings,
@@ -68,6 +69,7 @@ def take_final(station: Station, target: Target, maximum: Maximum, noise: float)
         cuts=maximum.cuts,
         narrow=_narrow_look(looker, frequency),
         trouble=trouble,
+        under=probe.frequency if probe.character == "masked" else None,
     )
 
 
@@ -96,15 +98,13 @@ def _watch(
     vantage, settings = station.vantage, station.vantage.job.test.final
     polarisation = station.motion.polarisation()
     detectors = tuple(dict.fromkeys((Detector.PEAK, *final_detectors(vantage, frequency))))
-    pulsed = probe.hold > 0 and probe.character != "wandering"
-    # A detector starts from rest, so pulses are read in one stretch that holds several of them.
-    length = max(WATCH, 3 * probe.hold) if pulsed else max(CHUNK, probe.hold)
+    length = _stretch(probe)
     if probe.character == "steady" and MICROWAVE.covers(vantage.span):
         detectors = _without_needless_average(station, frequency, detectors)
     chunks: list[tuple[float, Readings]] = []
     visited: list[float] = []
     while True:
-        if chunks and probe.character == "wandering":
+        if chunks and probe.character in ("wandering", "masked"):
             frequency = looker.zoom()[0]
         chunks.append((length, station.meter.read(frequency, length, detectors)))
         visited.append(frequency)
@@ -121,6 +121,17 @@ def _watch(
             return chunks, visited
 
 
+def _stretch(probe: Probe) -> float:
+    """How long one reading lasts.
+
+    A quasi-peak detector starts from rest and takes seconds to charge on pulses, so they get one
+    long reading. What may drift is read in short ones, which show the drift and can follow it.
+    """
+    if probe.character in ("steady", "wandering") or probe.drifts:
+        return max(CHUNK, probe.hold)
+    return max(WATCH / 3 if probe.character == "masked" else WATCH, 3 * probe.hold)
+
+
 def _without_needless_average(
     station: Station, frequency: float, detectors: tuple[Detector, ...]
 ) -> tuple[Detector, ...]:
@@ -132,7 +143,7 @@ def _without_needless_average(
     return tuple(
         each
         for each in detectors
-        if each not in _AVERAGES or peak > ceiling_over(vantage, here, polarisation, each) - 1
+        if each not in _AVERAGES or peak > ceiling_over(vantage, here, polarisation, each) - 1.5
     )
 
 
@@ -153,8 +164,12 @@ def _fell_short(
         _differ(top, min(levels), noise) or _differ(top, maximum.reading, noise)
     ):
         return "unsteady"
-    if probe.character in ("masked", "buried"):
+    if probe.character == "buried":
         return ""
+    if probe.character == "masked":
+        # Only what the prescan saw on top of the ambient has to be there again.
+        added = amplitude(sighting.reading) - 1.5 * amplitude(sighting.ambient or sighting.reading)
+        return "lost" if _differ(float(decibels(added)), top, noise) else ""
     height = sighting.pose.height
     comparable = height is None or not vantage.heights or height in vantage.heights
     expected = max(maximum.reading, sighting.reading) if comparable else maximum.reading
@@ -166,10 +181,10 @@ def _differ(high: float, low: float, noise: float) -> bool:
     return bool(decibels(amplitude(high) - amplitude(noise) / 2) - low > INTERMITTENT)
 
 
-def _wandered(target: Target, visited: list[float]) -> Span:
-    if target.probe.character == "wandering":
-        visited = [*visited, target.sighting.span.start, target.sighting.span.stop]
-    return Span(min(visited), max(visited))
+def _wandered(target: Target, visited: list[float], frequency: float) -> Span:
+    if target.probe.character != "wandering":
+        return Span(frequency, frequency)
+    return Span(min(*visited, target.sighting.frequency), max(*visited, target.sighting.frequency))
 
 
 def _narrow_look(looker: Looker, frequency: float) -> NarrowLook | None:
@@ -184,7 +199,7 @@ def _narrow_look(looker: Looker, frequency: float) -> NarrowLook | None:
         if not narrower:
             return None
         bandwidth = narrower[-1]
-        span = around(station.vantage, Span(frequency, frequency), 0.125)
+        span = station.vantage.around(Span(frequency, frequency), 0.125)
         fine = Probe(frequency=frequency, span=span, bandwidth=bandwidth, character="steady")
         frequency = Looker(station, fine).zoom()[0]
     dwell = max(WATCH, 3 * probe.hold)

@@ -105,13 +105,12 @@ def _stated(
         and each.polarisation in (None, polarisation)
         and (band := each.range.overlap(span))
     ]
-    edges = sorted({span.start, span.stop, *(e for b, _ in bands for e in (b.start, b.stop))})
-    for gap in (Span(*ends) for ends in pairwise(edges)):
-        if not any(band.covers(gap) for band, _ in bands):
-            bands += [
-                (part, each) for band, each in usual(polarisation) if (part := band.overlap(gap))
-            ]
-    return bands
+    return bands + [
+        (part, heights)
+        for gap in span.gaps(band for band, _ in bands)
+        for band, heights in usual(polarisation)
+        if (part := band.overlap(gap))
+    ]
 
 
 def _bands(rows: Sequence[Row], polarisation: Polarisation) -> Bands:

@@ -11,6 +11,7 @@ from planrunner.results.levels import Floats
 LOOK = 0.1  # seconds: the resolution of a watch
 AGREEMENT = 1.5  # dB; the standard allows 2, and a search needs better
 LONGEST_WATCH = 120.0
+_JITTER = 0.7  # dB: looks at noise scatter this much, which a search evens out
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Series:
     @property
     def interval(self) -> float:
         """The shortest look that always agrees with the max hold; 0 if a single one does."""
+        if self.levels.std() < _JITTER and self.top < np.median(self.levels) + 4 * _JITTER:
+            return 0.0
         agreeing = np.flatnonzero(self.levels >= self.top - AGREEMENT)
         misses = int(np.diff(agreeing, prepend=-1, append=len(self.levels)).max()) - 1
         return (misses + 2) * self.spacing if misses else 0.0

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from planrunner.measure.meter import legal_sweep, sweep_time
-from planrunner.measure.vantage import Vantage, azimuth_step
+from planrunner.measure.vantage import Vantage
 from planrunner_hal.protocols import Sweep
 from planrunner_hal.terms import Span
 
@@ -55,7 +55,7 @@ def prescan_pace(vantage: Vantage, span: Span, interval: float = 0.0) -> Pace:
         if slow.dwell in abilities.dwell and sweep_time(slow, abilities) <= 1.2 * hold:
             pace, hold = Pace(slow, sweep_time(slow, abilities)), interval
     # A turning table spends this long in each step, which covers any shorter cycle.
-    passing = azimuth_step(vantage.job) / vantage.job.abilities.turntable.speed
+    passing = vantage.azimuth_step / vantage.job.abilities.turntable.speed
     if vantage.azimuths and not vantage.job.abilities.turntable.manual and hold <= passing:
         return pace
     # With no turning to fill the time, three sweeps tell a steady level from a spike.

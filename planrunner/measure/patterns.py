@@ -10,7 +10,7 @@ from planrunner.measure.motion import AxisName, Look, moves_while_looking
 from planrunner.measure.probes import Looker
 from planrunner.measure.records import Pose
 from planrunner.measure.traces import vertex
-from planrunner.measure.vantage import Vantage, azimuth_step
+from planrunner.measure.vantage import Vantage
 from planrunner.results.levels import Floats, thin_evenly
 from planrunner.results.model import Cut
 from planrunner_hal.terms import Span
@@ -50,7 +50,7 @@ def make_cut(axis: AxisName, pose: Pose, positions: Floats, levels: Floats) -> C
 def search_step(vantage: Vantage, axis: AxisName, frequency: float) -> float:
     """The coarsest step that can't pass over a maximum."""
     if axis == "azimuth":
-        return azimuth_step(vantage.job) / (2 if frequency > 1e9 else 1)
+        return vantage.azimuth_step / (2 if frequency > 1e9 else 1)
     # A quarter of the distance between maxima loses at most 0.7 dB, before refining.
     parts = 3 if vantage.job.abilities.mast.manual else 4
     return min(vantage.fringe(frequency) / parts, 0.75) if vantage.fringe else 0.25

@@ -13,7 +13,7 @@ from planrunner.measure.motion import Look, moves_while_looking, pass_time
 from planrunner.measure.pacing import prescan_pace
 from planrunner.measure.records import Pose, Rotation, TimingCheck
 from planrunner.measure.station import Station
-from planrunner.measure.vantage import Row, Vantage, azimuth_step
+from planrunner.measure.vantage import Row, Vantage
 from planrunner.results.levels import Floats
 from planrunner_hal.protocols import FrontEnd
 
@@ -64,9 +64,7 @@ def prescan_time(vantage: Vantage) -> float:
     turntable, mast = vantage.job.abilities.turntable, vantage.job.abilities.mast
     looks = [prescan_pace(vantage, row.span).look_time for row in vantage.rows]
     if vantage.azimuths:
-        looks = [
-            pass_time(turntable, vantage.azimuths, azimuth_step(vantage.job), t) for t in looks
-        ]
+        looks = [pass_time(turntable, vantage.azimuths, vantage.azimuth_step, t) for t in looks]
     heights = [row.height for row in vantage.rows if row.height is not None]
     return sum(looks) + float(np.abs(np.diff(heights)).sum()) / mast.speed
 
@@ -75,7 +73,7 @@ def _rotate(
     vantage: Vantage, context: Context, row: Row, front_end: FrontEnd, interval: float
 ) -> Rotation:
     station = Station(context, vantage, front_end, "scanning")
-    pace, step = prescan_pace(vantage, row.span, interval), azimuth_step(vantage.job)
+    pace, step = prescan_pace(vantage, row.span, interval), vantage.azimuth_step
     turntable, sweeps = context.rig.turntable.abilities, 0
     turning = moves_while_looking(turntable, step, pace.look_time)
     slack = min(0.8 * (step / turntable.speed - pace.look_time), pace.sweep_time / 2)

@@ -8,26 +8,16 @@ from planrunner.measure.ambient import mask_sweep
 from planrunner.measure.ceiling import transitions
 from planrunner.measure.intervals import LOOK
 from planrunner.measure.meter import legal_sweep, sweep_time
-from planrunner.measure.records import Mask, Probe
+from planrunner.measure.records import Mask, Probe, mask_at
 from planrunner.measure.station import Station
 from planrunner.measure.traces import NOTHING, amplitude, decibels, vertex
-from planrunner.measure.vantage import Vantage
 from planrunner.results.levels import Floats
 from planrunner_hal.protocols import Sweep
-from planrunner_hal.terms import Detector, Span
+from planrunner_hal.terms import Detector
 
 # How much of an ambient's amplitude can't be told from a change in the ambient itself.
 CARRIER_SCATTER = 0.03
 NOISE_SCATTER = 0.3
-
-
-def around(vantage: Vantage, span: Span, bandwidths: float) -> Span:
-    reach = bandwidths * vantage.bandwidth
-    return Span(vantage.span.clamp(span.start - reach), vantage.span.clamp(span.stop + reach))
-
-
-def mask_at(masks: list[Mask], frequency: float) -> Mask | None:
-    return next((mask for mask in masks if frequency in mask.span), None)
 
 
 def scatter(mask: Mask) -> float:
@@ -48,7 +38,7 @@ class Looker:
         self.sweep = legal_sweep(probe.span, probe.bandwidth, self._meter.abilities, seconds=LOOK)
         if probe.character == "masked":
             inputs = station.context.inputs
-            mask = mask_at(list(inputs.all(Mask)), probe.frequency)
+            mask = mask_at(inputs.all(Mask), probe.frequency)
             if mask and mask.background:
                 self._background, self._scatter = inputs.load(mask.background), scatter(mask)
                 self.sweep = mask_sweep(self._vantage, mask.span, probe.bandwidth)
@@ -89,6 +79,8 @@ class Looker:
             return self._zoom_by_readings()
         if self._background is not None:
             frequencies, levels = self.held(self.sweep, max(2 * probe.hold, 5 * self.time))
+            if np.ptp(levels[levels > NOTHING]) == 0:  # the EUT adds nothing that shows
+                return probe.frequency, float(levels.max())
         else:
             seconds = 2 * probe.hold if probe.sweeps else 0.0
             frequencies, levels = self.held(self._zoom_sweep(), seconds)
@@ -124,11 +116,6 @@ class Looker:
 
     def _snapped(self, frequency: float) -> float:
         """A frequency that can't be told from a limit's transition is measured at it."""
-        near = (
-            e for e in transitions(self._vantage) if abs(e - frequency) <= self.probe.bandwidth / 8
-        )
-        # More figures than this would only be noise.
-        resolution = 10 ** np.floor(np.log10(self.probe.bandwidth / 100))
-        return next(
-            near, self._vantage.span.clamp(float(round(frequency / resolution) * resolution))
-        )
+        vantage, bandwidth = self._vantage, self.probe.bandwidth
+        near = (each for each in transitions(vantage) if abs(each - frequency) <= bandwidth / 8)
+        return next(near, vantage.rounded(frequency, bandwidth))

@@ -5,7 +5,6 @@ from functools import partial
 from planrunner.engine.steps import Context
 from planrunner.measure.final import CHUNK, near_limit
 from planrunner.measure.pacing import WATCH
-from planrunner.measure.probes import mask_at
 from planrunner.measure.records import AmbientCheck, Mask, Measurement, Pose, recorded
 from planrunner.measure.station import Station
 from planrunner.measure.vantage import Vantage
@@ -17,10 +16,10 @@ OPEN_SITES = (Site.OATS, Site.IN_SITU)
 def recheck_ambient(vantages: list[Vantage], context: Context) -> None:
     """All the conditions of one vantage together, so that the EUT is switched off only once."""
     for vantage in vantages:
-        masks = list(recorded(context.inputs, Mask, vantage.site_key))
+        masks = recorded(context.inputs, Mask, vantage.site_key)
         last = {each.number: each for each in recorded(context.inputs, Measurement, vantage.key)}
         for number, measured in last.items():
-            mask = mask_at(masks, measured.frequency)
+            mask = measured.mask(masks)
             # Outdoors a transmitter may have come on the air since the ambient scan.
             exposed = vantage.arrangement.site in OPEN_SITES and near_limit(
                 vantage, measured.frequency, measured.pose.polarisation, measured.readings

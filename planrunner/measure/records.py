@@ -63,6 +63,10 @@ class Mask(Observation, frozen=True, kw_only=True, tag="ambient"):
     background: TraceFile | None = None  # that look with the EUT off, for each polarisation
 
 
+def mask_at(masks: Sequence[Mask], frequency: float) -> Mask | None:
+    return next((mask for mask in masks if frequency in mask.span), None)
+
+
 class TimingCheck(Observation, frozen=True, kw_only=True, tag="timing-check"):
     """Max hold against min hold, with nothing moving. Arrays: frequencies, high, low."""
 
@@ -176,8 +180,12 @@ class Measurement(Observation, frozen=True, kw_only=True, tag="final"):
     character: Character
     interval: float
     cuts: tuple[Cut, ...]
-    narrow: NarrowLook | None = None
     trouble: Trouble = ""
+    under: float | None = None  # the frequency of the ambient that it was sought under
+    narrow: NarrowLook | None = None
+
+    def mask(self, masks: Sequence[Mask]) -> Mask | None:
+        return mask_at(masks, self.under or self.frequency)
 
 
 class AmbientCheck(Observation, frozen=True, kw_only=True, tag="ambient-check"):

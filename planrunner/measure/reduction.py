@@ -26,9 +26,7 @@ def reduce_data(vantage: Vantage, context: Context) -> None:
 def worst_excess(vantage: Vantage, sighting: Sighting) -> float:
     """The most by which a sighting can exceed the limit at its true maximum, in dB."""
     # Its frequency is known to a fraction of the bandwidth, so it may belong to a lower limit.
-    reach = vantage.bandwidth / 2
-    start, stop = sighting.span.start - reach, sighting.span.stop + reach
-    span = Span(vantage.span.clamp(start), vantage.span.clamp(stop))
+    span = vantage.around(sighting.span, 0.5)
     excess = max(
         worst - ceiling_over(vantage, span, each) for each, worst in sighting.worst.items()
     )
@@ -71,20 +69,33 @@ def _select(vantage: Vantage, sightings: list[Sighting]) -> list[Decision]:
     ranked = sorted(
         ((worst_excess(vantage, each), each) for each in sightings), key=lambda e: -e[0]
     )
-    highest = sorted(
-        (each for each in sightings if each.character != "masked"),
-        key=lambda each: ceiling_over(vantage, each.span, each.pose.polarisation) - each.reading,
-    )
-    highest = [each for each in highest if not exclusion_reason(vantage, each.span)]
+    highest = _highest_emissions(vantage, sightings)[: settings.min_frequencies]
     for excess, sighting in ranked:
         keep, reason = _judge(vantage, sighting, excess)
-        if not keep and sighting in highest[: settings.min_frequencies]:
+        if not keep and sighting in highest:
             keep, reason = True, f"among the {settings.min_frequencies} highest emissions"
         if keep and kept >= settings.max_frequencies:
             keep, reason = False, f"cut by max_frequencies ({settings.max_frequencies}): {reason}"
         kept += keep
         decisions.append(Decision(sighting=sighting, kept=keep, reason=reason))
     return decisions
+
+
+def _highest_emissions(vantage: Vantage, sightings: list[Sighting]) -> list[Sighting]:
+    """The EUT's emissions, nearest to the limit first. A hump counts once."""
+
+    def headroom(sighting: Sighting) -> float:
+        return ceiling_over(vantage, sighting.span, sighting.pose.polarisation) - sighting.reading
+
+    own = (each for each in sightings if each.character != "masked")
+    found = []
+    hump_edges: set[float] = set()
+    for sighting in sorted(own, key=headroom):
+        edges = {sighting.span.start, sighting.span.stop}
+        if not edges & hump_edges and not exclusion_reason(vantage, sighting.span):
+            found.append(sighting)
+        hump_edges |= edges
+    return found
 
 
 def _judge(vantage: Vantage, sighting: Sighting, excess: float) -> tuple[bool, str]:

@@ -52,8 +52,12 @@ class _Finder:
 
     def masked(self) -> Iterator[Sighting]:
         """One sighting for each ambient, but for any line that rises clear of it."""
-        clear = self.panorama.high > spread(self.panorama.ambient, 4) + 2 * PROMINENCE
+        rise = self.panorama.high - spread(self.panorama.ambient, 4)
         for mask in self.panorama.masks:
+            # One too weak to have been looked under can hide only what is weak too.
+            clear = rise > (
+                2 * PROMINENCE if mask.background else min(self.vantage.margin, PROMINENCE)
+            )
             inside = (mask.span.start <= self.grid) & (self.grid <= mask.span.stop)
             self.masked_points |= inside & ~clear
             self.unexplained &= ~self.masked_points
@@ -111,9 +115,9 @@ class _Finder:
         own = ~self.masked_points[points] if character != "masked" else self.masked_points[points]
         own = own if own.any() else ~own
         pose, sweeps = self._best_pose(near)
-        ambient = float(panorama.ambient[near].max())
+        ambient = float(panorama.ambient[points].max())
         return Sighting(
-            frequency=span.clamp(float(self.grid[index])) if frequency is None else frequency,
+            frequency=frequency or span.clamp(self.vantage.rounded(self.grid[index])),
             span=span,
             reading=float(
                 (panorama.steady if character == "buried" else panorama.high)[near].max()
@@ -166,8 +170,13 @@ class _Finder:
 
     def _line_frequency(self, index: int) -> float:
         """A line's frequency, from the parabola through its three highest points."""
-        frequency, _ = vertex(self.grid, self.panorama.steady, index)
-        return frequency
+        tops = []
+        for turn in self.panorama.turns:
+            near = np.abs(turn.frequencies - self.grid[index]) <= 0.6 * self.vantage.bandwidth
+            if len(points := np.flatnonzero(near)):
+                top = int(points[turn.steady[points].argmax()])
+                tops.append(vertex(turn.frequencies, turn.steady, top))
+        return self.vantage.rounded(max(tops, key=lambda top: top[1])[0])
 
     def _line_character(self, index: int) -> Character:
         """A line is steady if it follows a smooth pattern as the table turns."""

@@ -6,8 +6,8 @@ import numpy as np
 from msgspec.structs import replace
 
 from planrunner.measure.intervals import Series, watch
-from planrunner.measure.probes import Looker, around, mask_at
-from planrunner.measure.records import Character, Mask, Pose, Probe, Shortlist, Sighting
+from planrunner.measure.probes import Looker
+from planrunner.measure.records import Character, Mask, Pose, Probe, Shortlist, Sighting, mask_at
 from planrunner.measure.station import Station
 from planrunner.measure.traces import NOTHING, amplitude, decibels
 from planrunner.measure.zoom import first_probe, threshold_at
@@ -35,13 +35,18 @@ def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose
         return replace(probe, frequency=Looker(station, probe).zoom()[0])
     masks = list(station.context.inputs.all(Mask))
     if sighting.character == "masked":
-        return _under_ambient(station, probe, mask_at(masks, sighting.frequency))
+        others = _others(
+            station, shortlist, sighting, masks, vantage.around(sighting.span, _DRIFT_REACH)
+        )
+        return _under_ambient(
+            station, replace(probe, blanked=others), mask_at(masks, sighting.frequency)
+        )
 
     threshold = threshold_at(station.context, shortlist, sighting.frequency)
     # Noise lifted the sighting, and a rare burst may be caught a little off tune.
     expected = max(sighting.reading - 6, threshold - 2)
     line = sighting.span.width <= 2 * _DRIFT_REACH * vantage.bandwidth
-    span = around(vantage, sighting.span, _DRIFT_REACH if line else 0.0)
+    span = vantage.around(sighting.span, _DRIFT_REACH if line else 0.0)
     others = _others(station, shortlist, sighting, masks, span)
     probe = replace(probe, span=span, sweeps=True, blanked=others)
     watched = _watch_span(Looker(station, probe), expected)
@@ -52,11 +57,11 @@ def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose
         max(watched.visited.stop, sighting.span.clamp(watched.frequency), sighting.frequency),
     )
     present = watched.series.top >= expected
-    if present and watched.narrow and line and seen.width > 0.75 * vantage.bandwidth:
-        if _lasts(watched.series):
-            span = around(vantage, seen, _DRIFT_REACH + seen.width / vantage.bandwidth)
-            others = _others(station, shortlist, sighting, masks, span)
-            return _paced(replace(probe, span=span, blanked=others), watched.series, "wandering")
+    moves = line and watched.narrow and seen.width > 0.75 * vantage.bandwidth
+    if present and moves and _lasts(watched.series):
+        span = vantage.around(seen, _DRIFT_REACH + seen.width / vantage.bandwidth)
+        others = _others(station, shortlist, sighting, masks, span)
+        return _paced(replace(probe, span=span, blanked=others), watched.series, "wandering")
     wide = sighting.span.width > 4 * vantage.bandwidth
     if present and wide and watched.series.interval <= 1.0:
         return _paced(replace(probe, span=sighting.span), watched.series, "broadband")
@@ -69,7 +74,7 @@ def _at_one_frequency(
     """Pulses that a sweep only stumbles on are all caught by a receiver that stays put."""
     vantage = station.vantage
     frequency = probe.frequency if present else sighting.frequency
-    span = sighting.span if wide else around(vantage, Span(frequency, frequency), 1.0)
+    span = sighting.span if wide else vantage.around(Span(frequency, frequency), 1.0)
     probe = replace(probe, frequency=frequency, span=span, sweeps=False)
     looker = Looker(station, probe)
     series = watch(looker, looker.time, expected, vantage.job.plan.eut.cycle_time)
@@ -85,9 +90,8 @@ def _under_ambient(station: Station, probe: Probe, mask: Mask | None) -> Probe:
     probe = replace(probe, bandwidth=bandwidth, sweeps=True)
     looker = Looker(station, probe)
     series = watch(looker, looker.time, NOTHING, station.vantage.job.plan.eut.cycle_time)
-    # A noisy ambient has highs of its own, which are not worth waiting for.
-    switches = np.ptp(series.levels) > (3 if mask and mask.carrier else 8)
-    return replace(probe, hold=series.interval if switches and not series.smooth else 0.0)
+    # A noisy ambient has small highs of its own, which are not worth waiting for.
+    return _paced(probe, series, "masked") if np.ptp(series.levels) > 3 else probe
 
 
 def _paced(probe: Probe, series: Series, character: Character) -> Probe:
@@ -137,7 +141,7 @@ def _others(
     """The steady lines and ambients that a sweep over a span must not take for the suspect."""
     vantage = station.vantage
     others = [mask.span for mask in masks] + [
-        around(vantage, other.span, 2.0)
+        vantage.around(other.span, 2.0)
         for other in (decision.sighting for decision in shortlist.decisions)
         if other.character == "steady" and other.sweeps
     ]

@@ -3,6 +3,7 @@
 A method describes its geometry as vantages, and the stages do the rest.
 """
 
+import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -101,7 +102,16 @@ class Vantage:
 
     @property
     def margin(self) -> float:
-        return selection_margin(self.job.test, self.span)
+        """How near the limit an emission must be able to come to be measured (7.3.6.3, 8.4)."""
+        stated = self.job.test.reduction.margin
+        return stated if stated is not None else 10.0 if MICROWAVE.covers(self.span) else 6.0
+
+    @property
+    def azimuth_step(self) -> float:
+        by_hand = self.job.abilities.turntable.manual and not MICROWAVE.covers(self.span)
+        return self.job.test.prescan.azimuth_step or (
+            MANUAL_AZIMUTH_STEP if by_hand else AZIMUTH_STEP
+        )
 
     @property
     def step(self) -> float:
@@ -111,8 +121,18 @@ class Vantage:
     @cached_property
     def grid(self) -> Floats:
         """The frequencies on which scans are compared."""
-        points = int(np.ceil(self.span.width / (self.bandwidth / 2))) + 1
+        points = math.ceil(self.span.width / (self.bandwidth / 2)) + 1
         return np.linspace(self.span.start, self.span.stop, points)
+
+    def around(self, span: Span, bandwidths: float) -> Span:
+        """A span widened on each side, as far as the vantage reaches."""
+        reach = bandwidths * self.bandwidth
+        return Span(self.span.clamp(span.start - reach), self.span.clamp(span.stop + reach))
+
+    def rounded(self, frequency: float, bandwidth: float | None = None) -> float:
+        """A frequency without the figures that a filter this wide can't tell."""
+        resolution = 10 ** math.floor(math.log10((bandwidth or self.bandwidth) / 100))
+        return self.span.clamp(float(round(frequency / resolution) * resolution))
 
     def worst_loss(self, frequencies: Floats, polarisation: Polarisation) -> Floats:
         """How far under its true maximum the prescan can read a steady emission, in dB."""
@@ -121,20 +141,8 @@ class Vantage:
         if self.azimuths:
             # Half a step off the narrowest lobe that an EUT is likely to have.
             lobe = np.where(frequencies < 200e6, 60.0, np.where(frequencies <= 1e9, 30.0, 15.0))
-            loss += np.minimum(12 * (azimuth_step(self.job) / 2 / lobe) ** 2, 20.0)
+            loss += np.minimum(12 * (self.azimuth_step / 2 / lobe) ** 2, 20.0)
         return loss
-
-
-def azimuth_step(job: Job[Test]) -> float:
-    usual = MANUAL_AZIMUTH_STEP if job.abilities.turntable.manual else AZIMUTH_STEP
-    return job.test.prescan.azimuth_step or usual
-
-
-def selection_margin(test: Test, span: Span) -> float:
-    """How near the limit an emission must be able to come for it to be measured (7.3.6.3, 8.4)."""
-    if test.reduction.margin is not None:
-        return test.reduction.margin
-    return 10.0 if MICROWAVE.covers(span) else 6.0
 
 
 def full_turn(job: Job[Test]) -> Span:
@@ -162,13 +170,3 @@ def stretches(job: Job[Test], paths: Sequence[SignalPath]) -> list[Stretch]:
 
 def paths_measuring(job: Job[Test], units: Collection[str]) -> list[SignalPath]:
     return [path for path in job.bench.paths if path.unit in units]
-
-
-def uncovered(span: Span, vantages: Sequence[Vantage]) -> list[Span]:
-    """The parts of a span that no vantage measures."""
-    gaps, reached = [], span.start
-    for each in sorted({vantage.span for vantage in vantages}):
-        if each.start > reached:
-            gaps.append(Span(reached, each.start))
-        reached = max(reached, each.stop)
-    return gaps + [Span(reached, span.stop)] * (reached < span.stop)

@@ -5,7 +5,7 @@ from functools import partial
 from msgspec.structs import replace
 
 from planrunner.engine.steps import Context
-from planrunner.measure.probes import Looker, around
+from planrunner.measure.probes import Looker
 from planrunner.measure.records import Probe, Shortlist, Sighting, Target
 from planrunner.measure.station import Station
 from planrunner.measure.vantage import Vantage
@@ -27,7 +27,7 @@ def first_probe(vantage: Vantage, sighting: Sighting) -> Probe:
     line = sighting.character in ("steady", "buried")
     return Probe(
         frequency=sighting.frequency,
-        span=around(vantage, sighting.span, 1.0) if line else sighting.span,
+        span=vantage.around(sighting.span, 1.0) if line else sighting.span,
         bandwidth=vantage.bandwidth,
         character=sighting.character,
     )
@@ -46,7 +46,7 @@ def _zoom(vantage: Vantage, context: Context, shortlist: Shortlist, number: int)
             probe = replace(
                 probe,
                 frequency=frequency,
-                span=around(vantage, Span(frequency, frequency), 1.0),
+                span=vantage.around(Span(frequency, frequency), 1.0),
                 character="wandering" if moved else "steady",
             )
     return Target(vantage=vantage.key, number=number, sighting=sighting, probe=probe)

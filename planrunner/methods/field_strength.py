@@ -1,4 +1,4 @@
-"""Field strength from 30 MHz to 18 GHz: over a ground plane (7.2), or in free space (7.3, 7.2.9.2)."""
+"""Field strength, 30 MHz to 18 GHz: over a ground plane (7.2), or without one (7.2.9.2, 7.3)."""
 
 from collections.abc import Iterator
 
@@ -132,5 +132,5 @@ def _notes(job: FieldStrength, sites: list[Vantage]) -> Iterator[str]:
         if test.site is Site.FAR and below_1ghz and job.plan.eut.placement == "floor":
             yield (
                 "A floor-standing EUT that fails in a fully anechoic room should be measured again "
-                "over a ground plane, above all under 200 MHz in horizontal polarisation (7.2.9.2.2)."
+                "over a ground plane, above all under 200 MHz and horizontally (7.2.9.2.2)."
             )

@@ -6,11 +6,12 @@ from planrunner.documents.plan import Test
 from planrunner.measure.job import Job
 from planrunner.measure.linearity import has_preamplifier, wants_check
 from planrunner.measure.pacing import prescan_pace
-from planrunner.measure.vantage import Vantage, azimuth_step, uncovered
+from planrunner.measure.vantage import Vantage
 from planrunner.measure.verdict.account import distinct
 from planrunner.measure.verdict.adjacent import read_shielded_run
 from planrunner.methods.method import Demand, Setting
 from planrunner.standard.bands import band_of
+from planrunner.standard.heights import TABLE_4_DISTANCES
 from planrunner.units import format_duration, format_frequency, format_span
 from planrunner_hal.terms import Detector, Span
 
@@ -26,7 +27,7 @@ def demands_of(job: Job[Test], vantages: Sequence[Vantage], transducer: str) -> 
             bandwidth=band_of(gap).bandwidth,
             detectors=frozenset({Detector.PEAK}),
         )
-        for gap in uncovered(job.test.range, vantages)
+        for gap in job.test.range.gaps(vantage.span for vantage in vantages)
     ]
     return gaps + list(dict.fromkeys(_demand(each, transducer) for each in distinct(vantages)))
 
@@ -77,7 +78,13 @@ def _demand(vantage: Vantage, transducer: str) -> Demand:
 
 def _settings(vantage: Vantage) -> Iterator[tuple[str, str, tuple[str, ...], str, object]]:
     test, bandwidth = vantage.job.test, vantage.bandwidth
-    yield "Bandwidth", format_frequency(bandwidth), ("receiver", "bandwidth"), "6.5.1", bandwidth
+    yield (
+        "Bandwidth",
+        format_frequency(bandwidth),
+        ("receiver", "bandwidth"),
+        "7.2.6, 7.3.5",
+        bandwidth,
+    )
     yield (
         "Frequency step",
         format_frequency(vantage.step),
@@ -88,7 +95,7 @@ def _settings(vantage: Vantage) -> Iterator[tuple[str, str, tuple[str, ...], str
     dwell = prescan_pace(vantage, vantage.span).sweep.dwell
     yield "Prescan dwell", format_duration(dwell), ("prescan", "dwell"), "6.5.2, B.7", dwell
     if vantage.azimuths:
-        step = azimuth_step(vantage.job)
+        step = vantage.azimuth_step
         yield "Azimuth step", f"{step:g}°", ("prescan", "azimuth_step"), "7.3.6.3, 8.3.2", step
     if heights := vantage.heights:
         rows = "; ".join(
@@ -96,13 +103,13 @@ def _settings(vantage: Vantage) -> Iterator[tuple[str, str, tuple[str, ...], str
             + f" ({format_span(row.span)})" * (row.span != vantage.span)
             for row in vantage.rows
         )
-        usual = "table-4" if vantage.fringe else None
+        usual = "table-4" if vantage.arrangement.distance in TABLE_4_DISTANCES else "auto"
         yield (
             "Prescan heights",
             rows,
             ("prescan", "heights"),
             "8.3.2",
-            test.prescan.heights or usual,
+            test.prescan.heights or (usual if vantage.fringe else None),
         )
         if heights.width:
             scan = f"{heights.start:g} m to {heights.stop:g} m"

@@ -8,7 +8,7 @@ from planrunner.engine.steps import Evidence
 from planrunner.measure.ceiling import budget_of, correction, strictest, u_cispr, u_lab
 from planrunner.measure.linearity import has_preamplifier, is_linear, wants_check
 from planrunner.measure.records import LinearityCheck, Mask, Rotation, TimingCheck, recorded
-from planrunner.measure.vantage import Vantage, azimuth_step
+from planrunner.measure.vantage import Vantage
 from planrunner.measure.verdict.findings import Findings, condition_of
 from planrunner.results.model import Table
 from planrunner.standard import uncertainty
@@ -83,7 +83,7 @@ def _timing(vantages: Sequence[Vantage], evidence: Evidence) -> str:
     if not checks or not turns:
         return ""
     vantage = vantages[0]
-    passing = azimuth_step(vantage.job) / vantage.job.abilities.turntable.speed
+    passing = vantage.azimuth_step / vantage.job.abilities.turntable.speed
     everywhere = min(turn.hold or max(passing, turn.sweep_time) for turn in turns)
     revisit = 1.5 * max(turn.sweep_time for turn in turns)
     found = "found none"
@@ -92,9 +92,9 @@ def _timing(vantages: Sequence[Vantage], evidence: Evidence) -> str:
     return (
         f"Max hold against min hold {found}. The longest interval that this run was sure to catch "
         f"is {format_duration(min(turn.dwell for turn in turns))} for pulses of any length. For "
-        f"bursts of {format_duration(revisit)} or more it is {format_duration(everywhere)} at every "
-        f"prescan position, and {format_duration(min(check.seconds for check in checks))} at one. "
-        "Rarer or shorter ones were caught only if a sweep met them."
+        f"bursts of {format_duration(revisit)} or more it is {format_duration(everywhere)} at "
+        f"every prescan position, and {format_duration(min(each.seconds for each in checks))} at "
+        "one. Rarer or shorter ones were caught only if a sweep met them."
     )
 
 

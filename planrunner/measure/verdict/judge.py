@@ -6,7 +6,7 @@ from planrunner.documents.plan import Test
 from planrunner.engine.steps import Evidence
 from planrunner.measure.job import Job
 from planrunner.measure.records import Rotation, Shortlist, recorded
-from planrunner.measure.vantage import Vantage, uncovered
+from planrunner.measure.vantage import Vantage
 from planrunner.measure.verdict import account
 from planrunner.measure.verdict.findings import Findings
 from planrunner.measure.verdict.sensitivity import check_noise, check_overload
@@ -27,7 +27,7 @@ def judge_vantages(
 ) -> TestResult:
     """Judge what `stages.procedure` recorded. A method adds its own facts and notes."""
     findings = Findings(notes=[*notes, *_exclusions(job)])
-    for gap in uncovered(job.test.range, vantages):
+    for gap in job.test.range.gaps(vantage.span for vantage in vantages):
         reason = f"the bench has no path for {format_span(gap)}"
         findings.doubts.append(Doubt(code="not-measured", reason=reason, advice="Add one."))
     scanned = []
@@ -72,6 +72,6 @@ def _shortlist(vantage: Vantage, evidence: Evidence, findings: Findings) -> Shor
 
 def _exclusions(job: Job[Test]) -> list[str]:
     return [
-        f"The verdict does not cover {format_span(each.range)}, which the plan excludes: {each.reason}"
+        f"The plan excludes {format_span(each.range)} from the verdict: {each.reason}"
         for each in job.test.reduction.exclude
     ]

@@ -36,10 +36,10 @@ def separate(judged: Judged, check: AmbientCheck, mask: Mask | None) -> Separati
     if ratio >= NEGLIGIBLE and (clear or verdict is Verdict.FAIL):
         return Separation(verdict, "", judged.plain_row())
     if verdict is Verdict.PASS and clear:
+        if mask is None:
+            return Separation(verdict, "", judged.plain_row())
         basis = "EUT and ambient together are under the limit (6.1.1)"
-        return Separation(
-            verdict, basis if mask else "", judged.plain_row([f"{basis}."] * bool(mask))
-        )
+        return Separation(verdict, basis, judged.plain_row([f"{basis}."]) if ratio > 1 else None)
     if failure := _narrow_failure(judged, check) or _failure(
         judged, check, mask, detector, verdict
     ):
@@ -102,7 +102,10 @@ def _compliance(judged: Judged, check: AmbientCheck, mask: Mask) -> Separation |
     scatter = (
         (CARRIER_SCATTER if mask.carrier else NOISE_SCATTER) + amplitude(abs(check.change)) - 1
     )
-    added, unseen = np.maximum(amplitude(total) - amplitude(ambient), 0), scatter * amplitude(highest)
+    added, unseen = (
+        np.maximum(amplitude(total) - amplitude(ambient), 0),
+        scatter * amplitude(highest),
+    )
     if decibels(added + unseen) > judged.ceiling:
         return None
     if added < unseen:

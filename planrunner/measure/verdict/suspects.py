@@ -1,4 +1,4 @@
-"""Accounting for every sighting of a vantage: by a final, by its distance from the limit, or not."""
+"""Accounting for each sighting of a vantage: by a final, by its low level, or with a doubt."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,6 @@ from planrunner.measure import records
 from planrunner.measure.ceiling import correction, strictest
 from planrunner.measure.final import NEAR_LIMIT
 from planrunner.measure.intervals import LONGEST_WATCH
-from planrunner.measure.probes import mask_at
 from planrunner.measure.recheck import OPEN_SITES
 from planrunner.measure.records import Decision, Measurement, Shortlist, recorded
 from planrunner.measure.reduction import UNSEEN_LOBE, exclusion_reason, worst_excess
@@ -52,7 +51,7 @@ _UNDER_AMBIENT = (
 class Suspects:
     def __init__(self, vantage: Vantage, evidence: Evidence, findings: Findings) -> None:
         self._vantage, self._findings = vantage, findings
-        self._masks = list(recorded(evidence, records.Mask, vantage.site_key))
+        self._masks = recorded(evidence, records.Mask, vantage.site_key)
         self._measured: dict[int, list[Measurement]] = {}
         for each in recorded(evidence, Measurement, vantage.key):
             self._measured.setdefault(each.number, []).append(each)
@@ -106,7 +105,7 @@ class Suspects:
         """The highest attempt gives the level, and the last says whether it can be trusted."""
         vantage, last = self._vantage, attempts[-1]
         measured = max(attempts, key=lambda each: excess(vantage, each))
-        mask = mask_at(self._masks, measured.frequency)
+        mask = measured.mask(self._masks)
         check = self._checks.get(last.number)
         if check and (mask or abs(check.frequency - measured.frequency) > vantage.bandwidth):
             measured = last  # the one that was read again with the EUT off
