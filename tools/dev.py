@@ -1,0 +1,69 @@
+"""Set up a private Python environment in .venv, then run one job in it.
+
+python tools/dev.py demo     a class B test on mock hardware
+python tools/dev.py test     the tests; further arguments go to pytest
+python tools/dev.py check    ruff, mypy, import-linter and an install outside the checkout
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+VENV = ROOT / ".venv"
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(SCRIPTS / "python")
+
+# For each job: the extras that it needs, and its commands. Arguments go to the last one.
+JOBS = {
+    "demo": ("", [[PYTHON, "-m", "planrunner", "dry-run", "plans/class-b-3m.yaml"]]),
+    "test": ("[test]", [[PYTHON, "-m", "pytest", "-n", "auto"]]),
+    "check": (
+        "[dev]",
+        [
+            [PYTHON, "-m", "ruff", "check", "."],
+            [PYTHON, "-m", "ruff", "format", "--check", "."],
+            [PYTHON, "-m", "mypy"],
+            [str(SCRIPTS / "lint-imports")],
+            [PYTHON, "tools/check_install.py"],
+        ],
+    ),
+}
+
+
+def set_up(extras: str) -> None:
+    """Install the checkout, unless that was done with the same extras and pyproject.toml."""
+    wanted = (ROOT / "pyproject.toml").read_bytes() + f"{ROOT}{extras}".encode()
+    stamp = VENV / f"installed-{hashlib.sha256(wanted).hexdigest()[:12]}"
+    if stamp.exists():
+        return
+    print(f"Installing planrunner{extras} into {VENV}; this takes a minute, once.", flush=True)
+    if not any(SCRIPTS.glob("pip*")):
+        venv.create(VENV, with_pip=True)
+    install = ["install", "--quiet", "--disable-pip-version-check", "--editable", f".{extras}"]
+    subprocess.run([PYTHON, "-m", "pip", *install], cwd=ROOT, check=True)
+    stamp.touch()
+
+
+def main() -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 (this script runs before anything is installed)
+        sys.exit(f"planrunner needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    if len(sys.argv) < 2 or sys.argv[1] not in JOBS:
+        sys.exit(__doc__)
+    extras, (*first, last) = JOBS[sys.argv[1]]
+    try:
+        set_up(extras)
+        for command in (*first, last + sys.argv[2:]):
+            subprocess.run(command, cwd=ROOT, check=True)
+    except subprocess.CalledProcessError as error:
+        return error.returncode
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
