@@ -36,6 +36,9 @@ def write_report(
 
 
 def save(report: Report, target: Path, format: str, template: Path | None = None) -> None:
+    if target.suffix.lower() != f".{format}":
+        # This also keeps a slip of the hand from replacing a run's evidence.
+        raise InputError(Problem(f"{target} is not a .{format} file", "Change its ending."))
     if not all(map(find_spec, _EXTRAS.get(format, ()))):
         mend = f'In planrunner\'s source folder, run: python -m pip install ".[{format}]"'
         raise InputError(Problem(f"{format} reports need the extra planrunner[{format}]", mend))

@@ -8,7 +8,7 @@ from planrunner.documents.plan import Photo, ReportDetails, Waiver
 from planrunner.labfiles.files import InputFile
 from planrunner.report import wording
 from planrunner.report.emissions import emissions, worst
-from planrunner.report.model import Banner, Bullets, Facts, Paragraph
+from planrunner.report.model import Banner, Bullets, Facts, Figure, Paragraph
 from planrunner.results import model
 from planrunner.results.model import Verdict
 from planrunner_hal.terms import Detector
@@ -103,6 +103,32 @@ def test_every_term_from_reading_to_margin():
     }
     assert "Margin = limit − level" in terms.note
     assert "Bandwidth: 120 kHz. Dwell: 15 s." in terms.note
+
+
+def test_a_reading_under_several_limits_has_its_terms_shown_once():
+    lenient = final(125, 3, limit=43.5, margin_db=6.5, limit_name="other")
+    report = built(result(lenient, final(125, 3)))
+    assert columns(table(report, "Final measurements"))["Judged against"] == ["other", "class-b"]
+    assert columns(table(report, "From reading to margin"))["Margin"] == ["+3.00"]
+
+
+def test_a_peak_reading_says_which_limit_it_was_held_against():
+    run = result(final(125, 3, detector=Detector.PEAK))
+    assert "(peak against the quasi-peak limit, " in headlines(built(run))
+
+
+def test_imported_traces_do_not_read_like_a_compliance_test():
+    run = result(final(125, -3), source="imported", simulated=False, identities={}, duration_s=0)
+    report = built(run)
+    assert "not a compliance test" in headlines(report)
+    assert not {"Date of test", "Chamber time"} & stated(report).keys()
+    assert not any("set-up" in figure.caption for figure in blocks(report, Figure))
+
+
+def test_a_run_judged_again_names_the_run_that_measured():
+    report = built(result(final(125, 3), rejudges="0123abcd"))
+    assert "Nothing was measured anew" in headlines(report)
+    assert stated(report)["Readings taken from run"] == "0123abcd"
 
 
 def test_columns_that_a_method_leaves_empty_are_hidden():

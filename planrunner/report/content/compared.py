@@ -67,7 +67,7 @@ def changes_table(changes: Sequence[Change]) -> Table | None:
     table.number("Change", "dB", lambda change: change.change_db, wording.signed)
     table.cells(Column("Margin A", "dB", "number"), lambda change: margin_cell(change.a))
     table.cells(Column("Margin B", "dB", "number"), lambda change: margin_cell(change.b))
-    note = f"Change = B − A. {SIGN_CONVENTION}"
+    note = f"Emissions are numbered over both runs. Change = B − A. {SIGN_CONVENTION}"
     if any(change.prescan_level is not None for change in changes):
         note += " In brackets: that run has no final there, and this is its prescan's peak level."
     return table.table_if_any("Change of each emission", note)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from planrunner.report import wording
 from planrunner.report.comparison import Reading
 from planrunner.report.content.tables import BLANK, Tabulator, number_cell
-from planrunner.report.emissions import Emission
+from planrunner.report.emissions import Emission, worst
 from planrunner.report.model import Cell, Column, Table
-from planrunner.results.model import Final, Peak
+from planrunner.results.model import Final, Peak, Verdict
 from planrunner.units import format_duration, format_frequency
-from planrunner_hal.terms import Polarisation
+from planrunner_hal.terms import Detector, Polarisation
 
 SIGN_CONVENTION = "Margin = limit − level, so a negative margin is over the limit."
 _TERM_HEADINGS = {"antenna": "Antenna factor", "preamplifier": "Preamp."}
@@ -23,7 +23,8 @@ class Row(NamedTuple):
 
 
 def rows_of(emissions: Iterable[Emission]) -> list[Row]:
-    return [Row(emission.number, final) for emission in emissions for final in emission.finals]
+    rows = (Row(emission.number, final) for emission in emissions for final in emission.finals)
+    return sorted(rows, key=lambda row: (row.number, wording.condition(row.final), row.final.place))
 
 
 def level_unit(finals: Iterable[Final]) -> str:
@@ -38,7 +39,7 @@ def finals_table(rows: Sequence[Row], simulated: bool) -> Table | None:
     table.text("Pol.", lambda row: _letter(row.final.polarisation))
     table.number("Height", "m", lambda row: row.final.height_m)
     table.whole("Azimuth", "°", lambda row: row.final.azimuth_deg)
-    table.number("Peak", unit, lambda row: row.final.peak_level)
+    table.number("Peak", unit, lambda row: _peak_beside(row.final))
     table.text("Det.", lambda row: wording.DETECTORS[row.final.detector])
     table.number("Level", unit, lambda row: row.final.level)
     table.varying("Judged against", lambda row: _limit_line(row.final))
@@ -49,7 +50,8 @@ def finals_table(rows: Sequence[Row], simulated: bool) -> Table | None:
     return table.table_if_any("Final measurements", f"{key}. {SIGN_CONVENTION}")
 
 
-def terms_table(rows: Sequence[Row]) -> Table | None:
+def terms_table(all_rows: Sequence[Row]) -> Table | None:
+    rows = _one_for_each_reading(all_rows)
     unit = level_unit(row.final for row in rows)
     table = _identify(rows)
     table.text("Det.", lambda row: wording.DETECTORS[row.final.detector])
@@ -69,6 +71,8 @@ def terms_table(rows: Sequence[Row]) -> Table | None:
         "Level = reading + the terms, each with the sign shown: factors and losses add, a gain "
         f"subtracts. {SIGN_CONVENTION} Figures are rounded for print only."
     )
+    if len(rows) < len(all_rows):
+        note += " A reading that several limits apply to is shown with the strictest."
     return table.table_if_any("From reading to margin", note)
 
 
@@ -103,6 +107,18 @@ def margin_cell(final: Final | Reading | None) -> Cell:
     return Cell(cell.text, cell.value, final.verdict if is_over else None)
 
 
+def _one_for_each_reading(rows: Iterable[Row]) -> list[Row]:
+    readings: dict[tuple[int, object], list[Final]] = {}
+    for number, final in rows:
+        taken = (wording.condition(final), final.place, final.polarisation, final.detector)
+        readings.setdefault((number, (*taken, final.reading_dbuv, final.terms)), []).append(final)
+    return [Row(number, worst(finals) or finals[0]) for (number, _), finals in readings.items()]
+
+
+def _peak_beside(final: Final) -> float | None:
+    return None if final.detector == Detector.PEAK else final.peak_level
+
+
 def _identify(rows: Sequence[Row]) -> Tabulator[Row]:
     table = Tabulator(rows)
     table.whole("No.", "", lambda row: row.number)
@@ -120,7 +136,7 @@ def _judge(table: Tabulator[Row], unit: str) -> None:
 
 
 def _is_judged(final: Final) -> bool:
-    return final.limit is not None or final.verdict != "pass"
+    return final.limit is not None or final.verdict != Verdict.PASS
 
 
 def _limit_line(final: Final) -> str:

@@ -52,7 +52,10 @@ def front_page(run: ReportedRun) -> tuple[Block, ...]:
 def worst_margin(final: Final) -> str:
     """A sentence on the final that decides a test or a run."""
     assert final.margin_db is not None
-    details = (final.detector, final.polarisation, wording.condition(final), final.place)
+    detector = str(final.detector)
+    if final.limit_detector not in (None, final.detector):
+        detector += f" against the {final.limit_detector} limit"
+    details = (detector, final.polarisation, wording.condition(final), final.place)
     sentence = (
         f"Worst margin {wording.margin(final.margin_db)} dB at "
         f"{wording.frequency(final.frequency_hz)} ({', '.join(filter(None, details))})"
