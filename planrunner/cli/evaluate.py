@@ -12,7 +12,7 @@ from planrunner.cli.run_options import PATH
 from planrunner.labfiles.hints import Hints
 from planrunner.runs.derived import store_imported
 from planrunner.runs.folder import Run
-from planrunner.runs.importing import Circumstances, Import
+from planrunner.runs.imported.intake import Circumstances, Import
 from planrunner.runs.inputs import Inputs, load_inputs
 from planrunner.runs.rejudge import rejudge
 from planrunner.units import UnitError, parse_quantity

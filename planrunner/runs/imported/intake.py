@@ -20,7 +20,7 @@ from planrunner.labfiles.hints import Hints
 from planrunner.labfiles.table import Table, read_table
 from planrunner.measure.job import Job
 from planrunner.problems import InputError, Position, Problem, did_you_mean
-from planrunner.runs.imported import RAW, ImportedTrace
+from planrunner.runs.imported.trace import RAW, ImportedTrace
 from planrunner.units import format_frequency, format_span
 from planrunner_hal.terms import Detector, Polarisation, Span
 

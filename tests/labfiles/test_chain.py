@@ -1,0 +1,162 @@
+"""A bench's chain, from its YAML and files to signed corrections."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from planrunner.documents.load import load_bench
+from planrunner.problems import InputError
+from planrunner.results.levels import chain_correction
+from planrunner_hal.terms import Polarisation
+from tests.labfiles.lab import ANTENNA, write, write_bench
+
+H, V = Polarisation
+
+
+def element(folder, keys, table=""):
+    write(folder, "t.csv", table)
+    chain = [f"{{{keys}}}"] if "antenna" in keys or "probe" in keys else [ANTENNA, f"{{{keys}}}"]
+    return load_bench(write_bench(folder, *chain)).paths[0].chain[-1]
+
+
+def test_a_chain_worked_by_hand(tmp_path):
+    write(tmp_path, "af.csv", "MHz;dB/m\n30;10\n130;20\n1000;25\n")
+    write(tmp_path, "cable.s2p", "# MHz S DB R 50\n30 0 0 -1 0 -9 0 0 0\n1030 0 0 -3 0 -9 0 0 0\n")
+    write(tmp_path, "gain.txt", "GHz\tGain (dB)\n0.03\t30\n1.03\t20\n")
+    bench = write_bench(
+        tmp_path,
+        "{kind: antenna, file: af.csv}",
+        "{kind: attenuator, value: 6 dB}",
+        "{kind: cable, file: cable.s2p}",
+        "{kind: preamplifier, file: gain.txt}",
+    )
+    correction = chain_correction(load_bench(bench).paths[0], np.array([80e6]), H)
+    assert correction == pytest.approx([15 + 6 + 1.1 - 29.5])
+
+
+@pytest.mark.parametrize(
+    ("keys", "heading", "value", "stored"),
+    [
+        ("kind: cable", "dB", 2, 2),
+        ("kind: cable", "Loss (dB)", 2, 2),
+        ("kind: cable", "S21 (dB)", -2, 2),
+        ("kind: cable", "S21 (dB)", 0.1, -0.1),
+        ("kind: cable, positive_is: gain", "dB", -2, 2),
+        ("kind: cable, positive_is: gain", "Insertion loss (dB)", -2, 2),
+        ("kind: cable, accept_implausible: has a line amplifier", "S21 (dB)", 9, -9),
+        ("kind: preamplifier", "dB", 30, 30),
+        ("kind: preamplifier", "S21 (dB)", 30, 30),
+        ("kind: preamplifier", "Correction (dB)", -30, 30),
+        ("kind: antenna", "dB", -2, -2),
+        ("kind: antenna, unit: dB/m", "dBµV/m", 12, 12),
+        ("kind: current-probe", "dBΩ", 14, -14),
+    ],
+)
+def test_signs(tmp_path, keys, heading, value, stored):
+    found = element(tmp_path, f"{keys}, file: t.csv", f"MHz,{heading}\n30,{value}\n1000,{value}\n")
+    assert found.curves[H].values == (stored, stored)
+
+
+@pytest.mark.parametrize(
+    ("keys", "heading", "value", "words"),
+    [
+        ("kind: cable", "dB", -2, "`positive_is: gain`"),
+        ("kind: cable", "dB", -0.2, "`positive_is: gain`"),
+        ("kind: preamplifier", "dB", -30, "`positive_is: loss`"),
+        ("kind: cable", "S21 (dB)", 2, "has a gain of 2 dB at 30 MHz"),
+        ("kind: attenuator", "Loss (dB)", -6, "`accept_implausible: REASON`"),
+        ("kind: preamplifier", "S21 (dB)", -3, "has a loss of 3 dB"),
+        ("kind: antenna", "dB/m", -20, "not a likely antenna factor"),
+        ("kind: antenna", "Gain (dB)", 5, "gain, not its factor"),
+        ("kind: antenna", "dBi", 5, "in dBi"),
+        ("kind: cable", "dB/m", 1, "in dB/m, not in dB"),
+        ("kind: cable", "Loss", 1, "`unit: UNIT`"),
+        ("kind: cable", "S11 (dB)", -20, "`column: 2`"),
+        ("kind: cable, frequency_unit: GHz", "dB", 1, "in MHz, not in GHz"),
+        ("kind: antenna, positive_is: gain", "dB/m", 1, "`positive_is` applies only"),
+        ("kind: cable, value: 1 dB", "dB", 1, "a `value` or a `file`"),
+    ],
+)
+def test_doubtful_tables_are_refused(tmp_path, keys, heading, value, words):
+    with pytest.raises(InputError) as refusal:
+        element(tmp_path, f"{keys}, file: t.csv", f"MHz,{heading}\n30,{value}\n1000,{value}\n")
+    assert words in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ("kind: cable, value: -0.2 dB", "has a gain"),
+        ("kind: preamplifier, value: -30 dB", "has a loss"),
+        ("kind: cable, value: 1 dB, column: 2", "applies only to a `file`"),
+        ("kind: cable, value: 1 dB, size: 1 m", "applies only to an antenna"),
+        ("kind: cable, file: missing.csv", r"bench\.yaml:9:\d+: error: can't read"),
+    ],
+)
+def test_doubtful_keys_are_refused(tmp_path, keys, words):
+    with pytest.raises(InputError, match=words):
+        element(tmp_path, keys)
+
+
+def test_a_preamplifier_may_have_loss_outside_its_path(tmp_path):
+    table = "MHz,S21 (dB)\n1,-20\n30,30\n1000,28\n6000,-5\n"
+    assert element(tmp_path, "kind: preamplifier, file: t.csv", table).curves[H].at(30e6) == 30
+
+
+BOTH = "MHz,3 m (dB/m),,10 m (dB/m),\n,H,V,H,V\n30,1,2,3,4\n1000,1,2,3,4\n"
+
+
+@pytest.mark.parametrize(
+    ("column", "table", "values"),
+    [
+        ("", "MHz,Vertical (dB/m),Horizontal (dB/m)\n30,2,1\n1000,2,1\n", (1, 2)),
+        (", column: 10 m", BOTH, (3, 4)),
+        (", column: {horizontal: 2, vertical: 5}", BOTH, (1, 4)),
+    ],
+)
+def test_a_column_for_each_polarisation(tmp_path, column, table, values):
+    curves = element(tmp_path, f"kind: antenna, file: t.csv{column}", table).curves
+    assert (curves[H].values[0], curves[V].values[0]) == values
+
+
+def test_a_file_for_each_polarisation(tmp_path):
+    write(tmp_path, "v.csv", "MHz,dB/m\n30,7\n1000,7\n")
+    keys = "kind: antenna, file: {horizontal: t.csv, vertical: v.csv}"
+    curves = element(tmp_path, keys, "MHz,dB/m\n30,5\n1000,5\n").curves
+    assert (curves[H].values[0], curves[V].values[0]) == (5, 7)
+
+
+@pytest.mark.parametrize(
+    ("key", "preamble", "at_100_mhz"),
+    [
+        ("", "", 1 + 10 / 11),
+        (", interpolation: log", "", 6),
+        ("", "Frequency Interpolation,Logarithmic\n", 6),
+    ],
+)
+def test_interpolation(tmp_path, key, preamble, at_100_mhz):
+    table = f"{preamble}MHz,dB\n0,0\n10,1\n1000,11\n"
+    curve = element(tmp_path, f"kind: cable, file: t.csv{key}", table).curves[H]
+    assert curve.at(100e6) == pytest.approx(at_100_mhz)
+
+
+def test_an_antennas_geometry(tmp_path):
+    antenna = element(
+        tmp_path,
+        "kind: antenna, value: 20 dB/m, beamwidth: 60 deg, phase_centre: {reference_to_tip: 40 cm, "
+        "centre_to_tip: [{frequency: 1 GHz, value: 10 cm}, {frequency: 200 MHz, value: 90 cm}]}",
+    )
+    assert antenna.beamwidth.at(5e9) == 60
+    assert antenna.phase_centre.centre_to_tip.at(600e6) == pytest.approx(0.5)
+
+
+def test_loading_a_bench_needs_no_slow_library(tmp_path):
+    write(tmp_path, "t.csv", "MHz,dB/m\n30,5\n1000,5\n")
+    code = (
+        "import sys; from planrunner.documents.load import load_bench; load_bench(sys.argv[1]); "
+        "print(sorted({'numpy', 'openpyxl'} & set(sys.modules)))"
+    )
+    bench = write_bench(tmp_path, "{kind: antenna, file: t.csv}")
+    assert subprocess.check_output([sys.executable, "-c", code, bench], text=True).strip() == "[]"

@@ -1,0 +1,153 @@
+"""Imported traces against CISPR 32 class B at 3 m: 40 dBµV/m to 230 MHz, 47 above."""
+
+import json
+
+import pytest
+
+from tests.labfiles.lab import ANTENNA, PLAN, planrunner, write, write_bench
+
+CHAIN = (ANTENNA, "{kind: cable, value: 2 dB}", "{kind: preamplifier, value: 10 dB}")  # +7 dB
+QUASI_PEAK = "Detector,Quasi Peak\nRBW,120000\n"
+
+
+def trace(folder, peak, unit="dBuV", preamble=QUASI_PEAK, floor=None, stop=1000):
+    floor = peak - 25 if floor is None else floor
+    rows = (f"{mhz},{peak if mhz == 100 else floor}\n" for mhz in range(30, stop + 1, 10))
+    return write(folder, "trace.csv", f"{preamble}MHz,{unit}\n{''.join(rows)}")
+
+
+def evaluate(folder, file, *flags, plan=PLAN, chain=CHAIN, **bench):
+    flags += ("--bench", write_bench(folder, *chain, **bench)) if chain else ()
+    plan = write(folder, "plan.yaml", plan)
+    out = folder / "run"
+    return planrunner("evaluate", file, "--plan", plan, "--out", out, "--format", "json", *flags)
+
+
+def outcome(result):
+    test = json.loads(result.stdout)["tests"][0]
+    worst = min(test["finals"], key=lambda final: final["margin_db"])
+    return test, worst
+
+
+@pytest.mark.parametrize(
+    ("unit", "peak", "correction"),
+    [("dBuV", 30, 7), ("dBm", -76.99, 7), ("dBmV", -30, 7), ("dBµV/m", 37, 0)],
+)
+def test_a_trace_is_corrected_once_and_is_never_a_pass(tmp_path, unit, peak, correction):
+    result = evaluate(tmp_path, trace(tmp_path, peak, unit))
+    test, worst = outcome(result)
+    assert (result.exit_code, test["verdict"]) == (3, "inconclusive")
+    assert (worst["frequency_hz"], worst["correction_db"], worst["limit"]) == (
+        100e6,
+        correction,
+        40,
+    )
+    assert worst["level"] == pytest.approx(37, abs=0.001)
+    assert {final["verdict"] for final in test["finals"]} == {"inconclusive"}
+
+
+def test_a_quasi_peak_reading_over_the_limit_fails(tmp_path):
+    result = evaluate(tmp_path, trace(tmp_path, 36))
+    assert (result.exit_code, outcome(result)[1]["margin_db"]) == (1, -3)
+
+
+@pytest.mark.parametrize(
+    ("given", "site", "words"),
+    [
+        ({"preamble": "Detector,Max Peak\nRBW,120000\n"}, "sac", "peak detector may read higher"),
+        ({"preamble": "RBW,120000\n"}, "sac", "the detector is not known"),
+        ({"preamble": "Detector,QP\n"}, "sac", "the bandwidth is not known"),
+        ({"preamble": "Detector,QP\nRBW,1,MHz\n"}, "sac", "too wide"),
+        ({"floor": 34}, "sac", "noise"),
+        ({}, "oats", "ambient"),
+    ],
+)
+def test_over_the_limit_is_not_always_a_proven_failure(tmp_path, given, site, words):
+    result = evaluate(tmp_path, trace(tmp_path, 36, **given), plan=PLAN.replace("sac", site))
+    doubt = outcome(result)[0]["doubts"][0]
+    assert (result.exit_code, doubt["frequency_hz"]) == (3, 100e6)
+    assert words in doubt["reason"]
+
+
+def test_flags_supply_what_a_plain_table_lacks(tmp_path):
+    flags = ("--detector", "quasi-peak", "--bandwidth", "120kHz")
+    assert evaluate(tmp_path, trace(tmp_path, 36, preamble=""), *flags).exit_code == 1
+
+
+def test_it_says_what_the_trace_cannot_show(tmp_path):
+    file = trace(tmp_path, 20, preamble="Detector,QP\nRBW,10000\n", stop=300)
+    doubts = {each["code"]: each for each in outcome(evaluate(tmp_path, file))[0]["doubts"]}
+    assert set(doubts) == {"imported", "not-covered", "bandwidth", "step"}
+    gap = doubts["not-covered"]
+    assert (gap["frequency_hz"], gap["to_frequency_hz"]) == (300e6, 1e9)
+
+
+def test_points_beyond_a_table_are_not_judged(tmp_path):
+    write(tmp_path, "af.csv", "MHz,dB/m\n200,10\n1000,10\n")
+    result = evaluate(tmp_path, trace(tmp_path, 50), chain=["{kind: antenna, file: af.csv}"])
+    test, _ = outcome(result)
+    assert min(final["frequency_hz"] for final in test["finals"]) >= 200e6
+    assert (30e6, 200e6) in [(d["frequency_hz"], d["to_frequency_hz"]) for d in test["doubts"]]
+
+
+def test_every_trace_of_a_file_is_judged(tmp_path):
+    rows = "".join(f"{mhz},10,{30 if mhz == 50 else 5}\n" for mhz in range(30, 100, 10))
+    file = write(tmp_path, "two.csv", "MHz,Trace1 (dBuV),Trace2 (dBuV)\n" + rows)
+    worst = outcome(evaluate(tmp_path, file))[1]
+    assert (worst["frequency_hz"], worst["level"]) == (50e6, 37)
+
+
+def test_a_field_strength_needs_no_bench(tmp_path):
+    assert evaluate(tmp_path, trace(tmp_path, 45, "dBuV/m"), chain=()).exit_code == 1
+
+
+SECOND_PATH = "  - {id: other, range: {from: 30 MHz, to: 1 GHz}, chain: [" + ANTENNA + "]}\n"
+SECOND_TEST = PLAN[PLAN.index("  - id") :].replace("low", "far").replace("3 m", "10 m")
+
+
+@pytest.mark.parametrize(
+    ("given", "setting", "words", "answer"),
+    [
+        ({}, {"chain": ()}, "--bench", None),
+        ({"unit": "dB"}, {}, "a correction, not a trace", None),
+        ({}, {"plan": PLAN + SECOND_TEST}, "--test ID", ("--test", "low")),
+        ({}, {"more": SECOND_PATH}, "--path ID", ("--path", "bilog")),
+        ({"preamble": "Transducer,CABLE\n"}, {}, "corrected twice", ("--path", "bilog")),
+        (
+            {},
+            {"chain": ["{kind: antenna, file: hv.csv}"]},
+            "--polar",
+            ("--polarisation", "vertical"),
+        ),
+    ],
+)
+def test_nothing_is_guessed(tmp_path, given, setting, words, answer):
+    write(tmp_path, "hv.csv", "MHz,H (dB/m),V (dB/m)\n30,1,7\n1000,1,7\n")
+    file = trace(tmp_path, 20, **given)
+    refused = evaluate(tmp_path, file, **setting)
+    assert (refused.exit_code, (tmp_path / "run").exists()) == (2, False)
+    assert words in refused.stderr
+    if answer:
+        assert outcome(evaluate(tmp_path, file, *answer, **setting))[1]["level"] == 27
+
+
+@pytest.mark.parametrize("flags", [("--detector", "average"), ("--bandwidth", "9kHz")])
+def test_a_flag_may_not_contradict_the_file(tmp_path, flags):
+    result = evaluate(tmp_path, trace(tmp_path, 20), *flags)
+    assert (result.exit_code, "the file gives" in result.stderr) == (2, True)
+
+
+def test_the_folder_stands_alone_and_can_be_judged_anew(tmp_path):
+    file, run = trace(tmp_path, 30), tmp_path / "run"
+    evaluate(tmp_path, file)
+    file.unlink()
+    (run / "report.html").unlink()
+    assert planrunner("verify", run).exit_code == 0
+    planrunner("report", run)
+    assert "imported traces" in (run / "report.html").read_text(encoding="utf-8")
+    bench = write_bench(tmp_path, ANTENNA)
+    again = planrunner(
+        "evaluate", run, "--bench", bench, "--out", tmp_path / "b", "--format", "json"
+    )
+    assert (again.exit_code, outcome(again)[1]["level"]) == (1, 45)
+    assert planrunner("evaluate", run, "--unit", "dBm").exit_code == 2
