@@ -1,8 +1,9 @@
 import pytest
 
+from planrunner import dry_run
 from planrunner.problems import InputError
 from planrunner.rules.check import can_run, check_plan, unmeasured
-from tests.rules.plans import plan_with
+from tests.rules.plans import plan_with, write, write_plan
 
 SHORT_DWELL = {"final": {"dwell_near_limit": "5 s"}}
 
@@ -85,3 +86,26 @@ def test_a_waived_gap_is_still_unmeasured_and_a_waived_deviation_is_not(tmp_path
 def test_a_fault_of_the_eut_is_told_once_for_all_tests(tmp_path):
     changes = "{eut: {support_height: 1 m}, more: [{id: other}]}"
     assert found(tmp_path, changes) == [("error", "the table is 1 m high, not 80 cm")]
+
+
+@pytest.mark.parametrize(
+    ("rule", "test", "verdict"),
+    [
+        ("near-limit-dwell", SHORT_DWELL, "pass"),
+        ("polarisations", {"polarisations": ["H"]}, "inconclusive"),
+        (
+            "height-scan",
+            {"maximisation": {"heights": {"from": "1 m", "to": "2 m"}}},
+            "inconclusive",
+        ),
+    ],
+)
+def test_what_a_waiver_does_to_a_run(tmp_path, rule, test, verdict):
+    quiet = write(tmp_path / "scene.yaml", {"planrunner": 1, "emitters": []})
+    changes = {"test": {"range": {"to": "100 MHz"}, **test}}
+    with pytest.raises(InputError, match=rule):
+        dry_run(write_plan(tmp_path / "plan.yaml", changes), scene=quiet, out=tmp_path / "run")
+    plan = write_plan(tmp_path / "plan.yaml", changes | waiver(rule))
+    run = dry_run(plan, scene=quiet, out=tmp_path / "run")
+    assert run.result.verdict == verdict
+    assert "A screening run on a steady EUT." in (run.folder / "report.html").read_text("utf-8")

@@ -3,17 +3,15 @@
 from collections.abc import Iterator
 
 from planrunner.documents.limit_choice import gaps
-from planrunner.documents.plan import Plan, Test
+from planrunner.documents.plan import Test
 from planrunner.rules.rule import ERROR, WARNING, Case, Finding, any_test, at, rule
 from planrunner.rules.scopes import field_strength
 from planrunner.units import format_span
+from planrunner_hal.terms import Span
 
+MOST_NAMED = 10
 SUPPLY_SWING = 0.1  # either side of the rated voltage
 ROUNDING = 0.005  # 110 % of 127 V is set as 140 V
-
-
-def _modes(plan: Plan, test: Test) -> tuple[str, ...]:
-    return test.matrix.modes or plan.eut.modes
 
 
 @rule(
@@ -24,15 +22,18 @@ def _modes(plan: Plan, test: Test) -> tuple[str, ...]:
     "Each of the EUT's modes is measured over the whole range, by one test or another.",
 )
 def every_mode(case: Case[Test]) -> Iterator[Finding]:
-    plan, test = case.plan, case.test
-    for mode in plan.eut.modes:
-        measured = (other.range for other in plan.tests if mode in _modes(plan, other))
-        for gap in gaps(test.range, measured):
-            yield Finding(
-                f"no test measures the mode '{mode}' from {format_span(gap)}",
-                "Add it to the matrix, or waive the rule and say why it can't be the worst mode.",
-                at(test, "matrix", "modes"),
-            )
+    test, modes = case.test, case.plan.eut.modes
+    measured: dict[str, list[Span]] = {mode: [] for mode in modes}
+    for other in case.plan.tests:
+        for mode in other.matrix.modes or modes:
+            measured[mode].append(other.range)
+    missed = {mode: found[0] for mode in modes if (found := gaps(test.range, measured[mode]))}
+    for mode, gap in list(missed.items())[:MOST_NAMED]:
+        yield Finding(
+            f"no test measures the mode '{mode}' from {format_span(gap)}",
+            "Add it to the matrix, or waive the rule and say why it can't be the worst mode.",
+            at(test, "matrix", "modes"),
+        )
 
 
 def _swings(case: Case[Test]) -> list[float]:
