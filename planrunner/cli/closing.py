@@ -42,9 +42,10 @@ def finish(run: Run, output_format: str = "text") -> NoReturn:
 
 def exit_code(run: Run) -> Exit:
     """How a run ended outranks its verdict, so 0, 1 and 3 always mean that it is over."""
-    if run.result.status == "interrupted":
+    status = "complete" if run.result.rejudges else run.result.status
+    if status == "interrupted":
         return Exit.INTERRUPTED
-    if run.result.status != "complete" or not run.digest:
+    if status != "complete" or not run.digest:
         return Exit.FAULT
     return _EXITS[run.result.verdict]
 
@@ -69,7 +70,9 @@ def _lines(run: Run) -> Iterator[str]:
         yield from (printable(_doubt(doubt)) for doubt in test.doubts)
         yield from (printable(f"Note: {note}") for note in test.notes)
     yield ""
-    if result.status != "complete" and result.interruptions:
+    if result.rejudges:
+        yield f"Nothing was measured anew. The readings are those of the run {result.rejudges}.\n"
+    elif result.status != "complete":
         yield printable(
             f"The run was cut short ({result.status}): {result.interruptions[-1].cause}"
         )

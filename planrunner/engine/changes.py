@@ -33,7 +33,7 @@ class Changes:
             return None
         plain = Arrangement(site=wanted.site, distance=wanted.distance, path=self._only_path or "")
         changed = _changed((current.arrangement,) if current else (plain, *self._earlier), wanted)
-        if setup.switch_port:  # the switch picks the path, and so the loop
+        if setup.switch_port and "path" in changed:  # the switch picks the path, and so the loop
             changed -= {"path", "loop_axis"}
         geometry = [own_words] if own_words else _geometry(wanted, changed)
         return " ".join([*geometry, *_wiring(wanted, changed)])

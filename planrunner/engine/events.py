@@ -56,6 +56,7 @@ class Started(_Event, frozen=True, kw_only=True, tag="started"):
     warnings: tuple[str, ...] = ()
     steps: tuple[Planned, ...]
     rejudges: str = ""  # the digest of the run whose readings these are
+    rejudged_at: str = ""
     doubts: dict[str, tuple[Doubt, ...]] = {}  # by test: what keeps it from passing in any case
 
 

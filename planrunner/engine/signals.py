@@ -1,7 +1,9 @@
-"""Turns every request to stop into one KeyboardInterrupt, raised only where it is safe."""
+"""Turns every request to stop into a KeyboardInterrupt, raised only where it is safe."""
 
+import math
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Self
@@ -12,6 +14,9 @@ _CAUSES = {
     "SIGHUP": "the terminal was closed",  # not on Windows
     "SIGBREAK": "Ctrl-Break, or the console was closed",  # only on Windows
 }
+# An interrupt needs a moment to reach the executor. If it is still not there after this many
+# seconds, some library has swallowed it, and the next signal must get through.
+_UNWINDING = 1.0
 
 
 class Signals:
@@ -20,6 +25,7 @@ class Signals:
     def __init__(self) -> None:
         self.received = ""  # the first one, in words
         self._raising = False
+        self._raised_at = -math.inf
         self._handlers = ExitStack()
 
     def __enter__(self) -> Self:
@@ -42,17 +48,17 @@ class Signals:
     def interruptible(self) -> Iterator[None]:
         """Let a signal through, be it one that came earlier."""
         try:
-            self._raising = True
-            self._raise_once()
+            self._raising, self._raised_at = True, -math.inf
+            self._raise_if_due()
             yield
         finally:
             self._raising = False
 
     def _receive(self, number: int, _frame: object) -> None:
         self.received = self.received or _CAUSES[signal.Signals(number).name]
-        self._raise_once()
+        self._raise_if_due()
 
-    def _raise_once(self) -> None:
-        if self.received and self._raising:
-            self._raising = False
+    def _raise_if_due(self) -> None:
+        if self.received and self._raising and time.monotonic() > self._raised_at + _UNWINDING:
+            self._raised_at = time.monotonic()
             raise KeyboardInterrupt(self.received)

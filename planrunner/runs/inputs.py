@@ -76,7 +76,7 @@ def copies_of(files: Files) -> Iterator[tuple[InputCopy, bytes]]:
             number += 1
             path = f"inputs/{number}-{name}"
         source = Path(file.name).resolve()
-        origin = "" if _is_shipped(source) else str(source)
+        origin = "" if _is_shipped(source) else str(source).encode(errors="replace").decode()
         digest = sha256(file.data).hexdigest()
         yield InputCopy(route=route, path=path, sha256=digest, origin=origin), file.data
 

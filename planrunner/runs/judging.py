@@ -1,5 +1,6 @@
 """From a journal to a result. Pure: it serves a run, a break, `verify` and re-judging alike."""
 
+import dataclasses
 from collections.abc import Sequence
 from typing import Literal
 
@@ -37,6 +38,9 @@ def verdict_step(test: str) -> str:
 
 
 def jobs_of(plan: Plan, bench: Bench, abilities: RigAbilities) -> tuple[Job[Test], ...]:
+    if not abilities.has_switch:  # its ports then mean nothing, and a person must be asked
+        paths = tuple(dataclasses.replace(path, switch=None) for path in bench.paths)
+        bench = dataclasses.replace(bench, paths=paths)
     return tuple(Job(plan=plan, test=test, bench=bench, abilities=abilities) for test in plan.tests)
 
 
@@ -76,6 +80,8 @@ def conclude(
         fingerprint=start.fingerprint,
         software=start.software,
         seed=start.seed,
+        source=start.source,
+        rejudges=start.rejudges,
         started_at=start.at,
         finished_at=next(at for e in reversed(history.events) if (at := getattr(e, "at", ""))),
         identities=start.identities,

@@ -17,7 +17,7 @@ def opening(program: Program, rig: Rig) -> events.Started:
         software=__version__,
         source="instruments",
         simulated=rig.simulated,
-        identities={role: identity.text for role, identity in rig.identities.items()},
+        identities={role: identity.text for role, identity in sorted(rig.identities.items())},
         abilities=program.abilities,
         steps=program.planned,
         doubts=waived_gaps(program.plan, program.bench),

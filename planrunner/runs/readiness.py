@@ -7,6 +7,7 @@ from datetime import date
 
 from planrunner.documents.fingerprint import fingerprint
 from planrunner.engine.changes import Changes
+from planrunner.methods.method import Demand
 from planrunner.methods.registry import method_named
 from planrunner.problems import InputError, Problem, Severity, raise_on_errors
 from planrunner.rules.check import can_run, check_plan
@@ -55,7 +56,7 @@ def prepare(
         problems.append(Problem("a scene is for mocks, but this bench has instruments", mend))
     raise_on_errors(problems)
     program = compile_plan(plan, bench, abilities)
-    if not dry and abilities.operator_is_person and not _has_terminal():
+    if not dry and not _has_terminal():
         problems += _needs_a_person(program)
     warnings = raise_on_errors(problems)
     if mocked and not inputs.scene:
@@ -96,8 +97,12 @@ def _has_terminal() -> bool:
 
 
 def _needs_a_person(program: Program) -> Iterator[Problem]:
-    if tasks := list(dict.fromkeys(_tasks(program))):
-        listed = "".join(f"\n  - {task}" for task in tasks[:8])
+    demands = [each for job in program.jobs for each in method_named(job.test.method).demands(job)]
+    tasks = list(_manual_instruments(program, demands))
+    if program.abilities.operator_is_person:
+        tasks += _operators_tasks(program, demands)
+    if tasks:
+        listed = "".join(f"\n  - {task}" for task in list(dict.fromkeys(tasks))[:8])
         yield Problem(
             f"the run needs an operator, but there is no terminal to prompt on:{listed}",
             "Start it from a terminal, or give these jobs to instruments in the bench.",
@@ -105,23 +110,21 @@ def _needs_a_person(program: Program) -> Iterator[Problem]:
         )
 
 
-def _tasks(program: Program) -> Iterator[str]:
-    """What a person would be asked to do."""
+def _manual_instruments(program: Program, demands: Sequence[Demand]) -> Iterator[str]:
     abilities = program.abilities
-    for job in program.jobs:
-        yield from (step.prompt for step in job.test.operator_steps)
-        for demand in method_named(job.test.method).demands(job):
-            if demand.azimuths and abilities.turntable.manual:
-                yield "Turn the EUT."
-            if demand.heights and abilities.mast.manual:
-                yield "Set the antenna's height and polarisation."
-            if demand.operator:
-                yield demand.operator
-    changes = Changes(program.only_path)
-    for setup in (step.setup for step in program.steps if step.setup):
-        if instruction := changes.to(setup):
-            yield instruction
-        state = {"power": True, "mode": setup.eut.mode, "voltage": setup.eut.voltage}
-        for name, wanted in state.items():
-            if wanted and name in abilities.eut_by_hand:
+    if abilities.turntable.manual and any(demand.azimuths for demand in demands):
+        yield "Turn the EUT."
+    if abilities.mast.manual and any(demand.heights for demand in demands):
+        yield "Set the antenna's height and polarisation."
+    for state in (step.setup.eut for step in program.steps if step.setup):
+        wanted = {"power": True, "mode": state.mode, "voltage": state.voltage}
+        for name in sorted(abilities.eut_by_hand):
+            if wanted[name]:
                 yield f"Set the EUT's {name}."
+
+
+def _operators_tasks(program: Program, demands: Sequence[Demand]) -> Iterator[str]:
+    yield from (step.prompt for test in program.plan.tests for step in test.operator_steps)
+    changes = Changes(program.only_path)
+    yield from filter(None, (changes.to(step.setup) for step in program.steps if step.setup))
+    yield from filter(None, (demand.operator for demand in demands))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
-from datetime import date, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -68,15 +68,12 @@ def _first_line(
         )
         for test in now.plan.tests
     }
-    notice = (
-        f"Nothing was measured anew: on {date.today()} the readings of the run with the digest "
-        f"{stored.digest} were judged again."
-    )
     return replace(
         start,
         software=__version__,
         rejudges=stored.digest,
-        warnings=(notice, *start.warnings, *warnings),
+        rejudged_at=events.now(),
+        warnings=(*start.warnings, *warnings),
         doubts={test: tuple(dict.fromkeys(found)) for test, found in doubts.items() if found},
     )
 

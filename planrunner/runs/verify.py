@@ -16,7 +16,7 @@ from planrunner.runs.shelf import RESULT
 from planrunner.units import format_frequency
 
 # Figures and verdicts only: another release may word the same finding in another way.
-_OF_A_RUN = ("simulated", "verdict", "status", "duration_s")
+_OF_A_RUN = ("simulated", "source", "verdict", "status", "duration_s")
 _OF_A_FINAL = (
     *("frequency_hz", "detector", "mode", "voltage_v", "layout"),
     *("azimuth_deg", "height_m", "polarisation"),

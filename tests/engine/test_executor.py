@@ -1,4 +1,5 @@
 import signal
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -208,6 +209,19 @@ def test_a_signal_that_was_held_back_stops_the_run_before_its_first_step():
         executor = Executor(spy_rig()[0], journal, only_path=None)
         stop = executor.run([step("a")], signals.interruptible())
     assert (stop.event.cause, journal.history.items) == ("Ctrl-C", {})
+
+
+def test_an_interrupt_that_a_library_swallowed_does_not_disarm_the_next(monkeypatch):
+    def swallow(_context):
+        with suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        monkeypatch.setattr("planrunner.engine.signals._UNWINDING", -1.0)
+        signal.raise_signal(signal.SIGINT)
+
+    with Signals() as signals:
+        executor = Executor(spy_rig()[0], begin(), only_path=None)
+        stop = executor.run([step("a", swallow)], signals.interruptible())
+    assert stop.event.status == "interrupted"
 
 
 def test_answers_are_journalled():

@@ -61,6 +61,8 @@ DIPOLE = Substitute(height=1.0, polarisation=Polarisation.VERTICAL, offset=(0, -
     [
         ({"path": "horn"}, "Connect the path 'horn' to the receiver."),
         ({"path": "horn", "port": "2"}, ""),
+        ({"path": "loop-y", "port": "2", "loop_axis": "y"}, ""),
+        ({"port": "1", "loop_axis": "y"}, "Select the loop of the y axis."),
         ({"distance": 10}, "Place the antenna 10 m from the EUT."),
         ({"bearing": 120}, "Place the antenna 3 m from the EUT, at a bearing of 120°."),
         ({"site": Site.LOOP_SYSTEM}, "Set up in the loop antenna system."),
