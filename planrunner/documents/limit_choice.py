@@ -41,16 +41,6 @@ def limit_for(table: LimitTable, test: Test) -> Limit:
     )
 
 
-def gaps(wanted: Span, spans: Iterable[Span]) -> list[Span]:
-    """The parts of a span that some others leave uncovered."""
-    found, reached = [], wanted.start
-    for span in sorted(each for each in spans if each.overlap(wanted)):
-        if span.start > reached:
-            found.append(Span(reached, span.start))
-        reached = max(reached, span.stop)
-    return [*found, Span(reached, wanted.stop)] if reached < wanted.stop else found
-
-
 def _on_site(stretch: Stretch, test: Test) -> bool:
     site, _ = test.limit_place
     return site is None or not stretch.sites or site in stretch.sites
@@ -59,13 +49,13 @@ def _on_site(stretch: Stretch, test: Test) -> bool:
 def _applicable(table: LimitTable, test: Test) -> list[Stretch]:
     """The stretches for the test's range and site, at whatever distance."""
     in_range = [each for each in table.stretches if each.segment.span.overlap(test.range)]
-    if missing := gaps(test.range, (each.segment.span for each in in_range)):
+    if missing := test.range.gaps(each.segment.span for each in in_range):
         raise UnitError(
             f"{table.name} has no values from {_listed(map(format_span, missing))}",
             "Narrow the range, or give that part a test of its own with another limit.",
         )
     on_site = [each for each in in_range if _on_site(each, test)]
-    if missing := gaps(test.range, (each.segment.span for each in on_site)):
+    if missing := test.range.gaps(each.segment.span for each in on_site):
         others = [each for each in in_range if each.segment.span.overlap(missing[0])]
         sites = ", ".join(dict.fromkeys(site for each in others for site in each.sites))
         raise UnitError(
@@ -108,7 +98,7 @@ def _is_wanted(stretch: Stretch, chosen: list[Stretch], test: Test) -> bool:
         if each.detector is stretch.detector and each.segment.distance != stretch.segment.distance
     )
     within = stretch.segment.span.overlap(test.range) or test.range
-    return not _preference(stretch, test)[0] or bool(gaps(within, better))
+    return not _preference(stretch, test)[0] or bool(within.gaps(better))
 
 
 def _at_distance(stretch: Stretch, name: str, test: Test) -> tuple[Stretch, str]:
@@ -175,3 +165,6 @@ def _lines(chosen: list[Stretch], test: Test) -> tuple[LimitLine, ...]:
 
 def _listed(texts: Iterable[str]) -> str:
     return "; ".join(dict.fromkeys(filter(None, texts)))
+
+
+gaps = Span.gaps

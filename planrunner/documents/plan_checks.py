@@ -5,7 +5,6 @@ from graphlib import CycleError, TopologicalSorter
 
 from planrunner.documents.convert import Section
 from planrunner.documents.document import Document
-from planrunner.documents.limit_choice import gaps
 from planrunner.documents.plan import BandHeights, Test
 from planrunner.problems import did_you_mean
 from planrunner.standard.bands import BANDS
@@ -74,7 +73,7 @@ def _check_bands(document: Document, test: Test) -> None:
     bands = [each for each in test.prescan.heights or () if isinstance(each, BandHeights)]
     for polarisation in getattr(test, "polarisations", Polarisation) if bands else ():
         spans = (band.range for band in bands if band.polarisation in (None, polarisation))
-        if missing := gaps(test.range, spans):
+        if missing := test.range.gaps(spans):
             document.error(
                 f"heights: no band gives {polarisation} heights from {format_span(missing[0])}",
                 "Add a band, or widen one.",
