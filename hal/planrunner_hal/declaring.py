@@ -48,10 +48,6 @@ def completed(specs: Specs) -> dict[str, InstrumentSpec]:
     return {role: specs.get(role, fallback) for role in roles}
 
 
-def drivers_of(specs: Specs) -> dict[str, str]:
-    return {role: spec.driver for role, spec in completed(specs).items()}
-
-
 def options_of(spec: InstrumentSpec) -> Options:
     """An instrument's options as its driver's types, with every default filled in."""
     return {

@@ -43,7 +43,8 @@ def open_rig(
         ]
         if failures:
             raise InstrumentError("\n".join(failures))
-        yield Rig(clock=clock, **opened)
+        # A simulator's stand-in for the operator keeps the simulator's own time.
+        yield Rig(clock=getattr(opened["operator"], "clock", clock), **opened)
 
 
 @contextmanager

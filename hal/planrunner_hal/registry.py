@@ -3,7 +3,7 @@
 Only `open_rig` touches an instrument, or imports PyVISA or numpy.
 """
 
-from planrunner_hal.declaring import declared, drivers_of, uses_mocks
+from planrunner_hal.declaring import declared, uses_mocks
 from planrunner_hal.opening import open_rig
 from planrunner_hal.spec_checks import SpecFault, check_port, check_specs
 
@@ -12,7 +12,6 @@ __all__ = [
     "check_port",
     "check_specs",
     "declared",
-    "drivers_of",
     "open_rig",
     "uses_mocks",
 ]

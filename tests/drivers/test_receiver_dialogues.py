@@ -22,6 +22,11 @@ ESR_SET_UP_READ = """INST:SEL? -> REC
     INP:ATT:PROT? -> 1"""
 
 
+@pytest.fixture(autouse=True)
+def transcripts_take_no_time(monkeypatch):
+    monkeypatch.setattr("planrunner_hal.visa.receiver._SOONEST", 0.0)
+
+
 def tuning(*detectors, frequency=125e6, dwell=1.0):
     return Tuning(
         frequency=frequency, bandwidth=120e3, dwell=dwell, detectors=detectors, front_end=TEN_DB

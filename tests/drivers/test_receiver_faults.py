@@ -124,10 +124,14 @@ def test_a_narrow_sweep_pays_for_its_steps_and_loses_no_point(dsa, analyser):
     assert dsa.settings[":SENS:SWE:TIME"] == "11"
 
 
-def test_a_late_reply_never_becomes_the_next_reading(esr):
+@pytest.mark.parametrize("own_socket", [True, False], ids=["pyvisa-py", "any VISA"])
+def test_a_late_reply_never_becomes_the_next_reading(esr, monkeypatch, own_socket):
+    if not own_socket:
+        monkeypatch.setattr("planrunner_hal.visa.wire._socket_of", lambda session: None)
     esr.replies[SINGLE] = [Late("77.0"), "40.0", "41.0"]
     with rig_with(receiver=esr.spec("rs-esr", timeout=1.0)) as rig:
         assert [peak(rig.receiver), peak(rig.receiver, frequency=200e6)] == [40.0, 41.0]
+        assert list(rig.receiver.sweep(SWEEP).levels) == [20.0] * 11
 
 
 @pytest.mark.parametrize(
@@ -166,6 +170,16 @@ def test_a_measurement_that_never_ends_is_a_fault(esr):
         pytest.raises(InstrumentError, match="did not end"),
     ):
         peak(rig.receiver, dwell=0.25)
+
+
+def test_a_sweep_that_is_done_at_once_was_never_made(dsa):
+    dsa.replies["*IDN?"] = DSA.replace("SIMULATED", "DSA8A000000000")
+    with (
+        rig_with(receiver=dsa.spec("rigol-dsa800"), time_scale=1) as rig,
+        pytest.raises(InstrumentError, match="a measurement of 100 s after only"),
+    ):
+        peak(rig.receiver, dwell=100.0)
+    assert DSA_TRACE not in dsa.heard
 
 
 def test_an_unchanged_reading_takes_three_round_trips(esr, receiver):

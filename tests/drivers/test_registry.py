@@ -5,7 +5,7 @@ import pytest
 
 from planrunner_hal.abilities import RigAbilities
 from planrunner_hal.errors import InstrumentError
-from planrunner_hal.registry import check_port, check_specs, declared, drivers_of, open_rig
+from planrunner_hal.registry import check_port, check_specs, declared, open_rig
 from planrunner_hal.rig import InstrumentSpec
 from planrunner_hal.terms import Detector, Span
 from tests.drivers.scripted import rig_with
@@ -35,9 +35,6 @@ def test_roles_left_out_are_mocks_among_mocks_and_by_hand_among_real_instruments
     assert mocks.generator
     assert mocks.has_switch
     assert not mocks.operator_is_person
-    assert drivers_of({"receiver": ESR}) == {"receiver": "rs-esr"} | dict.fromkeys(
-        ("turntable", "mast", "eut", "operator"), "manual"
-    )
     real = declared({"receiver": ESR})
     assert (real.mast.manual, real.turntable.manual, real.operator_is_person) == (True, True, True)
     assert (real.generator, real.has_switch) == (None, False)

@@ -127,17 +127,18 @@ class Analyser(ScpiReceiver):
         dialect = self.dialect
         if detector is Detector.QUASI_PEAK and request.bandwidth > 120e3:
             raise UnsupportedError("an analyser has no quasi-peak detector above 120 kHz bandwidth")
-        settings, least = self._settings(request, detector, points), 0.0
+        settings, point_by_point = self._settings(request, detector, points), 0.0
         if detector is Detector.QUASI_PEAK and dialect.quasi_peak_dwell:
             at_each = max(seconds / points, _SHORTEST_QUASI_PEAK)
             settings.append(scpi.at_least(dialect.quasi_peak_dwell, at_each))
-            least = at_each * points
+            point_by_point = at_each * points
         timing = scpi.at_least(f"{dialect.subsystem}SWE:TIME", seconds, alone=True)
         settings += [*where, timing]
 
         def exchange(wire: Wire) -> tuple[Levels, bool]:
-            takes = max(float(scpi.apply(wire, settings)[timing.header]), least)
-            (self._run_polled if dialect.polled else self._run_blocking)(wire, dialect.start, takes)
+            sweep_time = float(scpi.apply(wire, settings)[timing.header])
+            most = max(sweep_time, point_by_point)
+            self._run(wire, dialect.start, least=seconds, most=most, polled=dialect.polled)
             if dialect.binary:
                 levels = binary_levels(wire, dialect.trace, points)
             else:

@@ -26,6 +26,7 @@ _DETECTORS = {
     Detector.RMS: "RMS",
 }
 _TIME_PER_STEP = 0.001  # allowed for retuning, on top of the dwell
+_TIME_PER_BLOCK = 0.1  # and for each transform of a time-domain scan
 _SHORTEST_DWELL = 100e-6  # of the bar graph
 _NO_TIME_DOMAIN = "If it has no time-domain scan, set the option time_domain to false."
 
@@ -70,7 +71,8 @@ class Esr(Analyser):
         ]
 
         def exchange(wire: Wire) -> Reading:
-            self._run_polled(wire, "INIT", float(scpi.apply(wire, settings)["SWE:TIME"]))
+            seconds = float(scpi.apply(wire, settings)["SWE:TIME"])
+            self._run(wire, "INIT", least=seconds, most=seconds, polled=True)
             levels = text_levels(wire, wire.query("TRAC? SINGLE"), len(names))
             return Reading(
                 levels=dict(zip(tuning.detectors, map(float, levels), strict=True)),
@@ -88,10 +90,11 @@ class Esr(Analyser):
         frequencies = _scan_points(sweep, step)
         dwell = float(replies["SCAN1:TIME"])
         if sweep.time_domain:  # it sees at least a hundred bandwidths at once
-            seconds = (dwell + 0.1) * math.ceil(sweep.span.width / (100 * sweep.bandwidth))
+            blocks = math.ceil(sweep.span.width / (100 * sweep.bandwidth))
+            least, most = dwell, (dwell + _TIME_PER_BLOCK) * blocks
         else:
-            seconds = (dwell + _TIME_PER_STEP) * len(frequencies)
-        self._run_polled(wire, "INIT2", seconds)
+            least, most = dwell * len(frequencies), (dwell + _TIME_PER_STEP) * len(frequencies)
+        self._run(wire, "INIT2", least=least, most=most, polled=True)
         levels = binary_levels(wire, "TRAC? TRACE1", len(frequencies))
         return Trace(frequencies=frequencies, levels=levels, overloaded=self._overloaded(wire))
 

@@ -15,6 +15,7 @@ Levels = NDArray[np.float64]
 # In dBµV. Outside lie the fillers that stand for "no result": 9.91E37, −170, −200, −999.
 _LOWEST, _HIGHEST = -150.0, 170.0
 _BRIEF = 0.25  # a measurement shorter than this is over before an abort could help
+_SOONEST = 0.5  # of the time that its settings imply, before which no measurement can be over
 _EVENT_SUMMARY = 1 << 5
 _POLL = 0.02
 
@@ -36,24 +37,27 @@ class ScpiReceiver:
             self._link.halt(["ABOR"], scpi.identify)
             self._measuring = False
 
-    def _run_blocking(self, wire: Wire, start: str, seconds: float) -> None:
-        self._measuring = True
-        wire.expect(f"{start};*OPC?", "1", "+1", takes=seconds)
+    def _run(self, wire: Wire, start: str, *, least: float, most: float, polled: bool) -> None:
+        """Start a measurement, and return at its end. The times are what its settings imply."""
+        began, self._measuring = time.perf_counter(), True
+        if polled and most >= _BRIEF:
+            self._poll(wire, start, most)
+        else:
+            wire.expect(f"{'*CLS;' * polled}{start};*OPC?", "1", "+1", takes=most)
         self._measuring = False
+        # An instrument that ignored the start is "done" at once, and still holds the last result.
+        took = time.perf_counter() - began
+        if took < _SOONEST * least and not self.identity.simulated:
+            raise WireError(f"it ended a measurement of {least:.3g} s after only {took:.3g} s.")
 
-    def _run_polled(self, wire: Wire, start: str, seconds: float) -> None:
-        """Poll for the end, so that the instrument still listens for an abort."""
-        if seconds < _BRIEF:
-            self._run_blocking(wire, f"*CLS;{start}", seconds)
-            return
-        self._measuring = True
+    def _poll(self, wire: Wire, start: str, seconds: float) -> None:
+        """Ask for the end again and again, so that the instrument still listens for an abort."""
         wire.write(f"*CLS;{start};*OPC")
         deadline = time.monotonic() + 2 * seconds + wire.timeout
         while not int(wire.number("*STB?")) & _EVENT_SUMMARY:
             if time.monotonic() > deadline:
                 raise WireError(f"a measurement of {seconds:.3g} s did not end.")
             self._clock.sleep(max(_POLL, min(seconds / 50, 1.0)))
-        self._measuring = False
 
 
 def binary_levels(wire: Wire, query: str, count: int) -> Levels:

@@ -52,10 +52,7 @@ class Wire:
             self.address, open_timeout=math.ceil(self.timeout * 1000), read_termination="\n"
         )
         self._log.note(self.address, "!", "connected")
-        # pyvisa-py can neither turn Nagle's delay off nor tell a closed peer from a silent one.
-        backend = getattr(self._session.visalib, "sessions", {}).get(self._session.session)
-        interface = getattr(backend, "interface", None)
-        self._socket = interface if isinstance(interface, socket.socket) else None
+        self._socket = _socket_of(self._session)
         if self._socket:
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
@@ -178,3 +175,10 @@ class Wire:
             raise
         except Exception as failure:  # VISA backends raise anything, bare Exception included
             raise WireError(why_it_failed(failure, self.address, self._command)) from failure
+
+
+def _socket_of(session: Any) -> socket.socket | None:
+    """pyvisa-py can neither turn Nagle's delay off nor tell a closed peer from a silent one."""
+    backend = getattr(session.visalib, "sessions", {}).get(session.session)
+    interface = getattr(backend, "interface", None)
+    return interface if isinstance(interface, socket.socket) else None
