@@ -23,3 +23,7 @@ tests:
     limit: cispr32-class-b  # `planrunner limits` lists the library
     # All else defaults to what the standard asks: both polarisations, table 4's prescan
     # heights, a 1 to 4 m height scan, quasi-peak finals. `planrunner explain` prints it all.
+
+# For the report, on the day of the test:
+# environment: {temperature: 22 degC, humidity: 45 %}
+# report: {number: EMC-0001, operator: Your name}

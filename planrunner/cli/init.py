@@ -70,7 +70,8 @@ def _moved(document: bytes, name: str) -> bytes:
     """A document with the paths in its heading set for its new place."""
     up = "../" * name.count("/")
     text = re.sub(r"\$schema=(\.\./)+", f"$schema={up}", document.decode())
-    return re.sub(r"(?m)^(# Try it: +)[^\r\n]*", rf"\g<1>{DRY_RUN}", text).encode()
+    text = re.sub(r"(?m)^(# Try it: +)[^\r\n]*", rf"\g<1>{DRY_RUN}", text)
+    return re.sub(r"\bplans/[\w-]+\.yaml", "plan.yaml", text).encode()
 
 
 def _write(folder: Path, contents: dict[str, bytes]) -> list[Path]:

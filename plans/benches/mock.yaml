@@ -4,9 +4,11 @@
 # Try it:  planrunner dry-run plans/class-b-3m.yaml --bench plans/benches/mock.yaml
 planrunner: 1
 name: Mock chamber
+lab: {name: Example lab}
+site: {validation: Example site attenuation report, validation_due: 2099-03-31}
 
 instruments:
-  receiver: {driver: mock}
+  receiver: {driver: mock, serial: R-1, calibration_due: 2099-06-30}
   turntable: {driver: mock, speed: 12 deg/s}
   mast: {driver: mock, speed: 0.15 m/s, travel: {from: 1 m, to: 4 m}}
 
@@ -34,3 +36,13 @@ paths:
           - {frequency: 6 GHz, value: 32 deg}
       - {kind: preamplifier, file: tables/preamplifier.csv, serial: P-5, calibration_due: 2099-06-30}
       - {kind: cable, file: tables/cable.csv, serial: C-3, calibration_due: 2099-06-30}
+
+uncertainty:                # annex C; use your own figures
+  u_cispr: 6.3 dB
+  budget:
+    - {name: Antenna factor, value: 2.0 dB, distribution: normal, k: 2}
+    - {name: Cable loss, value: 0.5 dB, distribution: normal, k: 2}
+    - {name: Receiver, value: 1.5 dB, distribution: rectangular}
+    - {name: Antenna directivity, value: 1.0 dB, distribution: rectangular}
+    - {name: Site, value: 4.0 dB, distribution: triangular}
+    - {name: Mismatch, value: 1.1 dB, distribution: u-shaped}
