@@ -3,7 +3,8 @@
 import re
 import signal
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -60,6 +61,16 @@ def _fault(text: str, roles: tuple[str, ...]) -> Fault:
         message = f"{text!r} names no role that it can strike. Use one of: {', '.join(victims)}."
         raise click.BadParameter(message, param_hint="--fault")
     return Fault(kind, found[2], int(found[3] or 1))
+
+
+@contextmanager
+def _until_stopped() -> Iterator[None]:
+    """Ctrl-C and SIGTERM are how a server ends, even one that a shell put in the background."""
+    with ExitStack() as restore, suppress(KeyboardInterrupt):
+        for number in (signal.SIGINT, signal.SIGTERM):
+            before = signal.signal(number, signal.default_int_handler)
+            restore.callback(signal.signal, number, before)
+        yield
 
 
 @click.command(context_settings={"show_default": True})
@@ -151,9 +162,7 @@ def command(
     lineup = replace(lineup, faults=tuple(_fault(text, tuple(lineup.drivers)) for text in faults))
     scene = load_scene(scene_file) if scene_file else scene_for(load_plan(_EXAMPLE))
     rig = simulated_rig(scene, lineup, seed=seed, site=Site(site), distance=distance)
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), simulate(rig, lineup, bench_file) as addresses:
+    with _until_stopped(), simulate(rig, lineup, bench_file) as addresses:
         click.echo(f"SIMULATED instruments, at {speed:g} times real time:")
         for role, driver in lineup.drivers.items():
             click.echo(f"  {role:<10} {driver:<17} {addresses[role]}")

@@ -67,7 +67,7 @@ def _bench(lineup: Lineup, addresses: Mapping[str, str]) -> dict[str, Any]:
             path["switch"] = port
         for element in path["chain"]:
             if "file" in element:
-                element["file"] = str(DEFAULT_BENCH.with_name(element["file"]).resolve())
+                element["file"] = str(DEFAULT_BENCH.resolve().parent / element["file"])
     heading = {"planrunner": 1, "name": "Simulated bench", "time_scale": lineup.speed}
     return heading | mock | heading | {"instruments": instruments}
 

@@ -19,7 +19,7 @@ class Desk:
 
     def wait(self, seconds):
         self._real += seconds
-        self.timeline.begin_command()
+        self.timeline.catch_up()
 
     def _wait_while(self, busy):
         while busy():

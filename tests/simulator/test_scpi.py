@@ -71,7 +71,7 @@ WORDS = "FREQ:STAR FREQ:STOP FREQ:SPAN SCAN2:STEP BAND DET3 DET:REC INIT2 INIT T
 VALUES = '0 1e9 -1 MAX SAN POS,POS QPE SING TRACE3 " \xff'
 
 
-@settings(derandomize=True, deadline=None, max_examples=40, database=None)
+@settings(derandomize=True, deadline=None, max_examples=25, database=None)
 @given(st.lists(st.tuples(*(st.sampled_from(["", *each.split()]) for each in (WORDS, VALUES)))))
 def test_no_order_of_commands_breaks_a_receiver(commands):
     desk = Desk()

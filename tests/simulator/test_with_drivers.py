@@ -1,5 +1,6 @@
 """Each driver against its server, through PyVISA. The two were written apart from one another."""
 
+from contextlib import ExitStack
 from dataclasses import replace
 
 import numpy as np
@@ -115,6 +116,16 @@ def test_the_supply_feeds_the_eut(tmp_path):
         assert peak(rig) < lit - 30
         rig.eut.apply(EutState(voltage=13.2))
         assert simulator.truth.chamber.eut == EutState(voltage=13.2)
+
+
+def test_the_rigs_clock_is_the_simulators_and_outlives_it(tmp_path):
+    with ExitStack() as drivers:
+        with served(tmp_path, speed=10_000) as simulator:
+            clock = drivers.enter_context(simulator.drivers()).clock
+            clock.sleep(600.0)
+            last = clock.now()
+            assert 600.0 <= last == pytest.approx(simulator.truth.clock.now())
+        assert clock.now() == last
 
 
 def test_the_stand_ins_set_up_the_chamber(tmp_path):

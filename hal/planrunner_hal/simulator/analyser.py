@@ -118,7 +118,7 @@ class Analyser(ScpiInstrument):
         return float(max(2.5 * self["span"] / (self["bandwidth"] * video), 1e-3))
 
     def execute(self, header: str, parameters: str) -> str | bytes | None:
-        self.timeline.attend()
+        self.timeline.note_measuring()
         return super().execute(header, parameters)
 
     def store(self, name: str, value: Any, index: int = 1) -> None:

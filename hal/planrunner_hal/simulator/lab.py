@@ -80,9 +80,7 @@ def serve_lab(rig: MockRig, lineup: Lineup) -> Iterator[dict[str, str]]:
     }
     if lineup.supply:
         devices["eut"].respond(f"VOLT {lineup.supply};OUTP ON")
-    timeline.measuring_on_the_move = lambda: (
-        bool(devices["receiver"].connections) and (table.under_way or mast.under_way)
-    )
+    timeline.run_in_progress = lambda: bool(devices["operator"].connections)
     with serve(set(devices.values())) as ports:
         yield {role: f"TCPIP::{HOST}::{ports[devices[role]]}::SOCKET" for role in lineup.drivers}
 

@@ -24,6 +24,7 @@ class Motor:
         self._timeline = timeline
         self._faults = faults
         self._starting: Event | None = None
+        self._arriving: Event | None = None
         self._stalled = False
         self._relabelled = 0.0  # how far the position shown is from the true one
         travel = axis.abilities.travel
@@ -53,16 +54,22 @@ class Motor:
     def go(self, delay: float = 0.0) -> None:
         """Set off for the target, once the drive has taken `delay` to start."""
         self._timeline.cancel(self._starting)
-        self._timeline.attend()
+        self._timeline.note_measuring()
         self._starting = self._timeline.after(delay, self._start)
 
     def _start(self) -> None:
         self._starting, self.started = None, self._timeline.now
         self._stalled = self._faults.strikes(FaultKind.STALL)
         end = (self.position + self.target) / 2 if self._stalled else self.target
-        self._axis.start(self._axis.abilities.travel.clamp((end - self._relabelled) / self._scale))
+        axis = self._axis
+        end = axis.abilities.travel.clamp((end - self._relabelled) / self._scale)
+        seconds = abs(end - axis.position()) / axis.speed + axis.abilities.settling
+        axis.start(end)
+        self._timeline.cancel(self._arriving)
+        self._arriving = self._timeline.after(seconds, is_arrival=True)
 
     def stop(self) -> None:
+        self._timeline.cancel(self._arriving)
         self._timeline.cancel(self._starting)
         self._starting, self._stalled, self.started = None, False, -math.inf
         self._axis.stop()

@@ -64,9 +64,9 @@ class Port:
     def _answer(self, line: bytes) -> bytes:
         timeline = self.device.timeline
         with timeline.turn:
-            timeline.begin_command()
+            timeline.catch_up()
             reply = self.device.respond(line.decode("latin-1").strip())
-            timeline.end_command()
+            timeline.discount_work()
             if reply is None:
                 return b""
             data = reply.encode("latin-1") if isinstance(reply, str) else reply

@@ -37,6 +37,7 @@ class Ets2090(Device):
 
     def respond(self, line: str) -> str | None:
         """A command that it doesn't know, or won't obey, gets no answer."""
+        self.timeline.note_poll()
         reply = None
         for text in line.upper().split(";"):
             self.timeline.wait_while(lambda: self._deaf and self._motor.under_way)

@@ -37,6 +37,7 @@ class RegisterController(Device):
         self._loaded: str | None = None
 
     def respond(self, line: str) -> str | None:
+        self.timeline.note_poll()
         reply = None
         words = iter(line.split())
         try:

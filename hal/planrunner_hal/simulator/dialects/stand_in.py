@@ -1,7 +1,9 @@
-"""A stand-in for the person in the chamber, who sets things up and runs the EUT.
+"""A stand-in for the person in the chamber, who sets things up, runs the EUT and keeps time.
 
-`ARRANGE` and `APPLY` take JSON, and are answered with `OK`, or with `ERROR` and a reason.
+`ARRANGE`, `APPLY` and `WAIT` take JSON, and are answered with `OK`, or with `ERROR` and a reason.
 """
+
+from typing import Annotated
 
 import msgspec
 
@@ -11,6 +13,8 @@ from planrunner_hal.simulator.faults import Faults
 from planrunner_hal.simulator.server import Device
 from planrunner_hal.simulator.timeline import Timeline
 from planrunner_hal.terms import Arrangement, EutState
+
+_Seconds = Annotated[float, msgspec.Meta(ge=0, le=1e6)]
 
 
 class StandIn(Device):
@@ -24,6 +28,10 @@ class StandIn(Device):
             match word:
                 case "*IDN?":
                     return "planrunner,stand-in,SIMULATED,1"
+                case "TIME?":
+                    return f"{self.timeline.now:.6f}"
+                case "WAIT":
+                    self.timeline.after(msgspec.json.decode(text, type=_Seconds))
                 case "ARRANGE":
                     self._arrange(msgspec.json.decode(text, type=Arrangement))
                 case "APPLY":
