@@ -12,7 +12,7 @@ from planrunner.cli.run_options import PATH
 from planrunner.labfiles.hints import Hints
 from planrunner.runs.derived import store_imported
 from planrunner.runs.folder import Run
-from planrunner.runs.imported.intake import Circumstances, Import
+from planrunner.runs.imported.intake import NO_BENCH, Circumstances, Import
 from planrunner.runs.inputs import Inputs, load_inputs
 from planrunner.runs.rejudge import rejudge
 from planrunner.units import UnitError, parse_quantity
@@ -66,7 +66,7 @@ def command(
     elif plan is None:
         raise click.UsageError("Traces need --plan PLAN, which gives the range and the limit.")
     else:
-        inputs = load_inputs(plan, bench, parameters=parameters, product=product)
+        inputs = load_inputs(plan, bench or NO_BENCH, parameters=parameters, product=product)
         run = _import(sources, inputs, out, has_bench=bench is not None, **about_traces)
     finish(run, output_format)
 

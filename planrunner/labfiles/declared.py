@@ -103,8 +103,13 @@ def interpolation(column: Column) -> Literal["linear", "log"]:
 
 
 def detector(column: Column) -> Detector | None:
-    # "Average" in a name may be the averaging of sweeps, so a stated detector has the last word.
-    return labels.detector(column.detector or column.value.heading)
+    headed = labels.detector(column.value.heading)
+    # "Average" in a heading may be the averaging of sweeps, so the preamble has the last word.
+    return (
+        labels.detector(column.detector)
+        if column.detector and headed is not Detector.PEAK
+        else headed
+    )
 
 
 def bandwidths(column: Column) -> set[float]:

@@ -99,6 +99,7 @@ def test_every_trace_of_a_file_is_judged(tmp_path):
 
 def test_a_field_strength_needs_no_bench(tmp_path):
     assert evaluate(tmp_path, trace(tmp_path, 45, "dBuV/m"), chain=()).exit_code == 1
+    assert "mock" not in (tmp_path / "run" / "report.html").read_text(encoding="utf-8").casefold()
 
 
 SECOND_PATH = "  - {id: other, range: {from: 30 MHz, to: 1 GHz}, chain: [" + ANTENNA + "]}\n"
@@ -129,6 +130,13 @@ def test_nothing_is_guessed(tmp_path, given, setting, words, answer):
     assert words in refused.stderr
     if answer:
         assert outcome(evaluate(tmp_path, file, *answer, **setting))[1]["level"] == 27
+
+
+def test_one_sweep_is_not_shared_out_between_two_antennas(tmp_path):
+    upper = SECOND_TEST.replace("10 m", "3 m").replace("1 GHz", "2 GHz").replace("30 MHz", "1 GHz")
+    horn = SECOND_PATH.replace("1 GHz", "2 GHz").replace("30 MHz", "1 GHz")
+    result = evaluate(tmp_path, trace(tmp_path, 20, stop=2000), plan=PLAN + upper, more=horn)
+    assert (result.exit_code, "one sweep is taken through one path" in result.stderr) == (2, True)
 
 
 @pytest.mark.parametrize("flags", [("--detector", "average"), ("--bandwidth", "9kHz")])

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from planrunner.runs.imported.trace import RAW, ImportedTrace
 from planrunner.units import format_frequency, format_span
 from planrunner_hal.terms import Detector, Polarisation, Span
 
+NO_BENCH = Path(__file__).with_name("no-bench.yaml")
 _VOLTAGES = {"dBuV": 0.0, "dBmV": 60.0, "dBV": 120.0}  # what each needs to become dBµV
 _POWERS = {"dBm": 90.0, "dBW": 120.0}  # the same, across 1 Ω
 
@@ -76,8 +77,7 @@ class Import:
                 for column in candidates(read_columns(file), hints, labels.LEVEL_UNITS):
                     trace = _trace(read_table(column, hints), given)
                     self.warnings += trace.table.warnings
-                    for test in _tests_for(trace, tests):
-                        self._matches.append((trace, test, _path_for(trace, test, bench, given)))
+                    self._matches += _matches(trace, tests, bench, given)
             except InputError as error:
                 problems += error.problems
         if problems:
@@ -134,6 +134,19 @@ def _trace(table: Table, given: Circumstances) -> _Trace:
         stated = " and ".join(map(format_frequency, sorted(bandwidths)))
         raise trace.refusal(f"the file gives the bandwidth as {stated}", "Leave out `--bandwidth`.")
     return trace
+
+
+def _matches(
+    trace: _Trace, tests: list[Test], bench: Bench | None, given: Circumstances
+) -> list[tuple[_Trace, Test, str | None]]:
+    found = [
+        (trace, each, _path_for(trace, each, bench, given)) for each in _tests_for(trace, tests)
+    ]
+    if len({path for _, _, path in found}) > 1:
+        uses = " and ".join(f"{path!r} for test {test.id!r}" for _, test, path in found)
+        message = f"one sweep is taken through one path, but the bench has {uses}"
+        raise trace.refusal(message, "Say which test it was taken for with `--test ID`.")
+    return found
 
 
 def _limit_units(test: Test) -> set[str]:
