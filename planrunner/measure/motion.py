@@ -4,7 +4,7 @@ Only polled positions are trusted: wherever a pass leaves a gap, the axis goes b
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Generic, Literal, TypeVar
@@ -34,6 +34,33 @@ class Look(Generic[T]):
     @property
     def position(self) -> float:
         return (self.began + self.ended) / 2
+
+
+@dataclass(frozen=True)
+class Fix:
+    """Where an axis was polled, and when."""
+
+    instant: float
+    position: float
+
+
+@dataclass(frozen=True)
+class Glimpse(Generic[T]):
+    """A look between two polls of each axis, which moved evenly from one to the other."""
+
+    before: tuple[Fix, ...]  # azimuth, then height
+    after: tuple[Fix, ...]
+    value: T
+
+    @property
+    def seconds(self) -> float:
+        return self.after[-1].instant - self.before[0].instant
+
+    def place_at(self, instant: float) -> list[float]:
+        return [
+            a.position + (b.position - a.position) * (instant - a.instant) / (b.instant - a.instant)
+            for a, b in zip(self.before, self.after, strict=True)
+        ]
 
 
 def moves_while_looking(axis: AxisAbilities, step: float, look_time: float) -> bool:
@@ -71,12 +98,27 @@ class Motion:
 
     def go_to(self, pose: Pose) -> None:
         """Move all that has to move, together where it can. None leaves an axis where it is."""
-        under_way = [self._set_off("azimuth", pose.azimuth)]
-        if self._vantage.heights and self._mast.polarisation() is not pose.polarisation:
-            self._mast.polarise(pose.polarisation)
-        under_way.append(self._set_off("height", pose.height))
-        self.show(pose)
-        for axis in filter(None, under_way):
+        for axis in self._set_out(pose):
+            axis.wait()
+
+    def glide(self, pose: Pose, look: Callable[[], T]) -> Iterator[Glimpse[T]]:
+        """Go to a pose, looking again and again on the way.
+
+        A look during which an axis came to rest is left out: nobody knows when it did.
+        """
+        under_way = self._set_out(pose)
+        moving = [axis for axis in under_way if axis.moving()]
+        before = self._fixes()
+        while moving:
+            value = look()
+            after = self._fixes()
+            still_moving = [axis for axis in moving if axis.moving()]
+            if still_moving == moving:
+                yield Glimpse(before, after, value)
+                before = after
+            else:
+                before, moving = self._fixes(), still_moving
+        for axis in under_way:
             axis.wait()
 
     def scan(
@@ -136,6 +178,24 @@ class Motion:
                 axis.wait()
                 return looks
             began = ended
+
+    def _fixes(self) -> tuple[Fix, ...]:
+        """Poll both axes. One that the method doesn't use stands at 0."""
+        clock, fixes = self._context.rig.clock, []
+        for name, axis in self.axes.items():
+            asked = clock.now()
+            position = axis.position() if self.span(name) else 0.0
+            fixes.append(Fix((asked + clock.now()) / 2, position))
+        return tuple(fixes)
+
+    def _set_out(self, pose: Pose) -> list[Axis]:
+        """Start every axis that has to move, and say which those are."""
+        under_way = [self._set_off("azimuth", pose.azimuth)]
+        if self._vantage.heights and self._mast.polarisation() is not pose.polarisation:
+            self._mast.polarise(pose.polarisation)
+        under_way.append(self._set_off("height", pose.height))
+        self.show(pose)
+        return [axis for axis in under_way if axis]
 
     def _set_off(self, name: AxisName, target: float | None) -> Axis | None:
         axis = self.axes[name]

@@ -10,7 +10,7 @@ from typing import Protocol
 from msgspec.structs import replace
 
 from planrunner.engine.steps import Context
-from planrunner.measure import textbook, thorough
+from planrunner.measure import adaptive, textbook, thorough
 from planrunner.measure.final import take_final
 from planrunner.measure.records import Maximum, Measurement, Pose, Shortlist, Target
 from planrunner.measure.station import Station
@@ -31,7 +31,7 @@ class Strategy(Protocol):
     def search_time(self, vantage: Vantage, suspects: int) -> float: ...
 
 
-STRATEGIES: dict[str, Strategy] = {"textbook": textbook, "adaptive": textbook}
+STRATEGIES: dict[str, Strategy] = {"textbook": textbook, "adaptive": adaptive}
 
 
 def maximise_and_measure(vantage: Vantage, context: Context) -> None:

@@ -139,10 +139,14 @@ class Vantage:
         # Half a step off tune, in a Gaussian filter.
         loss = self.height_loss(frequencies, polarisation) + 6 * (self.step / self.bandwidth) ** 2
         if self.azimuths:
-            # Half a step off the narrowest lobe that an EUT is likely to have.
-            lobe = np.where(frequencies < 200e6, 60.0, np.where(frequencies <= 1e9, 30.0, 15.0))
+            lobe = narrowest_lobe(frequencies)  # and half a step off it
             loss += np.minimum(12 * (self.azimuth_step / 2 / lobe) ** 2, 20.0)
         return loss
+
+
+def narrowest_lobe(frequencies: Floats | float) -> Floats:
+    """The least beamwidth that an EUT is likely to have, in degrees."""
+    return np.where(frequencies < 200e6, 60.0, np.where(frequencies <= 1e9, 30.0, 15.0))
 
 
 def full_turn(job: Job[Test]) -> Span:
