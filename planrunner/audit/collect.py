@@ -19,7 +19,9 @@ SUFFIXES = (".yaml", ".yml")
 _NOT_SEARCHED = {"journal.jsonl", "pyvenv.cfg"}  # these mark a run folder and a virtual environment
 # Lines that other tools' YAML doesn't have. A CI job may well be called planrunner, or tests.
 _OURS = re.compile(
-    rb"(^|[{,])\W{0,3}(planrunner[\"' ]*:[\"' ]*\w|(eut|instruments|emitters) *:)", re.I | re.M
+    rb"""(^|[{,])[ "'\x80-\xff]*planrunner[ "']*:[ "'\x80-\xff]*\w"""  # the version
+    rb"|^[\x80-\xff]*(eut|instruments|emitters) *:",  # or, failing that, a telling key
+    re.IGNORECASE | re.MULTILINE,
 )
 
 
@@ -29,20 +31,23 @@ class _Glance:
     base: str | None = None  # the real path of the plan that it extends
 
 
-def find_documents(paths: Iterable[Path], kinds: Collection[str]) -> list[Path]:
-    """Every file that is named, and the documents of these kinds in every folder, each once."""
-    found: dict[str, Path] = {}
+def find_documents(paths: Iterable[Path], kinds: Collection[str]) -> dict[Path, str | None]:
+    """Every file that is named, and the documents of these kinds in every folder, each once.
+
+    Those from folders come with their kind, which had to be read to find them.
+    """
+    found: dict[str, tuple[Path, str | None]] = {}
     for path in paths:
-        files = [path]
+        files: list[tuple[Path, str | None]] = [(path, None)]
         if isdir(path):  # noqa: PTH112
-            files = [file for file, kind in documents_in(path).items() if kind in kinds]
+            files = [(file, kind) for file, kind in documents_in(path).items() if kind in kinds]
         if not files:
             wanted = f"{next(iter(kinds))}s" if len(kinds) == 1 else "documents"
             mend = "Each is a .yaml or .yml file with the line 'planrunner: 1'."
             raise InputError(Problem(f"there are no {wanted} in {path}", mend))
-        for file in files:
-            found.setdefault(realpath(file), file)
-    return list(found.values())
+        for file, kind in files:
+            found.setdefault(realpath(file), (file, kind))
+    return dict(found.values())
 
 
 def documents_in(folder: Path) -> dict[Path, str]:
@@ -77,7 +82,8 @@ def _glance(path: Path) -> _Glance:
     files = Files()
     with suppress(InputError):
         file = files.open(path, "document")
-        if not _OURS.search(file.data.replace(b"\0", b"")):  # UTF-16 has NULs
+        # Without UTF-16's NULs and old line ends, the keys read the same in any encoding.
+        if not _OURS.search(file.data.replace(b"\0", b"").replace(b"\r", b"\n")):
             return _Glance(None)
         tree = read_tree(file, [])
         link = tree.entries.get("extends")

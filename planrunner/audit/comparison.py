@@ -97,6 +97,10 @@ class _Walk:
             yield self._change(effect, description, before, after)
         if _differ(*(tuple(limit.name for limit in each.held) for each in (before, after))):
             yield self._change(Effect.NEUTRAL, f"named {before} → {after}", before, after)
+        if _differ(
+            *(tuple(limit.loop_diameter for limit in each.held) for each in (before, after))
+        ):
+            yield self._change(Effect.UNSURE, "stated for loops of another size", before, after)
 
     def _change(self, effect: Effect, description: str, before: Value, after: Value) -> Change:
         old, new = self.old.plan.source, self.new.plan.source

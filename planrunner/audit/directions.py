@@ -62,6 +62,15 @@ def stated_and_larger(before: Any, after: Any) -> Effect:
     return larger(before or 0.0, after or 0.0)
 
 
+def _conditions(before: Any, after: Any) -> Effect:
+    # The first that is named takes the place of the usual one.
+    return fuller(before, after) if before else Effect.UNSURE
+
+
+def _layout(before: Any, after: Any) -> Effect:
+    return Effect.WEAKENS if after is None else Effect.UNSURE  # for the same reason
+
+
 def _bandwidth(before: Any, after: Any) -> Effect:
     # A narrower one reads broadband emissions low, and a wider one lets in noise and ambients.
     return gravest([Effect.UNSURE, larger(before, after)])
@@ -76,12 +85,13 @@ _DIRECTIONS: dict[Direction, str] = {
         tests.id  tests.title
         tests.uniform_field  tests.uniform_field.centre_power  tests.uniform_field.front_power
         """,
-    present: "tests  eut.cables  eut.layouts  eut.layouts.cables  tests.operator_steps",
+    present: "tests  eut.cables  tests.operator_steps",
     absent: "waivers  tests.waivers  tests.reduction.exclude",
-    fuller: """
+    fuller: "tests.polarisations  tests.reduction.always  tests.final.detectors",
+    _conditions: """
         eut.modes  eut.voltages  tests.matrix.modes  tests.matrix.voltages  tests.matrix.layouts
-        tests.polarisations  tests.reduction.always  tests.final.detectors
         """,
+    _layout: "eut.layouts  eut.layouts.cables",
     wider: "tests.range  tests.maximisation.heights  eut.source_heights",
     larger: """
         eut.warm_up  tests.prescan.dwell  tests.reduction.margin  tests.reduction.subranges

@@ -14,7 +14,7 @@ from planrunner_hal.terms import Detector, Span
 SAME = 0.005  # dB
 # Published limits for two distances are rounded: 10 dB between 3 m and 10 m, not 10.46.
 ROUNDING = 1.0
-SAMPLES = 32  # between two corners, as curves may cross there
+SAMPLES = 32  # between two corners, as the strictest of several lines may change there
 
 
 @dataclass(frozen=True)
@@ -69,11 +69,19 @@ def _samples(
             # Just inside each end, since at a corner the neighbouring segment holds too.
             ends = (math.nextafter(start, stop), math.nextafter(stop, start))
             rises = [_level(new, end) + shift - _level(old, end) for end in ends]
-            yield _Sample(Span(start, stop), 0.0 if math.isnan(rises[0]) else _greatest(rises))
+            yield from _split(Span(start, stop), *rises)
 
 
-def _greatest(rises: list[float]) -> float:
-    return max(rises) if max(rises) > SAME else min(rises)
+def _split(span: Span, first: float, last: float) -> Iterator[_Sample]:
+    """A stretch with the rise at each end, cut where the curves cross."""
+    if min(first, last) < -SAME and max(first, last) > SAME:
+        crossing = span.start * (span.stop / span.start) ** (first / (first - last))
+        yield _Sample(Span(span.start, crossing), first)
+        yield _Sample(Span(crossing, span.stop), last)
+    elif not math.isnan(first):
+        yield _Sample(span, max(first, last, key=abs))
+    else:
+        yield _Sample(span, 0.0)  # neither has a limit here
 
 
 def _level(lines: list[LimitLine], frequency: float) -> float:

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from pathlib import PurePath
 from typing import Any
-from xml.etree import ElementTree
 
 from planrunner.problems import Position, Problem, Severity
 from planrunner.report.text import printable
@@ -83,6 +82,8 @@ def as_json(outcomes: Sequence[Outcome], command: str) -> str:
 
 def as_junit(outcomes: Sequence[Outcome], command: str) -> str:
     """One test case for each file. Nothing is 'skipped', since CI shows that as green."""
+    from xml.etree import ElementTree  # slow to import
+
     tags = Counter(_junit_tag(outcome) for outcome in outcomes)
     counts = {
         "tests": str(len(outcomes)),

@@ -11,7 +11,7 @@ from planrunner.report.formats.terminal import one_line
 
 WIDTH = 100
 _CELL = 48  # the width at which a cell wraps
-_MARKUP = re.compile(r"[\\`*\[\]<>|~&$]|(?<!\w)_|_(?!\w)|^[#+=-]|(?<=^\d)[.)]")
+_MARKUP = re.compile(r"[\\`*\[\]<>|~&$]|(?<!\w)_|_(?!\w)|^[#+=-]|(?<=^\d)[.)](?= )")
 
 
 @dataclass(frozen=True)

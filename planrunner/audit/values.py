@@ -76,10 +76,12 @@ class Value:
 
     def __str__(self) -> str:
         if self.is_block:
-            given = (f"{key} {part}" for key, part in self.parts.items() if not part.is_empty)
-            return ", ".join(given)
+            given = {key: part for key, part in self.parts.items() if not part.is_empty}
+            return ", ".join(
+                f"{key} {part}" for key, part in given.items() if part.held is not False
+            )
         if self.is_list_of_blocks:
-            return "; ".join(map(str, self.parts.values()))
+            return ", ".join(f"({item})" for item in self.parts.values())
         return "none" if self.is_empty else _shown(self.held, self.path)
 
 

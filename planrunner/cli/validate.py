@@ -41,8 +41,8 @@ def command(
     outcomes = [validate_file(bench, kind="bench")] if bench else []
     fit_bench = load_bench(bench) if bench and outcomes[0].passed else None
     outcomes += [
-        validate_file(file, bench=fit_bench, parameters=parameters, product=product)
-        for file in files
+        validate_file(file, kind=kind, bench=fit_bench, parameters=parameters, product=product)
+        for file, kind in files.items()
         if not (fit_bench and file == bench)
     ]
     if strict:

@@ -9,7 +9,7 @@ from planrunner.documents.limit_table import GIGAHERTZ, LimitTable, Stretch
 from planrunner.documents.plan import DistanceConversion, Test
 from planrunner.labfiles.limit import Limit, LimitLine, Segment, Status
 from planrunner.units import UnitError, format_length, format_span
-from planrunner_hal.terms import Detector, Span
+from planrunner_hal.terms import Detector
 
 _FREE_SPACE = DistanceConversion(slope=20.0, basis="as in free space, clause 7.3")
 _USUAL_DISTANCE = 3.0  # of limits above 1 GHz
@@ -165,6 +165,3 @@ def _lines(chosen: list[Stretch], test: Test) -> tuple[LimitLine, ...]:
 
 def _listed(texts: Iterable[str]) -> str:
     return "; ".join(dict.fromkeys(filter(None, texts)))
-
-
-gaps = Span.gaps

@@ -105,6 +105,7 @@ def test_what_weakens_one_way_strengthens_the_other(tmp_path, strong, weak, key)
         ("test: {receiver: {bandwidth: 1 MHz}}", "may weaken", "120 kHz (default) → 1 MHz"),
         ("test: {receiver: {attenuation: 20 dB}}", "may weaken", "none → 20 dB"),
         ("eut: {size: {width: 31 cm}}", "may weaken", "30 cm → 31 cm"),
+        ("eut: {voltages: [120 V]}", "may weaken", "none → 120 V"),
         ("name: Another", "neutral", "A plan → Another"),
         ("test: {id: renamed}", "neutral", "main → renamed"),
     ],
@@ -151,8 +152,8 @@ def test_a_moved_transition_weakens_the_sliver_between(tmp_path):
 
 def test_curves_that_cross_weaken_one_part_and_strengthen_the_other(tmp_path):
     flat = inline(("30 MHz", "1 GHz", "40 dBuV/m"))
-    slope = inline(("30 MHz", "1 GHz", ["43 dBuV/m", "37 dBuV/m"]))
-    crossing = "173.205 MHz"  # the geometric mean of the ends
+    slope = inline(("30 MHz", "1 GHz", ["43 dBuV/m", "34 dBuV/m"]))
+    crossing = "96.5489 MHz"  # a third of the way: 30 MHz · ∛(1000/30)
     assert curves(tmp_path, flat, slope) == [
         (
             "weakens",
@@ -160,7 +161,7 @@ def test_curves_that_cross_weaken_one_part_and_strengthen_the_other(tmp_path):
         ),
         (
             "strengthens",
-            f"the quasi-peak limit in dBuV/m is up to 3 dB lower from {crossing} to 1 GHz",
+            f"the quasi-peak limit in dBuV/m is up to 6 dB lower from {crossing} to 1 GHz",
         ),
     ]
 

@@ -1,9 +1,12 @@
 import json
+import re
 import subprocess
 import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+import yaml
 
 from planrunner.audit.collect import KINDS, find_documents
 from planrunner.audit.outcomes import Outcome, Status, as_annotations, as_junit
@@ -180,3 +183,19 @@ def test_an_ordinary_plan_needs_no_slow_library(tmp_path):
     imported = {line.split("|")[-1].strip() for line in log.splitlines()}
     assert "yaml" in imported
     assert imported.isdisjoint({"numpy", "networkx", "jinja2", "rich", "pyvisa", "matplotlib"})
+
+
+def test_the_hook_and_the_sample_workflow_are_commands_that_work(tmp_path, monkeypatch):
+    root = Path(__file__).parents[2]
+    (hook,) = yaml.safe_load((root / ".pre-commit-hooks.yaml").read_text(encoding="utf-8"))
+    lines = re.findall(r"run: (planrunner .*)", (root / "docs/ci.md").read_text(encoding="utf-8"))
+    segment = {"from": "30 MHz", "to": "100 MHz", "level": "40 dBuV/m"}
+    write_plan(tmp_path / "plans/a.yaml", {"test": {"range": {"to": "100 MHz"}, "limit": segment}})
+    monkeypatch.chdir(tmp_path)
+    for line in [*lines, " ".join([hook["entry"], *hook["args"]])]:
+        assert run(*line.split()[1:]).exit_code == 0, line
+    assert {path.name for path in Path("results").iterdir()} == {
+        "validate.xml",
+        "dry-run.xml",
+        "runs",
+    }

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from planrunner.documents.limit_choice import gaps
 from planrunner.documents.plan import Test
 from planrunner.rules.rule import ERROR, WARNING, Case, Finding, any_test, at, rule
 from planrunner.rules.scopes import field_strength
@@ -27,7 +26,7 @@ def every_mode(case: Case[Test]) -> Iterator[Finding]:
     for other in case.plan.tests:
         for mode in other.matrix.modes or modes:
             measured[mode].append(other.range)
-    missed = {mode: found[0] for mode in modes if (found := gaps(test.range, measured[mode]))}
+    missed = {mode: found[0] for mode in modes if (found := test.range.gaps(measured[mode]))}
     for mode, gap in list(missed.items())[:MOST_NAMED]:
         yield Finding(
             f"no test measures the mode '{mode}' from {format_span(gap)}",

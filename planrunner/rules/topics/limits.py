@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from math import hypot
 
-from planrunner.documents.limit_choice import gaps
 from planrunner.documents.plan import Plan, Test
 from planrunner.labfiles.limit import Limit
 from planrunner.rules.rule import ERROR, WARNING, Case, Finding, IfWaived, any_test, at, rule
@@ -54,8 +53,8 @@ def whole_spectrum(case: Case[Test]) -> Iterator[Finding]:
         measured = [test.range for test in _tests_under(case.plan, limit)]
         for band in filter(case.test.range.overlap, bands):
             # A published limit holds for whole bands, though a test loads only its own part.
-            unlimited = gaps(band, _spans(limit)) if limit.status == "stated" else []
-            for gap in gaps(band, measured + unlimited):
+            unlimited = band.gaps(_spans(limit)) if limit.status == "stated" else []
+            for gap in band.gaps(measured + unlimited):
                 if gap.stop == case.test.range.start or gap.start == case.test.range.stop:
                     yield Finding(
                         f"the limit '{limit.name}' also holds from {format_span(gap)}, "
@@ -80,7 +79,7 @@ def top_frequency(case: Case[Test]) -> Iterator[Finding]:
         if not clock or not top or case.test is not max(tests, key=lambda test: test.range.stop):
             continue
         asked = Span(min(top, BELOW_1GHZ.stop), top)
-        for gap in gaps(asked, (test.range for test in tests)):
+        for gap in asked.gaps(test.range for test in tests):
             yield Finding(
                 f"with a clock of {format_frequency(clock)}, '{limit.name}' is measured up to "
                 f"{format_frequency(top)}, and no test covers {format_span(gap)}",
@@ -98,7 +97,7 @@ def top_frequency(case: Case[Test]) -> Iterator[Finding]:
     if_waived=IfWaived.REFUSED,
 )
 def excluded_range(case: Case[Test]) -> Iterator[Finding]:
-    if not gaps(case.test.range, (exclusion.range for exclusion in case.test.reduction.exclude)):
+    if not case.test.range.gaps(exclusion.range for exclusion in case.test.reduction.exclude):
         yield Finding(
             "the whole range is excluded",
             "Exclude less, or remove the test.",

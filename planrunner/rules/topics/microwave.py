@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 
-from planrunner.documents.limit_choice import gaps
 from planrunner.documents.plan import FieldStrengthTest
 from planrunner.rules.rule import ERROR, WARNING, Case, Finding, IfWaived, at, rule
 from planrunner.rules.scopes import above_1ghz, listed_heights, part_within
@@ -153,7 +152,7 @@ def heights(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
 
 def _is_seen(part: Span, heights: Iterable[float], width: float) -> bool:
     beams = (around(height, width / 2) for height in heights)
-    return not gaps(Span(part.start, max(part.stop, part.start + 1e-3)), beams)  # even a point
+    return not Span(part.start, max(part.stop, part.start + 1e-3)).gaps(beams)  # even a point
 
 
 @rule(
