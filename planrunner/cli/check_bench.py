@@ -10,8 +10,8 @@ from planrunner.cli.exits import Exit
 from planrunner.cli.options import format_option
 from planrunner.documents.load import load_bench
 from planrunner.problems import InputError, Problem
-from planrunner.report.text import printable
 from planrunner.runs.locks import bench_lock
+from planrunner.text import printable
 from planrunner_hal.checkup import Finding, examine
 
 _STATUS = {"ok": "ok", "fault": "FAULT", "manual": "by hand", "mock": "mock"}

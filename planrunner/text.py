@@ -1,0 +1,17 @@
+"""Keeps users' text from acting as anything but text."""
+
+import re
+
+# Controls, which terminals obey and XML forbids; direction overrides, which can make a figure
+# read backwards; and what UTF-8 can't encode.
+_UNPRINTABLE = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub("\ufffd", text.replace("\r\n", "\n"))
+
+
+def one_line(text: str) -> str:
+    return " ".join(printable(text).split())
