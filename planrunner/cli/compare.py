@@ -9,9 +9,10 @@ from planrunner.cli.options import format_option
 from planrunner.report.comparison import Comparison, compare
 from planrunner.report.content.compared import build_comparison, changes_table, runs_table
 from planrunner.report.content.run import ReportedRun
-from planrunner.report.formats.terminal import one_line, table_text
+from planrunner.report.formats.terminal import table_text
 from planrunner.report.write import save
 from planrunner.runs.folder import open_run
+from planrunner.text import one_line
 
 
 @click.command("compare")

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
-from planrunner.report.formats.terminal import one_line
 from planrunner.report.write import FORMATS, write_report
 from planrunner.runs.folder import open_run
+from planrunner.text import one_line
 
 
 @click.command("report")

@@ -1,13 +1,5 @@
-"""Keeps users' text from acting as anything but text."""
+"""The former home of planrunner.text."""
 
-import re
+from planrunner.text import printable
 
-# Controls, which terminals obey and XML forbids; direction overrides, which can make a figure
-# read backwards; and what UTF-8 can't encode.
-_UNPRINTABLE = re.compile(
-    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
-)
-
-
-def printable(text: str) -> str:
-    return _UNPRINTABLE.sub("\ufffd", text.replace("\r\n", "\n"))
+__all__ = ["printable"]

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from planrunner.documents.plan import Condition
 from planrunner.report.model import SIMULATED
-from planrunner.results.model import Final, Verdict
+from planrunner.results.model import Doubt, Final, Verdict
 from planrunner.units import format_frequency
 from planrunner_hal.terms import Detector, Site
 
@@ -62,6 +62,10 @@ def time(stamp: str) -> str:
         return f"{datetime.fromisoformat(stamp):%Y-%m-%d %H:%M:%S %Z}".strip()
     except ValueError:
         return stamp
+
+
+def where(doubt: Doubt) -> str:
+    return " to ".join(map(frequency, filter(None, (doubt.frequency_hz, doubt.to_frequency_hz))))
 
 
 def label(keyword: str) -> str:

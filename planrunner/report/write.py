@@ -14,8 +14,8 @@ from planrunner.problems import InputError, Problem
 from planrunner.report.content.build import build_report
 from planrunner.report.content.run import ReportedRun
 from planrunner.report.model import Report
-from planrunner.report.text import printable
 from planrunner.results.model import Result
+from planrunner.text import printable
 
 FORMATS = ("html", "pdf", "docx", "csv")
 _EXTRAS = {"pdf": ("typst",), "docx": ("docx", "typst")}  # the modules that each one installs

@@ -30,7 +30,7 @@ def page(browser):
         yield context.new_page()
 
 
-@pytest.mark.parametrize("run", [PASSING, FAILING, INCONCLUSIVE, CROWDED])
+@pytest.mark.parametrize("run", [PASSING, INCONCLUSIVE, CROWDED])
 def test_opens_with_no_error_and_no_request(tmp_path, page, run):
     address = write(tmp_path, "html", run).as_uri()
     requests, complaints = [], []

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from planrunner.documents.bench import Lab
 from planrunner.documents.plan import Photo, ReportDetails, Waiver
 from planrunner.labfiles.files import InputFile
 from planrunner.report import wording
@@ -229,7 +230,9 @@ def test_a_report_without_a_number_gets_one_from_day_and_digest():
     assert built(PASSING, replace(PLAN, report=ReportDetails())).number == "20260304-3FA2C1D4"
 
 
-def test_a_photo_that_is_no_image_is_named_rather_than_dropped():
-    photo = Photo(file=InputFile("front.heic", b"\x00\x01", ("plan", "front.heic")))
-    paragraphs = blocks(built(PASSING, with_eut(photos=(photo,))), Paragraph)
-    assert any("front.heic can't be shown" in paragraph.text for paragraph in paragraphs)
+def test_an_unreadable_photo_or_logo_is_named_rather_than_dropped():
+    photo, logo = (InputFile(name, b"\x00\x01", ("plan", name)) for name in ("a.heic", "b.eps"))
+    plan, bench = with_eut(photos=(Photo(file=photo),)), replace(BENCH, lab=Lab(logo=logo))
+    text = " ".join(each.text for each in blocks(built(PASSING, plan, bench), Paragraph))
+    assert "a.heic can't be shown" in text
+    assert "b.eps can't be shown" in text

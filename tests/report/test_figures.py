@@ -16,7 +16,16 @@ from planrunner.report.figures.spectra import chart_picture, spectrum_picture
 from planrunner.report.figures.svg import BLUE, RED
 from planrunner.results.model import Chart, Cut, Series
 from planrunner_hal.terms import Site
-from tests.report.samples import CROWDED, FAILING, PASSING, PLAN, TEST, final, image_file
+from tests.report.samples import (
+    CROWDED,
+    FAILING,
+    INCONCLUSIVE,
+    PASSING,
+    PLAN,
+    TEST,
+    final,
+    image_file,
+)
 
 
 def elements(picture, tag, **attributes):
@@ -79,6 +88,15 @@ def test_a_crowded_spectrum_says_that_it_leaves_numbers_out_and_keeps_the_worst(
     picture = spectrum_picture(found.spectra[0], found, simulated=False)
     assert {1, 14, 27, 40, 53, 66, 79, 92} <= set(numbers(picture))  # those 1.5 dB over
     assert "Numbers are left out where there is no room" in texts(picture)
+
+
+def test_an_open_point_is_shaded_on_the_spectrum():
+    (found,) = INCONCLUSIVE.tests
+    picture = spectrum_picture(found.spectra[0], found, simulated=False)
+    (band,) = elements(picture, "polygon", **{"fill-opacity": "0.7"})
+    (tick,) = (each for each in elements(picture, "text") if each.text == "100")
+    assert 0 < float(tick.get("x")) - centre(band)[0] < 5  # 98.1 MHz
+    assert "Open point" in texts(picture)
 
 
 def test_a_gap_in_a_trace_is_not_bridged_and_a_lone_point_is_kept():

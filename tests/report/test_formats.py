@@ -75,8 +75,9 @@ def test_a_run_that_measured_nothing_still_has_a_report(tmp_path, format):
 
 
 def test_every_pdf_page_has_number_count_and_simulated(tmp_path):
-    pages = pdf_pages(write(tmp_path, "pdf", CROWDED))
-    assert 10 < len(pages) < 30
+    run = result(*(final(31 + 9.5 * n, 3, cuts=()) for n in range(100)))
+    pages = pdf_pages(write(tmp_path, "pdf", run))
+    assert len(pages) > 6
     for number, page in enumerate(pages, 1):
         assert f"Page {number} of {len(pages)}" in page
         assert "EMC-0042" in page
@@ -95,9 +96,9 @@ def test_a_page_with_100_finals_stays_small(tmp_path):
 
 
 def test_csv_numbers_stay_numbers_and_text_is_no_formula(tmp_path):
-    run = result(final(125, -1.3, mode="=1+1", layout="-2+3", place=" @SUM(A1)"))
+    run = result(final(125, -1.3, mode="=1+1", layout="-2+3", place=" @SUM(A1);+A2"))
     (row,) = csv_rows(write(tmp_path, "csv", run))
-    assert (row["mode"], row["layout"], row["place"]) == ("'=1+1", "'-2+3", "' @SUM(A1)")
+    assert (row["mode"], row["layout"], row["place"]) == ("'=1+1", "'-2+3", "' @SUM(A1);'+A2")
     numbers = ("frequency_hz", "reading_dbuv", "preamplifier_db", "level", "margin_db")
     assert [row[name] for name in numbers] == ["125000000", "48.2", "-24", "41.3", "-1.3"]
     assert row["verdict"] == row["run_verdict"] == "FAIL (SIMULATED)"

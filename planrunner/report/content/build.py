@@ -7,7 +7,7 @@ from planrunner.report.content.front import front_page
 from planrunner.report.content.outline import Outline
 from planrunner.report.content.records import records
 from planrunner.report.content.run import ReportedRun
-from planrunner.report.content.subject import describe_subject
+from planrunner.report.content.subject import describe_subject, unreadable
 from planrunner.report.figures.photos import embeddable
 from planrunner.report.model import Picture, Report
 
@@ -20,7 +20,10 @@ def build_report(run: ReportedRun) -> Report:
     evidence.describe_equipment(outline, run)
     evidence.describe_deviations(outline, run)
     evidence.describe_record(outline, run)
-    lab = run.bench.lab
+    lab, front = run.bench.lab, front_page(run)
+    logo = logo_of(lab)
+    if lab.logo and not logo:
+        front += (unreadable(lab.logo),)
     return Report(
         title="Evaluation report" if run.imported else "Test report",
         subject=run.plan.name,
@@ -28,9 +31,9 @@ def build_report(run: ReportedRun) -> Report:
         simulated=run.result.simulated,
         lab=lab.name or run.bench.name,
         address=lab.address,
-        logo=logo_of(lab),
+        logo=logo,
         footer=run.software,
-        front=front_page(run),
+        front=front,
         sections=tuple(outline.sections),
         records=records(run),
     )

@@ -78,12 +78,8 @@ def _overview(test: Test) -> Facts | None:
 
 
 def _doubts(doubts: Sequence[Doubt]) -> Table | None:
-    def where(doubt: Doubt) -> Cell:
-        ends = filter(None, (doubt.frequency_hz, doubt.to_frequency_hz))
-        return Cell(" to ".join(map(wording.frequency, ends)), doubt.frequency_hz)
-
     table = Tabulator(doubts)
-    table.cells(Column("Frequency"), where)
+    table.cells(Column("Frequency"), lambda doubt: Cell(wording.where(doubt), doubt.frequency_hz))
     table.text("Condition", lambda doubt: doubt.condition)
     table.text("Reason", lambda doubt: doubt.reason)
     table.text("What to do", lambda doubt: doubt.advice)
@@ -124,8 +120,8 @@ def _levels(start: float, stop: float, unit: str) -> str:
 def _cuts(numbered: Sequence[Emission]) -> Iterator[Block | None]:
     pictures = [cuts_picture(each.number, final) for each in numbered for final in _searches(each)]
     if pictures:
-        yield Paragraph(_CUTS_KEY, small=True)
         yield figure("Level against turntable azimuth and antenna height", *pictures)
+        yield Paragraph(_CUTS_KEY, small=True)
 
 
 def _searches(emission: Emission) -> list[Final]:

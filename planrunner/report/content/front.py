@@ -31,10 +31,12 @@ def front_page(run: ReportedRun) -> tuple[Block, ...]:
     result, details, eut = run.result, run.plan.report, run.plan.eut
     serial = eut.serial and f"serial number {eut.serial}"
     author = "Evaluated by" if run.imported else "Tested by"
+    headlines = tuple(_headlines(run))
+    has_room = len(headlines) + len(run.tests) <= 5  # the signatures belong on the verdict's page
     blocks = (
-        Banner(result.verdict, run.say(result.verdict), tuple(_headlines(run))),
+        Banner(result.verdict, run.say(result.verdict), headlines),
         _summary(run),
-        _deciding_spectrum(run),
+        _deciding_spectrum(run) if has_room else None,
         facts(
             ("Equipment under test", ", ".join(filter(None, (eut.name, serial)))),
             ("Customer", details.customer),
@@ -74,8 +76,9 @@ def _headlines(run: ReportedRun) -> Iterator[str]:
     if failures := sum(_failures(found) for found in tests):
         yield f"{wording.count(failures, 'emission')} {'fails' if failures == 1 else 'fail'}."
     if doubts := [doubt for found in tests for doubt in found.doubts]:
-        others = f" ({len(doubts) - 1} more under Open points.)" if len(doubts) > 1 else ""
-        yield f"Not settled: {doubts[0].reason}{others}"
+        place = wording.where(doubts[0])
+        others = f" See Open points for {len(doubts) - 1} more." if len(doubts) > 1 else ""
+        yield f"Not settled{place and f' at {place}'}: {doubts[0].reason.rstrip('.')}.{others}"
     if run.result.status != "complete":
         yield _ENDINGS[run.result.status]
     if reservations := _reservations(run):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from planrunner.documents.plan import Cable, Eut, Photo
+from planrunner.labfiles.files import InputFile
 from planrunner.report import wording
 from planrunner.report.content.outline import Outline, facts, figure
 from planrunner.report.content.run import ReportedRun
@@ -51,8 +52,8 @@ def _conditions(run: ReportedRun) -> Facts | None:
     duration = _stated(result.duration_s or None, format_duration)
     return facts(
         ("Operator", run.plan.report.operator or NOT_RECORDED),
-        ("Started", wording.time(result.started_at)),
-        ("Finished", wording.time(result.finished_at)),
+        ("Started", NOT_RECORDED if run.imported else wording.time(result.started_at)),
+        ("Finished", None if run.imported else wording.time(result.finished_at)),
         ("Simulated chamber time" if result.simulated else "Chamber time", duration),
         ("Temperature", _stated(environment.temperature, "{:g} °C".format) or NOT_RECORDED),
         ("Relative humidity", _stated(environment.humidity, "{:g} %".format) or NOT_RECORDED),
@@ -60,18 +61,16 @@ def _conditions(run: ReportedRun) -> Facts | None:
 
 
 def _cabling(eut: Eut) -> Iterator[Block | None]:
-    yield from _layout(eut, "Cables", eut.cables)
+    yield from _layout("Cables", eut.cables)
     for layout in eut.layouts:
         if layout.description:
             yield Paragraph(f"Layout {layout.name}: {layout.description}")
-        yield from _layout(eut, f"Cables of layout {layout.name}", layout.cables)
+        yield from _layout(f"Cables of layout {layout.name}", layout.cables)
 
 
-def _layout(eut: Eut, title: str, cables: Sequence[Cable]) -> Iterator[Block | None]:
+def _layout(title: str, cables: Sequence[Cable]) -> Iterator[Block | None]:
     if cables:
-        yield figure(
-            f"{title}, as the plan lays them out. Not to scale", cable_drawing(eut, cables)
-        )
+        yield figure(f"{title}, as the plan lays them out. Not to scale", cable_drawing(cables))
         yield _cable_table(title, cables)
 
 
@@ -94,8 +93,11 @@ def _photos(photos: Sequence[Photo]) -> Iterator[Block | None]:
     yield figure("The equipment under test", *pictures)
     for photo, picture in zip(photos, pictures, strict=True):
         if picture is None:
-            name = photo.file.route[-1]
-            yield Paragraph(f"The photo {name} can't be shown. Save it as JPEG or PNG.")
+            yield unreadable(photo.file)
+
+
+def unreadable(image: InputFile) -> Paragraph:
+    return Paragraph(f"The image {image.route[-1]} can't be shown. Save it as JPEG or PNG.")
 
 
 def _stated(value: float | None, show: Callable[[float], str]) -> str:

@@ -4,6 +4,9 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+# Which grid lines of a log axis have room for a label, by how many decades it spans at most.
+_NAMED_DIGITS = {1.3: range(1, 10), 2.4: (1, 2, 3, 5, 7), 4: (1, 2, 5), math.inf: (1,)}
+
 
 @dataclass(frozen=True)
 class Axis:
@@ -50,7 +53,7 @@ def log_axis(
     if decades < 0.7:
         ticks = [(at, name(at)) for at, _ in linear_axis((low, high)).ticks]
     else:
-        named = (1, 2, 3, 5, 7) if decades < 2.4 else (1, 2, 5) if decades < 4 else (1,)
+        named = next(digits for most, digits in _NAMED_DIGITS.items() if decades < most)
         powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
         grid = [(digit, digit * 10.0**power) for power in powers for digit in range(1, 10)]
         ticks = [(at, name(at) if digit in named else "") for digit, at in grid]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from planrunner.documents.plan import Cable, Eut
+from planrunner.documents.plan import Cable
 from planrunner.report.figures.svg import BLUE, GREY, PAGE_WIDTH, WASH, Canvas, Point, shorten
 from planrunner.report.model import Picture
 from planrunner.units import format_length
@@ -10,13 +10,12 @@ from planrunner.units import format_length
 _LEFT, _PORTS, _TOP, _PITCH = 20.0, 130.0, 12.0, 32.0
 
 
-def cable_drawing(eut: Eut, cables: Sequence[Cable]) -> Picture:
+def cable_drawing(cables: Sequence[Cable]) -> Picture:
     """Each cable leaves the EUT, runs level, is bundled and drops. The top one goes farthest."""
     underside = _TOP + _PITCH * len(cables) + 8
     canvas = Canvas(PAGE_WIDTH, underside + 42)
     canvas.box((_LEFT, _TOP), (_PORTS, underside), WASH)
-    name = shorten(eut.name, _PORTS - _LEFT - 8)
-    canvas.text(((_LEFT + _PORTS) / 2, (_TOP + underside) / 2 + 3.5), name, font_weight="bold")
+    canvas.text(((_LEFT + _PORTS) / 2, (_TOP + underside) / 2 + 3.5), "EUT", font_weight="bold")
     stagger = min(24.0, 140 / len(cables))
     for index, cable in enumerate(cables):
         start = (_PORTS, _TOP + _PITCH * (index + 0.65))

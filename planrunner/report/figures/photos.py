@@ -23,7 +23,9 @@ def _raster(data: bytes) -> Picture | None:
 
     encoded = io.BytesIO()
     try:
-        with Image.open(io.BytesIO(data), formats=("JPEG", "PNG", "GIF", "BMP", "TIFF")) as opened:
+        with Image.open(
+            io.BytesIO(data), formats=("JPEG", "PNG", "GIF", "BMP", "TIFF", "WEBP")
+        ) as opened:
             is_photo = opened.format in ("JPEG", "MPO", "TIFF")
             image = ImageOps.exif_transpose(opened).convert("RGB" if is_photo else "RGBA")
         image.thumbnail((_MOST_PIXELS, _MOST_PIXELS))

@@ -1,6 +1,7 @@
 """A framed plot with lines, numbered markers and a legend."""
 
 import math
+from bisect import bisect_left, insort
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -64,7 +65,7 @@ class Plot:
         self.canvas, self.x, self.y = canvas, x, y
         (self.left, self.top), (self.right, self.bottom) = top_left, bottom_right
         self._legend: dict[tuple[str, Pen | Marker | None], None] = {}
-        self._taken: list[Point] = []
+        self._taken: list[Point] = []  # by markers and tags, from left to right
         self._draw_frame()
 
     @classmethod
@@ -85,9 +86,16 @@ class Plot:
         pen.draw(self.canvas, (run if len(run) > 1 else _dash(run[0]) for run in runs))
         self.explain(pen, label)
 
+    def shade(self, start: float, stop: float, colour: str) -> None:
+        """Tint a stretch of the x axis, widened enough to be seen."""
+        left = max(self.at(start, self.y.low)[0] - 3, self.left)
+        right = min(self.at(stop, self.y.low)[0] + 3, self.right)
+        corners = (left, self.top), (right, self.top), (right, self.bottom), (left, self.bottom)
+        self.canvas.polygon(*corners, fill=colour, fill_opacity=0.7)
+
     def mark(self, x: float, y: float, marker: Marker) -> None:
         marker.draw(self.canvas, self.at(x, y))
-        self._taken.append(self.at(x, y))
+        insort(self._taken, self.at(x, y))
 
     def tag(self, x: float, y: float, text: str) -> None:
         """Write a short text by a point, clear of the markers and tags so far, or not at all."""
@@ -96,7 +104,7 @@ class Plot:
         if spot is None:
             self.explain(None, "Numbers are left out where there is no room")
             return
-        self._taken.append(spot)
+        insort(self._taken, spot)
         if math.dist(point, spot) > 14:
             side = math.copysign(4.5, spot[1] - point[1])
             leader = (point[0], point[1] + side), (spot[0], spot[1] - side)
@@ -163,7 +171,8 @@ class Plot:
 
     def _is_free(self, spot: Point, text: str) -> bool:
         reach = text_width(text, _TAG_SIZE) + 4
-        return all(abs(spot[0] - x) >= reach or abs(spot[1] - y) >= 9 for x, y in self._taken)
+        first, last = (bisect_left(self._taken, (spot[0] + dx,)) for dx in (-reach, reach))
+        return all(abs(spot[1] - y) >= 9 for _, y in self._taken[first:last])
 
 
 def _dash(point: Point) -> Sequence[Point]:

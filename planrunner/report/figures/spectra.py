@@ -16,11 +16,12 @@ from planrunner_hal.terms import Detector
 TRACE_COLOURS = (BLUE, "#1b8a84", "#7b4fa3", "#56a0d3", "#6b7d2a", "#b0568c")
 _PENS = {  # in the order of drawing
     "noise": [Pen("#a9b0ba")],
-    "ambient": [Pen("#d9a441")],
     "trace": [Pen(colour) for colour in TRACE_COLOURS],
+    "ambient": [Pen("#cf8d1c")],  # over the trace, or its peaks would look like the EUT's
     "points": [Pen(colour) for colour in TRACE_COLOURS],
     "limit": [Pen(RED, 1.5, dashes) for dashes in ("none", "6 3", "2 2", "8 2 2 2")],
 }
+_DOUBT = "#fbe9bd"
 _VERDICT_COLOURS = {Verdict.PASS: INK, Verdict.FAIL: RED, Verdict.INCONCLUSIVE: AMBER}
 _SHAPES: dict[Detector, Shape] = {
     Detector.PEAK: "triangle",
@@ -39,6 +40,10 @@ def spectrum_picture(
     series = [line for each in alike for line in each.series]
     points = [(f.frequency_hz, f.level) for f in found.finals if f.unit == spectrum.unit]
     plot = spectrum_plot(series, points, spectrum.unit, height)
+    for doubt in found.doubts:
+        if doubt.frequency_hz and doubt.frequency_hz in plot.x:
+            plot.shade(doubt.frequency_hz, doubt.to_frequency_hz or doubt.frequency_hz, _DOUBT)
+            plot.explain(Pen(_DOUBT, width=7), "Open point")
     draw_series(plot, spectrum.series)
     shown = [
         (emission.number, final)
@@ -50,9 +55,9 @@ def spectrum_picture(
     shown.sort(key=lambda each: math.inf if each[1].margin_db is None else each[1].margin_db)
     for _, final in reversed(shown):
         _mark(plot, final)
+    tops = dict(sorted(shown, key=lambda each: each[1].level))  # the highest of each is kept
     for number in dict.fromkeys(number for number, _ in shown):
-        top = max((final for each, final in shown if each == number), key=lambda f: f.level)
-        plot.tag(top.frequency_hz, top.level, str(number))
+        plot.tag(tops[number].frequency_hz, tops[number].level, str(number))
     return finish(plot, simulated)
 
 

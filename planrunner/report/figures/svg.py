@@ -5,7 +5,7 @@ from html import escape
 from itertools import accumulate
 
 from planrunner.report.model import Picture
-from planrunner.report.text import printable
+from planrunner.text import printable
 
 Point = tuple[float, float]
 Attribute = str | float

@@ -2,12 +2,14 @@
 
 import csv
 import io
+import re
 from pathlib import Path
 
 from planrunner.problems import InputError, Problem
 from planrunner.report.model import Cell, Report
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
+# Where a spreadsheet would see a formula begin. One set to semicolons splits a text at them.
+_FORMULA = re.compile(r"(?:^|(?<=[;\n]))(?=\s*[=+\-@])")
 
 
 def render(report: Report, template: Path | None) -> bytes:
@@ -23,5 +25,4 @@ def render(report: Report, template: Path | None) -> bytes:
 def _field(cell: Cell) -> str:
     if cell.value is not None:
         return f"{cell.value:z.12g}"
-    # A spreadsheet would run such a text as a formula.
-    return f"'{cell.text}" if cell.text.lstrip().startswith(_FORMULA_STARTS) else cell.text
+    return _FORMULA.sub("'", cell.text)

@@ -4,12 +4,10 @@ import io
 import json
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from itertools import pairwise
 from pathlib import Path
 from zipfile import BadZipFile
 
 import docx
-import typst
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
@@ -20,14 +18,21 @@ from docx.text.paragraph import Paragraph as WordParagraph
 
 from planrunner.report import model
 from planrunner.report.figures.svg import PAGE_WIDTH
-from planrunner.report.formats.word_styles import DATA_TABLE, GREY, PLAIN_TABLE, styled_document
+from planrunner.report.formats.typesetter import typeset
+from planrunner.report.formats.word_columns import fitted, set_in_column
+from planrunner.report.formats.word_styles import (
+    DATA_TABLE,
+    GREY,
+    PLAIN_TABLE,
+    styled_document,
+)
 from planrunner.results.model import Verdict
 
 _AUTHOR = "planrunner"
 _TONES = {Verdict.PASS: "1D6B3A", Verdict.FAIL: "B3261E", Verdict.INCONCLUSIVE: "9A6200"}
 _TINTS = {Verdict.PASS: "EDF6F0", Verdict.FAIL: "FCF0EF", Verdict.INCONCLUSIVE: "FDF6E7"}
 _RASTERISE = """#set page(width: auto, height: auto, margin: 0pt)
-#for (svg, width) in json(bytes(sys.inputs.images)) {
+#for (svg, width) in json("images.json") {
   page(image(bytes(svg), format: "svg", width: width * 0.75pt))
 }"""
 
@@ -143,25 +148,19 @@ class _Writer:
 
     def _table(self, table: model.Table) -> None:
         self._caption(table.caption)
-        shares = [_share(table, index) for index in range(len(table.columns))]
-        head, *body = self._rows(len(table.rows) + 1, shares, DATA_TABLE)
+        widths, size = fitted(table, Emu(self.width).pt)
+        head, *body = self._rows(len(table.rows) + 1, widths, DATA_TABLE)
         head._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
-        aligns = [
-            WD_ALIGN_PARAGRAPH.RIGHT if column.style == "number" else None
-            for column in table.columns
-        ]
-        for cell, column, align in zip(head.cells, table.columns, aligns, strict=True):
-            paragraph = self._fill(cell, column.heading, bold=True, align=align)
+        for cell, column in zip(head.cells, table.columns, strict=True):
+            paragraph = self._fill(cell, column.heading, bold=True)
             paragraph.add_run(f"\n{column.unit}".rstrip())
             paragraph.paragraph_format.keep_with_next = True
+            set_in_column(paragraph, column, size)
         for row, entries in zip(body, table.rows, strict=True):
-            for cell, entry, align in zip(row.cells, entries, aligns, strict=True):
+            for cell, entry, column in zip(row.cells, entries, table.columns, strict=True):
                 colour = _TONES[entry.tone] if entry.tone else None
-                self._fill(cell, entry.text or "–", colour=colour, bold=bool(colour), align=align)
-        for index, (before, column) in enumerate(pairwise(table.columns), 1):
-            if before.style == "number" != column.style:  # set right and left, they would touch
-                for row in (head, *body):
-                    row.cells[index].paragraphs[0].paragraph_format.left_indent = Mm(1.2)
+                paragraph = self._fill(cell, entry.text or "–", colour=colour, bold=bool(colour))
+                set_in_column(paragraph, column, size)
         self.paragraph(table.note, "Report Note")
 
     def _figure(self, figure: model.Figure) -> None:
@@ -170,10 +169,11 @@ class _Writer:
         rows = self._rows(-(-len(figure.pictures) // across), [1] * across, None)
         cells = (cell for row in rows for cell in row.cells)
         for cell, picture in zip(cells, figure.pictures, strict=False):
-            self._picture(self._fill(cell, "", align=WD_ALIGN_PARAGRAPH.CENTER), picture)
+            self._picture(self._fill(cell, ""), picture)
             if picture.label:
-                label = self._styled(cell.add_paragraph(picture.label), "Report Note")
-                label.alignment = WD_ALIGN_PARAGRAPH.CENTER
+                self._styled(cell.add_paragraph(picture.label), "Report Note")
+            for paragraph in cell.paragraphs:
+                paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
         self.paragraph("", "Report Cell")
 
     def _signatures(self, signatures: model.Signatures) -> None:
@@ -209,12 +209,9 @@ class _Writer:
         *,
         colour: str | None = None,
         bold: bool = False,
-        align: WD_ALIGN_PARAGRAPH | None = None,
     ) -> WordParagraph:
         paragraph = self._styled(cell.paragraphs[0], style)
         run = paragraph.add_run(text)
-        if align:
-            paragraph.alignment = align
         if bold:
             run.bold = True
         if colour:
@@ -231,14 +228,6 @@ class _Writer:
         paragraph.add_run().add_picture(data, width=width)
 
 
-def _share(table: model.Table, index: int) -> float:
-    """A column's part of the table's width, in characters."""
-    column = table.columns[index]
-    longest = max((len(row[index].text) for row in table.rows), default=0)
-    words = (len(word) * 1.15 for word in (*column.heading.split(), column.unit))
-    return max(min(longest, 36), *words) + (2 if column.style == "number" else 3.5)
-
-
 def _add_field(paragraph: WordParagraph, code: str) -> None:
     field = OxmlElement("w:fldSimple", {qn("w:instr"): code})
     field.append(paragraph.add_run("1")._r)
@@ -251,5 +240,5 @@ def _rasterised(report: model.Report) -> dict[bytes, bytes]:
     pictures = [p for block in blocks if isinstance(block, model.Figure) for p in block.pictures]
     svgs = {p.data: p.width for p in (*pictures, report.logo) if p and p.extension == "svg"}
     images = json.dumps([(svg.decode(), width) for svg, width in svgs.items()])
-    pages = typst.compile(_RASTERISE.encode(), format="png", ppi=200, sys_inputs={"images": images})
-    return dict(zip(svgs, pages if isinstance(pages, list) else [pages], strict=False))
+    pngs = typeset(_RASTERISE, {"images.json": images.encode()}, "png")
+    return dict(zip(svgs, pngs, strict=False))  # with no image there is still one blank page

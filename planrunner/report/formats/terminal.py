@@ -3,7 +3,7 @@
 import textwrap
 
 from planrunner.report.model import Table
-from planrunner.report.text import printable
+from planrunner.text import one_line as one_line
 
 
 def table_text(table: Table) -> str:
@@ -14,7 +14,3 @@ def table_text(table: Table) -> str:
     sides = [">" if column.style == "number" else "<" for column in table.columns]
     lines = ["  ".join(map("{:{}{}}".format, row, sides, widths)).rstrip() for row in rows]
     return "\n".join([*lines, *textwrap.wrap(one_line(table.note), 100)])
-
-
-def one_line(text: str) -> str:
-    return " ".join(printable(text).split())

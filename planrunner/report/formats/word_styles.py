@@ -16,6 +16,7 @@ from planrunner.labfiles.files import Files
 from planrunner.problems import InputError, Position, Problem
 
 INK, GREY, ACCENT = "1B2430", "5D6775", "1F4E87"
+CELL_SIZE = 8.0
 DATA_TABLE, PLAIN_TABLE = "Report Table", "Report Facts"
 
 
@@ -39,7 +40,7 @@ _PARAGRAPHS = {
     "Header": Look(8, GREY, after=0),
     "Footer": Look(8, GREY, after=0),
     "Report Note": Look(8, GREY, before=3),
-    "Report Cell": Look(8, before=2, after=2),
+    "Report Cell": Look(CELL_SIZE, before=2, after=2),
     "Report Fact": Look(9, before=2.5, after=2.5),
     "Report Verdict": Look(16, bold=True, before=6, after=3, keeps_with_next=True),
 }

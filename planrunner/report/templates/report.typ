@@ -37,12 +37,12 @@
   },
 )
 
-#let facts(it) = table(
+#let facts(it) = block(breakable: it.pairs.flatten().join().len() > 600, table(
   columns: (27%, 1fr),
   stroke: (bottom: rule, rest: none),
   inset: (left: 0pt, right: 4pt, y: 4.5pt),
   ..it.pairs.map(((label, words)) => (text(grey, label), wrapping(words))).flatten(),
-)
+))
 
 #let heading-cell(column) = {
   strong(column.heading)
