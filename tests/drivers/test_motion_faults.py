@@ -71,6 +71,12 @@ def test_an_axis_far_slower_than_stated_is_reported(table, monkeypatch):
         turn_to(table, 360, creeping, timeout=0.5, speed=1e5)
 
 
+def test_a_move_that_is_on_target_is_not_too_slow_for_a_lost_reply(table):
+    replies = {"*OPC?": ["0", "0", None, "-420", "1"], "CP?": ["89", "90"]}
+    turn_to(table, 90, replies, timeout=0.5, speed=1e5)
+    assert "ST" not in table.heard
+
+
 def test_a_dropped_or_garbled_poll_does_not_end_the_move(table):
     turn_to(table, 90, {"*OPC?": ["0", DROP, "?", "1"], "CP?": ["10", "9e9", "90"]})
     assert table.replies["CP?"] == ["90"]

@@ -136,7 +136,8 @@ class PolledAxis(ABC):
             move.nearest, move.progressed = distance, _Instant(self._clock)
         if move.progressed.older_than(_STALL, really=self._patience):
             self._give_up("stalled" if busy else "stopped", position, move.target)
-        if move.started.older_than(move.allowed + 2 * _STALL, really=move.allowed):
+        overdue = move.started.older_than(move.allowed + 2 * _STALL, really=move.allowed)
+        if overdue and distance > tolerance:  # on target, it was a lost reply that took the time
             self._give_up("was far slower than the bench's speed, and still", position, move.target)
         return True
 

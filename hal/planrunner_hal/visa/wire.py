@@ -158,7 +158,9 @@ class Wire:
         raise ConnectionResetError
 
     def _read_loosely(self) -> bytes:
-        line = b""
+        # Reading byte by byte is slow, so first take what is known to come before any ending.
+        head = self._socket and re.match(rb"[^\r\n\0]+", self._peek(0.0))
+        line: bytes = self._session.read_bytes(head.end()) if head else b""
         while len(line) < 1000:
             byte = self._session.read_bytes(1)
             if byte not in b"\r\n\0":
