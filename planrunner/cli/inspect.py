@@ -15,7 +15,7 @@ from planrunner.labfiles.files import Files
 from planrunner.labfiles.hints import Hints
 from planrunner.labfiles.table import Point, Table, read_table
 from planrunner.problems import InputError, Position, Problem, Severity
-from planrunner.report.text import printable
+from planrunner.text import printable
 from planrunner.units import format_frequency
 
 _UNITS = (*labels.CORRECTION_UNITS, *labels.LEVEL_UNITS)
@@ -36,7 +36,7 @@ def command(file: str, plot: Path | None, output_format: str, **given: Any) -> N
     columns = read_columns(Files().open(file, "file"))
     table = read_table(_column(columns, hints), hints)
     for warning in table.warnings:
-        click.echo(printable(str(warning)), err=True)
+        _warn(warning)
     if plot:
         _plot(table, plot)
     if output_format == "json":
@@ -44,6 +44,10 @@ def command(file: str, plot: Path | None, output_format: str, **given: Any) -> N
     else:
         for label, text in _facts(table, columns):
             click.echo(printable(f"{label:<15}{text}"))
+
+
+def _warn(warning: Problem) -> None:
+    click.echo(printable(str(warning)), err=True)
 
 
 def _column(columns: list[Column], hints: Hints) -> Column:
@@ -57,9 +61,7 @@ def _column(columns: list[Column], hints: Hints) -> Column:
     shown = max(found, key=lambda column: len(column.rows))
     message = f"this file has {len(found)} traces; this is {shown}"
     mend = f"For another, give {hints.spell('column', 'NAME')}."
-    click.echo(
-        printable(str(Problem(message, mend, Position(shown.file), Severity.WARNING))), err=True
-    )
+    _warn(Problem(message, mend, Position(shown.file), Severity.WARNING))
     return shown
 
 

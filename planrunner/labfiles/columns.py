@@ -102,10 +102,9 @@ def _columns(
     _refuse_split_numbers(file, sheet, rows, headings, numeric)
     frequencies = _frequency_indices(rows, headings, numeric)
     values = [index for index in numeric if index not in frequencies]
-    if any(headings):  # a nameless column before the frequencies counts the rows
-        aside = [index for index in values if index < frequencies[0] and not headings[index]]
-    else:
-        aside = values[1:] if _are_bounds(rows, values) else []
+    aside = [index for index in values if index < frequencies[0] and _counts_rows(rows, index)]
+    if not any(headings) and _are_bounds(rows, values):
+        aside += values[1:]
     for place, index in enumerate(values):
         left = max((each for each in frequencies if each < index), default=frequencies[0])
         name = _own_setting(preamble, "name", place, len(values)) or headings[index]
@@ -172,6 +171,11 @@ def _polarisation_title(block: Block) -> str:
 def _is_filler(rows: list[Row], index: int) -> bool:
     values = _values(rows, index)
     return len(set(values)) == 1 and (values[0] <= -170 or values[0] > LARGEST_LEVEL)
+
+
+def _counts_rows(rows: list[Row], index: int) -> bool:
+    counts = (enumerate(rows, first) for first in (0, 1))
+    return any(all(row.cell(index) == str(n) for n, row in count) for count in counts)
 
 
 def _are_bounds(rows: list[Row], indices: list[int]) -> bool:

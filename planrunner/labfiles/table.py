@@ -164,7 +164,10 @@ def _without_fillers(
     if not fillers:
         return points
     _, value, line = fillers[0]
-    if unit not in labels.LEVEL_UNITS or math.isinf(value) or len(points) - len(fillers) < 2:
+    # An instrument has a filler or two. Many different ones are a column of something else.
+    marks = {point.value for point in fillers}
+    usual = unit in labels.LEVEL_UNITS and len(marks) <= 2 and all(map(math.isfinite, marks))
+    if not usual or len(points) - len(fillers) < 2:
         message = f"{value:g} {unit} in column {column} is no measured value"
         raise InputError(_problem(column, line, message, "Correct it, or choose another column."))
     message = f"{len(fillers)} points hold a filler such as {value:g}, and were left out"

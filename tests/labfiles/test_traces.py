@@ -137,6 +137,16 @@ def test_fillers_are_left_out_with_a_warning():
     assert "filler" in table.warnings[0].message
 
 
+def test_frequencies_under_a_levels_heading_are_not_fillers():
+    with pytest.raises(InputError, match="no measured value"):
+        read("MHz,dBuV\n21,30\n22,100\n20,500\n25,700\n23,1000\n")
+
+
+def test_the_row_numbers_of_a_peak_list_are_no_trace():
+    table = read("1,C,40000000,Hz,35.25,dBuV\n2,C,30000000,Hz,21.5,dBuV\n3,C,5e7,Hz,20,dBuV\n")
+    assert points(table) == EXPECTED
+
+
 def test_a_file_that_was_cut_short_is_reported():
     assert (
         "announces 30 points" in read(RECEIVER.replace("Values;3", "Values;30")).warnings[0].message
