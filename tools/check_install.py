@@ -1,4 +1,4 @@
-"""Install planrunner outside the checkout, from a wheel and from a git URL, and run the main job."""
+"""Install planrunner outside the checkout, from a wheel and a git URL, and run the main job."""
 
 import json
 import os

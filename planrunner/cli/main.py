@@ -74,6 +74,8 @@ def main() -> None:
     Exit codes: 0 pass or valid, 1 fail, 2 bad input or usage, 3 inconclusive,
     4 instrument fault or aborted, 130 interrupted.
     """
+    # Our matrices are small: more threads would only slow numpy's import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A redirected stream on Windows has a legacy code page, which lacks µ, − or Cyrillic.
         if isinstance(stream, io.TextIOWrapper) and not stream.isatty():

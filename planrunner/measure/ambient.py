@@ -21,7 +21,7 @@ from planrunner_hal.terms import Detector, Span
 SWEEPS = 3  # in each polarisation
 _WANTED_HEADROOM = 25.0  # of the limit over the noise: room for a back lobe to show
 _DRIFT_ROOM = 8.0  # bandwidths beside an ambient, into which an emission may move
-_LONGEST_LOOK = 2.0  # seconds for one narrow sweep under an ambient
+_LONGEST_LOOK = 5.0  # seconds for one narrow sweep under an ambient
 
 
 def scan_ambient(vantage: Vantage, context: Context) -> None:
@@ -154,7 +154,7 @@ def _look_bandwidth(vantage: Vantage, span: Span, over: float, carrier: bool) ->
         for each in reversed(abilities.bandwidths)
         if each <= vantage.bandwidth / 10
         and swept_time(span.width, each) <= _LONGEST_LOOK
-        and sweep_time(mask_sweep(vantage, span, each), abilities) <= 5 * _LONGEST_LOOK
+        and sweep_time(mask_sweep(vantage, span, each), abilities) <= 2 * _LONGEST_LOOK
     ]
     enough = (
         each for each in narrower if carrier or 10 * np.log10(vantage.bandwidth / each) > over + 6

@@ -6,9 +6,11 @@ still carry an emission over the limit, so any that stands out of the noise is f
 
 import numpy as np
 
+from planrunner.measure.pacing import WATCH
 from planrunner.results.levels import Floats
 
 _NOTICEABLE = 0.15  # dB
+_CREEPING = 0.002  # dB/s: a warm-up of five minutes that is this slow has 0.6 dB left to go
 _SETTLED_AFTER = 60.0  # seconds without a noticeable change
 
 
@@ -16,9 +18,9 @@ def keep_watching(levels: Floats, spacing: float, known_to_drift: bool) -> bool:
     """Whether readings taken `spacing` seconds apart may still be short of their maximum."""
     if len(levels) < 5:
         return known_to_drift
-    # Second differences are blind to a slow drift, so they measure the readings' own scatter.
-    scatter = float(np.median(np.abs(np.diff(levels, 2)))) / 1.65
-    noticeable = max(_NOTICEABLE, 4 * scatter)
+    if is_rising(levels, spacing):
+        return True
+    noticeable = max(_NOTICEABLE, 4 * _scatter(levels))
     smooth = np.convolve(levels, np.ones(3) / 3, "valid")
     if np.ptp(smooth) < noticeable and not known_to_drift:
         return False
@@ -27,3 +29,21 @@ def keep_watching(levels: Floats, spacing: float, known_to_drift: bool) -> bool:
     recent = smooth[-max(int(_SETTLED_AFTER / spacing), 2) :]
     settled = len(levels) * spacing >= _SETTLED_AFTER and np.ptp(recent) < noticeable
     return not (crested or settled)
+
+
+def is_rising(levels: Floats, spacing: float) -> bool:
+    """Whether the latest readings climb, beyond their scatter, to the highest level yet."""
+    count = max(int(np.clip(len(levels) * spacing, WATCH, _SETTLED_AFTER) / spacing), 5)
+    recent = levels[-count:]
+    if len(recent) < 5:
+        return False
+    times = (np.arange(len(recent)) - (len(recent) - 1) / 2) * spacing
+    slope = float(times @ recent / (times @ times))
+    doubt = _scatter(levels) / np.sqrt(times @ times)
+    at_the_top = recent.mean() + slope * times[-1] >= levels.max() - 3 * _scatter(levels) - 0.05
+    return bool(slope > max(_CREEPING, 4 * doubt) and at_the_top)
+
+
+def _scatter(levels: Floats) -> float:
+    """Second differences are blind to a slow drift, so they measure the readings' own noise."""
+    return float(np.diff(levels, 2).std() / np.sqrt(6))

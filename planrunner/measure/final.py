@@ -1,10 +1,12 @@
 """The final measurement at a maximum (6.4.1, 8.5), which also checks what the search assumed."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 from msgspec.structs import replace
 
 from planrunner.measure.ceiling import ceiling_over, lines_at
-from planrunner.measure.drift import keep_watching
+from planrunner.measure.drift import is_rising, keep_watching
 from planrunner.measure.pacing import WATCH
 from planrunner.measure.probes import Looker
 from planrunner.measure.records import (
@@ -21,12 +23,39 @@ from planrunner.measure.timing import INTERMITTENT
 from planrunner.measure.traces import amplitude, decibels
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.zoom import MOVED
+from planrunner.results.levels import Floats
 from planrunner.standard.microwave import MICROWAVE
 from planrunner_hal.terms import Detector, Polarisation, Span
 
 NEAR_LIMIT = 6.0  # dB; within this, or over the limit, a final lasts 15 s
 CHUNK = 1.0  # seconds; quasi-peak and CISPR-average need this long to settle
 _AVERAGES = (Detector.AVERAGE, Detector.CISPR_AVERAGE)
+
+
+@dataclass(frozen=True)
+class _Watch:
+    """Readings of `stretch` seconds, one after another, and the frequency of each."""
+
+    stretch: float
+    readings: list[Readings] = field(default_factory=list)
+    frequencies: list[float] = field(default_factory=list)
+
+    @property
+    def seconds(self) -> float:
+        return len(self.readings) * self.stretch
+
+    @property
+    def highest(self) -> Readings:
+        return {each: max(got[each] for got in self.readings) for each in self.readings[0]}
+
+    @property
+    def peaks(self) -> list[float]:
+        return [each[Detector.PEAK] for each in self.readings]
+
+    @property
+    def quietest(self) -> Floats:
+        """The levels of the detector that reads lowest, which shows a drift best."""
+        return np.array([min(each.values()) for each in self.readings])
 
 
 def take_final(station: Station, target: Target, maximum: Maximum, noise: float) -> Measurement:
@@ -41,35 +70,33 @@ def take_final(station: Station, target: Target, maximum: Maximum, noise: float)
     if probe.character == "steady" and maximum.reading > noise:
         trouble = _still_steady(station, probe, frequency, noise)
 
-    chunks, visited = _watch(looker, frequency, noise, quick=bool(trouble))
-    readings = {
-        each: max(chunk.get(each, -np.inf) for _, chunk in chunks) for each in chunks[-1][1]
-    }
-    levels = [chunk[Detector.PEAK] for _, chunk in chunks]
-    frequency = visited[int(np.argmax(levels))]
+    # A carrier that has outgrown all that the prescan allowed for is still warming up.
+    outgrown = _differ(maximum.reading, max(target.sighting.worst.values()), noise)
+    drifts = probe.drifts or (outgrown and probe.character == "steady")
+    watch = _watch(looker, frequency, noise, drifts=drifts, quick=bool(trouble))
+    frequency = watch.frequencies[int(np.argmax(watch.peaks))]
     if station.meter.overloaded:
         trouble = "overload"
     elif not trouble:
-        trouble = _fell_short(vantage, target, maximum, levels, noise)
-    seconds = sum(length for length, _ in chunks)
-    if not trouble and seconds >= vantage.job.test.final.longest_watch > WATCH:
-        trouble = "drifting" if max(levels[-10:]) >= max(levels) - 0.05 else ""
+        trouble = _fell_short(vantage, target, maximum, watch.peaks, noise)
+    if not trouble and is_rising(watch.quietest, watch.stretch):
+        trouble = "drifting" if watch.seconds >= vantage.job.test.final.longest_watch else ""
     return Measurement(
         vantage=vantage.key,
         number=target.number,
         frequency=frequency,
-        wandered=_wandered(target, visited, frequency),
+        wandered=_wandered(target, watch.frequencies, frequency),
         pose=maximum.pose,
         bandwidth=vantage.bandwidth,
-        readings=readings,
-        seconds=seconds,
+        readings=watch.highest,
+        seconds=watch.seconds,
         front_end=station.meter.front_end,
         character=probe.character,
         interval=probe.hold,
         cuts=maximum.cuts,
-        narrow=_narrow_look(looker, frequency),
         trouble=trouble,
         under=probe.frequency if probe.character == "masked" else None,
+        narrow=_narrow_look(looker, frequency),
     )
 
 
@@ -90,35 +117,34 @@ def near_limit(
     )
 
 
-def _watch(
-    looker: Looker, frequency: float, noise: float, *, quick: bool
-) -> tuple[list[tuple[float, Readings]], list[float]]:
-    """Read in stretches for as long as the standard asks; give each, and its frequency."""
+def _watch(looker: Looker, frequency: float, noise: float, *, drifts: bool, quick: bool) -> _Watch:
+    """Read in stretches for as long as the standard asks. A quick watch takes only one."""
     station, probe = looker.station, looker.probe
     vantage, settings = station.vantage, station.vantage.job.test.final
     polarisation = station.motion.polarisation()
     detectors = tuple(dict.fromkeys((Detector.PEAK, *final_detectors(vantage, frequency))))
-    length = _stretch(probe)
     if probe.character == "steady" and MICROWAVE.covers(vantage.span):
         detectors = _without_needless_average(station, frequency, detectors)
-    chunks: list[tuple[float, Readings]] = []
-    visited: list[float] = []
+    least = max(settings.dwell, 1.1 * (vantage.job.plan.eut.cycle_time or 0.0))
+    if probe.character != "steady":
+        least = max(least, WATCH)
+    watch = _Watch(_stretch(probe))
     while True:
-        if chunks and probe.character in ("wandering", "masked"):
+        watch.readings.append(station.meter.read(frequency, watch.stretch, detectors))
+        watch.frequencies.append(frequency)
+        if quick:
+            return watch
+        if least < settings.dwell_near_limit and near_limit(
+            vantage, frequency, polarisation, watch.readings[-1]
+        ):
+            least = settings.dwell_near_limit
+        if watch.seconds >= least:
+            levels = watch.quietest
+            drifting = levels.max() > noise - 6 and keep_watching(levels, watch.stretch, drifts)
+            if not drifting or watch.seconds >= settings.longest_watch:
+                return watch
+        if probe.character in ("wandering", "masked"):
             frequency = looker.zoom()[0]
-        chunks.append((length, station.meter.read(frequency, length, detectors)))
-        visited.append(frequency)
-        least = max(settings.dwell, 1.1 * (vantage.job.plan.eut.cycle_time or 0.0))
-        if any(near_limit(vantage, frequency, polarisation, chunk) for _, chunk in chunks):
-            least = max(least, settings.dwell_near_limit)
-        if probe.character != "steady":
-            least = max(least, WATCH)
-        spent = len(chunks) * length
-        # The quietest detector shows a drift best.
-        levels = np.array([min(chunk.values()) for _, chunk in chunks])
-        drifting = levels.max() > noise - 6 and keep_watching(levels, length, probe.drifts)
-        if quick or (spent >= least and (not drifting or spent >= settings.longest_watch)):
-            return chunks, visited
 
 
 def _stretch(probe: Probe) -> float:

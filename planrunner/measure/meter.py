@@ -73,7 +73,7 @@ class Meter:
     ) -> Readings:
         def once() -> Reading:
             tuning = Tuning(
-                frequency=frequency,
+                frequency=float(frequency),
                 bandwidth=bandwidth or self._bandwidth,
                 dwell=self.abilities.dwell.clamp(dwell),
                 detectors=detectors,

@@ -16,21 +16,22 @@ from planrunner.units import UnitError, format_frequency, parse_quantity
 from planrunner_hal.terms import Span
 
 # A burst may have been seen only through a back lobe, or in the other polarisation.
-UNSEEN_LOBE = 20.0
+_UNSEEN_LOBE = 20.0
 
 
 def reduce_data(vantage: Vantage, context: Context) -> None:
     context.item("shortlist", Shortlist, partial(_shortlist, vantage, context))
 
 
-def worst_excess(vantage: Vantage, sighting: Sighting) -> float:
-    """The most by which a sighting can exceed the limit at its true maximum, in dB."""
+def seen_excess(vantage: Vantage, sighting: Sighting) -> float:
+    """The most by which a sighting can exceed the limit, if every sweep met it. In dB."""
     # Its frequency is known to a fraction of the bandwidth, so it may belong to a lower limit.
     span = vantage.around(sighting.span, 0.5)
-    excess = max(
-        worst - ceiling_over(vantage, span, each) for each, worst in sighting.worst.items()
-    )
-    return excess + UNSEEN_LOBE * (sighting.character == "unsteady")
+    return max(worst - ceiling_over(vantage, span, each) for each, worst in sighting.worst.items())
+
+
+def worst_excess(vantage: Vantage, sighting: Sighting) -> float:
+    return seen_excess(vantage, sighting) + _UNSEEN_LOBE * (sighting.character == "unsteady")
 
 
 def exclusion_reason(vantage: Vantage, span: Span) -> str | None:
@@ -66,12 +67,9 @@ def _shortlist(vantage: Vantage, context: Context) -> Shortlist:
 def _select(vantage: Vantage, sightings: list[Sighting]) -> list[Decision]:
     """Decide on each sighting, the most threatening first."""
     settings, decisions, kept = vantage.job.test.reduction, [], 0
-    ranked = sorted(
-        ((worst_excess(vantage, each), each) for each in sightings), key=lambda e: -e[0]
-    )
     highest = _highest_emissions(vantage, sightings)[: settings.min_frequencies]
-    for excess, sighting in ranked:
-        keep, reason = _judge(vantage, sighting, excess)
+    for sighting in sorted(sightings, key=lambda each: -seen_excess(vantage, each)):
+        keep, reason = _judge(vantage, sighting, worst_excess(vantage, sighting))
         if not keep and sighting in highest:
             keep, reason = True, f"among the {settings.min_frequencies} highest emissions"
         if keep and kept >= settings.max_frequencies:

@@ -70,17 +70,21 @@ class _Finder:
         high, steady = self.panorama.high, self.panorama.steady
         threshold = self.panorama.threshold - STEADY_ADVANTAGE
         tops = (steady > threshold) & (steady >= spread(steady, _REACH)) & ~self.masked_points
-        for run in runs(tops):
-            index = run.start
-            if not self._prominent(steady, index, threshold):
+        spikes = self.unexplained & (high > spread(steady, 1) + PROMINENCE)
+        for index in (run.start for run in runs(tops)):
+            if not self._prominent(steady, index, threshold) or not self._has_skirt(index):
                 continue
             frequency = self._line_frequency(index)
             here = Span(frequency, frequency)
-            if self._prominent(high, index, self.panorama.threshold):
+            pulses = [high[side][spikes[side]] for side in _beside(index, 2 * _REACH, 60)]
+            among_pulses = all(len(side) for side in pulses)
+            if among_pulses and not self._recurs(index):
+                continue
+            if among_pulses and max(side.max() for side in pulses) > steady[index] - 3:
+                yield self.sighting(index, here, "buried", frequency)
+            elif self._prominent(high, index, self.panorama.threshold):
                 self._explain(index, frequency)
                 yield self.sighting(index, here, self._line_character(index), frequency)
-            elif high[index] > steady[index] + PROMINENCE and self._recurs(index):
-                yield self.sighting(index, here, "buried", frequency)
 
     def rest(self) -> Iterator[Sighting]:
         """What is left: bursts, humps, and the spikes that pulses scatter over a scan."""
@@ -136,8 +140,14 @@ class _Finder:
         """Whether a peak falls away on both sides, as it has done where the scan ends."""
         top = levels[max(index - 1, 0) : index + 2].max()
         foot = max(top - PROMINENCE, threshold[index] - 1)
-        sides = (levels[max(index - _REACH, 0) : index], levels[index + 1 : index + 1 + _REACH])
+        sides = (levels[side] for side in _beside(index, 1, _REACH))
         return all(len(side) < _REACH or side.min() <= foot for side in sides)
+
+    def _has_skirt(self, index: int) -> bool:
+        """A carrier lifts the next point too. An impulse is over before the sweep gets there."""
+        steady = self.panorama.steady
+        neighbours = np.concatenate([steady[side] for side in _beside(index, 1, 1)])
+        return bool(neighbours.max() > steady[index] - 9)
 
     def _explain(self, index: int, frequency: float) -> None:
         """Account for the points that lie on a line's skirts."""
@@ -232,3 +242,9 @@ class _Finder:
             count = math.ceil(math.log(high / low) / math.log(PIECE))
             for piece in pairwise(np.geomspace(low, high, count + 1).tolist()):
                 yield Span(*piece)
+
+
+def _beside(index: int, nearest: int, furthest: int) -> tuple[slice, slice]:
+    """The points on each side of one."""
+    below = slice(max(index - furthest, 0), max(index - nearest + 1, 0))
+    return below, slice(index + nearest, index + furthest + 1)

@@ -1,6 +1,6 @@
 """Working out how to look at a suspect that is not a steady carrier (6.4.1, 8.3.1)."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 from msgspec.structs import replace
@@ -30,9 +30,12 @@ def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose
     vantage = station.vantage
     station.motion.go_to(pose)
     probe = first_probe(vantage, sighting)
-    if sighting.character == "buried" and Detector.AVERAGE in station.meter.abilities.detectors:
-        probe = replace(probe, detector=Detector.AVERAGE)
-        return replace(probe, frequency=Looker(station, probe).zoom()[0])
+    buried = sighting.character == "buried" or (
+        sighting.character == "steady" and _pulses_beside(station, sighting)
+    )
+    if buried and Detector.AVERAGE in station.meter.abilities.detectors:
+        # Pulses hardly move the average, so it follows the carrier's own pattern.
+        return replace(probe, character="buried", detector=Detector.AVERAGE)
     masks = list(station.context.inputs.all(Mask))
     if sighting.character == "masked":
         others = _others(
@@ -66,6 +69,12 @@ def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose
     if present and wide and watched.series.interval <= 1.0:
         return _paced(replace(probe, span=sighting.span), watched.series, "broadband")
     return _at_one_frequency(station, probe, sighting, expected, present, wide)
+
+
+def _pulses_beside(station: Station, sighting: Sighting) -> bool:
+    """Whether something stronger than the carrier is on both sides of it too."""
+    span = station.vantage.around(sighting.span, 3.0)
+    return all(station.meter.peak(each, 2.0) > sighting.reading - 3 for each in astuple(span))
 
 
 def _at_one_frequency(

@@ -55,8 +55,7 @@ def worst_loss(
     sources: Span,
 ) -> Floats:
     """The most, in dB, that the best of `heights` reads under the best of a whole scan."""
-    losses = _losses(np.array(heights), distance, polarisation, scan, sources)
-    worst = np.maximum(losses.min(axis=2).max(axis=1), 0.0)
+    worst = _worst_on_grid(heights, distance, polarisation, scan, sources)
     # The loss is jagged in frequency, so each stretch of the grid takes the worse of its ends.
     stretch = np.clip(np.searchsorted(_FREQUENCIES, frequencies), 1, len(worst) - 1)
     return np.asarray(np.maximum(worst[stretch - 1], worst[stretch]))
@@ -98,6 +97,14 @@ def _smallest_cover(good: NDArray[np.bool_]) -> list[int]:
             if covered == everything:
                 return list(columns)
     return list(range(len(masks)))
+
+
+@cache
+def _worst_on_grid(
+    heights: tuple[float, ...], distance: float, polarisation: Polarisation, scan: Span, sources: Span
+) -> Floats:
+    losses = _losses(np.array(heights), distance, polarisation, scan, sources)
+    return np.asarray(np.maximum(losses.min(axis=2).max(axis=1), 0.0))
 
 
 def _losses(

@@ -12,7 +12,7 @@ from planrunner.measure.final import NEAR_LIMIT
 from planrunner.measure.intervals import LONGEST_WATCH
 from planrunner.measure.recheck import OPEN_SITES
 from planrunner.measure.records import Decision, Measurement, Shortlist, recorded
-from planrunner.measure.reduction import UNSEEN_LOBE, exclusion_reason, worst_excess
+from planrunner.measure.reduction import exclusion_reason, seen_excess, worst_excess
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.verdict.adjacent import from_neighbour, read_shielded_run
 from planrunner.measure.verdict.findings import Findings, condition_of
@@ -83,7 +83,7 @@ class Suspects:
     def _unmeasured(self, decision: Decision, *, absent: bool) -> None:
         sighting = decision.sighting
         over = worst_excess(self._vantage, sighting)
-        if absent and sighting.sweeps <= 1 and over - UNSEEN_LOBE <= 0:
+        if absent and sighting.sweeps <= 1 and seen_excess(self._vantage, sighting) <= 0:
             self._findings.notes.append(
                 f"One sweep saw a spike under the limit at {format_frequency(sighting.frequency)}. "
                 "It did not come again, and is taken for an isolated click (6.4.1)."
@@ -132,7 +132,8 @@ class Suspects:
         """Why rows that are under the limit don't prove compliance."""
         vantage = self._vantage
         near = excess(vantage, last) >= -NEAR_LIMIT
-        if last.trouble and (near or worst_excess(vantage, decision.sighting) > 0):
+        unbounded = last.trouble in ("overload", "drifting")
+        if last.trouble and (unbounded or near or worst_excess(vantage, decision.sighting) > 0):
             return last.trouble, *_TROUBLE[last.trouble]
         for row in rows:
             if row.verdict is Verdict.INCONCLUSIVE and row.detector is not row.limit_detector:

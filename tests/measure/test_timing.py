@@ -1,0 +1,77 @@
+"""Emissions that come and go, drift or are modulated (6.4.1, 8.3.1)."""
+
+import pytest
+
+from planrunner_hal.abilities import ReceiverAbilities, RigAbilities
+from planrunner_hal.mock.scene import Drift, Signal
+from planrunner_hal.terms import EutState
+from tests.measure.chamber import LOW_BAND, Through, codes, emission, run, run_with
+
+BURSTS = Signal(kind="intermittent", period=2, duration=0.3)
+AWKWARD = {
+    "bursts": {"signal": BURSTS},
+    "long bursts": {"signal": Signal(kind="intermittent", period=10, duration=5)},
+    "pulses": {"signal": Signal(kind="pulsed", period=0.02, duration=0.005)},
+    "slow am": {"signal": Signal(kind="am", rate=2, depth=60)},
+    "spread spectrum": {"signal": Signal(kind="spread-spectrum", spread=1, rate=32e3)},
+    "warming in frequency": {"drift": Drift(frequency=400e3, time_constant=200)},
+    "cycling in frequency": {"drift": Drift(frequency=-300e3, period=45)},
+    "warming in level": {"drift": Drift(level=6, time_constant=250)},
+    "cycling in level": {"drift": Drift(level=5, period=90)},
+}
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.parametrize(("over", "verdict"), [(1.5, "fail"), (-1.5, "pass")])
+def test_an_awkward_emission_is_measured_at_its_maximum(name, over, verdict):
+    test = run(emission(150, over, **AWKWARD[name]), range=LOW_BAND)
+    assert test.verdict == verdict
+    assert min(final.margin_db for final in test.finals) == pytest.approx(-over, abs=0.8)
+
+
+def test_the_interval_is_measured_and_paces_the_prescan():
+    test = run(emission(150, -2, signal=BURSTS), range=LOW_BAND)
+    interval = float(test.finals[0].notes[0].split()[-2])
+    assert 1.7 < interval < 2.3  # a look must outlast the 1.7 s between bursts
+    account = dict(test.facts)["Intermittent emissions"]
+    assert "unsteady signals at 1 frequency" in account
+    steady = dict(run(emission(150, -2), range=LOW_BAND).facts)["Intermittent emissions"]
+    assert "found none" in steady
+    assert "1.25 s at every prescan position" in steady
+    assert "1.25 s" not in account
+
+
+def test_a_stated_cycle_catches_what_the_usual_pace_misses():
+    rare = emission(150, 3, signal=Signal(kind="pulsed", period=0.5, duration=2e-4))
+    with_time_domain = RigAbilities(receiver=ReceiverAbilities(time_domain_span=30e6))
+    keys = {"range": {"from": "140 MHz", "to": "160 MHz"}, "eut": {"cycle_time": "0.5 s"}}
+    test = run(rare, abilities=with_time_domain, **keys)
+    assert test.finals[0].margin_db == pytest.approx(-3, abs=0.8)
+
+
+def test_a_carrier_that_wanders_over_a_transition_meets_the_lower_limit():
+    wanderer = emission(230.3, 2, drift=Drift(frequency=-500e3, period=40))
+    test = run(wanderer, range=LOW_BAND)
+    assert (test.verdict, min(final.limit for final in test.finals)) == ("fail", 40)
+
+
+def test_an_emission_that_stops_after_the_prescan_never_passes():
+    class Dying(Through):
+        def __init__(self, rig):
+            super().__init__(rig.receiver)
+            self.rig = rig
+
+        def read(self, tuning):
+            self.rig.eut.apply(EutState(on=False))
+            return self.inner.read(tuning)
+
+    result = run_with(lambda rig: {"receiver": Dying(rig)}, emission(150, 3), range=LOW_BAND)
+    assert result.verdict == "inconclusive"
+    assert codes(result.tests[0]) <= {"lost", "not-seen-again"}
+    assert result.tests[0].doubts[0].frequency_hz == pytest.approx(150e6, abs=120e3)
+
+
+def test_a_level_that_is_still_rising_at_the_end_of_the_watch_never_passes():
+    rising = emission(150, 12, drift=Drift(level=40, time_constant=900))
+    test = run(rising, range=LOW_BAND, final={"longest_watch": "60 s"})
+    assert test.verdict != "pass"
