@@ -14,11 +14,11 @@ from planrunner.report import wording
 from planrunner.report.content.finals import finals_table, rows_of
 from planrunner.report.emissions import emissions
 from planrunner.report.formats.terminal import table_text
-from planrunner.report.text import printable
 from planrunner.results.model import Doubt, Verdict
-from planrunner.runs.folder import Run
+from planrunner.runs.folder import Run, command_line
 from planrunner.runs.shelf import REPORT
 from planrunner.runs.writer import result_json
+from planrunner.text import printable
 from planrunner.units import format_duration
 
 _COLOURS = {Verdict.PASS: "green", Verdict.FAIL: "red", Verdict.INCONCLUSIVE: "yellow"}
@@ -76,7 +76,7 @@ def _lines(run: Run) -> Iterator[str]:
         yield printable(
             f"The run was cut short ({result.status}): {result.interruptions[-1].cause}"
         )
-        yield printable(f"To continue it: planrunner resume {run.folder}\n")
+        yield printable(f"To continue it: {command_line('resume', run.folder)}\n")
     yield f"Verdict       {_coloured(headline(result), result.verdict)}"
     yield f"Chamber time  {format_duration(result.duration_s)}"
     if run.digest:
@@ -90,7 +90,5 @@ def _coloured(text: str, verdict: Verdict) -> str:
 
 
 def _doubt(doubt: Doubt) -> str:
-    edges = (doubt.frequency_hz, doubt.to_frequency_hz)
-    span = " to ".join(wording.frequency(edge) for edge in edges if edge is not None)
-    where = ", ".join(filter(None, (span, doubt.condition)))
+    where = ", ".join(filter(None, (wording.where(doubt), doubt.condition)))
     return f"In doubt{f' ({where})' if where else ''}: {doubt.reason} {doubt.advice}"

@@ -20,8 +20,8 @@ from planrunner.cli.output import reader_may_leave, say
 from planrunner.cli.progress import Display
 from planrunner.cli.run_options import PATH, scene_option, seed_option
 from planrunner.engine.signals import Signals
-from planrunner.report.text import printable
 from planrunner.runs.folder import Run
+from planrunner.text import printable
 
 
 @click.command()
@@ -43,7 +43,7 @@ def command(
 
     If the scene states the verdict that it expects, that verdict exits with 0 and any other with 1.
     """
-    plans = find_documents(paths, ["plan"])
+    plans = list(find_documents(paths, ["plan"]))
     in_full = len(plans) == 1 and output_format == "text"
     outcomes: list[Outcome] = []
     with Signals() as signals:

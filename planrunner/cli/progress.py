@@ -8,7 +8,7 @@ from typing import Self
 
 from planrunner.cli.output import say
 from planrunner.engine.executor import Progress
-from planrunner.report.formats.terminal import one_line
+from planrunner.text import one_line
 from planrunner.units import format_duration
 
 _REDRAW = 0.1  # seconds between redraws on a terminal

@@ -9,7 +9,7 @@ import click
 
 from planrunner.cli.exits import Exit
 from planrunner.cli.output import say
-from planrunner.report.text import printable
+from planrunner.text import printable
 from planrunner_hal.errors import AbortedError, InstrumentError
 
 PATH = click.Path(path_type=Path)
@@ -39,7 +39,7 @@ def reaching_instruments() -> Iterator[None]:
         yield
     except (InstrumentError, AbortedError) as error:
         say(
-            printable(f"error: {error}\n  Nothing was measured. Try 'planrunner check-bench'."),
+            printable(f"error: {error}\n  Nothing has moved. Try 'planrunner check-bench'."),
             err=True,
         )
         sys.exit(Exit.FAULT)

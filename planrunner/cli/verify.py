@@ -11,8 +11,8 @@ from planrunner.cli.exits import Exit
 from planrunner.cli.options import format_option
 from planrunner.cli.output import say
 from planrunner.report import wording
-from planrunner.report.text import printable
 from planrunner.runs.verify import Verification, verify
+from planrunner.text import printable
 
 
 @click.command()

@@ -115,8 +115,12 @@ class Executor:
         cautions = [f"Check the bench, as a part of the stop failed: {each}" for each in failures]
         if (last := self._changes.current) and last.arrangement.pad:
             cautions.append("The pad of the linearity check may still be in the chain.")
-        cause = "\n".join([cause, *cautions])
-        event = events.Stopped(at=events.now(), elapsed=self.elapsed, status=status, cause=cause)
+        cause = "\n".join(dict.fromkeys([cause, *cautions]))
+        try:
+            elapsed = self.elapsed
+        except InstrumentError:  # a simulator keeps the time, and may be what was lost
+            elapsed = self.journal.history.elapsed
+        event = events.Stopped(at=events.now(), elapsed=elapsed, status=status, cause=cause)
         return Break(error, event)
 
     def set_up(self, setup: Setup) -> bool:

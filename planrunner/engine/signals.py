@@ -2,6 +2,7 @@
 
 import math
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -12,7 +13,7 @@ _CAUSES = {
     "SIGINT": "Ctrl-C",
     "SIGTERM": "the process was told to end (SIGTERM)",
     "SIGHUP": "the terminal was closed",  # not on Windows
-    "SIGBREAK": "Ctrl-Break, or the console was closed",  # only on Windows
+    "SIGBREAK": "Ctrl-Break",  # only on Windows
 }
 # An interrupt needs a moment to reach the executor. If it is still not there after this many
 # seconds, some library has swallowed it, and the next signal must get through.
@@ -39,6 +40,8 @@ class Signals:
                     continue  # a host program's own handler, or nohup
                 self._handlers.callback(signal.signal, number, usual)
                 signal.signal(number, self._receive)
+            if sys.platform == "win32":
+                self._outlast_the_console()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -53,6 +56,27 @@ class Signals:
             yield
         finally:
             self._raising = False
+
+    if sys.platform == "win32":
+
+        def _outlast_the_console(self) -> None:
+            """When its window closes, a process lives only until its console handler returns."""
+            import ctypes
+
+            stopped = threading.Event()
+
+            def on_console_event(event: int) -> bool:
+                if event in (signal.CTRL_C_EVENT, signal.CTRL_BREAK_EVENT):
+                    return False  # these go on to become signals
+                self.received = self.received or _CAUSES["SIGHUP"]
+                signal.raise_signal(signal.SIGINT)
+                return stopped.wait()
+
+            handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_ulong)(on_console_event)
+            register = ctypes.windll.kernel32.SetConsoleCtrlHandler
+            register(handler, True)
+            self._handlers.callback(register, handler, False)
+            self._handlers.callback(stopped.set)
 
     def _receive(self, number: int, _frame: object) -> None:
         self.received = self.received or _CAUSES[signal.Signals(number).name]

@@ -9,9 +9,8 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict
 
 from planrunner.engine.steps import Step
-from planrunner.report.formats.terminal import one_line
-from planrunner.report.text import printable
 from planrunner.runs.compile import Program
+from planrunner.text import one_line, printable
 
 
 def as_mermaid(program: Program) -> str:

@@ -33,6 +33,15 @@ class Run:
     problems: tuple[Problem, ...] = ()  # what could not be written at the end
 
 
+def command_line(command: str, folder: Path) -> str:
+    """For a mend. Double quotes are the ones that every shell knows."""
+    return (
+        f'planrunner {command} "{folder}"'
+        if " " in str(folder)
+        else f"planrunner {command} {folder}"
+    )
+
+
 class AlteredError(InputError):
     """A run folder that isn't as the run left it."""
 
@@ -96,7 +105,7 @@ class StoredRun:
         problems = self.changed_files()
         if not self.seal:
             message = "the journal isn't closed: the run is going on, was killed, or lost its end"
-            mend = f"If it was killed, continue it: planrunner resume {self.folder}"
+            mend = f"If it was killed, continue it: {command_line('resume', self.folder)}"
             return [self.problem(JOURNAL, message, mend), *problems]
         if self._torn:
             line = len(self.history.events) + 1

@@ -1,7 +1,7 @@
 """One sitting at the bench: a run from its start, or from where it was cut short."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -72,6 +72,7 @@ def resume(
         log = folder / f"traffic-{sitting}.log"
         with _rig(ready, signals, first_line.seed or 0, stored.history.elapsed, log) as rig:
             _refuse_other_instruments(first_line, opening(ready.program, rig))
+            rig.make_safe()  # a killed run may have left an axis moving or the generator on
             warnings = as_recorded(ready.warnings)
             writer.take_up(events.Resumed(at=events.now(), software=__version__, warnings=warnings))
             _measure(ready, rig, writer, signals, watch)
@@ -92,10 +93,14 @@ def _rig(ready: Ready, signals: Signals, seed: int, elapsed: float, log: Path) -
         time_scale=bench.time_scale,
         log=log,
     )
-    with ExitStack() as closing:
+    closing = ExitStack()
+    try:
         with signals.interruptible():
             rig = closing.enter_context(opened)
         yield rig
+    finally:
+        with suppress(Exception):  # a connection that won't close must not cost the result
+            closing.close()
 
 
 def _measure(

@@ -21,7 +21,7 @@ from planrunner.engine.journal import Journal
 from planrunner.engine.traces import safe_name
 from planrunner.problems import InputError, Problem
 from planrunner.results.model import Result
-from planrunner.runs.folder import Run
+from planrunner.runs.folder import Run, command_line
 from planrunner.runs.inputs import Inputs, copies_of
 from planrunner.runs.judging import conclude
 from planrunner.runs.locks import folder_lock
@@ -74,7 +74,7 @@ class Writer:
             self._seal(result)
         except OSError as error:
             message = f"can't store the result in {self.folder}: {error.strerror}"
-            mend = f"The journal is safe. Make room, then: planrunner resume {self.folder}"
+            mend = f"The journal is safe. Make room, then: {command_line('resume', self.folder)}"
             digest, problems = "", [Problem(message, mend)]
         else:
             digest, problems = journal.digest, self.report(inputs, result)
@@ -95,7 +95,7 @@ class Writer:
         self.journal.append(events.Sealed(files=hashes))
 
     def report(self, inputs: Inputs, result: Result) -> list[Problem]:
-        mend = f"The result is safe. To try again: planrunner report {self.folder}"
+        mend = f"The result is safe. To try again: {command_line('report', self.folder)}"
         try:
             from planrunner.report.write import write_report  # slow, and a refusal doesn't need it
 
@@ -153,7 +153,7 @@ def _empty(folder: Path) -> Path:
     if any(each.name != LOCK for each in folder.iterdir()):
         mend = "Name another folder."
         if (folder / JOURNAL).exists():
-            mend += f" To continue the run in this one: planrunner resume {folder}"
+            mend += f" To continue the run in this one: {command_line('resume', folder)}"
         raise InputError(Problem(f"{folder} isn't empty, and a run never overwrites", mend))
     return folder
 

@@ -179,6 +179,13 @@ def test_whatever_goes_wrong_the_rig_is_made_safe(error, status, is_bug):
     assert not journal.history.finished
 
 
+def test_a_clock_that_is_lost_with_the_instruments_does_not_lose_the_break():
+    def lose(context):
+        context.rig.clock.now = lambda: raising(InstrumentError("no reply"))(None)
+
+    assert execute([step("a", lose)], spy_rig()[0], begin()).event.cause == "no reply"
+
+
 def test_a_failed_part_of_the_stop_is_named_and_the_rest_is_done():
     rig, calls = spy_rig()
     rig.turntable.stop = lambda: raising(InstrumentError("the table is silent"))(None)

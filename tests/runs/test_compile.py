@@ -65,6 +65,11 @@ def test_a_test_that_never_started_is_inconclusive_beside_one_that_passed(lab, m
     assert "Ambient scan" in result.tests[1].doubts[0].reason
 
 
+def test_a_port_with_no_switch_to_select_it_is_left_to_a_person(lab):
+    edit(lab.bench, "id: bilog", "id: bilog\n    switch: A=1")
+    assert {step.setup.switch_port for step in compiled(lab, PLAN).steps if step.setup} == {None}
+
+
 def test_the_json_graph_loads_in_networkx_in_running_order(lab):
     printed = json.loads(cli("graph", lab.plan, "--format", "json").stdout)
     graph = nx.node_link_graph(printed, edges="edges")

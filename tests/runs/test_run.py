@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -71,13 +72,6 @@ def test_with_no_terminal_a_run_that_needs_a_person_is_refused(lab, role, task):
     assert (refused.exit_code, lab.out.exists()) == (2, False)
     assert "no terminal" in refused.stderr
     assert task in refused.stderr
-
-
-def test_a_port_with_no_switch_to_select_it_takes_a_person(lab):
-    edit(lab.bench, "instruments:", "instruments:\n  operator: {driver: manual}")
-    spare = "  - {id: horn, range: {from: 1 GHz, to: 6 GHz}, chain: [{kind: antenna, value: 25 dB/m}]}"
-    edit(lab.bench, "  - id: bilog", f"{spare}\n  - id: bilog\n    switch: A=1")
-    assert "Connect the path 'bilog'" in lab.run().stderr
 
 
 def test_on_a_terminal_the_operator_is_asked_and_the_answer_recorded(lab, monkeypatch):
@@ -151,7 +145,7 @@ def turning(lab, simulator):
 
 @posix_only
 @pytest.mark.parametrize("how", ["SIGINT", "SIGTERM", "SIGHUP", "a closed pipe"])
-def test_a_request_to_stop_halts_the_axes_and_leaves_a_partial_result(lab, how):
+def test_a_request_to_stop_halts_the_axes_then_the_generator_and_leaves_a_partial_result(lab, how):
     with (
         served(lab.root / "simulator", speed=100.0) as simulator,
         turning(lab, simulator) as process,
@@ -162,7 +156,9 @@ def test_a_request_to_stop_halts_the_axes_and_leaves_a_partial_result(lab, how):
             process.stdout.close()
         assert process.wait(timeout=60) == 130
         assert b"Traceback" not in process.stderr.read()
-        assert not simulator.truth.turntable.moving()
+    sent = re.findall(r" > (.*)", (lab.out / "traffic.log").read_text(encoding="utf-8"))
+    last = sent[max(number for number, line in enumerate(sent) if "INIT" in line) :]
+    assert last.index("ST") < last.index("OUTP:STAT OFF")
     result = result_in(lab.out)
     assert (result["status"], result["verdict"]) == ("interrupted", "inconclusive")
     assert cli("verify", lab.out).exit_code == 0
@@ -179,7 +175,9 @@ def test_a_bench_is_locked_until_its_run_is_killed_and_then_the_run_resumes(lab)
                 pass
             process.kill()
             process.wait()
+        simulator.truth.generator.emit(150e6, -30.0)
         assert cli("resume", lab.out).exit_code == 1
+        assert simulator.truth.generator.output is None
     assert result_in(lab.out)["simulated"]
     assert {"traffic.log", "traffic-2.log"} <= events_in(lab.out)[-1]["files"].keys()
     assert cli("verify", lab.out).exit_code == 0
