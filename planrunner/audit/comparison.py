@@ -95,11 +95,9 @@ class _Walk:
     def _limits(self, before: Value, after: Value) -> Iterator[Change]:
         for effect, description in limit_changes(self.old.test_of(before), self.new.test_of(after)):
             yield self._change(effect, description, before, after)
-        if _differ(*(tuple(limit.name for limit in each.held) for each in (before, after))):
+        if _of_each(before, "name") != _of_each(after, "name"):
             yield self._change(Effect.NEUTRAL, f"named {before} → {after}", before, after)
-        if _differ(
-            *(tuple(limit.loop_diameter for limit in each.held) for each in (before, after))
-        ):
+        if _of_each(before, "loop_diameter") != _of_each(after, "loop_diameter"):
             yield self._change(Effect.UNSURE, "stated for loops of another size", before, after)
 
     def _change(self, effect: Effect, description: str, before: Value, after: Value) -> Change:
@@ -107,6 +105,10 @@ class _Walk:
         dropped = old.states(*before.keys) and not new.states(*after.keys)
         place = old.at(*before.keys) if dropped else new.at(*after.keys)
         return Change(effect, after.label, description, place)
+
+
+def _of_each(limits: Value, attribute: str) -> set[object]:
+    return {getattr(limit, attribute) for limit in limits.held}
 
 
 def _differ(was: Any, now: Any) -> bool:

@@ -17,8 +17,12 @@ def defaults_of(plan: Plan) -> dict[tuple[Key, ...], list[Any]]:
     """By the keys from the top of the plan. There are several where the bands have their own."""
     defaults: dict[tuple[Key, ...], list[Any]] = {}
     for keys, value in (*_of_the_eut(plan), *_of_the_methods(plan)):
-        if value is not None and value not in defaults.get(keys, ()):
-            defaults.setdefault(keys, []).append(value)
+        known = defaults.get(keys, [])
+        if isinstance(value, tuple) and known and isinstance(known[0], tuple):
+            # One list serves all the bands: each takes the detectors that it has a limit for.
+            defaults[keys] = [tuple(dict.fromkeys(known[0] + value))]
+        elif value is not None and value not in known:
+            defaults[keys] = [*known, value]
     return defaults
 
 

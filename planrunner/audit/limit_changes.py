@@ -78,10 +78,8 @@ def _split(span: Span, first: float, last: float) -> Iterator[_Sample]:
         crossing = span.start * (span.stop / span.start) ** (first / (first - last))
         yield _Sample(Span(span.start, crossing), first)
         yield _Sample(Span(crossing, span.stop), last)
-    elif not math.isnan(first):
-        yield _Sample(span, max(first, last, key=abs))
-    else:
-        yield _Sample(span, 0.0)  # neither has a limit here
+    else:  # NaN where neither test has a limit
+        yield _Sample(span, 0.0 if math.isnan(first) else max(first, last, key=abs))
 
 
 def _level(lines: list[LimitLine], frequency: float) -> float:

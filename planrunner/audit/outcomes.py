@@ -10,7 +10,7 @@ from pathlib import PurePath
 from typing import Any
 
 from planrunner.problems import Position, Problem, Severity
-from planrunner.report.text import printable
+from planrunner.text import printable
 
 
 class Status(StrEnum):

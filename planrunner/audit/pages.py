@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
-from planrunner.report.formats.terminal import one_line
+from planrunner.text import one_line
 
 WIDTH = 100
 _CELL = 48  # the width at which a cell wraps

@@ -16,7 +16,7 @@ from planrunner.audit.validation import validate_file
 from planrunner.documents.load import load_bench
 from planrunner.engine.signals import Signals
 from planrunner.problems import InputError
-from planrunner.report.text import printable
+from planrunner.text import printable
 
 
 class PlanWarning(UserWarning):
@@ -59,12 +59,9 @@ class DocumentFile(pytest.File):
 
     def _own_scenes(self) -> list[Path]:
         """Those beside the plan that are named after it: r100.fails.yaml for r100.yaml."""
-        named = (
-            path
-            for path in self.path.parent.iterdir()
-            if path.stem.startswith(f"{self.path.stem}.")
-        )
-        return sorted(path for path in named if kind_in(path) == "scene")
+        beside = sorted(self.path.parent.iterdir())
+        named = (path for path in beside if path.stem.startswith(f"{self.path.stem}."))
+        return [path for path in named if kind_in(path) == "scene"]
 
     def _validate(self) -> Outcome:
         bench = self.config.getoption("planrunner_bench")

@@ -49,14 +49,13 @@ class Value:
         """A block's values by key, or a list's blocks by name."""
         if self.is_list_of_blocks:
             return self._items()
-        named = (each.name for each in fields(self.held) if each.compare) if self.is_block else ()
-        return {
-            key: Value(
-                getattr(self.held, name), (*self.keys, key), f"{self.label}.{key}".lstrip(".")
-            )
-            for name in named
-            for key in [_KEYS.get(name, name)]
-        }
+        parts = {}
+        for each in fields(self.held) if self.is_block else ():
+            if each.compare:
+                key = _KEYS.get(each.name, each.name)
+                label = f"{self.label}.{key}" if self.label else key
+                parts[key] = Value(getattr(self.held, each.name), (*self.keys, key), label)
+        return parts
 
     def _items(self) -> dict[str, Value]:
         items: dict[str, Value] = {}

@@ -18,7 +18,7 @@ from planrunner.documents.fingerprint import fingerprint
 from planrunner.documents.load import load_plan
 from planrunner.documents.plan import Plan
 from planrunner.problems import InputError, Problem
-from planrunner.report.formats.terminal import one_line
+from planrunner.text import one_line
 
 _TO_REVIEW = (Effect.WEAKENS, Effect.UNSURE)
 

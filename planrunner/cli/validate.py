@@ -14,7 +14,7 @@ from planrunner.cli.options import plan_options
 from planrunner.cli.output import say
 from planrunner.documents.load import load_bench
 from planrunner.problems import Problem
-from planrunner.report.text import printable
+from planrunner.text import printable
 
 PATH = click.Path(path_type=Path)
 

@@ -122,6 +122,11 @@ def test_a_default_that_differs_by_band_is_compared_in_each(tmp_path):
     assert (effect, words) == ("weakens", "6 dB or 10 dB (default) → 6 dB")
 
 
+def test_the_detectors_of_all_the_bands_spelled_out_are_no_change(tmp_path):
+    listed = "test: {range: {to: 6 GHz}, final: {detectors: [PK, QP, AV]}}"
+    assert changes(tmp_path, listed, "test: {range: {to: 6 GHz}}") == []
+
+
 def curves(folder, first, second):
     return [
         (each[0], each[2]) for each in changes(folder, first, second) if " limit in " in each[2]

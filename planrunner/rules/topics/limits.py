@@ -8,18 +8,10 @@ from planrunner.labfiles.limit import Limit
 from planrunner.rules.rule import ERROR, WARNING, Case, Finding, IfWaived, any_test, at, rule
 from planrunner.rules.scopes import BELOW_1GHZ, field_strength
 from planrunner.standard.bands import BANDS
+from planrunner.standard.detectors import NEVER_LOWER
 from planrunner.standard.microwave import MICROWAVE
 from planrunner.units import format_frequency, format_length, format_span
 from planrunner_hal.terms import Detector, Span
-
-# The detectors that never read lower than each one, and so can show that its limit is met (B.6).
-AT_LEAST = {
-    Detector.PEAK: {Detector.PEAK},
-    Detector.QUASI_PEAK: {Detector.QUASI_PEAK, Detector.PEAK},
-    Detector.RMS: {Detector.RMS, Detector.PEAK},
-    Detector.CISPR_AVERAGE: {Detector.CISPR_AVERAGE, Detector.QUASI_PEAK, Detector.PEAK},
-    Detector.AVERAGE: set(Detector),
-}
 
 
 def _spans(limit: Limit) -> list[Span]:
@@ -177,7 +169,7 @@ def limit_eut_size(case: Case[Test]) -> Iterator[Finding]:
 def final_detector(case: Case[Test]) -> Iterator[Finding]:
     stated = case.test.final.detectors
     for detector in _limit_detectors(case.test):
-        if stated and AT_LEAST[detector].isdisjoint(stated):
+        if stated and {detector, *NEVER_LOWER[detector]}.isdisjoint(stated):
             yield Finding(
                 f"the {detector} limit can't be judged by {' or '.join(stated)} readings, "
                 "which may be lower",
@@ -196,7 +188,7 @@ def final_detector(case: Case[Test]) -> Iterator[Finding]:
 def own_detector(case: Case[Test]) -> Iterator[Finding]:
     stated = case.test.final.detectors
     for detector in _limit_detectors(case.test):
-        if detector not in stated and not AT_LEAST[detector].isdisjoint(stated):
+        if detector not in stated and set(NEVER_LOWER[detector]) & set(stated):
             yield Finding(
                 f"with no {detector} reading, a level over the {detector} limit stays undecided",
                 f"Add {detector}, or leave the detectors out to use those of the limits.",
