@@ -81,7 +81,7 @@ def test_every_pdf_page_has_number_count_and_simulated(tmp_path):
     for number, page in enumerate(pages, 1):
         assert f"Page {number} of {len(pages)}" in page
         assert "EMC-0042" in page
-        assert "SIMULATED" in page.replace(" ", "")
+        assert "SIMULATED" in page
 
 
 def test_word_pages_have_number_count_and_simulated(tmp_path):

@@ -138,5 +138,5 @@ def _answers(answers: Sequence[Answer]) -> Table | None:
     table = Tabulator(answers)
     table.text("Test", lambda each: each.test)
     table.text("Question or instruction", lambda each: each.question)
-    table.text("Answer", lambda each: each.answer or "Confirmed")
+    table.text("Answer", lambda each: each.answer, keep=True)
     return table.table_if_any("The operator's answers")

@@ -112,7 +112,8 @@ def _mark(plot: Plot, final: Final) -> None:
     # Filled as well as coloured, for a page printed in grey.
     marker = Marker(_SHAPES[final.detector], _VERDICT_COLOURS[final.verdict], filled=not passes)
     plot.mark(final.frequency_hz, final.level, marker)
-    plot.explain(marker, f"Final, {final.detector}" + ("" if passes else f": {final.verdict}"))
+    name = f"Final {wording.DETECTORS[final.detector]}"
+    plot.explain(marker, name if passes else f"{name}, {final.verdict}")
 
 
 def _level_axis(levels: Sequence[float], unit: str, height: float) -> Axis:

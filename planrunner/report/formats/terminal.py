@@ -3,7 +3,7 @@
 import textwrap
 
 from planrunner.report.model import Table
-from planrunner.text import one_line as one_line
+from planrunner.text import one_line
 
 
 def table_text(table: Table) -> str:

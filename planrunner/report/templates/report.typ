@@ -163,7 +163,7 @@
   accent: rgb("#1f4e87"),
   font: ("Arial", "Liberation Sans", "Helvetica", "DejaVu Sans", "Libertinus Serif"),
 ) = {
-  let mark = if report.simulated { text(ink, tracking: 0.15em, strong[SIMULATED]) }
+  let mark = if report.simulated { text(9pt, ink, strong[SIMULATED]) }
   set document(title: report.subject, author: report.lab)
   set text(9pt, ink, font: font, lang: "en", number-width: "tabular")
   set page(
@@ -191,7 +191,7 @@
   letterhead(report, accent)
   draw(report.front, front: true)
   if report.sections.len() > 6 {
-    context if here().page() == 1 { pagebreak() }
+    pagebreak()
     outline(title: [Contents], indent: 1.2em)
   }
   for section in report.sections {
