@@ -6,6 +6,7 @@ import numpy as np
 
 from planrunner.engine.steps import Context
 from planrunner.measure.ceiling import ceiling, ceiling_over, lines_at
+from planrunner.measure.intervals import SWEPT_LOOK
 from planrunner.measure.meter import legal_sweep, more_attenuation, sweep_time
 from planrunner.measure.pacing import quick_pace
 from planrunner.measure.records import AmbientScan, Mask, Pose
@@ -42,7 +43,7 @@ def mask_sweep(vantage: Vantage, span: Span, bandwidth: float) -> Sweep:
     abilities = vantage.job.abilities.receiver
     if bandwidth == vantage.bandwidth:
         span = vantage.around(span, _DRIFT_ROOM)
-    return legal_sweep(span, bandwidth, abilities, step=bandwidth / 4, seconds=0.1)
+    return legal_sweep(span, bandwidth, abilities, step=bandwidth / 4, seconds=SWEPT_LOOK)
 
 
 def _scan(vantage: Vantage, context: Context) -> AmbientScan:
@@ -115,7 +116,7 @@ def _mask(
     station = Station(context, vantage, front_end, "looking at an ambient")
     station.motion.go_to(Pose(None, None, polarisation))
     abilities, step = station.meter.abilities, vantage.bandwidth / 8
-    sweep = legal_sweep(span, vantage.bandwidth, abilities, step=step, seconds=0.1)
+    sweep = legal_sweep(span, vantage.bandwidth, abilities, step=step, seconds=SWEPT_LOOK)
     frequencies, high, _ = station.meter.hold(sweep, 0.0, 3)
     frequency = vantage.rounded(float(np.median(frequencies[high >= high.max() - 1])))
     wanted = {Detector.AVERAGE, *(line.detector for _, line in lines_at(vantage, frequency))}

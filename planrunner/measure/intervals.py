@@ -9,6 +9,7 @@ from planrunner.measure.pacing import WATCH
 from planrunner.results.levels import Floats
 
 LOOK = 0.1  # seconds: the resolution of a watch
+SWEPT_LOOK = 0.25  # a look that sweeps has to share its time among frequencies
 AGREEMENT = 1.5  # dB; the standard allows 2, and a search needs better
 LONGEST_WATCH = 120.0
 _JITTER = 0.7  # dB: looks at noise scatter this much, which a search evens out

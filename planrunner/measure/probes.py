@@ -6,7 +6,7 @@ import numpy as np
 
 from planrunner.measure.ambient import mask_sweep
 from planrunner.measure.ceiling import transitions
-from planrunner.measure.intervals import LOOK
+from planrunner.measure.intervals import LOOK, SWEPT_LOOK
 from planrunner.measure.meter import legal_sweep, sweep_time
 from planrunner.measure.records import Mask, Probe, mask_at
 from planrunner.measure.station import Station
@@ -35,7 +35,9 @@ class Looker:
         self._meter, self._vantage = station.meter, station.vantage
         self._background: Mapping[str, Floats] | None = None
         self._scatter = 0.0
-        self.sweep = legal_sweep(probe.span, probe.bandwidth, self._meter.abilities, seconds=LOOK)
+        self.sweep = legal_sweep(
+            probe.span, probe.bandwidth, self._meter.abilities, seconds=SWEPT_LOOK
+        )
         if probe.character == "masked":
             inputs = station.context.inputs
             mask = mask_at(inputs.all(Mask), probe.frequency)

@@ -12,7 +12,7 @@ Floats = NDArray[np.float64]
 
 
 def _sign(element: Element) -> float:
-    return -1.0 if element.kind == "preamplifier" else 1.0
+    return -1.0 if element.kind in ("preamplifier", "transmitting-antenna") else 1.0
 
 
 def chain_terms(path: SignalPath, frequency: float, polarisation: Polarisation) -> list[Term]:

@@ -10,17 +10,9 @@ from planrunner.measure.ceiling import ceiling_over, lines_at, terms, transition
 from planrunner.measure.records import Measurement, Readings
 from planrunner.measure.vantage import Vantage
 from planrunner.results.model import Final, Term, Verdict
+from planrunner.standard.detectors import NEVER_LOWER
 from planrunner.units import format_duration, format_frequency, format_span
 from planrunner_hal.terms import Detector, Span
-
-# The detectors that never read lower than each one, nearest first (B.6, 7.3.6.4).
-NEVER_LOWER = {
-    Detector.PEAK: (),
-    Detector.QUASI_PEAK: (Detector.PEAK,),
-    Detector.RMS: (Detector.PEAK,),
-    Detector.CISPR_AVERAGE: (Detector.QUASI_PEAK, Detector.PEAK),
-    Detector.AVERAGE: (Detector.CISPR_AVERAGE, Detector.RMS, Detector.QUASI_PEAK, Detector.PEAK),
-}
 
 
 @dataclass(frozen=True)
