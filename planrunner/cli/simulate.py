@@ -114,7 +114,7 @@ def _until_stopped() -> Iterator[None]:
     "--supply",
     type=Amount(Span(0.1, MOST_VOLTS), "voltage", "V"),
     metavar="VOLTAGE",
-    help="Feed the EUT from a SCPI supply, at this voltage.",
+    help="Feed the EUT from a SCPI supply, at this voltage. It can't set the EUT's mode.",
 )
 @click.option(
     "--site",

@@ -31,7 +31,7 @@ def simulated_rig(
     """The mock site behind a simulator. A plan sets up its own site and distance as it runs."""
     bench = load_bench(DEFAULT_BENCH)
     ports = _switch_ports(lineup)
-    paths = tuple(replace(path, switch=next(ports, None)) for path in bench.paths)
+    paths = tuple(replace(path, switch=ports.get(path.id)) for path in bench.paths)
     abilities = replace(declared(bench.specs), generator=GENERATOR, has_switch=True)
     rig = mock_twin(replace(bench, paths=paths), scene, seed=seed, abilities=abilities)
     rig.operator.arrange(replace(rig.chamber.arrangement, site=site, distance=distance), "")
@@ -47,12 +47,24 @@ def simulate(rig: MockRig, lineup: Lineup, bench_file: Path) -> Iterator[dict[st
         yield addresses
 
 
-def _switch_ports(lineup: Lineup) -> Iterator[str]:
-    return iter(SWITCH_PORTS[lineup.switch] if lineup.switch else ())
+def _mock_bench() -> dict[str, Any]:
+    return dict(yaml.safe_load(DEFAULT_BENCH.read_text(encoding="utf-8")))
+
+
+def _switch_ports(lineup: Lineup) -> dict[str, str]:
+    """By path. The switch feeds the receiver, so the generator's paths don't go through it."""
+    if not lineup.switch:
+        return {}
+    receiving = (
+        path["id"]
+        for path in _mock_bench()["paths"]
+        if all(element["kind"] != "transmitting-antenna" for element in path["chain"])
+    )
+    return dict(zip(receiving, SWITCH_PORTS[lineup.switch], strict=False))
 
 
 def _bench(lineup: Lineup, addresses: Mapping[str, str]) -> dict[str, Any]:
-    mock: dict[str, Any] = yaml.safe_load(DEFAULT_BENCH.read_text(encoding="utf-8"))
+    mock = _mock_bench()
     options = _options(lineup)
     instruments = {
         role: mock["instruments"].get(role, {})
@@ -62,14 +74,16 @@ def _bench(lineup: Lineup, addresses: Mapping[str, str]) -> dict[str, Any]:
     }
     ports = _switch_ports(lineup)
     for path in mock["paths"]:
-        path.pop("switch", None)
-        if port := next(ports, None):
+        if port := ports.get(path["id"]):
             path["switch"] = port
         for element in path["chain"]:
             if "file" in element:
                 element["file"] = str(DEFAULT_BENCH.resolve().parent / element["file"])
-    heading = {"planrunner": 1, "name": "Simulated bench", "time_scale": lineup.speed}
-    return heading | mock | heading | {"instruments": instruments}
+    return mock | {
+        "name": "Simulated bench",
+        "instruments": instruments,
+        "time_scale": lineup.speed,
+    }
 
 
 def _options(lineup: Lineup) -> dict[str, dict[str, object]]:

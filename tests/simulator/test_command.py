@@ -38,7 +38,7 @@ def test_it_serves_the_bench_that_it_wrote_until_it_is_stopped(tmp_path, number)
             process.kill()
     assert (bench.time_scale, bench.warnings) == (50, ())
     abilities = declared(bench.specs)
-    assert not (abilities.operator_is_person or abilities.eut_by_hand)
+    assert (abilities.operator_is_person, abilities.eut_by_hand) == (False, frozenset())
 
 
 def test_it_replaces_its_own_bench_and_no_other_file(tmp_path):

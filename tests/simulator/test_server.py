@@ -45,7 +45,7 @@ def test_junk_harms_no_instrument(tmp_path, positioner):
             assert rig.mast.position() == 1.0
 
 
-def test_nothing_listens_after_it_has_stopped(tmp_path):
+def test_it_hangs_up_when_it_stops(tmp_path):
     with served(tmp_path) as simulator:
         line = simulator.line("receiver")
         assert line.ask("*OPC?") == "1"
@@ -53,7 +53,7 @@ def test_nothing_listens_after_it_has_stopped(tmp_path):
         assert line.stream.read() == b""
 
 
-def test_drop(tmp_path):
+def test_a_dropped_command_has_still_been_obeyed(tmp_path):
     with with_fault(tmp_path, FaultKind.DROP, 2) as simulator:
         with simulator.line("generator") as line:
             assert [line.ask("POW?"), line.ask("POW -5;POW?")] == ["-30", ""]
@@ -71,7 +71,7 @@ def test_a_late_reply_answers_the_next_query_even_on_a_new_connection(tmp_path):
             assert [line.ask("OUTP?"), line.ask()] == ["-30", "0"]
 
 
-def test_garble(tmp_path):
+def test_only_the_chosen_reply_is_garbled(tmp_path):
     with (
         with_fault(tmp_path, FaultKind.GARBLE, 1) as simulator,
         simulator.line("generator") as line,
@@ -87,7 +87,7 @@ def test_a_mute_instrument_still_obeys(tmp_path):
         assert simulator.truth.generator.output == (1e9, -30)
 
 
-def test_filler(tmp_path):
+def test_only_the_chosen_measurement_gives_a_filler(tmp_path):
     with with_fault(tmp_path, FaultKind.FILLER, 1, "receiver") as simulator:
         with simulator.line("receiver") as line:
             spoilt, sound = line.ask("TRAC? SINGLE"), line.ask("TRAC? SINGLE")

@@ -85,10 +85,10 @@ def assert_agrees(folder, dry):
 def chamber(folder, *, timeout="5 s", **lineup):
     """A simulator with quick axes, since each second of a pass costs ten readings."""
     with served(folder, SCENE, speed=20_000, **lineup) as simulator:
-        simulator.truth.turntable.speed, simulator.truth.mast.speed = 45.0, 0.4
+        simulator.truth.turntable.speed, simulator.truth.mast.speed = 20.0, 0.4
         bench = yaml.safe_load(simulator.bench_file.read_text(encoding="utf-8"))
         instruments = bench["instruments"]
-        instruments["turntable"]["speed"], instruments["mast"]["speed"] = "45 deg/s", "0.4 m/s"
+        instruments["turntable"]["speed"], instruments["mast"]["speed"] = "20 deg/s", "0.4 m/s"
         for role in ("receiver", "turntable", "mast"):
             instruments[role].setdefault("options", {})["timeout"] = timeout
         simulator.bench_file.write_text(yaml.safe_dump(bench), encoding="utf-8")
@@ -115,11 +115,11 @@ def test_each_family_agrees_with_the_dry_run(tmp_path, plan, dry, lineup):
 
 
 def test_passing_faults_change_no_level(tmp_path, plan, dry):
-    faults = [Fault(FaultKind.FILLER, "receiver", at) for at in range(5, 5000, 101)]
+    faults = [Fault(FaultKind.FILLER, "receiver", at) for at in range(20, 5000, 101)]
     for role in ("receiver", "turntable"):
-        faults += [Fault(FaultKind.DROP, role, at) for at in range(100, 5000, 602)]
-        faults += [Fault(FaultKind.GARBLE, role, at) for at in range(401, 5000, 602)]
-        faults += [Fault(FaultKind.LATE, role, 850)]
+        faults += [Fault(FaultKind.DROP, role, at) for at in range(150, 5000, 602)]
+        faults += [Fault(FaultKind.GARBLE, role, at) for at in range(451, 5000, 602)]
+        faults += [Fault(FaultKind.LATE, role, 30)]
     with chamber(tmp_path, timeout="1 s", faults=tuple(faults)) as simulator:
         run = planrunner("run", plan, "--bench", simulator.bench_file, "--out", tmp_path / "run")
     assert run.exit_code == 1, run.output
