@@ -11,6 +11,7 @@ from planrunner_hal.terms import Span
 
 Conversion = Callable[[Decimal], float]
 LARGEST = 1e15
+DIPOLE_GAIN = 2.15  # of a half-wave dipole, in dBi
 
 
 class UnitError(ValueError):
@@ -106,6 +107,7 @@ DIMENSIONS = {
     "input-level": Dimension("dBuV", "90 dBuV"),
     "antenna-factor": Dimension("dB/m", "15.6 dB/m"),
     "magnetic-antenna-factor": Dimension("dBS/m", "-31.5 dBS/m"),
+    "antenna-gain": Dimension("dBd", "0 dBd", {"dBi": lambda gain: float(gain) - DIPOLE_GAIN}),
     "probe-factor": Dimension("dBS", "0 dBS"),
     "transfer-impedance": Dimension("dBohm", "0 dBohm"),
     "frequency-drift": Dimension(

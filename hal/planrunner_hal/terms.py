@@ -90,12 +90,12 @@ class Arrangement:
     """All of the physical set-up that no motor moves."""
 
     site: Site
-    distance: float
+    distance: float  # in a loop antenna system, the loops' radius
     path: str  # the bench's antenna and chain that feed the receiver
     pad: float = 0.0  # attenuation added ahead of any preamplifier, for the check of B.3
     layout: str | None = None  # the EUT's cable layout, by name
     on_side: bool = False  # the EUT lies on its side (7.4)
     bearing: float | None = None  # in situ: the direction from the EUT to the antenna
-    loop_angle: float = 0.0  # a loop antenna's turn about its vertical axis
+    loop_angle: float | None = None  # a loop antenna's turn; at 0° it faces the EUT
     loop_axis: Literal["x", "y", "z"] | None = None  # which of three orthogonal loops is read
     substitute: Substitute | None = None

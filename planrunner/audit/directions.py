@@ -82,12 +82,12 @@ _DIRECTIONS: dict[Direction, str] = {
         environment.temperature  environment.humidity
         eut.name  eut.manufacturer  eut.model  eut.serial
         eut.photos  eut.photos.file  eut.photos.caption
-        tests.id  tests.title
+        tests.id  tests.title  tests.reason  tests.connections  tests.points.name  tests.apd.measure
         tests.uniform_field  tests.uniform_field.centre_power  tests.uniform_field.front_power
         """,
-    present: "tests  eut.cables  tests.operator_steps",
+    present: "tests  eut.cables  tests.operator_steps  tests.points  tests.apd.pairs",
     absent: "waivers  tests.waivers  tests.reduction.exclude",
-    fuller: "tests.polarisations  tests.reduction.always  tests.final.detectors",
+    fuller: "tests.polarisations  tests.reduction.always  tests.final.detectors  tests.loop_angles",
     _conditions: """
         eut.modes  eut.voltages  tests.matrix.modes  tests.matrix.voltages  tests.matrix.layouts
         """,
@@ -97,11 +97,14 @@ _DIRECTIONS: dict[Direction, str] = {
         eut.warm_up  tests.prescan.dwell  tests.reduction.margin  tests.reduction.subranges
         tests.reduction.max_frequencies  tests.reduction.min_frequencies
         tests.final.dwell  tests.final.dwell_near_limit  tests.final.longest_watch
+        tests.apd.span  tests.apd.time  tests.flat_front
+        tests.wall_clearance  tests.metal_clearance
         """,
     stated_and_larger: "eut.highest_clock  eut.cycle_time",
     smaller: """
         eut.shortest_burst  tests.u_cispr  tests.prescan.azimuth_step  tests.prescan.step
-        tests.ambient.narrowband
+        tests.ambient.narrowband  tests.apd.threshold  tests.apd.pairs.level
+        tests.apd.pairs.probability
         """,
     ranked("never", "auto", "always"): "tests.receiver.linearity_check",
     _bandwidth: "tests.receiver.bandwidth",

@@ -67,5 +67,4 @@ def _warnings_of(path: Path, kind: str) -> tuple[Problem, ...]:
         return load_product(path)
     from planrunner.documents.scene import load_scene  # a plan needs none of the mocks
 
-    load_scene(path)
-    return ()
+    return load_scene(path).warnings

@@ -12,7 +12,17 @@ from planrunner.problems import Problem
 from planrunner_hal.rig import InstrumentSpec
 from planrunner_hal.terms import Polarisation, Site, Span
 
-ElementKind = Literal["antenna", "current-probe", "cable", "attenuator", "filter", "preamplifier"]
+ElementKind = Literal[
+    "antenna",
+    "current-probe",
+    "transmitting-antenna",
+    "cable",
+    "attenuator",
+    "filter",
+    "preamplifier",
+]
+TRANSDUCERS = ("antenna", "current-probe", "transmitting-antenna")  # a path has one of these
+_LEVEL_UNITS = {"dB/m": "dBuV/m", "dBS/m": "dBuA/m", "dBS": "dBuA", "dBd": "dBpW"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +51,8 @@ class PhaseCentre:
 class Element(Asset):
     """One link of a chain. Its curves hold a factor, a loss or a gain, each as a positive figure.
 
-    The unit is dB/m or dBS/m for an antenna, dBS for a current probe, and otherwise dB.
+    The unit is dB/m or dBS/m for an antenna, dBS for a current probe, dBd for a transmitting
+    antenna, and otherwise dB.
     """
 
     kind: ElementKind
@@ -68,22 +79,23 @@ class Uncertainty:
 
 @dataclass(frozen=True, kw_only=True)
 class SignalPath(Sourced):
-    """A transducer and all that lies between it and the receiver, in that order."""
+    """A transducer and all that lies between it and the receiver or generator, in that order."""
 
     id: str
     range: Span
     chain: tuple[Element, ...]
     switch: str | None = None  # the RF switch's port; with none, the operator connects it
+    loop: Literal["x", "y", "z"] | None = None  # of a loop antenna system; with none, any of them
     uncertainty: Uncertainty | None = None  # in place of the bench's
 
     @property
     def transducer(self) -> Element:
-        return next(each for each in self.chain if each.kind in ("antenna", "current-probe"))
+        return next(each for each in self.chain if each.kind in TRANSDUCERS)
 
     @property
     def unit(self) -> str:
         """The unit of a level measured through it."""
-        return {"dB/m": "dBuV/m", "dBS/m": "dBuA/m", "dBS": "dBuA"}[self.transducer.unit]
+        return _LEVEL_UNITS[self.transducer.unit]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,6 @@
 """From a bench's file to a Bench."""
 
-from planrunner.documents.bench import Bench, Element, Instrument, SignalPath
+from planrunner.documents.bench import TRANSDUCERS, Bench, Element, Instrument, SignalPath
 from planrunner.documents.chain import build_element
 from planrunner.documents.convert import Section
 from planrunner.documents.document import Document
@@ -53,13 +53,16 @@ def _check_paths(document: Document, paths: list[Section]) -> None:
     document.refuse_repeats(paths, "id")
     for path in paths:
         kinds = [element.get("kind") for element in path.get("chain", [])]
-        count = kinds.count("antenna") + kinds.count("current-probe")
+        count = sum(kind in TRANSDUCERS for kind in kinds)
         if kinds and None not in kinds and count != 1:
             document.error(
                 f"this chain has {count or 'no'} antennas or current probes",
                 "Give each path exactly one.",
                 path.source.at("chain"),
             )
+        elif "loop" in path and count and "current-probe" not in kinds:
+            message = "`loop` applies only to a path with a current probe"
+            document.error(message, "Remove it.", path.source.at("loop"))
 
 
 def _check_instruments(document: Document, instruments: Section, paths: list[Section]) -> None:

@@ -16,7 +16,7 @@ from planrunner.labfiles.files import Files, InputFile
 from planrunner.labfiles.hints import Hints
 from planrunner.labfiles.table import read_table
 from planrunner.problems import InputError, Problem, raise_on_errors
-from planrunner.units import format_frequency
+from planrunner.units import DIPOLE_GAIN, format_frequency
 from planrunner_hal.terms import Polarisation, Span
 
 NOISE = 0.5  # dB of gain that measuring a passive part may show
@@ -25,6 +25,7 @@ ANTENNA_FACTORS = Span(-15.0, 120.0)  # dB/m, from an amplified antenna to a sma
 _UNITS: dict[str, tuple[str, ...]] = {
     "antenna": ("dB/m", "dBS/m", "dB"),
     "current-probe": ("dBS", "dBohm"),
+    "transmitting-antenna": ("dBd", "dBi"),
 }
 _FILE_KEYS = ("frequency_unit", "unit", "column", "decimal", "positive_is", "interpolation")
 _ANTENNA_KEYS = ("size", "beamwidth", "phase_centre")
@@ -150,6 +151,8 @@ def _correction(entry: _Entry, curve: Curve, unit: str, column: Column | None) -
         raise InputError(entry.problem(message, mend, key))
     if unit == "dBohm":  # a transfer impedance is the inverse of a probe's factor
         return _negated(curve), "dBS"
+    if unit == "dBi":
+        return replace(curve, values=tuple(each - DIPOLE_GAIN for each in curve.values)), "dBd"
     if entry.kind in _UNITS:
         unit = "dB/m" if unit == "dB" else unit
     elif column and _sense(entry, curve, column) != _own_sense(entry):

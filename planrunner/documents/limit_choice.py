@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import get_args
 
 from planrunner.documents.limit_table import GIGAHERTZ, LimitTable, Stretch
-from planrunner.documents.plan import DistanceConversion, Test
+from planrunner.documents.plan import DistanceConversion, FieldStrengthTest, Test
 from planrunner.labfiles.limit import Limit, LimitLine, Segment, Status
 from planrunner.units import UnitError, format_length, format_span
 from planrunner_hal.terms import Detector
@@ -63,13 +63,14 @@ def _applicable(table: LimitTable, test: Test) -> list[Stretch]:
             f"from {format_span(missing[0])}",
             f"It has them for: {sites}. Change the site or the limit.",
         )
+    from_field = isinstance(test, FieldStrengthTest)
     for stretch in on_site:
         if stretch.unit not in test.LIMIT_UNITS:
             raise UnitError(
                 f"{table.name} is in {stretch.unit}, which {test.method} doesn't measure",
                 f"Use a limit in {' or '.join(test.LIMIT_UNITS)}, or another method.",
             )
-        if stretch.unit == "dBpW" and "dBuV/m" in test.LIMIT_UNITS and _below_1ghz(stretch, test):
+        if stretch.unit == "dBpW" and from_field and _below_1ghz(stretch, test):
             raise UnitError(
                 f"{table.name} is in dBpW, which a field strength gives only above 1 GHz (7.3)",
                 "Use a limit in dBuV/m, or the substitution method.",

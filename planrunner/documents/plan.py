@@ -91,6 +91,11 @@ class Eut(Sourced):
     def top(self) -> float:
         return self.base + (self.size.height if self.size else 0.0)
 
+    @property
+    def largest(self) -> float | None:
+        """Its largest dimension."""
+        return max(self.size.width, self.size.depth, self.size.height) if self.size else None
+
     def cables_in(self, layout: str | None) -> tuple[Cable, ...]:
         """Its cables in a layout, whose own take the place of those with the same name."""
         own = next((each.cables for each in self.layouts if each.name == layout), ())
@@ -260,9 +265,6 @@ class FieldStrengthTest(Test):
     @property
     def limit_place(self) -> tuple[Site | None, float | None]:
         return self.site, self.distance
-
-
-TESTS: dict[str, type[Test]] = {"field-strength": FieldStrengthTest}  # by method
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -28,6 +28,7 @@ def check_references(document: Document) -> None:
     _check_needs(document, tests)
     _check_size(document, tests, eut)
     for test in tests:
+        document.refuse_repeats(test.get("points", []), "name")
         _check_steps(document, test.get("operator_steps", []))
         if "matrix" in test:
             _check_voltages(document, test["matrix"])

@@ -15,8 +15,9 @@ from planrunner.documents.limit_table import (
     read_limit,
     table_of,
 )
+from planrunner.documents.methods import TESTS
 from planrunner.documents.parameters import Parameters
-from planrunner.documents.plan import TESTS, Plan, Test
+from planrunner.documents.plan import Plan, Test
 from planrunner.documents.plan_checks import check_range, check_references
 from planrunner.documents.scalars import parse_boolean
 from planrunner.documents.tree import Node

@@ -21,7 +21,7 @@ _UNITS = {
         "Hz": "frequency rate bandwidth",
         "s": "period duration time_constant",
         "m": "height radius",
-        "deg": "azimuth beamwidth",
+        "deg": "azimuth beamwidth tilt",
         "%": "depth spread",
         "V": "rated",
         "dB": "level change amplitude",
@@ -74,6 +74,7 @@ def _written(part: Any) -> dict[str, Any]:
     return {
         field.name: _plain(value, units.get(field.name))
         for field in fields(part)
+        if field.compare
         if (value := getattr(part, field.name)) != field.default or field.name in _ALWAYS
     }
 

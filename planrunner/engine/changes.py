@@ -36,6 +36,8 @@ class Changes:
         if setup.switch_port and "path" in changed:  # the switch picks the path, and so the loop
             changed -= {"path", "loop_axis"}
         geometry = [own_words] if own_words else _geometry(wanted, changed)
+        if own_words and "substitute" in changed and not wanted.substitute:
+            geometry = ["Take the transmitting antenna away.", own_words]
         return " ".join([*geometry, *_wiring(wanted, changed)])
 
 
@@ -55,7 +57,7 @@ def _geometry(to: Arrangement, changed: set[str]) -> Iterator[str]:
         yield f"Place the antenna {to.distance:g} m from the EUT{bearing}."
     if "on_side" in changed:
         yield "Lay the EUT on its side." if to.on_side else "Stand the EUT upright."
-    if "loop_angle" in changed:
+    if "loop_angle" in changed and to.loop_angle is not None:
         yield f"Turn the loop to {to.loop_angle:g}°."
     if "loop_axis" in changed and to.loop_axis:
         yield f"Select the loop of the {to.loop_axis} axis."
@@ -81,6 +83,8 @@ def _substitute(antenna: Substitute | None) -> str:
 def _wiring(to: Arrangement, changed: set[str]) -> Iterator[str]:
     if "path" in changed:
         yield f"Connect the path '{to.path}' to the receiver."
+    if "substitute" in changed and to.substitute and to.substitute.path:
+        yield f"Feed it from the generator through the path '{to.substitute.path}'."
     if "layout" in changed:
         yield f"Lay the EUT's cables as in '{to.layout or 'the plan'}'."
     if "pad" in changed and to.pad:

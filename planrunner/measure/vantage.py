@@ -64,6 +64,7 @@ class Vantage:
     arrangement: Arrangement
     rows: tuple[Row, ...]
     place: str = ""  # tells apart the vantages that share a path and band
+    instruction: str = ""  # how to set it up, if the usual words would not do
     azimuths: Span | None = None  # None: no turntable
     heights: Span | None = None  # of the search; None: no mast, and so no polarisation
     fringe: Callable[[float], float] | None = None  # metres between maxima, at a frequency
@@ -91,6 +92,7 @@ class Vantage:
             arrangement=replace(self.arrangement, layout=self.condition.layout),
             switch_port=self.path.switch,
             warm_up=self.job.plan.eut.warm_up,
+            instruction=self.instruction,
         )
 
     @property

@@ -66,6 +66,8 @@ class Final(Struct, frozen=True, kw_only=True):
     bandwidth_hz: float | None = None
     dwell_s: float | None = None
     peak_level: float | None = None
+    probability: float | None = None  # of an APD: how much of the time the limit is exceeded
+    probability_limit: float | None = None  # and may be; `level` is what is exceeded that often
     notes: tuple[str, ...] = ()
     cuts: tuple[Cut, ...] = ()
 
@@ -110,6 +112,7 @@ class Spectrum(Struct, frozen=True, kw_only=True):
     unit: str
     series: tuple[Series, ...]
     polarisation: Polarisation | None = None
+    place: str = ""  # if it has one, only the finals of that place
 
 
 class Chart(Struct, frozen=True, kw_only=True):

@@ -10,7 +10,8 @@ BELOW_1GHZ = Span(30e6, 1e9)
 
 
 def field_strength(test: Test) -> TypeGuard[FieldStrengthTest]:
-    return isinstance(test, FieldStrengthTest) and test.method == "field-strength"
+    """An APD test is one too: it finds its emissions in the same way."""
+    return isinstance(test, FieldStrengthTest)
 
 
 def below_1ghz(test: Test) -> TypeGuard[FieldStrengthTest]:

@@ -1,8 +1,9 @@
 """The mock twin of a bench: the same chains and abilities, measuring a scene."""
 
+import math
 from pathlib import Path
 
-from planrunner.documents.bench import Bench, SignalPath
+from planrunner.documents.bench import Bench, Element, SignalPath
 from planrunner.documents.plan import Plan
 from planrunner.labfiles.curve import Curve
 from planrunner.problems import Problem, Severity, did_you_mean
@@ -10,6 +11,7 @@ from planrunner.runs.default_scene import scene_for
 from planrunner.units import format_frequency
 from planrunner_hal.abilities import RigAbilities
 from planrunner_hal.mock.chain import Chain, Part, Table
+from planrunner_hal.mock.loops import IMPEDANCE
 from planrunner_hal.mock.rig import MockRig, mock_rig
 from planrunner_hal.mock.scene import Scene
 from planrunner_hal.registry import declared
@@ -34,11 +36,11 @@ def mock_twin(
 
 
 def check_scene(scene: Scene, plan: Plan) -> list[Problem]:
-    """Warn of each emitter that waits for a mode or layout that the plan never enters."""
+    """The warnings of its file, and of each emitter that waits for a mode or layout in vain."""
     conditions = [condition for test in plan.tests for condition in plan.conditions(test)]
     modes = list(dict.fromkeys(each.mode for each in conditions if each.mode))
     layouts = list(dict.fromkeys(each.layout for each in conditions if each.layout))
-    return [
+    return list(scene.warnings) + [
         Problem(
             f"the scene's emitter at {format_frequency(emitter.frequency)} names the {what} "
             f"{name!r}, which the plan doesn't measure",
@@ -59,11 +61,20 @@ def _chain(path: SignalPath) -> Chain:
     setback = None
     if centre := path.transducer.phase_centre:
         setback = _table(centre.centre_to_tip, less=centre.reference_to_tip)
-    parts = [
-        Part(element.kind, {key: _table(curve) for key, curve in element.curves.items()})
-        for element in path.chain
-    ]
-    return Chain(id=path.id, span=path.range, parts=parts, port=path.switch, phase_centre=setback)
+    return Chain(
+        id=path.id,
+        span=path.range,
+        parts=[_part(element) for element in path.chain],
+        port=path.switch,
+        phase_centre=setback,
+        loop=path.loop,
+    )
+
+
+def _part(element: Element) -> Part:
+    # The mock states a magnetic field as the electric field of a plane wave that has it.
+    less = -20 * math.log10(IMPEDANCE) if element.unit == "dBS/m" else 0.0
+    return Part(element.kind, {key: _table(curve, less) for key, curve in element.curves.items()})
 
 
 def _table(curve: Curve, less: float = 0.0) -> Table:

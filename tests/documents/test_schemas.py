@@ -11,7 +11,8 @@ from jsonschema import Draft202012Validator
 from planrunner.documents.bench import Bench
 from planrunner.documents.limit_table import LIBRARY
 from planrunner.documents.load import kind_of
-from planrunner.documents.plan import TESTS, Plan
+from planrunner.documents.methods import TESTS
+from planrunner.documents.plan import Plan
 from planrunner.resources import PLANS, SCHEMAS
 from tests.documents.samples import BENCH, PLAN, edited
 

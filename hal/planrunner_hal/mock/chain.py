@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from planrunner_hal.mock.maths import Maths, Values, power_of
+from planrunner_hal.mock.maths import FLOATS, Maths, Values, power_of
 from planrunner_hal.protocols import FrontEnd
 from planrunner_hal.terms import Polarisation, Span
 
@@ -42,7 +42,7 @@ class Table:
 class Part:
     """A factor, a loss or a gain in dB, as a data sheet gives it. `kind` says which."""
 
-    kind: str  # antenna, current-probe, cable, attenuator, filter or preamplifier
+    kind: str  # as a bench names it
     tables: Mapping[Polarisation, Table]
 
 
@@ -68,6 +68,15 @@ class Chain:
     parts: Sequence[Part]
     port: str | None = None  # of the RF switch
     phase_centre: Table | None = None  # metres behind the antenna's reference point
+    loop: str | None = None  # the one loop of a loop antenna system that it is wired to
+
+    def gain(self, polarisation: Polarisation, frequency: float) -> float:
+        """Of a path that transmits, in dB: from the generator's power to the ERP."""
+        return sum(
+            float(part.tables[polarisation].at(frequency, FLOATS))
+            * (1 if part.kind in ("transmitting-antenna", "preamplifier") else -1)
+            for part in self.parts
+        )
 
     def budget(
         self,

@@ -16,10 +16,10 @@ from planrunner_hal.mock.axes import MockAxis, MockMast
 from planrunner_hal.mock.bands import Band, band_at
 from planrunner_hal.mock.chain import Chain
 from planrunner_hal.mock.detection import detect
+from planrunner_hal.mock.links import link_for, transmitter
 from planrunner_hal.mock.maths import ARRAYS, FLOATS, Maths, Values
 from planrunner_hal.mock.noise import noise_reading, superpose
 from planrunner_hal.mock.scene import Scene
-from planrunner_hal.mock.site import Link
 from planrunner_hal.mock.sources import Broadcast, Look, Source, lines_of
 from planrunner_hal.mock.view import Tuned, View, compression
 from planrunner_hal.protocols import FrontEnd, Reading, Samples, Trace, Tuning
@@ -45,6 +45,7 @@ class Chamber:
         self.chains = {chain.id: chain for chain in chains}
         self.arrangement = Arrangement(site=Site.SAC, distance=3.0, path=chains[0].id)
         self.eut = EutState()
+        self.carrier: tuple[float, float] | None = None  # the generator's, in hertz and dBm
         self._switched_on = start_time
         self._switched_to: Chain | None = None
         self._scene, self._turntable, self._mast, self._seed = scene, turntable, mast, seed
@@ -61,6 +62,10 @@ class Chamber:
             self._switched_on = now
         if state != self.eut:
             self.eut, self._views = state, {}
+
+    def generate(self, carrier: tuple[float, float] | None) -> None:
+        if carrier != self.carrier:
+            self.carrier, self._views = carrier, {}
 
     def switch_to(self, chain: Chain) -> None:
         if chain is not self._switched_to:
@@ -120,9 +125,8 @@ class Chamber:
         polarisation = self._mast.orientation
         if polarisation not in self._views:
             chain = self._chain()
-            link = Link(self.arrangement, polarisation, self._scene.ripple, chain.phase_centre)
             budget = partial(chain.budget, polarisation, self.arrangement.pad)
-            self._views[polarisation] = View(self._sources(link), chain.span, budget)
+            self._views[polarisation] = View(self._sources(polarisation, chain), chain.span, budget)
         return self._views[polarisation]
 
     def _chain(self) -> Chain:
@@ -130,14 +134,22 @@ class Chamber:
         connected = self.chains[self.arrangement.path]
         return self._switched_to if connected.port and self._switched_to else connected
 
-    def _sources(self, link: Link) -> list[Source]:
+    def _sources(self, polarisation: Polarisation, chain: Chain) -> list[Source]:
+        link = link_for(self.arrangement, polarisation, self._scene.ripple, chain)
         sources: list[Source] = [
-            Broadcast(each, each.frequency, each.bandwidth) for each in self._scene.ambient
+            Broadcast(each, each.frequency, each.bandwidth, link.pickup)
+            for each in self._scene.ambient
         ]
         for number, emitter in enumerate(self._scene.emitters):
             if emitter.emits(self.eut, self.arrangement.layout):
                 seed = f"emitter {number} {self._seed}"
                 sources += lines_of(emitter, seed, self.eut.voltage, self._switched_on, link)
+        antenna = self.arrangement.substitute
+        if self.carrier and antenna and antenna.path:
+            feed = self.chains[antenna.path]
+            emitter, seen = transmitter(self.arrangement, antenna, feed, *self.carrier)
+            link = link_for(seen, polarisation, self._scene.ripple, chain)
+            sources += lines_of(emitter, "generator", None, 0.0, link)
         return sources
 
 

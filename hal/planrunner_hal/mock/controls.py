@@ -26,8 +26,9 @@ class MockOperator:
         self._chamber = chamber
 
     def arrange(self, arrangement: Arrangement, instruction: str) -> None:
-        if arrangement.path not in self._chamber.chains:
-            raise UnsupportedError(f"the bench has no path '{arrangement.path}'")
+        for path in (arrangement.path, arrangement.substitute and arrangement.substitute.path):
+            if path is not None and path not in self._chamber.chains:
+                raise UnsupportedError(f"the bench has no path '{path}'")
         self._chamber.arrange(arrangement)
 
     def ask(self, question: str, *, choices: Sequence[str] = (), default: str = "") -> str:
@@ -54,13 +55,17 @@ class MockSwitch:
 class MockGenerator:
     identity = Identity(text="planrunner mock generator", simulated=True)
 
-    def __init__(self, abilities: GeneratorAbilities) -> None:
-        self.abilities = abilities
-        self.output: tuple[float, float] | None = None  # hertz and dBm, while it is on
+    def __init__(self, abilities: GeneratorAbilities, chamber: Chamber) -> None:
+        self.abilities, self._chamber = abilities, chamber
+
+    @property
+    def output(self) -> tuple[float, float] | None:
+        """Hertz and dBm, while it is on."""
+        return self._chamber.carrier
 
     def emit(self, frequency: float, power: float) -> None:
         require_carrier(self.abilities, frequency, power)
-        self.output = (frequency, power)
+        self._chamber.generate((frequency, power))
 
     def off(self) -> None:
-        self.output = None
+        self._chamber.generate(None)

@@ -44,7 +44,7 @@ def mock_rig(
         eut=MockEut(chamber, clock),
         operator=MockOperator(chamber),
         clock=clock,
-        generator=MockGenerator(abilities.generator) if abilities.generator else None,
+        generator=MockGenerator(abilities.generator, chamber) if abilities.generator else None,
         switch=MockSwitch(chamber) if abilities.has_switch else None,
         chamber=chamber,
     )

@@ -1,7 +1,7 @@
 """What a mock EUT emits, and what else is on the air. docs/scenes.md gives every formula."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from planrunner_hal.terms import EutState, Polarisation
 
@@ -58,6 +58,7 @@ class Emitter:
     polarisation: Polarisation = Polarisation.HORIZONTAL
     azimuth: float = 0.0
     beamwidth: float | None = None  # with none, the same all round
+    tilt: float = 0.0  # of its axis above the horizontal, as a magnetic dipole
     signal: Signal = Signal()
     drift: Drift | None = None
     harmonics: Harmonics | None = None
@@ -99,3 +100,4 @@ class Scene:
     ambient: tuple[Ambient, ...] = ()
     ripple: Ripple | None = None
     expect: Literal["pass", "fail", "inconclusive"] | None = None  # the verdict of a dry run
+    warnings: tuple[Any, ...] = field(default=(), compare=False)  # of whatever loaded it

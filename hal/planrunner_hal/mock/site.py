@@ -4,6 +4,7 @@ import math
 import random
 from dataclasses import dataclass
 from functools import cache
+from typing import Protocol
 
 from planrunner_hal.mock.chain import Table
 from planrunner_hal.mock.maths import Maths, Values, power_of
@@ -17,21 +18,44 @@ _CROSS_POLAR = -20.0
 _HIGHEST_REFLECTION = 1e9  # above it, absorbers cover the floor
 
 
-@dataclass(frozen=True)
-class Link:
+class Coupling(Protocol):
     """All between the EUT and the antenna's terminals that stays put during a measurement."""
 
-    arrangement: Arrangement
-    polarisation: Polarisation
-    ripple: Ripple | None = None
-    phase_centre: Table | None = None  # metres behind the antenna's reference point
+    @property
+    def pickup(self) -> float:
+        """The squared field that the antenna sees of an ambient of 1 µV/m."""
 
     def coupling(
         self, emitter: Emitter, frequency: Values, azimuth: Values, height: Values, xp: Maths
     ) -> Values:
         """The squared field in (µV/m)² for each picowatt of ERP."""
+
+    def most(self, emitter: Emitter) -> float:
+        """A bound on `coupling`, wherever the axes are."""
+
+
+def facing(arrangement: Arrangement, turntable: Values) -> Values:
+    """The side of the EUT that the antenna sees. In situ the antenna moves, and the EUT stays."""
+    return turntable if arrangement.bearing is None else arrangement.bearing
+
+
+@dataclass(frozen=True)
+class Link:
+    """An antenna for the electric field."""
+
+    arrangement: Arrangement
+    polarisation: Polarisation
+    ripple: Ripple | None = None
+    phase_centre: Table | None = None  # metres behind the antenna's reference point
+    pickup: float = 1.0
+
+    def coupling(
+        self, emitter: Emitter, frequency: Values, azimuth: Values, height: Values, xp: Maths
+    ) -> Values:
         gain: Values = DIPOLE
-        if emitter.polarisation != self.polarisation:
+        azimuth = facing(self.arrangement, azimuth)
+        # Laying the EUT on its side swaps its polarisations.
+        if (emitter.polarisation == self.polarisation) == self.arrangement.on_side:
             gain = gain + _CROSS_POLAR
         if emitter.beamwidth is not None:
             off_axis = (azimuth - emitter.azimuth + 180) % 360 - 180
@@ -42,7 +66,6 @@ class Link:
         return power_of(gain, xp) * self._rays(frequency, distance, emitter.height, height, xp)
 
     def most(self, emitter: Emitter) -> float:
-        """A bound on `coupling`, wherever the axes are."""
         radius = emitter.off_centre.radius if emitter.off_centre else 0.0
         nearest = max(self.arrangement.distance - radius, 0.1)
         ripple = self.ripple.amplitude if self.ripple else 0.0

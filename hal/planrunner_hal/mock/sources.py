@@ -9,7 +9,7 @@ from planrunner_hal.mock.axes import Track
 from planrunner_hal.mock.maths import Maths, Values, power_of
 from planrunner_hal.mock.scene import Ambient, Emitter
 from planrunner_hal.mock.signals import Response, ambient_response, signal_response
-from planrunner_hal.mock.site import Link
+from planrunner_hal.mock.site import Coupling
 
 
 @dataclass(slots=True)
@@ -69,7 +69,7 @@ class Line:
     phase: float
     drift_phase: float
     switched_on: float
-    link: Link
+    link: Coupling
 
     def response(self, bandwidth: float) -> Response:
         return signal_response(self.emitter.signal, self.frequency, bandwidth)
@@ -107,6 +107,7 @@ class Broadcast:
     ambient: Ambient
     frequency: float
     bandwidth: float
+    pickup: float
     wander: float = 0.0
     drifts: bool = False
     phase: float = 0.0
@@ -116,14 +117,14 @@ class Broadcast:
 
     def field(self, look: Look, time: Values, response: Response | None) -> Values:
         change = response.off_tune(look.frequency - self.frequency) if response else 0.0
-        return power_of(self.ambient.level + change, look.xp)
+        return self.pickup * power_of(self.ambient.level + change, look.xp)
 
     def most(self) -> float:
-        return float(power_of(self.ambient.level))
+        return self.pickup * float(power_of(self.ambient.level))
 
 
 def lines_of(
-    emitter: Emitter, seed: str, voltage: float | None, switched_on: float, link: Link
+    emitter: Emitter, seed: str, voltage: float | None, switched_on: float, link: Coupling
 ) -> list[Line]:
     """All of an emitter's harmonics share its phases, as they come from one clock."""
     draw = random.Random(seed).random

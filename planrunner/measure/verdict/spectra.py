@@ -71,12 +71,13 @@ def _spectrum(scanned: Scanned, evidence: Evidence, polarisation: Polarisation) 
         for line in limit.lines:
             label = f"{limit.name}, {line.detector}"
             series.append(_limit(label, line, [vantage for vantage, _ in sites]))
-    title = (first.place, polarisation if first.heights else "")
+    title = ", ".join(filter(None, (first.place, polarisation if first.heights else "")))
     return Spectrum(
-        title=", ".join(filter(None, title)).capitalize(),
+        title=title[:1].upper() + title[1:],
         unit=test.limits[0].lines[0].unit if test.limits else first.path.unit,
         series=tuple(series),
         polarisation=polarisation if first.heights else None,
+        place=first.place,
     )
 
 

@@ -1,0 +1,1 @@
+"""Radiated power by substitution: a generator gives the reading that the EUT gave."""
