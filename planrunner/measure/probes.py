@@ -10,7 +10,7 @@ from planrunner.measure.intervals import LOOK, SWEPT_LOOK
 from planrunner.measure.meter import legal_sweep, sweep_time
 from planrunner.measure.records import Mask, Probe, mask_at
 from planrunner.measure.station import Station
-from planrunner.measure.traces import NOTHING, amplitude, decibels, vertex
+from planrunner.measure.traces import NOTHING, amplitude, decibels, spread, vertex
 from planrunner.results.levels import Floats
 from planrunner_hal.protocols import Sweep
 from planrunner_hal.terms import Detector
@@ -86,6 +86,11 @@ class Looker:
         else:
             seconds = 2 * probe.hold if probe.sweeps else 0.0
             frequencies, levels = self.held(self._zoom_sweep(), seconds)
+        if probe.character == "broadband" and (reach := len(levels) // 50):
+            # The highest single point of a wide hump is only its luckiest.
+            padded = np.pad(spread(levels, reach), reach, mode="edge")
+            smooth = np.convolve(padded, np.ones(2 * reach + 1), "valid")
+            levels = np.where(levels > NOTHING, smooth / (2 * reach + 1), NOTHING)
         index = int(levels.argmax())
         # A parabola through points an eighth of a bandwidth apart would follow their noise.
         stride = max(int(probe.bandwidth / 3 / (frequencies[1] - frequencies[0])), 1)

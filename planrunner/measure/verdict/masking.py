@@ -29,7 +29,8 @@ class Separation:
 def separate(judged: Judged, check: AmbientCheck, mask: Mask | None) -> Separation:
     measured, ceiling = judged.measured, judged.ceiling
     detector, verdict = compare(measured.readings, judged.line.detector, ceiling)
-    ratio = measured.readings[detector] - check.readings[detector]
+    total, ambient = measured.readings[detector], check.readings[detector]
+    ratio = total - ambient
     # A search under an ambient covers the whole stretch, so its pass must hold for all of that.
     searched_all = measured.character == "masked" and mask is not None
     clear = not searched_all or _stays_under(judged, mask)
@@ -39,7 +40,10 @@ def separate(judged: Judged, check: AmbientCheck, mask: Mask | None) -> Separati
         if mask is None:
             return Separation(verdict, "", judged.plain_row())
         basis = "EUT and ambient together are under the limit (6.1.1)"
-        return Separation(verdict, basis, judged.plain_row([f"{basis}."]) if ratio > 1 else None)
+        row = judged.plain_row() if ratio > 1 else None
+        if mask.carrier and ratio > 3:  # nearer to the ambient, the correction is mostly its error
+            row = _corrected(judged, verdict, detector, total, ambient).row
+        return Separation(verdict, basis, row and replace(row, notes=(f"{basis}.", *row.notes)))
     if failure := _narrow_failure(judged, check) or _failure(
         judged, check, mask, detector, verdict
     ):
