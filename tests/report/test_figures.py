@@ -2,16 +2,16 @@
 
 import math
 from dataclasses import replace
-from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import pytest
 from PIL import Image
 
+from planrunner.documents.methods import TESTS, MeasuringPoint
 from planrunner.report.figures.axes import frequency_axis, linear_axis, log_axis
 from planrunner.report.figures.cuts import cuts_picture
 from planrunner.report.figures.photos import embeddable
-from planrunner.report.figures.setups import setup_drawing
+from planrunner.report.figures.setups import DRAWINGS, setup_drawing
 from planrunner.report.figures.spectra import chart_picture, spectrum_picture
 from planrunner.report.figures.svg import BLUE, RED
 from planrunner.results.model import Chart, Cut, Series
@@ -121,7 +121,14 @@ def test_a_few_stepped_angles_are_not_joined_into_a_pattern():
     assert len(elements(cuts_picture(1, final(125, 3, cuts=(cut,))), "ellipse", fill=BLUE)) == 4
 
 
-POINTS = [SimpleNamespace(name="Gate", bearing=120, distances=(10, 30))]
+POINTS = (
+    MeasuringPoint(name="Gate", bearing=120, distances=(30, 10)),
+    MeasuringPoint(name="Road", bearing=240),
+)
+
+
+def of_method(method, **keys):
+    return TESTS[method](id="", method=method, range=TEST.range, **keys)
 
 
 @pytest.mark.parametrize(
@@ -130,14 +137,18 @@ POINTS = [SimpleNamespace(name="Gate", bearing=120, distances=(10, 30))]
         (TEST, {"3 m", "1 m to 4 m", "80 cm", "Ground plane"}),
         (replace(TEST, site=Site.OATS, distance=30), {"30 m", "2 m to 6 m"}),
         (replace(TEST, site=Site.FAR, antenna_height=1.5), {"1.5 m", "Absorbers"}),
-        (SimpleNamespace(method="magnetic-field", distance=10), {"10 m", "1 m"}),
-        (SimpleNamespace(method="substitution", distance=3), {"3 m", "80 cm"}),
-        (SimpleNamespace(method="loop-system", diameter=2), {"2 m"}),
-        (SimpleNamespace(method="in-situ", points=POINTS), {"Gate", "120°; 10 m, 30 m"}),
+        (of_method("magnetic-field", site=Site.OATS, distance=10), {"10 m", "1 m"}),
+        (of_method("substitution", site=Site.FAR, distance=3), {"3 m", "1 m", "97.5 cm"}),
+        (of_method("loop-system", diameter=3), {"3 m"}),
+        (of_method("in-situ", distance=20, points=POINTS), {"120°; 10 m, 30 m", "240°; 20 m"}),
     ],
 )
 def test_a_set_up_drawing_has_the_plans_figures(test, labels):
     assert labels <= set(texts(setup_drawing(test, PLAN.eut)))
+
+
+def test_every_method_has_a_drawing():
+    assert DRAWINGS.keys() == TESTS.keys()
 
 
 def test_a_phones_photo_is_turned_upright_and_shrunk():

@@ -2,24 +2,30 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+from planrunner.documents.methods import (
+    InstalledTest,
+    LoopSystemTest,
+    MagneticFieldTest,
+    SubstitutionTest,
+)
 from planrunner.documents.plan import Eut, FieldStrengthTest, Test
 from planrunner.report.figures.elevation import Elevation, dimension
 from planrunner.report.figures.svg import BLUE, GREY, INK, PAGE_WIDTH, RULE, Canvas, Point, shorten
 from planrunner.report.model import Picture
 from planrunner.standard.heights import height_scan
+from planrunner.standard.loops import BASE_HEIGHT
 from planrunner.standard.microwave import MICROWAVE
 from planrunner.units import format_length
 from planrunner_hal.terms import Site, Span
 
-_LOOP_BASE = 1.0  # metres (7.2.4)
 _TURNED = "Turned through 360°"
 
 
-def setup_drawing(test: Test, eut: Eut) -> Picture | None:
-    draw = DRAWINGS.get(test.method)
-    return draw(test, eut) if draw else None
+def setup_drawing(test: Test, eut: Eut) -> Picture:
+    return DRAWINGS[test.method](test, eut)
 
 
 def _field_strength(test: FieldStrengthTest, eut: Eut) -> Picture:
@@ -39,31 +45,32 @@ def _field_strength(test: FieldStrengthTest, eut: Eut) -> Picture:
     else:
         view.floor("Ground plane")
     view.eut(eut, _TURNED)
-    view.antenna(heights, label, " and ".join(test.polarisations).capitalize())
+    view.antenna(heights, label, _polarisations(test))
     view.distance(format_length(test.distance))
     return view.canvas.picture()
 
 
-def _magnetic_field(test: Any, eut: Eut) -> Picture:
+def _magnetic_field(test: MagneticFieldTest, eut: Eut) -> Picture:
     view = Elevation(max(eut.top + 0.5, 2.0))
     view.floor("")
     view.eut(eut, _TURNED)
-    view.loop(_LOOP_BASE, "Loop, turned about its vertical axis")
+    view.loop(BASE_HEIGHT, f"Loop, turned to {', '.join(f'{at:g}°' for at in test.loop_angles)}")
     view.distance(format_length(test.distance))
     return view.canvas.picture()
 
 
-def _substitution(test: Any, eut: Eut) -> Picture:
-    middle = (eut.base + eut.top) / 2
-    view = Elevation(max(eut.top + 0.5, 2.0))
+def _substitution(test: SubstitutionTest, eut: Eut) -> Picture:
+    height = test.height(eut)
+    raised = replace(eut, support_height=height - (eut.top - eut.base) / 2)  # to its centre
+    view = Elevation(max(raised.top + 0.5, 2.0))
     view.floor("")
-    view.eut(eut, "Turned, then replaced by a transmitting antenna")
-    view.antenna(Span(middle, middle), "Facing the EUT", "")
+    view.eut(raised, "Turned, then replaced by a transmitting antenna")
+    view.antenna(Span(height, height), format_length(height), _polarisations(test))
     view.distance(format_length(test.distance))
     return view.canvas.picture()
 
 
-def _loop_system(test: Any, eut: Eut) -> Picture:
+def _loop_system(test: LoopSystemTest, eut: Eut) -> Picture:
     canvas, radius = Canvas(PAGE_WIDTH, 240), 92.0
     centre = x, y = PAGE_WIDTH / 2, 110.0
     for rx, ry in ((radius, radius), (radius / 3, radius), (radius, radius / 3)):
@@ -76,11 +83,11 @@ def _loop_system(test: Any, eut: Eut) -> Picture:
     return canvas.picture()
 
 
-def _site_plan(test: Any, eut: Eut) -> Picture:
+def _site_plan(test: InstalledTest, eut: Eut) -> Picture:
     """The measuring points from above, by bearing and distance (7.5.5)."""
     canvas, radius = Canvas(PAGE_WIDTH, 330), 125.0
     centre = PAGE_WIDTH / 2, 168.0
-    farthest = max(distance for point in test.points for distance in point.distances)
+    farthest = max(test.distances_at(point)[-1] for point in test.points)
 
     def at(bearing: float, reach: float) -> Point:
         angle = math.radians(bearing)
@@ -90,15 +97,15 @@ def _site_plan(test: Any, eut: Eut) -> Picture:
     canvas.line((40, 70), (40, 30), (36, 39), (44, 39), (40, 30), stroke=GREY)
     canvas.text((40, 24), "0°", fill=GREY)
     for point in test.points:
-        spots = [at(point.bearing, 30 + (radius - 30) * d / farthest) for d in point.distances]
+        distances = test.distances_at(point)
         canvas.line(centre, at(point.bearing, radius), stroke=GREY, stroke_dasharray="3 3")
-        for spot in spots:
-            canvas.circle(spot, 3.5, INK)
+        for distance in distances:
+            canvas.circle(at(point.bearing, 30 + (radius - 30) * distance / farthest), 3.5, INK)
         x, y = at(point.bearing, radius + 18)
         anchor = "middle" if abs(x - centre[0]) < 25 else "start" if x > centre[0] else "end"
-        distances = ", ".join(map(format_length, point.distances))
+        listed = ", ".join(map(format_length, distances))
         canvas.text((x, y - 2), shorten(point.name, 180), anchor, font_weight="bold")
-        canvas.text((x, y + 10), f"{point.bearing:g}°; {distances}", anchor)
+        canvas.text((x, y + 10), f"{point.bearing:g}°; {listed}", anchor)
     _eut_in_plan(canvas, centre)
     return canvas.picture()
 
@@ -109,12 +116,17 @@ def _eut_in_plan(canvas: Canvas, centre: Point) -> None:
     canvas.text((x, y + 3.5), "EUT", fill="#fff", font_weight="bold")
 
 
+def _polarisations(test: FieldStrengthTest | SubstitutionTest) -> str:
+    return " and ".join(test.polarisations).capitalize()
+
+
 def _heights(heights: Span) -> str:
     return " to ".join(dict.fromkeys(map(format_length, (heights.start, heights.stop))))
 
 
 DRAWINGS: dict[str, Callable[[Any, Eut], Picture]] = {
     "field-strength": _field_strength,
+    "apd": _field_strength,
     "magnetic-field": _magnetic_field,
     "loop-system": _loop_system,
     "substitution": _substitution,
