@@ -227,6 +227,11 @@ def _finite(value: float, text: str) -> float:
     return value + 0.0  # never -0.0
 
 
+def format_unit(name: str) -> str:
+    """A level's unit as it is printed: dBµV/m for dBuV/m."""
+    return name.replace("dBu", "dBµ")
+
+
 def format_frequency(hertz: float) -> str:
     """A frequency in its natural unit, to the hertz: 125 MHz, 9 kHz."""
     for scale, unit, decimals in ((1e9, "GHz", 9), (1e6, "MHz", 6), (1e3, "kHz", 3)):
