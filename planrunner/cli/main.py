@@ -10,6 +10,7 @@ import click
 
 from planrunner.cli.exits import Exit
 from planrunner.problems import InputError
+from planrunner.text import printable
 from planrunner.version import __version__
 
 COMMANDS = {
@@ -50,7 +51,7 @@ class Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            click.echo(error, err=True)
+            click.echo(printable(str(error)), err=True)
             ctx.exit(Exit.BAD_INPUT)
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)

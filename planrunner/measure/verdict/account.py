@@ -13,7 +13,7 @@ from planrunner.measure.verdict.findings import Findings, condition_of
 from planrunner.results.model import Table
 from planrunner.standard import uncertainty
 from planrunner.standard.ambients import WANTED_CLEARANCE
-from planrunner.units import format_duration, format_frequency, format_span
+from planrunner.units import format_duration, format_frequency, format_span, format_unit
 from planrunner_hal.terms import Detector
 
 Fact = tuple[str, str]
@@ -43,7 +43,8 @@ def tables(vantages: Sequence[Vantage], evidence: Evidence, findings: Findings) 
     sites = distinct(vantages)
     scans = [row for vantage in vantages for row in _scans(vantage, evidence)]
     columns: tuple[str, ...]
-    columns = ("Condition", "Range", "Antenna", "Bandwidth", "Dwell", "Sweep", "Sweeps", "Input")
+    columns = ("Condition", "Range", "Antenna", "Widest step", "Bandwidth", "Dwell", "Sweep")
+    columns += ("Sweeps", "Attenuation")
     yield _table("Prescan", columns, scans)
     ambients = [row for vantage in sites for row in _ambients(vantage, evidence, findings)]
     columns = ("Frequency", "Occupies", "Place", "Peak level", "Limit", "Standing")
@@ -87,8 +88,10 @@ def _timing(vantages: Sequence[Vantage], evidence: Evidence) -> str:
     everywhere = min(turn.hold or max(passing, turn.sweep_time) for turn in turns)
     revisit = 1.5 * max(turn.sweep_time for turn in turns)
     found = "found none"
-    if count := max(len(check.intermittent) for check in checks):
-        found = f"found unsteady signals at {count} {'frequency' if count == 1 else 'frequencies'}"
+    if seen := sorted({float(f"{each:.4g}") for check in checks for each in check.intermittent}):
+        ends = " to ".join(map(format_frequency, (seen[0], seen[-1])))
+        listed = ", ".join(map(format_frequency, seen))
+        found = f"found unsteady signals {f'from {ends}' if len(seen) > 6 else f'at {listed}'}"
     return (
         f"Max hold against min hold {found}. The longest interval that this run was sure to catch "
         f"is {format_duration(min(turn.dwell for turn in turns))} for pulses of any length. For "
@@ -136,6 +139,7 @@ def _scans(vantage: Vantage, evidence: Evidence) -> Iterator[tuple[str, ...]]:
             condition_of(vantage),
             format_span(turn.span),
             "" if turn.height is None else f"{turn.polarisation}, {turn.height:g} m",
+            f"{_widest_step(evidence, turn):.0f}°" if vantage.azimuths else "",
             format_frequency(vantage.bandwidth),
             format_duration(turn.dwell),
             format_duration(turn.sweep_time),
@@ -144,9 +148,15 @@ def _scans(vantage: Vantage, evidence: Evidence) -> Iterator[tuple[str, ...]]:
         )
 
 
+def _widest_step(evidence: Evidence, turn: Rotation) -> float:
+    """The largest angle between two looks, by the turntable's own readings."""
+    return float(np.diff(evidence.load(turn.traces)["azimuths"].mean(axis=1)).max(initial=0.0))
+
+
 def _ambients(
     vantage: Vantage, evidence: Evidence, findings: Findings
 ) -> Iterator[tuple[str, ...]]:
+    unit = format_unit(vantage.path.unit)
     for mask in recorded(evidence, Mask, vantage.site_key):
         here = np.array([mask.frequency])
         added = float(correction(vantage, here, mask.polarisation)[0])
@@ -158,7 +168,14 @@ def _ambients(
         if level > limit:
             findings.notes.append(f"With the EUT off, an ambient at {frequency} is {standing}.")
         width = "a carrier" if mask.carrier else format_frequency(float(f"{mask.span.width:.2g}"))
-        yield frequency, width, vantage.place, f"{level:.1f}", f"{limit:.1f}", standing
+        yield (
+            frequency,
+            width,
+            vantage.place,
+            f"{level:.1f} {unit}",
+            f"{limit:.1f} {unit}",
+            standing,
+        )
 
 
 def _budget(vantage: Vantage) -> Iterator[tuple[str, ...]]:

@@ -22,7 +22,7 @@ class Findings:
         self.doubts.append(
             Doubt(
                 code=code,
-                reason=reason,
+                reason=f"{reason[0].upper()}{reason[1:]}.",
                 advice=advice,
                 frequency_hz=round(span.start),
                 to_frequency_hz=round(span.stop) if span.width else None,

@@ -28,7 +28,7 @@ def judge_vantages(
     """Judge what `stages.procedure` recorded. A method adds its own facts and notes."""
     findings = Findings(notes=[*notes, *_exclusions(job)])
     for gap in job.test.range.gaps(vantage.span for vantage in vantages):
-        reason = f"the bench has no path for {format_span(gap)}"
+        reason = f"The bench has no path for {format_span(gap)}."
         findings.doubts.append(Doubt(code="not-measured", reason=reason, advice="Add one."))
     scanned = []
     for vantage in vantages:

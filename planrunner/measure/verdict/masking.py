@@ -15,7 +15,7 @@ from planrunner.measure.traces import amplitude, decibels
 from planrunner.measure.verdict.rows import Judged, compare
 from planrunner.results.model import Final, Term, Verdict
 from planrunner.standard.ambients import AVERAGE_ERROR, NEGLIGIBLE, UNMODULATED, superposition
-from planrunner.units import format_frequency
+from planrunner.units import format_frequency, format_unit
 from planrunner_hal.terms import Detector
 
 
@@ -155,6 +155,6 @@ def _corrected(
         basis += f", corrected by equation {equation}"
     row = judged.row(detector, verdict, reading=total, taken_off=taken_off)
     raw = row.level - sum(term.db for term in taken_off)
-    note = f"Shared with an ambient: {basis}. Before correction: {raw:.1f} {row.unit}."
+    note = f"Shared with an ambient: {basis}. Before correction: {raw:.1f} {format_unit(row.unit)}."
     row = replace(row, notes=(*row.notes, note), bandwidth_hz=bandwidth or row.bandwidth_hz)
     return Separation(verdict, basis, row)

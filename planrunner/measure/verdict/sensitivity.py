@@ -41,7 +41,7 @@ def check_noise(
                 f"the noise floor is only {-worst:.1f} dB under the limit, and the prescan's "
                 "positions can lose more than that, so an emission over the limit could be missed"
             )
-            advice += " Or prescan at more heights (`heights: auto`) and angles."
+            advice += " Or prescan at more heights ('heights: auto') and angles."
         span = Span(float(frequencies[run.start]), float(frequencies[run.stop - 1]))
         findings.doubt(vantage, "noise", span, reason, advice)
     for run in runs(judged & ~blind & (over > -WANTED_CLEARANCE), bridge):
@@ -66,7 +66,7 @@ def check_overload(vantage: Vantage, evidence: Evidence, findings: Findings, fir
             f"{format_frequency(check.frequency)} fell by {check.drop:.1f} dB, not within "
             f"{TOLERANCE} dB of that (B.3), so every level may read low"
         )
-        advice = "Set a higher `receiver.attenuation`, and run again."
+        advice = "Set a higher 'receiver.attenuation', and run again."
         if check.external:
             advice = "Fit an attenuator or a filter ahead of the preamplifier, and run again."
         findings.doubt(vantage, "linearity", vantage.span, reason, advice)

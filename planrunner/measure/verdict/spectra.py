@@ -62,16 +62,18 @@ def _spectrum(scanned: Scanned, evidence: Evidence, polarisation: Polarisation) 
             for vantage, _ in sites
             for scan in recorded(evidence, AmbientScan, vantage.site_key)
         ]
-        series.append(_series("ambient", "EUT off", quiet, _POINTS))
+        series.append(_series("ambient", "EUT off, brief hold", quiet, _POINTS))
     floors = [part(vantage, shortlist, "threshold") for vantage, shortlist in sites]
     floors = [(x, y - FLOOR_UNDER_THRESHOLD) for x, y in floors]
-    series.append(_series("noise", "Noise floor", floors, 100))
+    series.append(_series("noise", "Noise floor of the max hold", floors, 100))
     test = first.job.test
     for limit in test.limits:
         for line in limit.lines:
-            label = f"{limit.name}, {line.detector}"
+            label = f"{limit.title or limit.name}, {line.detector}"
             series.append(_limit(label, line, [vantage for vantage, _ in sites]))
-    title = ", ".join(filter(None, (first.place, polarisation if first.heights else "")))
+    title = ", ".join(
+        filter(None, (first.place, f"{polarisation} polarisation" if first.heights else ""))
+    )
     return Spectrum(
         title=title[:1].upper() + title[1:],
         unit=test.limits[0].lines[0].unit if test.limits else first.path.unit,

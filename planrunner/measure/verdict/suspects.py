@@ -19,10 +19,10 @@ from planrunner.measure.verdict.findings import Findings, condition_of
 from planrunner.measure.verdict.masking import Separation, separate
 from planrunner.measure.verdict.rows import Judged, against_each_line, excess, unlimited_rows
 from planrunner.results.model import Final, Peak, Verdict
-from planrunner.units import format_duration, format_frequency
+from planrunner.units import format_duration, format_frequency, format_unit
 from planrunner_hal.terms import Detector
 
-_STATE_THE_CYCLE = "State the EUT's `cycle_time`, or keep it in one steady mode, and run again."
+_STATE_THE_CYCLE = "State the EUT's 'cycle_time', or keep it in one steady mode, and run again."
 _TROUBLE = {
     "overload": (
         "the receiver was overloaded with all its attenuation in",
@@ -34,17 +34,17 @@ _TROUBLE = {
     ),
     "moved": (
         "its frequency moved during the search",
-        "Let the EUT warm up for longer (`warm_up`), and run again.",
+        "Let the EUT warm up for longer ('warm_up'), and run again.",
     ),
     "lost": ("the final read well under what the prescan or search had seen", _STATE_THE_CYCLE),
     "drifting": (
         "its level was still rising when the watch ended",
-        "Let the EUT warm up for longer (`warm_up`), or raise `final.longest_watch`.",
+        "Let the EUT warm up for longer ('warm_up'), or raise 'final.longest_watch'.",
     ),
 }
 _UNDER_AMBIENT = (
     "Measure when the ambient is off the air, or closer, or in a chamber. Or name a shielded-room "
-    "run as `ambient.shielded_run`, or state `ambient.narrowband` if that is known to be so."
+    "run as 'ambient.shielded_run', or state 'ambient.narrowband' if that is known to be so."
 )
 
 
@@ -98,7 +98,7 @@ class Suspects:
             cut = decision.reason.startswith("cut by")
             why = "" if decision.kept else f" ({decision.reason.partition(':')[0]})"
             reason = f"a peak that could be up to {over:.1f} dB over the limit has no final{why}"
-            advice = "Raise `reduction.max_frequencies`, and run again." if cut else "Measure it."
+            advice = "Raise 'reduction.max_frequencies', and run again." if cut else "Measure it."
             self._doubt("no-final", sighting.frequency, reason, advice)
 
     def _judge(self, decision: Decision, attempts: Sequence[Measurement]) -> None:
@@ -181,7 +181,7 @@ class Suspects:
                 f"{total.level:.1f}",
                 "" if ambient is None else f"{ambient + total.correction_db:.1f}",
                 f"{separation.row.level:.1f}" if separation.row else "",
-                f"{total.limit:.1f}",
+                f"{total.limit:.1f} {format_unit(total.unit)}",
                 f"{separation.verdict}: {separation.basis}",
             )
         )
