@@ -29,7 +29,7 @@ _SCENE_HEADING = """\
 @click.option("--list", "listing", is_flag=True, help="List the templates, and write nothing.")
 def command(folder: Path, template: str, listing: bool) -> None:
     """Write plan.yaml, bench.yaml and scene.yaml to start from. Nothing is overwritten."""
-    templates = {path.stem: path for path in sorted(PLANS.glob("*.yaml"))}
+    templates = {path.stem: path for path in sorted(PLANS.glob("*.yaml"), key=lambda p: p.stem)}
     if listing:
         width = max(map(len, templates))
         for name, path in templates.items():

@@ -24,11 +24,13 @@ from planrunner.measure.traces import amplitude, decibels
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.zoom import MOVED
 from planrunner.results.levels import Floats
+from planrunner.standard.bands import band_of
 from planrunner.standard.microwave import MICROWAVE
 from planrunner_hal.terms import Detector, Polarisation, Span
 
 NEAR_LIMIT = 6.0  # dB; within this, or over the limit, a final lasts 15 s
 CHUNK = 1.0  # seconds; quasi-peak and CISPR-average need this long to settle
+_SETTLED = 10  # time constants of the meter, which is slower under 30 MHz
 _AVERAGES = (Detector.AVERAGE, Detector.CISPR_AVERAGE)
 
 
@@ -128,7 +130,7 @@ def _watch(looker: Looker, frequency: float, noise: float, *, drifts: bool, quic
     least = max(settings.dwell, 1.1 * (vantage.job.plan.eut.cycle_time or 0.0))
     if probe.character != "steady":
         least = max(least, WATCH)
-    watch = _Watch(_stretch(probe))
+    watch = _Watch(_stretch(looker.station.vantage, probe))
     while True:
         watch.readings.append(station.meter.read(frequency, watch.stretch, detectors))
         watch.frequencies.append(frequency)
@@ -147,14 +149,14 @@ def _watch(looker: Looker, frequency: float, noise: float, *, drifts: bool, quic
             frequency = looker.zoom()[0]
 
 
-def _stretch(probe: Probe) -> float:
+def _stretch(vantage: Vantage, probe: Probe) -> float:
     """How long one reading lasts.
 
     A quasi-peak detector starts from rest and takes seconds to charge on pulses, so they get one
     long reading. What may drift is read in short ones, which show the drift and can follow it.
     """
     if probe.character in ("steady", "wandering") or probe.drifts:
-        return max(CHUNK, probe.hold)
+        return max(CHUNK, _SETTLED * band_of(vantage.span).meter_time, probe.hold)
     return max(WATCH / 3 if probe.character == "masked" else WATCH, 3 * probe.hold)
 
 

@@ -25,6 +25,13 @@ SITES = {
 }
 
 
+def detector(final: Final) -> tuple[str, str]:
+    """What gave a final's level: its short name, and what that means."""
+    if final.probability_limit is not None:
+        return "APD", "the level that the envelope exceeds with the limit's probability"
+    return DETECTORS[final.detector], final.detector
+
+
 def number(value: float, decimals: int = 2) -> str:
     return f"{value:z.{decimals}f}".replace("-", "−")
 

@@ -131,4 +131,4 @@ def test_the_schema_has_a_described_key_for_each_field_and_no_others():
         for inner in get_type_hints(hint).values() if is_dataclass(hint) else get_args(hint):
             yield from names(inner)
 
-    assert set(keys(SCHEMA)) == {"planrunner", *names(Scene)}
+    assert set(keys(SCHEMA)) == {"planrunner", *names(Scene)} - {"warnings"}

@@ -9,9 +9,11 @@ from msgspec.structs import replace
 
 from planrunner.engine.steps import Evidence
 from planrunner.measure.in_situ.emissions import EXTRAPOLATION, Spot, emissions, spots
+from planrunner.measure.records import Measurement, recorded
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.verdict.amending import SOURCE_UNKNOWN, amended, trace, with_terms
 from planrunner.measure.verdict.findings import Findings
+from planrunner.measure.verdict.rows import excess
 from planrunner.results.model import Chart, Final, Series, Table, Term, TestResult, Verdict
 from planrunner.standard import in_situ
 from planrunner.units import format_frequency
@@ -60,6 +62,7 @@ def judge_points(
             if converted := _convert(seen, planned, standard):
                 row = replace(_row(converted, seen, findings), place=name)
                 found.append(_Emission(row, seen, converted.law))
+        _doubt_masked_axes(vantages, evidence, findings)
         nearest = standard if standard in planned else min(planned, default=standard)
         shown |= {each.place: name for each in vantages if each.arrangement.distance == nearest}
     findings.finals += [each.row for each in found]
@@ -71,6 +74,16 @@ def judge_points(
         tables=_tables(found, standard),
         charts=_charts(found, standard),
     )
+
+
+def _doubt_masked_axes(vantages: Sequence[Vantage], evidence: Evidence, findings: Findings) -> None:
+    """Annex A can show that one axis is under the limit, but not by enough for three."""
+    for vantage in (each for each in vantages if each.arrangement.loop_axis):
+        for measured in recorded(evidence, Measurement, vantage.key):
+            if measured.character == "masked" and excess(vantage, measured) > 0:
+                reason = "With an ambient this axis is over the limit, so the sum is not known."
+                advice = "Measure when the ambient is off the air, or closer."
+                findings.doubt(vantage, "ambient", measured.frequency, reason, advice)
 
 
 def _convert(seen: dict[float, Spot], planned: set[float], standard: float) -> _Converted | None:

@@ -36,7 +36,9 @@ def _spectrum(scanned: Scanned, evidence: Evidence, polarisation: Polarisation) 
     conditions = list(dict.fromkeys(vantage.condition for vantage, _ in scanned))
 
     def levels(vantage: Vantage, frequencies: Floats, readings: Floats) -> tuple[Floats, Floats]:
-        added = correction(vantage, frequencies, polarisation) + _conversion(vantage, frequencies)
+        added = correction(vantage, frequencies, polarisation) + to_first_limit(
+            vantage, frequencies
+        )
         shown = (readings > NOTHING) & (vantage.span.start <= frequencies)
         shown &= frequencies <= vantage.span.stop
         return frequencies[shown], (readings + added)[shown]
@@ -83,7 +85,7 @@ def _spectrum(scanned: Scanned, evidence: Evidence, polarisation: Polarisation) 
     )
 
 
-def _conversion(vantage: Vantage, frequencies: Floats) -> Floats:
+def to_first_limit(vantage: Vantage, frequencies: Floats) -> Floats:
     """What the finals' terms add, beyond the chain and the geometry, for the first limit."""
     added = np.zeros(len(frequencies))
     for limit in vantage.job.test.limits[:1]:
@@ -112,7 +114,9 @@ def _limit(label: str, line: LimitLine, vantages: Sequence[Vantage]) -> Series:
         steps = [edge + side for edge in transitions(vantage) for side in (-1.0, 1.0)]
         frequencies = np.array([vantage.span.start + 1, *steps, vantage.span.stop - 1])
         x.append(frequencies)
-        y.append(limit_in_path_unit(vantage, line, frequencies) + _conversion(vantage, frequencies))
+        y.append(
+            limit_in_path_unit(vantage, line, frequencies) + to_first_limit(vantage, frequencies)
+        )
     return _rounded("limit", label, np.concatenate(x), np.concatenate(y))
 
 

@@ -18,6 +18,7 @@ from planrunner.measure.verdict.adjacent import from_neighbour, read_shielded_ru
 from planrunner.measure.verdict.findings import Findings, condition_of
 from planrunner.measure.verdict.masking import Separation, separate
 from planrunner.measure.verdict.rows import Judged, against_each_line, excess, unlimited_rows
+from planrunner.measure.verdict.spectra import to_first_limit
 from planrunner.results.model import Final, Peak, Verdict
 from planrunner.units import format_duration, format_frequency, format_unit
 from planrunner_hal.terms import Detector
@@ -206,10 +207,12 @@ def _unchecked(judged: Judged, mask: records.Mask | None) -> Separation:
 def _peak(vantage: Vantage, decision: Decision) -> Peak:
     sighting, polarisation = decision.sighting, decision.sighting.pose.polarisation
     here = np.array([sighting.frequency])
-    limit = float(strictest(vantage, here)[0])
+    added = to_first_limit(vantage, here)  # so that it reads as on the spectrum
+    limit = float((strictest(vantage, here) + added)[0])
+    added += correction(vantage, here, polarisation)
     return Peak(
         frequency_hz=round(sighting.frequency),
-        level=round(sighting.reading + float(correction(vantage, here, polarisation)[0]), 2),
+        level=round(sighting.reading + float(added[0]), 2),
         limit=round(limit, 2) if np.isfinite(limit) else None,
         worst_loss_db=round(max(sighting.worst.values()) - sighting.reading, 2),
         kept=decision.kept,

@@ -40,13 +40,14 @@ def finals_table(rows: Sequence[Row], simulated: bool) -> Table | None:
     table.number("Height", "m", lambda row: row.final.height_m)
     table.whole("Azimuth", "°", lambda row: row.final.azimuth_deg)
     table.number("Peak", unit, lambda row: _peak_beside(row.final))
-    table.text("Det.", lambda row: wording.DETECTORS[row.final.detector])
+    table.text("Det.", lambda row: wording.detector(row.final)[0])
     table.number("Level", unit, lambda row: row.final.level)
     table.varying("Judged against", lambda row: _limit_line(row.final))
     _judge(table, unit)
+    table.text("Over it", lambda row: _probability(row.final))
     table.verdict(lambda row: row.final.verdict if _is_judged(row.final) else None, simulated)
-    detectors = dict.fromkeys(row.final.detector for row in rows)
-    key = ", ".join(f"{wording.DETECTORS[detector]} is {detector}" for detector in detectors)
+    detectors = dict(wording.detector(row.final) for row in rows)
+    key = ", ".join(f"{short} is {meaning}" for short, meaning in detectors.items())
     return table.table_if_any("Final measurements", f"{key}. {SIGN_CONVENTION}")
 
 
@@ -54,7 +55,7 @@ def terms_table(all_rows: Sequence[Row]) -> Table | None:
     rows = _one_for_each_reading(all_rows)
     unit = level_unit(row.final for row in rows)
     table = _identify(rows)
-    table.text("Det.", lambda row: wording.DETECTORS[row.final.detector])
+    table.text("Det.", lambda row: wording.detector(row.final)[0])
     table.varying("Signal path", lambda row: row.final.path)
     table.varying("Bandwidth", lambda row: _bandwidth(row.final))
     table.varying("Dwell", lambda row: _dwell(row.final))
@@ -116,7 +117,8 @@ def _one_for_each_reading(rows: Iterable[Row]) -> list[Row]:
 
 
 def _peak_beside(final: Final) -> float | None:
-    return None if final.detector == Detector.PEAK else final.peak_level
+    is_the_level = final.detector == Detector.PEAK and final.probability_limit is None
+    return None if is_the_level else final.peak_level
 
 
 def _identify(rows: Sequence[Row]) -> Tabulator[Row]:
@@ -143,6 +145,10 @@ def _limit_line(final: Final) -> str:
     if final.limit_detector in (None, final.detector):
         return final.limit_name
     return f"{final.limit_name} ({wording.DETECTORS[final.limit_detector]})"
+
+
+def _probability(final: Final) -> str:
+    return "" if final.probability is None else f"p = {final.probability:.3g}"
 
 
 def _letter(polarisation: Polarisation | None) -> str:

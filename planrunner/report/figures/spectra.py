@@ -72,7 +72,8 @@ def chart_picture(chart: Chart, simulated: bool) -> Picture:
 def belongs(final: Final, spectrum: Spectrum) -> bool:
     """Whether a final is drawn on a spectrum."""
     polarisations = {final.polarisation, spectrum.polarisation} - {None}
-    return final.unit == spectrum.unit and len(polarisations) < 2
+    same_place = spectrum.place in ("", final.place)
+    return final.unit == spectrum.unit and len(polarisations) < 2 and same_place
 
 
 def spectrum_plot(
@@ -112,7 +113,7 @@ def _mark(plot: Plot, final: Final) -> None:
     # Filled as well as coloured, for a page printed in grey.
     marker = Marker(_SHAPES[final.detector], _VERDICT_COLOURS[final.verdict], filled=not passes)
     plot.mark(final.frequency_hz, final.level, marker)
-    name = f"Final {wording.DETECTORS[final.detector]}"
+    name = f"Final {wording.detector(final)[0]}"
     plot.explain(marker, name if passes else f"{name}, {final.verdict}")
 
 
