@@ -4,7 +4,7 @@ Only polled positions are trusted: wherever a pass leaves a gap, the axis goes b
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Generic, Literal, TypeVar
@@ -48,18 +48,19 @@ class Fix:
 class Glimpse(Generic[T]):
     """A look between two polls of each axis, which moved evenly from one to the other."""
 
-    before: tuple[Fix, ...]  # azimuth, then height
-    after: tuple[Fix, ...]
+    before: Mapping[AxisName, Fix]
+    after: Mapping[AxisName, Fix]
     value: T
 
     @property
     def seconds(self) -> float:
-        return self.after[-1].instant - self.before[0].instant
+        return self.after["height"].instant - self.before["azimuth"].instant
 
     def place_at(self, instant: float) -> list[float]:
+        """Azimuth and height."""
         return [
             a.position + (b.position - a.position) * (instant - a.instant) / (b.instant - a.instant)
-            for a, b in zip(self.before, self.after, strict=True)
+            for a, b in zip(self.before.values(), self.after.values(), strict=True)
         ]
 
 
@@ -112,6 +113,8 @@ class Motion:
         while moving:
             value = look()
             after = self._fixes()
+            azimuth, height = (fix.position if self.span(n) else None for n, fix in after.items())
+            self.show(Pose(azimuth, height, pose.polarisation))
             still_moving = [axis for axis in moving if axis.moving()]
             if still_moving == moving:
                 yield Glimpse(before, after, value)
@@ -179,21 +182,25 @@ class Motion:
                 return looks
             began = ended
 
-    def _fixes(self) -> tuple[Fix, ...]:
+    def _fixes(self) -> dict[AxisName, Fix]:
         """Poll both axes. One that the method doesn't use stands at 0."""
-        clock, fixes = self._context.rig.clock, []
+        clock, fixes = self._context.rig.clock, {}
         for name, axis in self.axes.items():
             asked = clock.now()
             position = axis.position() if self.span(name) else 0.0
-            fixes.append(Fix((asked + clock.now()) / 2, position))
-        return tuple(fixes)
+            fixes[name] = Fix((asked + clock.now()) / 2, position)
+        return fixes
 
     def _set_out(self, pose: Pose) -> list[Axis]:
         """Start every axis that has to move, and say which those are."""
-        under_way = [self._set_off("azimuth", pose.azimuth)]
+        # The table sets off first, unless a person has yet to go in to the mast.
+        by_hand = self._mast.abilities.manual
+        under_way = [] if by_hand else [self._set_off("azimuth", pose.azimuth)]
         if self._vantage.heights and self._mast.polarisation() is not pose.polarisation:
             self._mast.polarise(pose.polarisation)
         under_way.append(self._set_off("height", pose.height))
+        if by_hand:
+            under_way.append(self._set_off("azimuth", pose.azimuth))
         self.show(pose)
         return [axis for axis in under_way if axis]
 

@@ -26,7 +26,10 @@ class Strategy(Protocol):
     def search(
         self, vantage: Vantage, context: Context, targets: Sequence[Target]
     ) -> Iterator[tuple[Target, Maximum]]:
-        """Yield each target once, when the motors are at or near its maximum."""
+        """Yield each target once, when the motors are at or near its maximum.
+
+        One that proves to be no steady carrier may be left out, and gets a thorough search.
+        """
 
     def search_time(self, vantage: Vantage, suspects: int) -> float: ...
 
@@ -37,18 +40,20 @@ STRATEGIES: dict[str, Strategy] = {"textbook": textbook, "adaptive": adaptive}
 def maximise_and_measure(vantage: Vantage, context: Context) -> None:
     targets = context.inputs.all(Target)
     steady = [target for target in targets if target.probe.character == "steady"]
-    awkward = [(each, each.sighting.pose) for each in targets if each.probe.character != "steady"]
-    left = len(targets)
+    # Those that lack a sound final so far, and where each was strongest.
+    left = {each.number: (each, each.sighting.pose) for each in targets}
     for target, maximum in strategy_of(vantage).search(vantage, context, steady):
         final = partial(_final, vantage, context, target, maximum)
         measured = context.item(f"final-{target.number}", Measurement, final)
-        if measured.trouble in ("unsteady", "moved", "lost"):
-            # Watch it where it was strongest, which for one that was lost is the prescan's place.
-            lost = measured.trouble == "lost"
-            awkward.append((target, target.sighting.pose if lost else maximum.pose))
-        left -= 1
-        context.progress(f"{left} to go", time_left=search_time(vantage, left))
-    for target, pose in awkward:
+        if measured.trouble in ("unsteady", "moved"):
+            left[target.number] = (target, maximum.pose)
+        elif measured.trouble != "lost":
+            del left[target.number]
+        context.progress(f"{len(left)} to go", time_left=search_time(vantage, len(left)))
+    for done, (target, pose) in enumerate(left.values()):
+        # A thorough search shares nothing, and takes at least as long as the textbook's.
+        count = len(left) - done
+        context.progress(f"{count} to go", time_left=search_time(vantage, count, textbook))
         _measure_thoroughly(vantage, context, target, pose)
 
 
@@ -56,9 +61,9 @@ def strategy_of(vantage: Vantage) -> Strategy:
     return STRATEGIES[vantage.job.test.maximisation.strategy]
 
 
-def search_time(vantage: Vantage, suspects: int) -> float:
+def search_time(vantage: Vantage, suspects: int, strategy: Strategy | None = None) -> float:
     finals = suspects * vantage.job.test.final.dwell_near_limit
-    return strategy_of(vantage).search_time(vantage, suspects) + finals
+    return (strategy or strategy_of(vantage)).search_time(vantage, suspects) + finals
 
 
 def _measure_thoroughly(vantage: Vantage, context: Context, target: Target, pose: Pose) -> None:

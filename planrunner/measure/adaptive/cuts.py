@@ -3,7 +3,7 @@
 import numpy as np
 from msgspec.structs import replace
 
-from planrunner.measure.adaptive.suspect import Suspect
+from planrunner.measure.adaptive.estimate import Estimate
 from planrunner.measure.patterns import make_cut
 from planrunner.measure.records import Pose
 from planrunner.results.levels import thin_evenly
@@ -11,28 +11,30 @@ from planrunner.results.model import Cut
 from planrunner_hal.terms import Polarisation
 
 
-def cuts_of(suspect: Suspect, polarisation: Polarisation) -> tuple[Cut, ...]:
+def cuts_of(estimate: Estimate, polarisation: Polarisation) -> tuple[Cut, ...]:
     """The highest rotation in each polarisation, and the height scan in that of the maximum."""
-    vantage = suspect.grid.vantage
-    cuts = [_turn(suspect, each) for each in vantage.polarisations if vantage.azimuths]
+    vantage = estimate.grid.vantage
+    cuts = [_turn(estimate, each) for each in vantage.polarisations if vantage.azimuths]
     if vantage.heights and vantage.heights.width:
-        cuts.append(_climb(suspect, polarisation))
+        cuts.append(_climb(estimate, polarisation))
     return tuple(cuts)
 
 
-def _turn(suspect: Suspect, polarisation: Polarisation) -> Cut:
-    own = (each for each in suspect.rotations if each.polarisation is polarisation)
+def _turn(estimate: Estimate, polarisation: Polarisation) -> Cut:
+    own = (each for each in estimate.rotations if each.polarisation is polarisation)
     highest = max(own, key=lambda each: each.levels.max())
-    height = float(highest.heights[0]) if suspect.grid.vantage.heights else None
+    height = float(highest.heights[0]) if estimate.grid.vantage.heights else None
     return make_cut("azimuth", Pose(None, height, polarisation), highest.azimuths, highest.levels)
 
 
-def _climb(suspect: Suspect, polarisation: Polarisation) -> Cut:
+def _climb(estimate: Estimate, polarisation: Polarisation) -> Cut:
     """The table turned as the mast moved, so this is a max hold over the azimuths that were met."""
-    own = [each for each in suspect.legs if each.polarisation is polarisation]
+    own = [each for each in estimate.legs if each.polarisation is polarisation]
     heights = np.concatenate([each.heights for each in own])
     levels = np.concatenate([each.levels for each in own])
     order = heights.argsort()
-    held = thin_evenly(heights[order], levels[order], len(suspect.grid.heights) // 2 + 1)
+    held = thin_evenly(heights[order], levels[order], len(estimate.grid.heights) // 2 + 1)
     cut = make_cut("height", Pose(None, 0.0, polarisation), *held)
-    return replace(cut, label=f"{polarisation}, max hold") if suspect.grid.vantage.azimuths else cut
+    return (
+        replace(cut, label=f"{polarisation}, max hold") if estimate.grid.vantage.azimuths else cut
+    )

@@ -1,7 +1,8 @@
 """One move of the search, with the suspects read in turn on the way."""
 
+import math
 from collections.abc import Sequence
-from itertools import cycle
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -10,67 +11,69 @@ from planrunner.measure.adaptive.suspect import Suspect
 from planrunner.measure.records import Maximum, Observation, Pose
 from planrunner.measure.station import Station
 
-_BETWEEN_POLLS = 0.3  # seconds
+_LEAST_READINGS = 2  # of a suspect, in each lobe or fringe
+_MOST_READINGS = 4  # more would add data, and little knowledge
+_BETWEEN_POLLS = 0.3  # seconds of readings; some controllers take as long again to answer
 
 
 class Leg(Observation, frozen=True, kw_only=True, tag="search-leg"):
-    """A move to a pose, or the decision that a suspect has its maximum there."""
+    """A move to a pose, or a decision that was made there."""
 
     pose: Pose
     tracks: tuple[Track, ...] = ()
     maximum: Maximum | None = None
+    abandoned: int | None = None  # a suspect whose readings fit no steady pattern
+
+
+def riders(station: Station, suspects: Sequence[Suspect]) -> list[Suspect]:
+    """The first suspect, and as many of the others as a move has time to read."""
+    carried, quickest = [suspects[0]], suspects[0].grid.crossing_time
+    for suspect in suspects[1:]:
+        crossing = min(quickest, suspect.grid.crossing_time)
+        if (len(carried) + 1) * _reading_time(station) * _LEAST_READINGS <= crossing:
+            carried, quickest = [*carried, suspect], crossing
+    return carried
 
 
 def travel(station: Station, end: Pose, suspects: Sequence[Suspect]) -> Leg:
-    """Go to a pose, and read there all the suspects; on the way, as many as a pass can carry."""
-    meter, clock = station.meter, station.context.rig.clock
-    riders = _riders(station, suspects)
-    each_time = DWELL + meter.abilities.reading_overhead
-    at_once = min(max(round(_BETWEEN_POLLS / each_time), 1), len(riders))
-    in_turn = cycle(riders)
-    readings: dict[int, list[tuple[float, ...]]] = {s.target.number: [] for s in suspects}
-
-    def read_some() -> list[tuple[Suspect, float, float]]:
-        began, taken = clock.now(), []
-        for suspect in [next(in_turn) for _ in range(at_once)]:
-            level = meter.peak(suspect.frequency, DWELL)
-            taken.append((suspect, clock.now() - DWELL / 2, level))
-        clock.sleep(max(began + _pace(station, riders) * at_once / len(riders) - clock.now(), 0.0))
-        return taken
-
-    for stretch in station.motion.glide(end, read_some):
-        for suspect, instant, level in stretch.value:
-            if stretch.seconds <= 2 * max(_crossing(station, suspect), _BETWEEN_POLLS):
-                readings[suspect.target.number].append((*stretch.place_at(instant), level))
+    """Read the riders on the way to a pose, and all the suspects there."""
+    rows: dict[Suspect, list[tuple[float, ...]]] = {each: [] for each in suspects}
+    for glimpse in station.motion.glide(end, _Round(station, riders(station, suspects))):
+        for suspect, instant, level in glimpse.value:
+            # After a late reply, the polls are too far apart to say where a reading was taken.
+            if glimpse.seconds <= suspect.grid.crossing_time:
+                rows[suspect].append((*glimpse.place_at(instant), level))
     rest = station.motion.pose()
     for suspect in suspects:
-        level = meter.peak(suspect.frequency, DWELL)
-        readings[suspect.target.number].append((rest.azimuth or 0.0, rest.height or 0.0, level))
+        level = station.meter.peak(suspect.frequency, DWELL)
+        rows[suspect].append((rest.azimuth or 0.0, rest.height or 0.0, level))
     tracks = (
-        Track(number, *map(tuple, np.round(rows, 3).T.tolist()))
-        for number, rows in readings.items()
+        Track(suspect.target.number, *map(tuple, np.round(own, 3).T.tolist()))
+        for suspect, own in rows.items()
     )
     return Leg(vantage=station.vantage.key, pose=end, tracks=tuple(tracks))
 
 
-def _riders(station: Station, suspects: Sequence[Suspect]) -> Sequence[Suspect]:
-    """As many of the first suspects as can each be read twice in a lobe and in a fringe."""
-    each_time = DWELL + station.meter.abilities.reading_overhead
-    riders = list(suspects[:1])
-    for suspect in suspects[1:]:
-        if (len(riders) + 1) * each_time <= min(_crossing(station, s) for s in (*riders, suspect)):
-            riders.append(suspect)
-    return riders
+class _Round:
+    """Each call reads the next few suspects, and gives the instant of each reading."""
+
+    def __init__(self, station: Station, suspects: Sequence[Suspect]) -> None:
+        self._meter, self._clock = station.meter, station.context.rig.clock
+        self._in_turn = cycle(suspects)
+        period = min(each.grid.crossing_time for each in suspects) / _MOST_READINGS
+        fitting = math.ceil(min(_BETWEEN_POLLS, period) / _reading_time(station))
+        self._at_once = min(fitting, len(suspects))
+        self._seconds = min(period * self._at_once / len(suspects), _BETWEEN_POLLS)
+        self._due = -math.inf
+
+    def __call__(self) -> list[tuple[Suspect, float, float]]:
+        self._clock.sleep(max(self._due - self._clock.now(), 0.0))
+        self._due, taken = self._clock.now() + self._seconds, []
+        for suspect in islice(self._in_turn, self._at_once):
+            level = self._meter.peak(suspect.frequency, DWELL)
+            taken.append((suspect, self._clock.now() - DWELL / 2, level))
+        return taken
 
 
-def _pace(station: Station, riders: Sequence[Suspect]) -> float:
-    return min(_crossing(station, each) for each in riders) / 3
-
-
-def _crossing(station: Station, suspect: Suspect) -> float:
-    """The least time in which the motors can cross half a lobe or half a fringe."""
-    vantage, grid = station.vantage, suspect.grid
-    turntable, mast = vantage.job.abilities.turntable, vantage.job.abilities.mast
-    axes = ((turntable, grid.azimuths, grid.lobe), (mast, grid.heights, grid.fringe))
-    times = (width / axis.speed for axis, at, width in axes if len(at) > 1 and not axis.manual)
-    return min(times, default=0.0) / 2
+def _reading_time(station: Station) -> float:
+    return DWELL + station.meter.abilities.reading_overhead

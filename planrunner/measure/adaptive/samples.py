@@ -83,12 +83,16 @@ def _rotation(vantage: Vantage, turn: Turn, frequency: float) -> Samples:
         levels=levels,
         noise=float(amplitude(np.median(beside))),
         cycles=vantage.bandwidth * turn.record.dwell * turn.record.sweeps / len(levels),
-        detuning=detuning(nearest - frequency, vantage.bandwidth),
+        detuning=_detuning(nearest - frequency, vantage.bandwidth),
         shared_error=_PRESCAN_DOUBT,
     )
 
 
-def detuning(offset: float, bandwidth: float) -> float:
+def power(level: float) -> float:
+    return float(10 ** (level / 10))
+
+
+def _detuning(offset: float, bandwidth: float) -> float:
     """How low a carrier reads off the centre of a Gaussian filter, in dB."""
     return float(decibels(2.0)) * (2 * offset / bandwidth) ** 2
 

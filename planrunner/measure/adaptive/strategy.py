@@ -1,21 +1,27 @@
 """Leg by leg: scan the height, settle what is in doubt, and visit each maximum."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import count
 
 from planrunner.engine.steps import Context
 from planrunner.measure import textbook
-from planrunner.measure.adaptive import route
 from planrunner.measure.adaptive.cuts import cuts_of
-from planrunner.measure.adaptive.legs import Leg, travel
+from planrunner.measure.adaptive.grid import pose_at
+from planrunner.measure.adaptive.legs import Leg, riders, travel
+from planrunner.measure.adaptive.route import Router
 from planrunner.measure.adaptive.samples import from_prescan, from_track
 from planrunner.measure.adaptive.suspect import Suspect
+from planrunner.measure.linearity import wants_check
 from planrunner.measure.prescan import Turn
 from planrunner.measure.records import Maximum, Pose, Rotation, Shortlist, Target
 from planrunner.measure.station import Station
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.zoom import threshold_at
-from planrunner_hal.terms import Polarisation, Span
+from planrunner_hal.terms import Polarisation
+
+_MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom reaches 1
+_MOST_LEGS = 100  # for one suspect; several times what it takes even by hand
 
 
 def search(
@@ -28,6 +34,8 @@ def search(
         # Every decision is made inside an item, so a resumed run follows those in its journal.
         leg = context.item(f"leg-{number}", Leg, state.next_leg)
         state.follow(leg)
+        if leg.abandoned is not None:
+            del state.pending[leg.abandoned]
         if leg.maximum:
             yield state.pending.pop(leg.maximum.number).target, leg.maximum
         if not state.pending:
@@ -56,22 +64,25 @@ def _suspects(vantage: Vantage, context: Context, targets: Sequence[Target]) -> 
 class _Search:
     def __init__(self, vantage: Vantage, context: Context, suspects: Sequence[Suspect]) -> None:
         self.pending = {each.target.number: each for each in suspects}
-        self._vantage, self._context = vantage, context
+        self._vantage, self._context, self._suspects = vantage, context, suspects
+        self._router = Router(vantage)
         self._here: Pose | None = None
-        self._read_here: set[int] = set()
-        self._scanned: set[Polarisation] = set()  # over the whole range of heights
+        self._read_here: set[Suspect] = set()
+        self._scanned: set[tuple[Suspect, Polarisation]] = set()  # from end to end of the mast
+        self._led: Counter[int] = Counter()  # how many legs were made for each suspect's sake
 
     def follow(self, leg: Leg) -> None:
         """Take in a leg, whether it was just made or comes from the journal."""
         heights, here = self._vantage.heights, self._here
+        read = [self.pending[track.number] for track in leg.tracks]
         if here and heights and {here.height, leg.pose.height} == {heights.start, heights.stop}:
-            self._scanned.add(leg.pose.polarisation)
+            self._scanned |= {(each, leg.pose.polarisation) for each in read}
         if leg.pose != here:
             self._here, self._read_here = leg.pose, set()
-        for track in leg.tracks:
-            suspect = self.pending[track.number]
-            suspect.learn(from_track(self._vantage, track, leg.pose, suspect.rotations))
-            self._read_here.add(track.number)
+        self._read_here.update(read)
+        self._led.update(track.number for track in leg.tracks[:1])
+        for suspect, track in zip(read, leg.tracks, strict=True):
+            suspect.learn(from_track(self._vantage, track, leg.pose, suspect.estimate.rotations))
 
     def next_leg(self) -> Leg:
         vantage, here = self._vantage, self._here
@@ -79,39 +90,53 @@ class _Search:
         activity = f"maximising, with {len(self.pending)} to go"
         station = Station(self._context, vantage, shortlist.front_end, activity)
         if here is None:
-            return Leg(vantage=vantage.key, pose=station.motion.pose())
+            left = station.motion.pose()  # by the prescan, whose heights may not be the search's
+            start = pose_at(vantage, left.azimuth or 0.0, left.height or 0.0, left.polarisation)
+            return Leg(vantage=vantage.key, pose=start)
+        for number, suspect in self.pending.items():
+            if suspect.estimate.misfit > _MISFIT or self._led[number] > _MOST_LEGS:
+                return Leg(vantage=vantage.key, pose=here, abandoned=number)
         station.motion.go_to(here)  # after a break, the motors may be anywhere
-        suspects = list(self.pending.values())
-        if vantage.heights and (end := self._scan_due(here, vantage.heights)):
-            return travel(station, route.height_scan(vantage, here, end, suspects), suspects)
-        for suspect in suspects:
-            if not suspect.doubts and suspect.as_good_as_best(here):
-                return self._conclude(station, here, suspect)
-        goal = suspects[route.tour(vantage, here, [each.best for each in suspects])[0]]
-        end = route.detour(vantage, here, goal, suspects) if goal.doubts else goal.best
-        doubtful = [each for each in suspects if each.doubts and each is not goal]
-        return travel(station, end, [goal, *doubtful])
+        return self._scan(station, here) or self._conclude(station, here) or self._go(station, here)
 
-    def _scan_due(self, here: Pose, heights: Span) -> Pose | None:
-        """No final is taken in a polarisation until the mast has gone from end to end in it."""
-        due = {each.best.polarisation for each in self.pending.values()} - self._scanned
-        if not due or not heights.width:
+    def _scan(self, station: Station, here: Pose) -> Leg | None:
+        """Every suspect is read from end to end of the mast, in the polarisation of its maximum."""
+        heights, suspects = self._vantage.heights, self.pending.values()
+        due = [each for each in suspects if (each, each.best.polarisation) not in self._scanned]
+        if not (due and heights and heights.width):
             return None
+        side = min((each.best.polarisation for each in due), key=lambda p: p != here.polarisation)
         height = here.height or 0.0
         near, far = sorted((heights.start, heights.stop), key=lambda end: abs(end - height))
-        polarisation = here.polarisation if here.polarisation in due else min(due)
-        return Pose(None, far if height == near else near, polarisation)
+        end = Pose(None, far if height == near else near, side)
+        queue = sorted(suspects, key=lambda s: (s not in due, s.best.polarisation != side))
+        carried = riders(station, queue)
+        return travel(station, self._router.height_scan(here, end, carried), carried)
 
-    def _conclude(self, station: Station, here: Pose, suspect: Suspect) -> Leg:
-        """Give a suspect its maximum, once a reading at rest has borne the estimate out."""
-        if suspect.target.number not in self._read_here:
+    def _conclude(self, station: Station, here: Pose) -> Leg | None:
+        """Give a suspect its maximum here, once a reading at rest has borne the estimate out."""
+        settled = (s for s in self.pending.values() if not s.doubts and s.as_good_as_best(here))
+        if (suspect := next(settled, None)) is None:
+            return None
+        if suspect not in self._read_here:
             return travel(station, here, [suspect])
         maximum = Maximum(
             vantage=self._vantage.key,
             number=suspect.target.number,
             frequency=suspect.frequency,
             pose=here,
-            reading=float(suspect.legs[-1].levels[-1]),
-            cuts=cuts_of(suspect, here.polarisation),
+            reading=float(suspect.estimate.legs[-1].levels[-1]),
+            cuts=cuts_of(suspect.estimate, here.polarisation),
         )
         return Leg(vantage=self._vantage.key, pose=here, maximum=maximum)
+
+    def _go(self, station: Station, here: Pose) -> Leg:
+        """Head for the next maximum of the tour, by way of what could still beat it."""
+        suspects = list(self.pending.values())
+        # The linearity check comes next, at the loudest signal's maximum.
+        loudest = max(self._suspects, key=lambda each: each.loudness)
+        end = loudest.best if wants_check(self._vantage) else None
+        goal = suspects.pop(self._router.first_of_tour(here, [s.best for s in suspects], end))
+        others = [each for each in suspects if each.doubts]
+        stop = self._router.detour(here, goal, others) if goal.doubts else goal.best
+        return travel(station, stop, [goal, *others])
