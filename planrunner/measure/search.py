@@ -42,18 +42,18 @@ def maximise_and_measure(vantage: Vantage, context: Context) -> None:
     steady = [target for target in targets if target.probe.character == "steady"]
     # Those that lack a sound final so far, and where each was strongest.
     left = {each.number: (each, each.sighting.pose) for each in targets}
-    for target, maximum in strategy_of(vantage).search(vantage, context, steady):
+    _announce(vantage, context, len(steady), len(left))
+    maxima = strategy_of(vantage).search(vantage, context, steady)
+    for done, (target, maximum) in enumerate(maxima, start=1):
         final = partial(_final, vantage, context, target, maximum)
         measured = context.item(f"final-{target.number}", Measurement, final)
         if measured.trouble in ("unsteady", "moved"):
             left[target.number] = (target, maximum.pose)
         elif measured.trouble != "lost":
             del left[target.number]
-        context.progress(f"{len(left)} to go", time_left=search_time(vantage, len(left)))
+        _announce(vantage, context, len(steady) - done, len(left))
     for done, (target, pose) in enumerate(left.values()):
-        # A thorough search shares nothing, and takes at least as long as the textbook's.
-        count = len(left) - done
-        context.progress(f"{count} to go", time_left=search_time(vantage, count, textbook))
+        _announce(vantage, context, 0, len(left) - done)
         _measure_thoroughly(vantage, context, target, pose)
 
 
@@ -61,9 +61,16 @@ def strategy_of(vantage: Vantage) -> Strategy:
     return STRATEGIES[vantage.job.test.maximisation.strategy]
 
 
-def search_time(vantage: Vantage, suspects: int, strategy: Strategy | None = None) -> float:
+def search_time(vantage: Vantage, suspects: int) -> float:
     finals = suspects * vantage.job.test.final.dwell_near_limit
-    return (strategy or strategy_of(vantage)).search_time(vantage, suspects) + finals
+    return strategy_of(vantage).search_time(vantage, suspects) + finals
+
+
+def _announce(vantage: Vantage, context: Context, steady: int, in_all: int) -> None:
+    # A thorough search climbs in each polarisation, between a watch and a final.
+    thoroughly = 2 * (textbook.search_time(vantage, 1) + vantage.job.test.final.dwell_near_limit)
+    seconds = search_time(vantage, steady) + (in_all - steady) * thoroughly
+    context.progress(f"{in_all} to go", time_left=seconds)
 
 
 def _measure_thoroughly(vantage: Vantage, context: Context, target: Target, pose: Pose) -> None:

@@ -54,7 +54,10 @@ class Grid:
     def at(cls, vantage: Vantage, frequency: float) -> "Grid":
         lobe = float(narrowest_lobe(frequency))
         fringe = min(vantage.fringe(frequency), SITE_FRINGE) if vantage.fringe else SITE_FRINGE
-        azimuths, heights = points(vantage.azimuths, lobe / 5), points(vantage.heights, fringe / 8)
+        # A cell that no hand can be set to would stay in doubt for ever.
+        turntable, mast = vantage.job.abilities.turntable, vantage.job.abilities.mast
+        azimuths = points(vantage.azimuths, turntable.tolerance if turntable.manual else lobe / 5)
+        heights = points(vantage.heights, mast.tolerance if mast.manual else fringe / 8)
         return cls(vantage, frequency, lobe, fringe, azimuths, heights)
 
     @cached_property

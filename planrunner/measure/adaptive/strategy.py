@@ -21,7 +21,7 @@ from planrunner.measure.zoom import threshold_at
 from planrunner_hal.terms import Polarisation
 
 _MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom reaches 1
-_MOST_LEGS = 100  # for one suspect; several times what it takes even by hand
+_MOST_LEGS = 50  # for one suspect; twice what a hard one takes, even by hand
 
 
 def search(

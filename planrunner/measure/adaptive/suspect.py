@@ -48,8 +48,7 @@ class Suspect:
 
     def learn(self, samples: Samples) -> None:
         self.estimate.learn(samples)
-        side = np.array(self.grid.vantage.polarisations.index(samples.polarisation))
-        self._unread[self.grid.cells(Poses(side, samples.azimuths, samples.heights))] = False
+        self._unread[self.grid.cells(self._way_of(samples))] = False
         self._review()
 
     @property
@@ -74,12 +73,22 @@ class Suspect:
         doubts: list[Doubt] = []
         while len(doubts) < _MOST_DOUBTS and safety[cell := int(safety.argmin())] < 1:
             shared = (estimate.covariance_with(cell) - with_top) / spread[cell]
-            # A cell that was read off its centre still promises relief, which a return won't give.
+            # A cell read off its centre still promises relief, which a return won't give.
             explained = self._unread * shared**2 / (variance + estimate.reading_variance)
             needed = max(1 - safety[cell] ** 2, 0.5)
             doubts.append(Doubt(self.grid.pose(cell), np.minimum(explained / needed, 1.0)))
             safety[(shared - shared[top]) / spread > 0.5] = safety[cell] = np.inf
         return doubts
+
+    def _way_of(self, samples: Samples) -> Poses:
+        """The poses of some readings, and those between them."""
+        taken = np.arange(len(samples.levels))
+        finer = np.linspace(0, taken[-1], 4 * taken[-1] + 1)
+        return Poses(
+            np.array(self.grid.vantage.polarisations.index(samples.polarisation)),
+            np.interp(finer, taken, samples.azimuths),
+            np.interp(finer, taken, samples.heights),
+        )
 
     def _greatest_spread(self) -> Floats:
         """How uncertain each cell may be, and still be no rival."""
