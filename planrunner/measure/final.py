@@ -19,7 +19,7 @@ from planrunner.measure.records import (
     Trouble,
 )
 from planrunner.measure.station import Station
-from planrunner.measure.timing import INTERMITTENT
+from planrunner.measure.timing import differ, is_steady
 from planrunner.measure.traces import amplitude, decibels
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.zoom import MOVED
@@ -73,7 +73,7 @@ def take_final(station: Station, target: Target, maximum: Maximum, noise: float)
         trouble = _still_steady(station, probe, frequency, noise)
 
     # A carrier that has outgrown all that the prescan allowed for is still warming up.
-    outgrown = _differ(maximum.reading, max(target.sighting.worst.values()), noise)
+    outgrown = differ(maximum.reading, max(target.sighting.worst.values()), noise)
     drifts = probe.drifts or (outgrown and probe.character == "steady")
     watch = _watch(looker, frequency, noise, drifts=drifts, quick=bool(trouble))
     frequency = watch.frequencies[int(np.argmax(watch.peaks))]
@@ -179,8 +179,7 @@ def _still_steady(station: Station, probe: Probe, frequency: float, noise: float
     """A search for a steady carrier took brief looks at one frequency. Was that enough?"""
     if abs(frequency - probe.frequency) > MOVED * probe.bandwidth:
         return "moved"
-    looks = [station.meter.peak(frequency, 0.002) for _ in range(12)]
-    return "unsteady" if _differ(max(looks), min(looks), noise) else ""
+    return "" if is_steady(station, frequency, noise) else "unsteady"
 
 
 def _fell_short(
@@ -189,7 +188,7 @@ def _fell_short(
     """Whether the final disagrees with what was seen on the way to it."""
     probe, sighting, top = target.probe, target.sighting, max(levels)
     if probe.character == "steady" and (
-        _differ(top, min(levels), noise) or _differ(top, maximum.reading, noise)
+        differ(top, min(levels), noise) or differ(top, maximum.reading, noise)
     ):
         return "unsteady"
     if probe.character == "buried":
@@ -197,16 +196,11 @@ def _fell_short(
     if probe.character == "masked":
         # Only what the prescan saw on top of the ambient has to be there again.
         added = amplitude(sighting.reading) - 1.5 * amplitude(sighting.ambient or sighting.reading)
-        return "lost" if _differ(float(decibels(added)), top, noise) else ""
+        return "lost" if differ(float(decibels(added)), top, noise) else ""
     height = sighting.pose.height
     comparable = height is None or not vantage.heights or height in vantage.heights
     expected = max(maximum.reading, sighting.reading) if comparable else maximum.reading
-    return "lost" if _differ(expected, top, noise) else ""
-
-
-def _differ(high: float, low: float, noise: float) -> bool:
-    """Whether two peak readings differ by more than 2 dB, beyond what noise can do."""
-    return bool(decibels(amplitude(high) - amplitude(noise) / 2) - low > INTERMITTENT)
+    return "lost" if differ(expected, top, noise) else ""
 
 
 def _wandered(target: Target, visited: list[float], frequency: float) -> Span:

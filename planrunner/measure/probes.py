@@ -10,7 +10,7 @@ from planrunner.measure.intervals import LOOK, SWEPT_LOOK
 from planrunner.measure.meter import legal_sweep, sweep_time
 from planrunner.measure.records import Mask, Probe, mask_at
 from planrunner.measure.station import Station
-from planrunner.measure.traces import NOTHING, amplitude, decibels, spread, vertex
+from planrunner.measure.traces import amplitude, decibels, running_mean, spread, vertex
 from planrunner.results.levels import Floats
 from planrunner_hal.protocols import Sweep
 from planrunner_hal.terms import Detector
@@ -68,11 +68,11 @@ class Looker:
             levels = decibels(
                 np.maximum(amplitude(levels) - ambient, self._scatter * ambient.max())
             )
+        clear = np.ones(len(levels), dtype=bool)
         for other in self.probe.blanked:
-            levels = np.where(
-                (other.start <= frequencies) & (frequencies <= other.stop), NOTHING, levels
-            )
-        return frequencies, levels
+            clear &= (frequencies < other.start) | (other.stop < frequencies)
+        frequencies, levels = frequencies[clear], levels[clear]
+        return frequencies, _evened(levels) if self.probe.character == "broadband" else levels
 
     def zoom(self) -> tuple[float, float]:
         """The frequency in the probe's span at which a look reads highest, and that level."""
@@ -81,19 +81,14 @@ class Looker:
             return self._zoom_by_readings()
         if self._background is not None:
             frequencies, levels = self.held(self.sweep, max(2 * probe.hold, 5 * self.time))
-            if np.ptp(levels[levels > NOTHING]) == 0:  # the EUT adds nothing that shows
+            if np.ptp(levels) == 0:  # the EUT adds nothing that shows
                 return probe.frequency, float(levels.max())
         else:
             seconds = 2 * probe.hold if probe.sweeps else 0.0
             frequencies, levels = self.held(self._zoom_sweep(), seconds)
-        if probe.character == "broadband" and (reach := len(levels) // 50):
-            # The highest single point of a wide hump is only its luckiest.
-            padded = np.pad(spread(levels, reach), reach, mode="edge")
-            smooth = np.convolve(padded, np.ones(2 * reach + 1), "valid")
-            levels = np.where(levels > NOTHING, smooth / (2 * reach + 1), NOTHING)
         index = int(levels.argmax())
         # A parabola through points an eighth of a bandwidth apart would follow their noise.
-        stride = max(int(probe.bandwidth / 3 / (frequencies[1] - frequencies[0])), 1)
+        stride = max(int(probe.bandwidth / 3 / np.diff(frequencies).min(initial=np.inf)), 1)
         points = slice(index % stride, None, stride)
         frequency, _ = vertex(frequencies[points], levels[points], index // stride)
         return self._snapped(frequency), float(levels[index])
@@ -126,3 +121,11 @@ class Looker:
         vantage, bandwidth = self._vantage, self.probe.bandwidth
         near = (each for each in transitions(vantage) if abs(each - frequency) <= bandwidth / 8)
         return next(near, vantage.rounded(frequency, bandwidth))
+
+
+def _evened(levels: Floats) -> Floats:
+    """The shape of a hump, whose highest single point is only its luckiest."""
+    reach = len(levels) // 50
+    mean = running_mean(levels, reach)
+    # Noise fills every point. Pulses leave most of them empty, so only their tops tell.
+    return mean if mean.max() > levels.max() - 7 else running_mean(spread(levels, reach), reach)

@@ -51,8 +51,8 @@ def _shortlist(vantage: Vantage, context: Context) -> Shortlist:
         _keep(vantage, panorama, decisions, frequency, "the plan always measures it")
     if settings.review:
         _review(vantage, context, panorama, decisions)
-    levels = {"threshold": panorama.threshold, **panorama.held}
-    arrays = {str(name): each.astype(np.float32) for name, each in levels.items()}
+    levels = [("threshold", panorama.threshold), *panorama.held.items()]
+    arrays = {str(name): each.astype(np.float32) for name, each in levels}
     return Shortlist(
         vantage=vantage.key,
         span=vantage.span,

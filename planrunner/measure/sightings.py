@@ -76,10 +76,11 @@ class _Finder:
                 continue
             frequency = self._line_frequency(index)
             here = Span(frequency, frequency)
-            pulses = [high[side][spikes[side]] for side in _beside(index, 2 * _REACH, 60)]
-            among_pulses = all(len(side) for side in pulses)
-            if among_pulses and not self._recurs(index):
+            sides = _beside(index, 2 * _REACH, 60)
+            if any(self.unexplained[side].any() for side in sides) and not self._recurs(index):
                 continue
+            pulses = [high[side][spikes[side]] for side in sides]
+            among_pulses = all(len(side) for side in pulses)
             if among_pulses and max(side.max() for side in pulses) > steady[index] - 3:
                 yield self.sighting(index, here, "buried", frequency)
             elif self._prominent(high, index, self.panorama.threshold):
@@ -206,8 +207,9 @@ class _Finder:
         return "steady"
 
     def _recurs(self, index: int) -> bool:
-        """Whether a level under pulses is there too often to be three pulses in a row."""
-        level = self.panorama.steady[index] - PROMINENCE
+        """Whether a level in a hump is there too often to be the hump's luck."""
+        panorama = self.panorama
+        level = max(panorama.steady[index] - PROMINENCE, panorama.threshold[index] - 4.5)
 
         def seen(at: int) -> int:
             at = min(max(at, 0), len(self.grid) - 1)

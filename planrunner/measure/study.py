@@ -9,6 +9,7 @@ from planrunner.measure.intervals import Series, watch
 from planrunner.measure.probes import Looker
 from planrunner.measure.records import Character, Mask, Pose, Probe, Shortlist, Sighting, mask_at
 from planrunner.measure.station import Station
+from planrunner.measure.timing import is_steady
 from planrunner.measure.traces import NOTHING, amplitude, decibels
 from planrunner.measure.zoom import first_probe, threshold_at
 from planrunner_hal.terms import Detector, Span
@@ -45,9 +46,8 @@ def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose
             station, replace(probe, blanked=others), mask_at(masks, sighting.frequency)
         )
 
-    threshold = threshold_at(station.context, shortlist, sighting.frequency)
-    # Noise lifted the sighting, and a rare burst may be caught a little off tune.
-    expected = max(sighting.reading - 6, threshold - 2)
+    noise = threshold_at(station.context, shortlist, sighting.frequency)
+    expected = _expected(sighting, noise)
     line = sighting.span.width <= 2 * _DRIFT_REACH * vantage.bandwidth
     span = vantage.around(sighting.span, _DRIFT_REACH if line else 0.0)
     others = _others(station, shortlist, sighting, masks, span)
@@ -60,7 +60,9 @@ def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose
         max(watched.visited.stop, sighting.span.clamp(watched.frequency), sighting.frequency),
     )
     present = watched.series.top >= expected
-    moves = line and watched.narrow and seen.width > 0.75 * vantage.bandwidth
+    # A sweep hits a pulse anywhere on the filter's curve, but places a carrier well.
+    scatter = 0.25 if watched.series.smooth else 0.75
+    moves = line and watched.narrow and seen.width > scatter * vantage.bandwidth
     if present and moves and _lasts(watched.series):
         span = vantage.around(seen, _DRIFT_REACH + seen.width / vantage.bandwidth)
         others = _others(station, shortlist, sighting, masks, span)
@@ -68,7 +70,14 @@ def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose
     wide = sighting.span.width > 4 * vantage.bandwidth
     if present and wide and watched.series.interval <= 1.0:
         return _paced(replace(probe, span=sighting.span), watched.series, "broadband")
-    return _at_one_frequency(station, probe, sighting, expected, present, wide)
+    if not present:
+        probe = replace(probe, frequency=sighting.frequency)
+    return _at_one_frequency(station, probe, sighting, noise, wide)
+
+
+def _expected(sighting: Sighting, noise: float) -> float:
+    """The least level that counts as seeing it again: noise lifted the sighting."""
+    return max(sighting.reading - 6, noise - 2)
 
 
 def _pulses_beside(station: Station, sighting: Sighting) -> bool:
@@ -78,11 +87,11 @@ def _pulses_beside(station: Station, sighting: Sighting) -> bool:
 
 
 def _at_one_frequency(
-    station: Station, probe: Probe, sighting: Sighting, expected: float, present: bool, wide: bool
+    station: Station, probe: Probe, sighting: Sighting, noise: float, wide: bool
 ) -> Probe:
     """Pulses that a sweep only stumbles on are all caught by a receiver that stays put."""
     vantage = station.vantage
-    frequency = probe.frequency if present else sighting.frequency
+    frequency, expected = probe.frequency, _expected(sighting, noise)
     span = sighting.span if wide else vantage.around(Span(frequency, frequency), 1.0)
     probe = replace(probe, frequency=frequency, span=span, sweeps=False)
     looker = Looker(station, probe)
@@ -90,7 +99,10 @@ def _at_one_frequency(
     if series.top < expected or (series.seconds < 2 * series.interval and not series.smooth):
         return replace(probe, character="absent")
     probe = _paced(probe, series, "broadband" if wide else "unsteady")
-    probe = replace(probe, hold=max(probe.hold, looker.time))
+    if probe.character == "unsteady" and not probe.hold and is_steady(station, frequency, noise):
+        probe = replace(probe, character="steady")
+    else:
+        probe = replace(probe, hold=max(probe.hold, looker.time))
     return replace(probe, frequency=Looker(station, probe).zoom()[0])
 
 
@@ -127,7 +139,7 @@ def _watch_span(looker: Looker, expected: float) -> _Watched:
         index = int(levels.argmax())
         beside = levels[np.abs(frequencies - frequencies[index]) > 1.5 * bandwidth]
         # Whatever else stands clear of the noise, near this level, makes it more than one line.
-        floor = np.percentile(levels[levels > NOTHING], 10) if (levels > NOTHING).any() else NOTHING
+        floor = np.percentile(levels, 10)
         rival = decibels(amplitude(beside.max(initial=NOTHING)) - amplitude(floor))
         looks.append((levels[index], frequencies[index], rival < levels[index] - 6))
         return float(levels[index])

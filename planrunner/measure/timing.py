@@ -70,6 +70,17 @@ def unsteady(high: Floats, low: Floats, threshold: Floats) -> Flags:
     return quietest - spread(low, 1) > INTERMITTENT
 
 
+def is_steady(station: Station, frequency: float, noise: float) -> bool:
+    """Whether a dozen very brief looks agree."""
+    looks = [station.meter.peak(frequency, 0.002) for _ in range(12)]
+    return not differ(max(looks), min(looks), noise)
+
+
+def differ(high: float, low: float, noise: float) -> bool:
+    """Whether two peak readings differ by more than 2 dB, beyond what noise can do."""
+    return bool(decibels(amplitude(high) - amplitude(noise) / 2) - low > INTERMITTENT)
+
+
 def _interval(station: Station, frequency: float, level: float) -> float | None:
     series = watch(
         partial(station.meter.peak, frequency, LOOK),

@@ -36,6 +36,11 @@ def spread(levels: Floats, reach: int) -> Floats:
     return np.asarray(np.maximum.reduce(list(shifted)))
 
 
+def running_mean(levels: Floats, reach: int) -> Floats:
+    sums = np.pad(levels, (reach + 1, reach), mode="edge").cumsum()
+    return np.asarray((sums[2 * reach + 1 :] - sums[: -2 * reach - 1]) / (2 * reach + 1))
+
+
 def runs(flags: Flags, gap: int = 0) -> Iterator[slice]:
     """Each stretch of set flags, bridging up to `gap` unset ones."""
     indices = np.flatnonzero(flags)

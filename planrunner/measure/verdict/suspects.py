@@ -1,13 +1,14 @@
 """Accounting for each sighting of a vantage: by a final, by its low level, or with a doubt."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 from msgspec.structs import replace
 
 from planrunner.engine.steps import Evidence
 from planrunner.measure import records
-from planrunner.measure.ceiling import correction, strictest
+from planrunner.measure.ceiling import correction, strictest, transitions
 from planrunner.measure.final import NEAR_LIMIT
 from planrunner.measure.intervals import LONGEST_WATCH
 from planrunner.measure.recheck import OPEN_SITES
@@ -21,8 +22,9 @@ from planrunner.measure.verdict.rows import Judged, against_each_line, excess, u
 from planrunner.measure.verdict.spectra import to_first_limit
 from planrunner.results.model import Final, Peak, Verdict
 from planrunner.units import format_duration, format_frequency, format_unit
-from planrunner_hal.terms import Detector
+from planrunner_hal.terms import Detector, Span
 
+_DRIFT = 6.0  # bandwidths
 _STATE_THE_CYCLE = "State the EUT's 'cycle_time', or keep it in one steady mode, and run again."
 _TROUBLE = {
     "overload": (
@@ -89,6 +91,11 @@ class Suspects:
                 f"One sweep saw a spike under the limit at {format_frequency(sighting.frequency)}. "
                 "It did not come again, and is taken for an isolated click (6.4.1)."
             )
+        elif absent and (successor := self._drifted_to(sighting)):
+            self._findings.notes.append(
+                f"A peak at {format_frequency(sighting.frequency)} did not come again. It is taken "
+                f"to have drifted to {format_frequency(successor)}, which was measured."
+            )
         elif over > 0 and absent:
             reason = (
                 "the prescan saw an emission that could be over the limit, and it did not repeat "
@@ -101,6 +108,21 @@ class Suspects:
             reason = f"a peak that could be up to {over:.1f} dB over the limit has no final{why}"
             advice = "Raise 'reduction.max_frequencies', and run again." if cut else "Measure it."
             self._doubt("no-final", sighting.frequency, reason, advice)
+
+    def _drifted_to(self, sighting: records.Sighting) -> float | None:
+        """The frequency of a final close by that is at least as strong, under the same limit."""
+        vantage, polarisation = self._vantage, sighting.pose.polarisation
+        near = vantage.around(sighting.span, _DRIFT)
+        for each in chain.from_iterable(self._measured.values()):
+            way = Span(*sorted((sighting.frequency, each.frequency)))
+            if (
+                each.frequency in near
+                and each.pose.polarisation is polarisation
+                and each.readings[Detector.PEAK] >= sighting.reading - 1
+                and not any(step in way for step in transitions(vantage))
+            ):
+                return each.frequency
+        return None
 
     def _judge(self, decision: Decision, attempts: Sequence[Measurement]) -> None:
         """The highest attempt gives the level, and the last says whether it can be trusted."""
