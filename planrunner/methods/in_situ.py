@@ -1,6 +1,5 @@
 """Field strength at the place of installation (7.5.1 to 7.5.3)."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -23,8 +22,6 @@ from planrunner.standard.loops import sum_of_axes
 InSitu = Job[InSituTest]
 
 _THREE_ALIKE = sum_of_axes([0.0, 0.0, 0.0])
-# The fastest that a field can fall, in dB for each decade of distance.
-_NEAR_A_LOOP, _OVER_GROUND = 60.0, 40.0
 
 
 def demands(job: InSitu) -> list[Demand]:
@@ -62,8 +59,7 @@ def _at_point(job: InSitu, point: MeasuringPoint) -> Iterator[Vantage]:
             with_loop = vantage.heights is None
             allowance = _THREE_ALIKE * with_loop
             if inward:
-                slope = _NEAR_A_LOOP if with_loop else _OVER_GROUND
-                allowance += slope * math.log10(distance / standard) - added
+                allowance += in_situ.most_inward(distance, standard, magnetic=with_loop) - added
             yield replace(_allowing(vantage, allowance), corrections=(law,) if added else ())
 
 

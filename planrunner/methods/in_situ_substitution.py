@@ -10,7 +10,7 @@ from planrunner.labfiles.curve import Curve
 from planrunner.measure.in_situ.receding import judge_distances, read_at_distance
 from planrunner.measure.job import Job
 from planrunner.measure.stages import USUAL_SUSPECTS, procedure, stage
-from planrunner.measure.substitution.judging import judge_substitution
+from planrunner.measure.substitution.judging import judge_substitution, with_plain_places
 from planrunner.measure.substitution.sightline import Sightline, grouped
 from planrunner.measure.substitution.steps import substitution_steps
 from planrunner.measure.vantage import Correction, Vantage
@@ -49,7 +49,8 @@ def steps(job: InSituSubstitution) -> list[Step]:
 def judge(job: InSituSubstitution, evidence: Evidence) -> TestResult:
     sightlines = [each for point in job.test.points for each in _sightlines(job, point)]
     result = judge_substitution(job, sightlines, evidence, [*records(job), *_facts(job)])
-    return judge_distances(result, [v for each in sightlines for v in each.vantages], evidence)
+    vantages = [vantage for each in sightlines for vantage in each.vantages]
+    return with_plain_places(judge_distances(result, vantages, evidence))
 
 
 def _farthest(job: InSituSubstitution, point: MeasuringPoint) -> list[Vantage]:
@@ -75,7 +76,7 @@ def _sightlines(job: InSituSubstitution, point: MeasuringPoint) -> list[Sightlin
             instruction=(
                 f"With the mast {whereabouts(point, group[0].arrangement.distance)}, stand the "
                 f"transmitting antenna {stands}: {group[0].polarisations[0]}, {height:g} m high, "
-                "and where the mast receives it best."
+                "and facing the mast."
             ),
         )
         for group in grouped(_farthest(job, point))

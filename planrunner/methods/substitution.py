@@ -7,7 +7,7 @@ import numpy as np
 from planrunner.documents.methods import SubstitutionTest
 from planrunner.engine.steps import Evidence, Step
 from planrunner.measure.job import Job
-from planrunner.measure.substitution.judging import judge_substitution
+from planrunner.measure.substitution.judging import judge_substitution, with_plain_places
 from planrunner.measure.substitution.sightline import SHIFTS, Sightline, grouped
 from planrunner.measure.substitution.steps import substitution_steps
 from planrunner.measure.vantage import Row, Vantage, full_turn, paths_measuring, stretches
@@ -44,7 +44,7 @@ def judge(job: Substitution, evidence: Evidence) -> TestResult:
         f"{test.height(job.plan.eut):g} m high; {' and '.join(test.polarisations)} polarisation."
     )
     facts = [("Search", search), generator_fact(test.max_power)]
-    return judge_substitution(job, _sightlines(job), evidence, facts)
+    return with_plain_places(judge_substitution(job, _sightlines(job), evidence, facts))
 
 
 def _sightlines(job: Substitution) -> list[Sightline]:

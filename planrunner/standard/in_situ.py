@@ -38,6 +38,11 @@ def to_standard_distance(distance: float, standard: float) -> float:
     return exponent(distance, standard) * 20 * math.log10(distance / standard)
 
 
+def most_inward(distance: float, standard: float, *, magnetic: bool) -> float:
+    """The most that a field can rise toward the EUT: as 1/d³ near a coil, and 1/d² over ground."""
+    return (60 if magnetic else 40) * math.log10(distance / standard)
+
+
 def line_weights(distances: Sequence[float], at: float) -> list[float]:
     """Each level's share in the least-squares line of dB against log distance (7.5.2.2)."""
     logs = [math.log10(each) for each in distances]

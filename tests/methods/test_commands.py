@@ -23,7 +23,7 @@ TESTS = {
     "apd": SITE
     | {
         "range": span("1.5 GHz", "1.7 GHz"),
-        "apd": {"pairs": [{"level": "70 dBuV/m", "probability": 0.1}], "time": "2 s"},
+        "apd": {"pairs": [{"level": "70 dBuV/m", "probability": 0.1}], "time": "20 ms"},
     },
     "substitution": flat(SITE | {"range": VHF}, "40 dBpW"),
     "in-situ": flat(IN_SITU | {"range": VHF}, "40 dBuV/m"),
@@ -50,7 +50,7 @@ def assert_passed_by_3_db(out):
 
 @pytest.mark.parametrize("method", TESTS)
 def test_a_broken_run_resumes_to_the_default_scenes_pass(tmp_path, monkeypatch, method):
-    out, read, finals = tmp_path / "run", MockReceiver.read, iter(range(12, -1, -1))
+    out, read, finals = tmp_path / "run", MockReceiver.read, iter(range(5, -1, -1))
 
     def failing(receiver, tuning):
         if tuning.dwell >= 1 and not next(finals):
@@ -73,7 +73,7 @@ def test_a_broken_run_resumes_to_the_default_scenes_pass(tmp_path, monkeypatch, 
         ("loop-system", {"diameter": "3 m", "diameter_correction": "7 dB"}, "may weaken"),
         (
             "apd",
-            {"apd": {"pairs": [{"level": "70 dBuV/m", "probability": 0.2}], "time": "2 s"}},
+            {"apd": {"pairs": [{"level": "70 dBuV/m", "probability": 0.2}], "time": "20 ms"}},
             "weakens",
         ),
         ("substitution", {"polarisations": ["H", "V"]}, "strengthens"),
@@ -95,3 +95,11 @@ def test_through_the_real_drivers(tmp_path, method, receiver):
         assert simulator.truth.generator.output is None
     assert run.exit_code == 0, run.output
     assert_passed_by_3_db(out)
+
+
+def test_a_trace_is_not_judged_as_if_at_the_standard_distance(tmp_path):
+    trace = tmp_path / "trace.csv"
+    trace.write_text("MHz,dBuV/m\n100,20\n105,50\n110,20\n", encoding="utf-8")
+    plan = plan_of(tmp_path, "in-situ")
+    refused = planrunner("evaluate", trace, "--plan", plan, "--out", tmp_path / "run")
+    assert (refused.exit_code, "where it was taken" in refused.output) == (2, True)

@@ -103,6 +103,14 @@ def test_an_axis_with_no_final_is_bounded_and_not_taken_as_zero(tmp_path):
     assert 31 <= final.level < 32
 
 
+@pytest.mark.parametrize(("farthest", "verdict"), [(8, "fail"), (900, "inconclusive")])
+def test_a_near_field_is_never_carried_inward_by_equation_7(tmp_path, farthest, verdict):
+    # It falls by 60 dB a decade. Lost in the noise far out, it leaves too few levels for a line.
+    test = flat(at("in-situ", 4, 6, farthest, band=LOOP["range"], standard=3), "30 dBuA/m")
+    result = run(tmp_path, test, skew_coil(31))
+    assert (result.verdict, worst(result).verdict) == (verdict, verdict)
+
+
 @pytest.mark.parametrize(("over", "verdict"), [(-6, "inconclusive"), (6, "fail")])
 def test_with_an_axis_unmeasured_it_can_only_fail(tmp_path, over, verdict):
     stop = cut_short(lambda arrangement: arrangement.loop_axis == "y")
@@ -141,7 +149,7 @@ POWER = "in-situ-substitution"
 def test_the_power_either_side_of_its_limit(tmp_path, over, verdict):
     test = flat(at(POWER, bearings=(0, 120)), "50 dBpW")
     result = run(tmp_path, test, source(50 + over, azimuth=120, beamwidth=60))
-    assert (result.verdict, worst(result).place) == (verdict, "at 120, 30 m, vertical")
+    assert (result.verdict, worst(result).place) == (verdict, "at 120, 30 m")
     assert worst(result).level == pytest.approx(50 + over, abs=0.3)  # equation 9a
 
 

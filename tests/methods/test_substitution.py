@@ -54,7 +54,7 @@ def watching(generators, error=None):
 def test_the_power_either_side_of_its_limit(tmp_path, polarisation, attitude, over, verdict):
     result = run(tmp_path, TEST, source(40 + over, polarisation=polarisation))
     final = worst(result)
-    assert (result.verdict, final.place, final.unit) == (verdict, f"{attitude}, horizontal", "dBpW")
+    assert (result.verdict, final.place, final.unit) == (verdict, attitude, "dBpW")
     assert final.level == pytest.approx(40 + over, abs=0.2)
     # The generator gave the EUT's reading, so the result is its power at the dipole (7.4.4).
     assert final.reading_dbuv + term(final, "substitute") == pytest.approx(0, abs=0.2)
@@ -77,11 +77,11 @@ def test_above_1_gigahertz_the_horns_gain_over_a_dipole_counts(tmp_path):
     assert final.level == pytest.approx(56, abs=0.3)
 
 
-def test_a_pulsed_emission_is_substituted_at_its_quasi_peak(tmp_path):
-    pulses = Signal(kind="pulsed", period=0.1, duration=1e-4)
-    result = run(tmp_path, TEST, source(45, signal=pulses))
+def test_an_intermittent_emission_is_substituted_at_its_quasi_peak(tmp_path):
+    pulses = Signal(kind="intermittent", period=2.0, duration=0.3)
+    result = run(tmp_path, TEST, source(40.5, signal=pulses))
     assert result.verdict == "pass"
-    assert worst(result).peak_level == pytest.approx(45, abs=0.5)
+    assert worst(result).peak_level == pytest.approx(40.5, abs=0.3)
 
 
 @pytest.mark.parametrize("erp", [20, 60])

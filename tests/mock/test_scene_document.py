@@ -132,3 +132,10 @@ def test_the_schema_has_a_described_key_for_each_field_and_no_others():
             yield from names(inner)
 
     assert set(keys(SCHEMA)) == {"planrunner", *names(Scene)} - {"warnings"}
+
+
+def test_a_scene_keeps_the_warnings_of_its_file(tmp_path):
+    path = tmp_path / "scene.yaml"
+    path.write_bytes("planrunner: 1\nname: Café\nemitters: []\n".encode("cp1252"))
+    (warning,) = load_scene(path).warnings
+    assert warning.severity == "warning"

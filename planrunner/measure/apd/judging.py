@@ -18,7 +18,7 @@ from planrunner.results.model import Chart, Final, Series, Table, Term, TestResu
 from planrunner.standard.apd import Distribution
 from planrunner.units import format_duration, format_frequency
 
-SELECTION = "peak level that calls for an APD"  # the name of the line that the prescan works to
+SELECTION = "APD threshold"  # the name of the line that the prescan works to
 _MOST_CHARTS = 6
 
 

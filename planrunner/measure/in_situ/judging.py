@@ -14,9 +14,18 @@ from planrunner.measure.vantage import Vantage
 from planrunner.measure.verdict.amending import SOURCE_UNKNOWN, amended, trace, with_terms
 from planrunner.measure.verdict.findings import Findings
 from planrunner.measure.verdict.rows import excess
-from planrunner.results.model import Chart, Final, Series, Table, Term, TestResult, Verdict
+from planrunner.results.model import (
+    Chart,
+    Final,
+    Series,
+    Spectrum,
+    Table,
+    Term,
+    TestResult,
+    Verdict,
+)
 from planrunner.standard import in_situ
-from planrunner.units import format_frequency
+from planrunner.units import format_frequency, format_unit
 
 NO_FALL = (
     "It is over the limit, but the EUT is always on and the level was not seen to fall with "
@@ -52,7 +61,7 @@ def judge_points(
     traced = trace(result, [vantage for each in points.values() for vantage in each], evidence)
     findings.finals += [each.row for each in traced if each.row.limit is None]
     found: list[_Emission] = []
-    shown: dict[str, str] = {}  # the point of each place whose spectra are kept
+    spectra: list[Spectrum] = []
     for name, vantages in points.items():
         places = {vantage.place for vantage in vantages}
         planned = {vantage.arrangement.distance for vantage in vantages}
@@ -63,17 +72,27 @@ def judge_points(
                 row = replace(_row(converted, seen, findings), place=name)
                 found.append(_Emission(row, seen, converted.law))
         _doubt_masked_axes(vantages, evidence, findings)
-        nearest = standard if standard in planned else min(planned, default=standard)
-        shown |= {each.place: name for each in vantages if each.arrangement.distance == nearest}
+        spectra += _spectra(result, name, vantages, standard)
     findings.finals += [each.row for each in found]
     found.sort(key=lambda each: each.row.frequency_hz)
-    spectra = (replace(s, place=shown[s.place]) for s in result.spectra if s.place in shown)
     return amended(
         replace(result, spectra=tuple(spectra)),
         findings,
         tables=_tables(found, standard),
         charts=_charts(found, standard),
     )
+
+
+def _spectra(
+    result: TestResult, point: str, vantages: Sequence[Vantage], standard: float
+) -> Iterator[Spectrum]:
+    """Those of one distance: the standard one, or else the nearest."""
+    distances = {each.place: each.arrangement.distance for each in vantages}
+    shown = min(distances.values(), key=lambda each: (each != standard, each), default=standard)
+    brought = f", brought to {standard:g} m by equation 7" * (shown != standard)
+    for each in result.spectra:
+        if distances.get(each.place) == shown:
+            yield replace(each, title=each.title + brought, place=point)
 
 
 def _doubt_masked_axes(vantages: Sequence[Vantage], evidence: Evidence, findings: Findings) -> None:
@@ -95,8 +114,14 @@ def _convert(seen: dict[float, Spot], planned: set[float], standard: float) -> _
     if len(seen) >= in_situ.FOR_A_LINE:
         return _by_line(seen, standard)
     worst = max((_by_equation_7(seen, each, standard) for each in seen), key=lambda c: c.level)
-    # Where a line was planned, the equation only bounds an emission too weak to give one.
-    return worst._replace(least=-math.inf) if len(planned) >= in_situ.FOR_A_LINE else worst
+    if len(planned) < in_situ.FOR_A_LINE:
+        return worst
+    # An emission that is too weak to give the line that was planned can only be bounded.
+    most, nearest = worst.most, min(seen)
+    if standard < nearest:
+        spot = seen[nearest]
+        most = spot.most + in_situ.most_inward(nearest, standard, magnetic=bool(spot.axes))
+    return worst._replace(least=-math.inf, most=most)
 
 
 def _by_equation_7(seen: dict[float, Spot], distance: float, standard: float) -> _Converted:
@@ -150,7 +175,7 @@ def _name(emission: _Emission) -> tuple[str, str, str]:
 
 
 def _unit(found: Sequence[_Emission]) -> str:
-    return " or ".join(dict.fromkeys(each.row.unit.replace("u", "µ") for each in found))
+    return " or ".join(dict.fromkeys(format_unit(each.row.unit) for each in found))
 
 
 def _tables(found: Sequence[_Emission], standard: float) -> Iterator[Table]:

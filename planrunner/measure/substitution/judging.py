@@ -46,12 +46,23 @@ def judge_substitution(
         # A vantage here has one polarisation, so its account of the search is not the test's.
         facts=(*facts, *(fact for fact in result.facts if not fact[0].startswith("Search"))),
         paths=tuple(dict.fromkeys((*result.paths, *feeds))),
-        spectra=tuple(
-            replace(each, title=each.title.rpartition(",")[0]) for each in result.spectra
-        ),
     )
     tables = [_generator_levels(sightlines, evidence)]
     return amended(result, findings, tables=tables, charts=_site_chart(sightlines, evidence))
+
+
+def with_plain_places(result: TestResult) -> TestResult:
+    """Take the polarisation out of each place again, as rows and spectra state their own."""
+
+    def plain(place: str) -> str:
+        return place.rpartition(", ")[0]
+
+    spectra = (
+        replace(s, place=plain(s.place), title=s.title.replace(f", {s.polarisation}", "", 1))
+        for s in result.spectra
+    )
+    finals = (replace(row, place=plain(row.place)) for row in result.finals)
+    return replace(result, finals=tuple(finals), spectra=tuple(spectra))
 
 
 def _belongs(row: Final, sightline: Sightline) -> bool:

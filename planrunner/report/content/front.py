@@ -54,7 +54,7 @@ def front_page(run: ReportedRun) -> tuple[Block, ...]:
 def worst_margin(final: Final) -> str:
     """A sentence on the final that decides a test or a run."""
     assert final.margin_db is not None
-    detector = str(final.detector)
+    detector = str(final.detector) if final.probability_limit is None else final.limit_name
     if final.limit_detector not in (None, final.detector):
         detector += f" against the {final.limit_detector} limit"
     details = (detector, final.polarisation, wording.condition(final), final.place)

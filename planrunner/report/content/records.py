@@ -21,6 +21,7 @@ _COLUMNS = (
     *("other_db", "correction_db", "level", "peak_level", "unit"),
     *("limit_name", "limit_detector", "limit", "margin_db"),
     *("verdict", "test_verdict", "run_verdict", "notes", "report", "eut"),
+    *("probability", "probability_limit"),
 )
 
 

@@ -51,8 +51,7 @@ def far_field(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     "The distance is at least 2D²/λ, where D is the EUT's largest dimension.",
 )
 def far_field_large_eut(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
-    size, test = case.plan.eut.size, case.test
-    largest = max(size.width, size.depth, size.height) if size else 0.0
+    largest, test = case.plan.eut.largest or 0.0, case.test
     top = part_within(test, BELOW_1GHZ).stop
     least = large_source_distance(largest, top)
     if test.distance < least:

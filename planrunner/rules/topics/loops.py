@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import hypot, isclose
 from typing import TypeGuard
 
-from planrunner.documents.methods import LoopSystemTest, MagneticFieldTest
+from planrunner.documents.methods import LoopSystemTest, MagneticFieldTest, SubstitutionTest
 from planrunner.documents.plan import Test
 from planrunner.rules.rule import ERROR, WARNING, Case, Finding, IfWaived, at, rule
 from planrunner.rules.tolerances import outside
@@ -21,6 +21,10 @@ def magnetic_field(test: Test) -> TypeGuard[MagneticFieldTest]:
 
 def loop_system(test: Test) -> TypeGuard[LoopSystemTest]:
     return isinstance(test, LoopSystemTest)
+
+
+def at_one_height(test: Test) -> TypeGuard[Test]:
+    return loops.UNDER_30MHZ.covers(test.range) or isinstance(test, SubstitutionTest)
 
 
 @rule(
@@ -49,6 +53,24 @@ def loop_step(case: Case[MagneticFieldTest]) -> Iterator[Finding]:
             "Leave loop_angles out, or waive the rule and name the standard that sets them.",
             at(case.test, "loop_angles"),
         )
+
+
+@rule(
+    "no-height-scan",
+    WARNING,
+    "7.2.4",
+    at_one_height,
+    "No heights are given to a loop, or to the dipoles of a substitution, which stay at one.",
+)
+def no_height_scan(case: Case[Test]) -> Iterator[Finding]:
+    test = case.test
+    for key, heights in (
+        ("prescan", test.prescan.heights),
+        ("maximisation", test.maximisation.heights),
+    ):
+        if heights:
+            message = f"these heights have no effect: the method {test.method} scans none here"
+            yield Finding(message, "Remove them.", at(test, key, "heights"))
 
 
 @rule("loop-diameter", ERROR, "7.6.3", loop_system, "The loops are from 2 m to 4 m across.")

@@ -41,7 +41,7 @@ paths:
   - id: loop
     range: {from: 9 kHz, to: 30 MHz}
     chain:
-      - {kind: antenna, name: Mock 60 cm loop antenna, value: -41.5 dBS/m}
+      - {kind: antenna, name: Mock 60 cm loop antenna, value: -31.5 dBS/m}
       - {kind: cable, name: Mock 30 MHz cable, value: 0.3 dB}
 
   - id: loop-system # the operator selects each of its loops

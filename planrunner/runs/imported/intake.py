@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from planrunner.documents.bench import Bench, SignalPath
+from planrunner.documents.methods import InstalledTest
 from planrunner.documents.plan import Plan, Test
 from planrunner.engine.steps import TraceFile
 from planrunner.labfiles import declared, labels
@@ -164,6 +165,9 @@ def _tests_for(trace: _Trace, tests: list[Test]) -> list[Test]:
     if not found:
         message = f"no limit in this trace's range can judge levels in {trace.table.unit}"
         raise trace.refusal(message, "Use a plan whose limit is a field strength or a current.")
+    if installed := next((test for test in found if isinstance(test, InstalledTest)), None):
+        message = f"test {installed.id!r} is in situ, and a trace doesn't say where it was taken"
+        raise trace.refusal(message, "Judge it by a field-strength test at the trace's distance.")
     for first, second in combinations(found, 2):
         if first.range.overlap(second.range):
             message = f"this trace could belong to test {first.id!r} or to {second.id!r}"
@@ -195,10 +199,11 @@ def _only_path(trace: _Trace, test: Test, bench: Bench, name: str | None) -> Sig
     if name and name not in (ids := [path.id for path in bench.paths]):
         raise trace.refusal(f"the bench has no path {name!r}", did_you_mean(name, ids))
     span = test.range.overlap(trace.span) or trace.span
+    units = _limit_units(test) - {"dBpW"}  # a path in dBpW transmits
     paths = [
         path
         for path in bench.paths
-        if name in (None, path.id) and path.unit in _limit_units(test) and path.range.overlap(span)
+        if name in (None, path.id) and path.unit in units and path.range.overlap(span)
     ]
     # One sweep is taken through one antenna, so one that reaches over all of it is the likelier.
     paths = [path for path in paths if path.range.covers(span)] or paths

@@ -28,6 +28,14 @@ loop-step:
   keeps: [{}]
   breaks: [{test: {loop_angles: [0 deg, 60 deg, 120 deg]}, at: "loop_angles:"}]
 
+no-height-scan:
+  is: [warning, 7.2.4]
+  given: *field
+  keeps: [{}]
+  breaks:
+    - {test: {prescan: {heights: [2 m]}}, at: "heights:"}
+    - {test: {maximisation: {heights: {from: 1 m, to: 2 m}}}, at: "heights:"}
+
 loop-diameter:
   is: [error, 7.6.3]
   given: *system
