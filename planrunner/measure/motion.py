@@ -42,6 +42,7 @@ class Fix:
 
     instant: float
     position: float
+    delay: float  # of the reply; the instant is in the middle of it
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,8 @@ class Glimpse(Generic[T]):
     value: T
 
     @property
-    def seconds(self) -> float:
-        return self.after["height"].instant - self.before["azimuth"].instant
+    def delay(self) -> float:
+        return max(fix.delay for fixes in (self.before, self.after) for fix in fixes.values())
 
     def place_at(self, instant: float) -> list[float]:
         """Azimuth and height."""
@@ -188,7 +189,8 @@ class Motion:
         for name, axis in self.axes.items():
             asked = clock.now()
             position = axis.position() if self.span(name) else 0.0
-            fixes[name] = Fix((asked + clock.now()) / 2, position)
+            delay = clock.now() - asked
+            fixes[name] = Fix(asked + delay / 2, position, delay)
         return fixes
 
     def _set_out(self, pose: Pose) -> list[Axis]:

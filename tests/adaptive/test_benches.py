@@ -1,0 +1,92 @@
+"""The search on benches that are slow, quick, late or moved by hand."""
+
+from dataclasses import replace
+from itertools import count
+
+import pytest
+
+from benchmarks.chamber import class_b_plan, default_bench
+from benchmarks.workload import workload
+from planrunner.runs.compile import compile_plan
+from planrunner.runs.memory import run_in_memory
+from planrunner.runs.twin import mock_twin
+from tests.adaptive.scenes import abilities, run, worst_shortfall
+from tests.measure.chamber import Through, run_with
+
+HAND_TURNTABLE = {"speed": 30.0, "tolerance": 5.0, "settling": 15.0, "manual": True}
+HAND_MAST = {"speed": 0.1, "tolerance": 0.05, "settling": 15.0, "manual": True}
+BENCHES = {
+    "slow analyser": {"receiver": {"reading_overhead": 0.15}},
+    "time domain": {"receiver": {"time_domain_span": 30e6}},
+    "quick table, slow mast": {"turntable": {"speed": 60.0}, "mast": {"speed": 0.05}},
+    "slow table, quick mast": {"turntable": {"speed": 5.0}, "mast": {"speed": 0.5}},
+    "table by hand": {"turntable": HAND_TURNTABLE},
+    "mast by hand": {"mast": HAND_MAST},
+}
+
+
+@pytest.mark.parametrize("name", BENCHES)
+def test_it_is_accurate_and_no_slower_than_the_textbook(name):
+    load, bench = workload(1004, 3, rough=True), abilities(**BENCHES[name])
+    result = run(load, abilities=bench)
+    assert worst_shortfall(load, result) < 0.6
+    assert result.duration_s < run(load, "textbook", bench).duration_s
+
+
+class Hand(Through):
+    """Notes each prompt that an axis would give, and whether the table was turning at the time."""
+
+    def __init__(self, inner, turntable, prompts):
+        super().__init__(inner)
+        self.turntable, self.prompts = turntable, prompts
+
+    def start(self, target):
+        if target != self.inner.position():
+            self.prompts.append(self.turntable.moving())
+        self.inner.start(target)
+
+    def polarise(self, polarisation):
+        self.prompts.append(self.turntable.moving())
+        self.inner.polarise(polarisation)
+
+
+def prompts_of(load, strategy, **by_hand):
+    bench, able, prompts = default_bench(), abilities(**by_hand), []
+    rig = mock_twin(bench, load.scene, seed=0, abilities=able)
+    hands = {role: Hand(getattr(rig, role), rig.turntable, prompts) for role in by_hand}
+    plan = class_b_plan(load.distance, maximisation={"strategy": strategy})
+    result = run_in_memory(compile_plan(plan, bench, able), replace(rig, **hands))
+    return prompts, result
+
+
+def test_by_hand_six_suspects_need_under_half_the_prompts_after_the_prescan():
+    load, by_hand = workload(1006, 6), {"turntable": HAND_TURNTABLE, "mast": HAND_MAST}
+    before = len(prompts_of(replace(load, emissions=()), "adaptive", **by_hand)[0])
+    prompts, result = prompts_of(load, "adaptive", **by_hand)
+    textbook, _ = prompts_of(load, "textbook", **by_hand)
+    assert worst_shortfall(load, result) < 0.6
+    assert len(prompts) - before < (len(textbook) - before) / 2
+
+
+def test_the_table_never_turns_while_a_person_is_at_the_mast():
+    prompts, _ = prompts_of(workload(1006, 2), "adaptive", mast=HAND_MAST)
+    assert prompts
+    assert not any(prompts)
+
+
+def test_late_and_slow_polls_mislead_nothing():
+    class Late(Through):
+        """Answers with where it was when it was asked, and now and then seconds later."""
+
+        def __init__(self, inner, clock):
+            super().__init__(inner)
+            self.clock, self.polls = clock, count()
+
+        def position(self):
+            position = self.inner.position()
+            self.clock.sleep(3.0 if next(self.polls) % 17 == 0 else 0.1)
+            return position
+
+    load = workload(1008, 4)
+    result = run_with(lambda rig: {"mast": Late(rig.mast, rig.clock)}, *load.scene.emitters)
+    assert worst_shortfall(load, result) < 0.6

@@ -1,0 +1,40 @@
+from itertools import pairwise
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from planrunner.measure.adaptive.route import short_tour
+from planrunner.measure.adaptive.surface import Surface
+from planrunner.measure.motion import Fix, Glimpse
+
+
+def test_a_tour_does_the_near_side_first_rather_than_the_nearest_stop():
+    places = np.array([0, 1, 3, -2, 8, 10])
+    order = short_tour(np.abs(places[:, None] - places).astype(float))
+    assert sorted(order) == list(range(6))
+    assert sum(abs(places[a] - places[b]) for a, b in pairwise(order)) == 2 + 12
+
+
+def test_a_surface_agrees_with_conditioning_its_whole_covariance():
+    draw = np.random.default_rng(0)
+    turns, climbs = draw.normal(size=(5, 3)), draw.normal(size=(4, 2))
+    grid = SimpleNamespace(azimuths=np.arange(5.0), heights=np.arange(4.0))
+    azimuths, heights, powers = np.array([0, 3, 4]), np.array([1, 1, 2]), np.array([1.0, 2.0, 0.5])
+    surface = Surface(grid, turns, climbs)
+    for part in (slice(0, 2), slice(2, 3)):
+        errors = 0.1 * np.eye(len(powers[part]))
+        surface.learn(azimuths[part], heights[part], powers[part], errors)
+
+    prior, read = np.kron(turns @ turns.T, climbs @ climbs.T), azimuths * 4 + heights
+    gain = prior[:, read] @ np.linalg.inv(prior[np.ix_(read, read)] + 0.1 * np.eye(3))
+    posterior = prior - gain @ prior[read]
+    assert surface.mean.ravel() == pytest.approx(gain @ powers)
+    assert surface.variance.ravel() == pytest.approx(posterior.diagonal())
+    assert surface.covariance_with(2, 3).ravel() == pytest.approx(posterior[11])
+
+
+def test_a_reading_is_placed_between_each_axis_s_own_polls():
+    before = {"azimuth": Fix(0.0, 100.0, 0), "height": Fix(0.5, 2.0, 0)}
+    after = {"azimuth": Fix(2.0, 124.0, 0), "height": Fix(2.5, 1.7, 0)}
+    assert Glimpse(before, after, None).place_at(1.0) == pytest.approx([112.0, 1.925])
