@@ -176,3 +176,30 @@ def stretches(job: Job[Test], paths: Sequence[SignalPath]) -> list[Stretch]:
 
 def paths_measuring(job: Job[Test], units: Collection[str]) -> list[SignalPath]:
     return [path for path in job.bench.paths if path.unit in units]
+
+
+def loop_paths(job: Job[Test]) -> list[SignalPath]:
+    """Many loops are calibrated in dB/m, but so is a rod. One in dBS/m is surely a loop."""
+    return paths_measuring(job, ["dBuA/m"]) + paths_measuring(job, ["dBuV/m"])
+
+
+def fixed_vantages(
+    job: Job[Test], paths: Sequence[SignalPath], arrangement: Arrangement, place: str
+) -> list[Vantage]:
+    """One for each stretch and condition, with no turntable or mast. Each fills in its path."""
+    return [
+        Vantage(
+            job=job,
+            condition=condition,
+            span=stretch.span,
+            bandwidth=stretch.bandwidth,
+            path=stretch.path,
+            arrangement=replace(arrangement, path=stretch.path.id),
+            # With no mast, the polarisation only picks among the chain's tables.
+            rows=(Row(Polarisation.HORIZONTAL, None, stretch.span),),
+            place=place,
+        )
+        for stretch in stretches(job, paths)
+        if stretch.path
+        for condition in job.plan.conditions(job.test)
+    ]

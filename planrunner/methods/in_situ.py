@@ -12,9 +12,9 @@ from planrunner.measure.job import Job
 from planrunner.measure.stages import procedure
 from planrunner.measure.vantage import Correction, Vantage
 from planrunner.measure.verdict.judge import judge_vantages
-from planrunner.methods.installed import records, vantages_at
+from planrunner.methods.installed import records, settings_in_situ, vantages_at
 from planrunner.methods.method import Demand, Setting
-from planrunner.methods.needs import demands_of, settings_of
+from planrunner.methods.needs import demands_of
 from planrunner.results.model import TestResult
 from planrunner.standard import in_situ
 from planrunner.standard.loops import sum_of_axes
@@ -30,7 +30,7 @@ def demands(job: InSitu) -> list[Demand]:
 
 def settings(job: InSitu) -> list[Setting]:
     laws = [Setting(name, law, (), "7.5.3.2") for name, law in _laws(job.test)]
-    return [*settings_of(_vantages(job)), *laws]
+    return [*settings_in_situ(_vantages(job)), *laws]
 
 
 def steps(job: InSitu) -> list[Step]:

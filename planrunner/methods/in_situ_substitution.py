@@ -14,9 +14,8 @@ from planrunner.measure.substitution.judging import judge_substitution, with_pla
 from planrunner.measure.substitution.sightline import Sightline, grouped
 from planrunner.measure.substitution.steps import substitution_steps
 from planrunner.measure.vantage import Correction, Vantage
-from planrunner.methods.installed import records, vantages_at, whereabouts
+from planrunner.methods.installed import records, settings_in_situ, vantages_at, whereabouts
 from planrunner.methods.method import Demand, Setting
-from planrunner.methods.needs import settings_of
 from planrunner.methods.transmitting import generator_fact, substitution_demands
 from planrunner.results.model import TestResult
 from planrunner.standard import in_situ, substitution
@@ -35,7 +34,7 @@ def demands(job: InSituSubstitution) -> list[Demand]:
 
 
 def settings(job: InSituSubstitution) -> list[Setting]:
-    return settings_of(_vantages(job))
+    return settings_in_situ(_vantages(job))
 
 
 def steps(job: InSituSubstitution) -> list[Step]:

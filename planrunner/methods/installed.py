@@ -1,13 +1,14 @@
 """What the two methods at the EUT's place of installation share: points and records (7.5)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from planrunner.documents.methods import InstalledTest, MeasuringPoint
 from planrunner.measure.heights import in_free_space, over_ground_plane
 from planrunner.measure.job import Job
-from planrunner.measure.loops import loop_paths, loop_rows
-from planrunner.measure.vantage import Vantage, paths_measuring, stretches
+from planrunner.measure.vantage import Vantage, fixed_vantages, loop_paths, paths_measuring
+from planrunner.methods.method import Setting
+from planrunner.methods.needs import settings_of
 from planrunner.standard.heights import USUAL_SCAN
 from planrunner.standard.loops import AXES, BASE_HEIGHT, UNDER_30MHZ
 from planrunner.standard.microwave import MICROWAVE
@@ -15,12 +16,21 @@ from planrunner.units import format_length
 from planrunner_hal.terms import Arrangement, Polarisation, Site
 
 _COVERAGE = 1.5  # metres between the prescan's heights above 1 GHz
+_HEIGHTS = ("prescan", "heights")
 _DIRECTIONS = {"x": "toward the EUT", "y": "level, across the line to the EUT", "z": "upright"}
 
 
 def vantages_at(job: Job[InstalledTest], point: MeasuringPoint, distance: float) -> list[Vantage]:
     """With a loop in three orientations under 30 MHz, and on a mast above."""
     return [*_on_three_axes(job, point, distance), *_on_the_mast(job, point, distance)]
+
+
+def settings_in_situ(vantages: Sequence[Vantage]) -> list[Setting]:
+    """The prescan's heights go by the distance, so no one list is the test's."""
+    return [
+        replace(each, value="by each point's distance") if each.keys == _HEIGHTS else each
+        for each in settings_of(vantages)
+    ]
 
 
 def whereabouts(point: MeasuringPoint, distance: float) -> str:
@@ -86,21 +96,8 @@ def _on_the_mast(
 
 def _unplaced(
     job: Job[InstalledTest], point: MeasuringPoint, distance: float, *, with_loop: bool
-) -> Iterator[Vantage]:
+) -> list[Vantage]:
     paths = loop_paths(job) if with_loop else paths_measuring(job, ["dBuV/m"])
-    for stretch in stretches(job, paths):
-        if (path := stretch.path) is None or UNDER_30MHZ.covers(stretch.span) != with_loop:
-            continue
-        for condition in job.plan.conditions(job.test):
-            yield Vantage(
-                job=job,
-                condition=condition,
-                span=stretch.span,
-                bandwidth=stretch.bandwidth,
-                path=path,
-                arrangement=Arrangement(
-                    site=Site.IN_SITU, distance=distance, path=path.id, bearing=point.bearing
-                ),
-                rows=loop_rows(stretch.span),
-                place=f"{point.name}, {distance:g} m",
-            )
+    there = Arrangement(site=Site.IN_SITU, distance=distance, path="", bearing=point.bearing)
+    found = fixed_vantages(job, paths, there, f"{point.name}, {distance:g} m")
+    return [each for each in found if UNDER_30MHZ.covers(each.span) == with_loop]

@@ -1,14 +1,14 @@
 """The currents in a three-axis loop antenna system, 9 kHz to 30 MHz (7.6)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from planrunner.documents.methods import LoopSystemTest
 from planrunner.engine.steps import Evidence, Step
 from planrunner.labfiles.curve import Curve
 from planrunner.measure.job import Job
-from planrunner.measure.loops import loop_rows
 from planrunner.measure.stages import procedure
-from planrunner.measure.vantage import Correction, Vantage, paths_measuring, stretches
+from planrunner.measure.vantage import Correction, Vantage, fixed_vantages, paths_measuring
 from planrunner.measure.verdict.judge import judge_vantages
 from planrunner.methods.method import Demand, Setting
 from planrunner.methods.needs import demands_of, settings_of
@@ -46,23 +46,9 @@ def vantages(job: LoopSystem) -> list[Vantage]:
 def _loop(job: LoopSystem, axis: Axis) -> Iterator[Vantage]:
     test, probes = job.test, paths_measuring(job, ["dBuA"])
     paths = [path for wired in (axis, None) for path in probes if path.loop == wired]
-    for stretch in stretches(job, paths):
-        if (path := stretch.path) is None:
-            continue
-        for condition in job.plan.conditions(test):
-            yield Vantage(
-                job=job,
-                condition=condition,
-                span=stretch.span,
-                bandwidth=stretch.bandwidth,
-                path=path,
-                arrangement=Arrangement(
-                    site=Site.LOOP_SYSTEM, distance=test.diameter / 2, path=path.id, loop_axis=axis
-                ),
-                rows=loop_rows(stretch.span),
-                place=f"{axis} loop",
-                corrections=_to_standard_loops(test),
-            )
+    loop = Arrangement(site=Site.LOOP_SYSTEM, distance=test.diameter / 2, path="", loop_axis=axis)
+    for vantage in fixed_vantages(job, paths, loop, f"{axis} loop"):
+        yield replace(vantage, corrections=_to_standard_loops(test))
 
 
 def _to_standard_loops(test: LoopSystemTest) -> tuple[Correction, ...]:

@@ -1,15 +1,15 @@
 """The magnetic field, 9 kHz to 30 MHz: a loop at 1 m, with loop and EUT both turned (7.2.4)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from planrunner.documents.methods import MagneticFieldTest
 from planrunner.engine.steps import Evidence, Step
 from planrunner.measure.job import Job
-from planrunner.measure.loops import loop_paths, loop_rows
 from planrunner.measure.stages import procedure
-from planrunner.measure.vantage import Vantage, full_turn, stretches
+from planrunner.measure.vantage import Vantage, fixed_vantages, full_turn, loop_paths
 from planrunner.measure.verdict.judge import judge_vantages
 from planrunner.methods.method import Demand, Setting
 from planrunner.methods.needs import demands_of, settings_of
@@ -46,25 +46,14 @@ def judge(job: MagneticField, evidence: Evidence) -> TestResult:
 def vantages(job: MagneticField) -> Iterator[Vantage]:
     test, loss = job.test, turning_loss(job.test.loop_angles)
     for angle in dict.fromkeys(test.loop_angles):
-        for stretch in stretches(job, loop_paths(job)):
-            if (path := stretch.path) is None:
-                continue
-            for condition in job.plan.conditions(test):
-                yield Vantage(
-                    job=job,
-                    condition=condition,
-                    span=stretch.span,
-                    bandwidth=stretch.bandwidth,
-                    path=path,
-                    arrangement=Arrangement(
-                        site=test.site, distance=test.distance, path=path.id, loop_angle=angle
-                    ),
-                    instruction=(
-                        f"Stand the loop {test.distance:g} m from the EUT, with its base "
-                        f"{BASE_HEIGHT:g} m high and its axis {angle:g}° off the line to the EUT."
-                    ),
-                    rows=loop_rows(stretch.span),
-                    place=f"loop at {angle:g}°",
-                    azimuths=full_turn(job),
-                    height_loss=lambda frequencies, _: np.full(len(frequencies), loss),
-                )
+        turned = Arrangement(site=test.site, distance=test.distance, path="", loop_angle=angle)
+        for vantage in fixed_vantages(job, loop_paths(job), turned, f"loop at {angle:g}°"):
+            yield replace(
+                vantage,
+                instruction=(
+                    f"Stand the loop {test.distance:g} m from the EUT, with its base "
+                    f"{BASE_HEIGHT:g} m high and its axis {angle:g}° off the line to the EUT."
+                ),
+                azimuths=full_turn(job),
+                height_loss=lambda frequencies, _: np.full(len(frequencies), loss),
+            )

@@ -1,6 +1,7 @@
 """Radiated power by substitution on a test site, 30 MHz to 18 GHz (7.4)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from planrunner.measure.job import Job
 from planrunner.measure.substitution.judging import judge_substitution, with_plain_places
 from planrunner.measure.substitution.sightline import SHIFTS, Sightline, grouped
 from planrunner.measure.substitution.steps import substitution_steps
-from planrunner.measure.vantage import Row, Vantage, full_turn, paths_measuring, stretches
+from planrunner.measure.vantage import Row, Vantage, fixed_vantages, full_turn, paths_measuring
 from planrunner.methods.method import Demand, Setting
 from planrunner.methods.needs import settings_of
 from planrunner.methods.transmitting import generator_fact, substitution_demands
@@ -62,24 +63,14 @@ def _sightlines(job: Substitution) -> list[Sightline]:
 
 def _vantages(job: Substitution) -> Iterator[Vantage]:
     test, height = job.test, job.test.height(job.plan.eut)
-    for stretch in stretches(job, paths_measuring(job, ["dBuV/m"])):
-        if (path := stretch.path) is None:
-            continue
-        for place, on_side in _ATTITUDES.items():
-            for condition in job.plan.conditions(test):
-                yield Vantage(
-                    job=job,
-                    condition=condition,
-                    span=stretch.span,
-                    bandwidth=stretch.bandwidth,
-                    path=path,
-                    arrangement=Arrangement(
-                        site=test.site, distance=test.distance, path=path.id, on_side=on_side
-                    ),
-                    rows=tuple(Row(each, height, stretch.span) for each in test.polarisations),
-                    place=place,
-                    azimuths=full_turn(job),
-                    heights=Span(height, height),
-                    # Between its calibration points a fit site may be off by about this much.
-                    height_loss=lambda frequencies, _: np.full(len(frequencies), SITE_TOLERANCE),
-                )
+    for place, on_side in _ATTITUDES.items():
+        stood = Arrangement(site=test.site, distance=test.distance, path="", on_side=on_side)
+        for vantage in fixed_vantages(job, paths_measuring(job, ["dBuV/m"]), stood, place):
+            yield replace(
+                vantage,
+                rows=tuple(Row(each, height, vantage.span) for each in test.polarisations),
+                azimuths=full_turn(job),
+                heights=Span(height, height),
+                # Between its calibration points a fit site may be off by about this much.
+                height_loss=lambda frequencies, _: np.full(len(frequencies), SITE_TOLERANCE),
+            )
