@@ -90,3 +90,18 @@ def test_late_and_slow_polls_mislead_nothing():
     load = workload(1008, 4)
     result = run_with(lambda rig: {"mast": Late(rig.mast, rig.clock)}, *load.scene.emitters)
     assert worst_shortfall(load, result) < 0.6
+
+
+def test_motors_that_stop_short_of_their_targets_cost_no_more_time():
+    class Short(Through):
+        def start(self, target):
+            error = 0.4 * self.abilities.tolerance
+            self.inner.start(self.abilities.travel.clamp(target - error))
+
+    def short(rig):
+        return {"mast": Short(rig.mast), "turntable": Short(rig.turntable)}
+
+    load = workload(1014, 4)
+    result = run_with(short, *load.scene.emitters)
+    assert worst_shortfall(load, result) < 0.6
+    assert result.duration_s < run(load).duration_s + 60

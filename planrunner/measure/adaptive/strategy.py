@@ -10,7 +10,7 @@ from planrunner.measure.adaptive.cuts import cuts_of
 from planrunner.measure.adaptive.grid import pose_at
 from planrunner.measure.adaptive.legs import Leg, riders, travel
 from planrunner.measure.adaptive.route import Router
-from planrunner.measure.adaptive.samples import from_prescan, from_track
+from planrunner.measure.adaptive.samples import from_prescan
 from planrunner.measure.adaptive.suspect import Suspect
 from planrunner.measure.linearity import wants_check
 from planrunner.measure.prescan import Turn
@@ -82,7 +82,7 @@ class _Search:
         self._read_here.update(read)
         self._led.update(track.number for track in leg.tracks[:1])
         for suspect, track in zip(read, leg.tracks, strict=True):
-            suspect.learn(from_track(self._vantage, track, leg.pose, suspect.estimate.rotations))
+            suspect.learn(track, leg.pose)
 
     def next_leg(self) -> Leg:
         vantage, here = self._vantage, self._here

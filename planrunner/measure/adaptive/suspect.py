@@ -8,7 +8,7 @@ import numpy as np
 
 from planrunner.measure.adaptive.estimate import Estimate
 from planrunner.measure.adaptive.grid import Grid, Poses, pose_at
-from planrunner.measure.adaptive.samples import Samples, power
+from planrunner.measure.adaptive.samples import Samples, Track, from_track, power
 from planrunner.measure.ceiling import ceiling_over
 from planrunner.measure.records import Pose, Target
 from planrunner.measure.traces import vertex
@@ -46,9 +46,10 @@ class Suspect:
         self._unread = np.ones(self.grid.shape, dtype=bool).ravel()
         self._review()
 
-    def learn(self, samples: Samples) -> None:
+    def learn(self, track: Track, end: Pose) -> None:
+        samples = from_track(self.grid.vantage, track, end, self.estimate.rotations)
         self.estimate.learn(samples)
-        self._unread[self.grid.cells(self._way_of(samples))] = False
+        self._unread[self.grid.cells(self._way_to(end, samples))] = False
         self._review()
 
     @property
@@ -80,14 +81,15 @@ class Suspect:
             safety[(shared - shared[top]) / spread > 0.5] = safety[cell] = np.inf
         return doubts
 
-    def _way_of(self, samples: Samples) -> Poses:
-        """The poses of some readings, and those between them."""
+    def _way_to(self, end: Pose, samples: Samples) -> Poses:
+        """A leg's way as it was planned: between its readings too, and right up to its end."""
         taken = np.arange(len(samples.levels))
         finer = np.linspace(0, taken[-1], 4 * taken[-1] + 1)
+        last = Poses.of(self.grid.vantage, [end])
         return Poses(
-            np.array(self.grid.vantage.polarisations.index(samples.polarisation)),
-            np.interp(finer, taken, samples.azimuths),
-            np.interp(finer, taken, samples.heights),
+            last.sides,
+            last.azimuths + np.interp(finer, taken, samples.azimuths - samples.azimuths[-1]),
+            last.heights + np.interp(finer, taken, samples.heights - samples.heights[-1]),
         )
 
     def _greatest_spread(self) -> Floats:
