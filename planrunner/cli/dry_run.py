@@ -1,5 +1,6 @@
 """`planrunner dry-run`"""
 
+import json
 import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -10,7 +11,7 @@ from typing import Any
 import click
 
 from planrunner.audit.collect import find_documents
-from planrunner.audit.outcomes import Outcome
+from planrunner.audit.outcomes import Outcome, as_json
 from planrunner.audit.rehearsal import rehearse
 from planrunner.cli.ci import ci_options, exit_code, publish
 from planrunner.cli.closing import show, show_problems
@@ -21,6 +22,7 @@ from planrunner.cli.progress import Display
 from planrunner.cli.run_options import PATH, scene_option, seed_option
 from planrunner.engine.signals import Signals
 from planrunner.runs.folder import Run
+from planrunner.runs.writer import result_json
 from planrunner.text import printable
 
 
@@ -58,6 +60,9 @@ def command(
                 break
         if len(plans) > 1 and output_format == "text":
             say(_count(outcomes, len(plans)))
+        if len(plans) == 1 and output_format == "json" and run:
+            say(_with_result(outcomes, run))
+            output_format = "text"  # nothing more to print
         with reader_may_leave():
             publish(outcomes, "dry-run", output_format, junit)
     interrupted = len(outcomes) < len(plans) or (run and run.result.status == "interrupted")
@@ -82,6 +87,12 @@ def _show(outcome: Outcome, run: Run | None, in_full: bool) -> None:
     else:
         where = f" ({run.folder})" if run else ""
         say(printable(f"{outcome.file}: {outcome.summary}{where}"), err=in_full)
+
+
+def _with_result(outcomes: Sequence[Outcome], run: Run) -> str:
+    """One plan's JSON also has the keys of result.json, which is what `run` prints."""
+    keys = json.loads(as_json(outcomes, "dry-run")) | json.loads(result_json(run.result))
+    return json.dumps(keys, indent=2)
 
 
 def _count(outcomes: Sequence[Outcome], plans: int) -> str:

@@ -9,6 +9,7 @@ from planrunner.cli.closing import finish
 from planrunner.cli.file_options import file_options
 from planrunner.cli.options import format_option, plan_options
 from planrunner.cli.run_options import PATH
+from planrunner.documents.scalars import match_keyword
 from planrunner.labfiles.hints import Hints
 from planrunner.runs.derived import store_imported
 from planrunner.runs.folder import Run
@@ -29,17 +30,32 @@ def _hertz(_context: click.Context, _option: click.Parameter, text: str | None) 
     return hertz
 
 
+class _Keyword(click.Choice[str]):
+    """Takes the spellings that a document does, such as QP and H."""
+
+    def normalize_choice(self, choice: str, ctx: click.Context | None) -> str:
+        return match_keyword(choice, self.choices) or choice
+
+
+def _no_limit(_context: click.Context, _option: click.Parameter, name: str | None) -> None:
+    if name is not None:
+        raise click.UsageError(
+            f"Write `limit: {name}` in a copy of the plan, and give it as --plan."
+        )
+
+
 @click.command()
 @click.argument("sources", metavar="TRACE... | FOLDER", nargs=-1, required=True, type=PATH)
 @click.option("--plan", type=PATH, help="The plan that gives the range and the limit.")
 @click.option("--bench", type=PATH, help="The bench whose chain corrects the readings.")
 @click.option("--out", type=PATH, help="The new run folder.")
+@click.option("--limit", hidden=True, expose_value=False, callback=_no_limit)
 @plan_options
 @click.option("--test", metavar="ID", help="The test that the traces belong to.")
 @click.option("--path", metavar="ID", help="The bench's path that they were taken through.")
-@click.option("--detector", type=click.Choice([*map(str, Detector)], case_sensitive=False))
+@click.option("--detector", type=_Keyword([*map(str, Detector)]))
 @click.option("--bandwidth", metavar="FREQUENCY", callback=_hertz, help="Such as 120kHz.")
-@click.option("--polarisation", type=click.Choice([*map(str, Polarisation)], case_sensitive=False))
+@click.option("--polarisation", "--polarization", type=_Keyword([*map(str, Polarisation)]))
 @file_options
 @format_option("text", "json")
 def command(

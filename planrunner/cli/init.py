@@ -1,10 +1,12 @@
 """`planrunner init`: copy an example plan, with a bench and a scene that fit it."""
 
+import json
 import re
 from pathlib import Path
 
 import click
 
+from planrunner.cli.options import format_option
 from planrunner.documents.load import load_bench, load_plan
 from planrunner.documents.scene import scene_yaml
 from planrunner.labfiles.files import Files
@@ -27,21 +29,33 @@ _SCENE_HEADING = """\
     "--template", default="class-b-3m", show_default=True, metavar="NAME", help="Start from this."
 )
 @click.option("--list", "listing", is_flag=True, help="List the templates, and write nothing.")
-def command(folder: Path, template: str, listing: bool) -> None:
+@format_option("text", "json")
+def command(folder: Path, template: str, listing: bool, output_format: str) -> None:
     """Write plan.yaml, bench.yaml and scene.yaml to start from. Nothing is overwritten."""
     templates = {path.stem: path for path in sorted(PLANS.glob("*.yaml"), key=lambda p: p.stem)}
     if listing:
-        width = max(map(len, templates))
-        for name, path in templates.items():
-            click.echo(f"{name:{width}}  {_summary(path)}")
+        _list({name: _summary(path) for name, path in templates.items()}, output_format)
         return
     if template not in templates:
         mend = did_you_mean(template, templates)
         raise InputError(Problem(f"there is no template {template!r}", mend))
-    for path in _write(folder, _contents(templates[template])):
+    written = _write(folder, _contents(templates[template]))
+    if output_format == "json":
+        click.echo(json.dumps({"files": [str(path) for path in written]}, indent=2))
+        return
+    for path in written:
         click.echo(f"Wrote {path}")
     where = "" if folder == Path() else f", in {folder}"
     click.echo(f"\nNext{where}:\n  {DRY_RUN}")
+
+
+def _list(summaries: dict[str, str], output_format: str) -> None:
+    if output_format == "json":
+        click.echo(json.dumps({"templates": summaries}, indent=2))
+        return
+    width = max(map(len, summaries))
+    for name, summary in summaries.items():
+        click.echo(f"{name:{width}}  {summary}")
 
 
 def _summary(plan: Path) -> str:

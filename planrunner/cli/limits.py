@@ -22,15 +22,19 @@ from planrunner_hal.terms import Span
 
 
 @click.command()
-@click.argument("name", required=False)
+@click.argument("words", metavar="[NAME]", nargs=-1)
 @format_option("text", "json")
-def command(name: str | None, output_format: str) -> None:
+def command(words: tuple[str, ...], output_format: str) -> None:
     """List the library's limits, or show the lines of NAME: one of those, or a limit file."""
-    if name is None:
+    names = words[1:] if words[:1] in (("list",), ("show",)) else words  # as other tools have it
+    if len(names) > 1:
+        raise click.UsageError("Name one limit, or none to list them all.")
+    if not names:
         tables = [from_library(each, Files()) for each in library_names()]
         data, text = [_as_data(table) for table in tables], _listing(tables)
         click.echo(json.dumps(data, indent=2) if output_format == "json" else text)
         return
+    name = names[0]
     table = load_limit(name) if names_a_file(name) else from_library(name, Files())
     for warning in table.warnings:
         click.echo(warning, err=True)

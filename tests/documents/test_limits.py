@@ -289,5 +289,8 @@ def test_the_limits_command():
     first = json.loads(run("cispr32-class-b", "--format", "json").output)["segments"][0]
     assert (first["distance_m"], first["to_hz"], first["to_level"]) == (10, 230e6, 30)
     assert len(json.loads(run("--format", "json").output)) == len(library_names())
+    assert run("list").output == run().output
+    assert run("show", "cispr32-class-b").output == run("cispr32-class-b").output
+    assert run("cispr32-class-a", "cispr32-class-b").exit_code == 2
     wrong = run("cispr32-class-c")
     assert (wrong.exit_code, "Did you mean" in wrong.output) == (2, True)

@@ -69,8 +69,14 @@ def test_over_the_limit_is_not_always_a_proven_failure(tmp_path, given, site, wo
     assert words in doubt["reason"]
 
 
-def test_flags_supply_what_a_plain_table_lacks(tmp_path):
-    flags = ("--detector", "quasi-peak", "--bandwidth", "120kHz")
+def test_a_limit_on_the_command_line_is_pointed_to_the_plan(tmp_path):
+    refused = planrunner("evaluate", tmp_path, "--limit", "cispr32-class-a")
+    assert (refused.exit_code, "`limit: cispr32-class-a`" in refused.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("detector", ["quasi-peak", "QP"])
+def test_flags_supply_what_a_plain_table_lacks(tmp_path, detector):
+    flags = ("--detector", detector, "--bandwidth", "120kHz", "--polarization", "H")
     assert evaluate(tmp_path, trace(tmp_path, 36, preamble=""), *flags).exit_code == 1
 
 

@@ -120,6 +120,13 @@ def test_many_plans_each_get_a_folder_and_an_entry(lab):
     assert "FAIL (SIMULATED)" in failure.get("message")
 
 
+def test_one_plans_json_holds_its_outcome_and_its_result(lab):
+    printed = json.loads(lab.dry_run("--format", "json", "--junit", "junit.xml").stdout)
+    assert printed.items() >= result_in(lab.out).items()
+    assert (printed["passed"], printed["files"][0]["verdict"]) == (True, "pass")
+    assert len(list(ElementTree.parse("junit.xml").iter("testcase"))) == 1
+
+
 def test_a_broken_plan_does_not_keep_the_others_from_running(lab):
     broken = lab.write("broken.yaml", PLAN.replace("sac", "shed"))
     done = cli("dry-run", broken, lab.plan, "--out", "out", "--format", "github")
