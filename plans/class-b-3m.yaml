@@ -7,6 +7,7 @@ name: R100 router, radiated emissions
 
 eut:
   name: R100
+  serial: EXAMPLE-001
   placement: tabletop
   size: {width: 30 cm, depth: 20 cm, height: 5 cm}
   highest_clock: 100 MHz    # up to 108 MHz, CISPR 32 asks for nothing above 1 GHz
@@ -24,6 +25,6 @@ tests:
     # All else defaults to what the standard asks: both polarisations, table 4's prescan
     # heights, a 1 to 4 m height scan, quasi-peak finals. `planrunner explain` prints it all.
 
-# For the report, on the day of the test:
-# environment: {temperature: 22 degC, humidity: 45 %}
-# report: {number: EMC-0001, operator: Your name}
+# The report prints these. They are made up, like the serial: put in those of the day.
+environment: {temperature: 22 degC, humidity: 45 %}
+report: {operator: Example operator}    # also number, customer

@@ -6,13 +6,13 @@
 planrunner: 1
 name: Chamber A
 lab: {name: Example lab}
-site: {type: sac, validation: Site attenuation report SA-7, validation_due: 2099-03-31}
+site: {type: sac, validation: Example site attenuation report, validation_due: 2099-03-31}
 
 instruments:
   receiver:
     driver: rs-esr
     resource: TCPIP::192.0.2.10::5025::SOCKET
-    serial: "101234"
+    serial: EXAMPLE-R1
     calibration_due: 2099-06-30
     options: {max_frequency: 7 GHz, time_domain: true}
   turntable:                # the same address as the mast, so they share one connection
@@ -32,16 +32,16 @@ paths:                      # with no RF switch, the operator is asked to change
   - id: bilog
     range: {from: 30 MHz, to: 1 GHz}
     chain:
-      - {kind: antenna, file: tables/bilog.csv, serial: A-17, calibration_due: 2099-06-30}
+      - {kind: antenna, file: tables/bilog.csv, serial: EXAMPLE-A17, calibration_due: 2099-06-30}
       - {kind: attenuator, value: 6 dB}
-      - {kind: cable, file: tables/cable.csv, serial: C-3, calibration_due: 2099-06-30}
-      - {kind: preamplifier, value: 30 dB, serial: P-2, calibration_due: 2099-06-30}
+      - {kind: cable, file: tables/cable.csv, serial: EXAMPLE-C3, calibration_due: 2099-06-30}
+      - {kind: preamplifier, value: 30 dB, serial: EXAMPLE-P2, calibration_due: 2099-06-30}
   - id: horn
     range: {from: 1 GHz, to: 6 GHz}
     chain:
-      - {kind: antenna, file: tables/horn.csv, serial: A-22, size: 24 cm, beamwidth: 32 deg}
-      - {kind: preamplifier, file: tables/preamplifier.csv, serial: P-5}
-      - {kind: cable, file: tables/cable.csv, serial: C-3, calibration_due: 2099-06-30}
+      - {kind: antenna, file: tables/horn.csv, serial: EXAMPLE-A22, size: 24 cm, beamwidth: 32 deg}
+      - {kind: preamplifier, file: tables/preamplifier.csv, serial: EXAMPLE-P5}
+      - {kind: cable, file: tables/cable.csv, serial: EXAMPLE-C3, calibration_due: 2099-06-30}
 
 uncertainty:                # annex C; use your own figures
   u_cispr: 6.3 dB

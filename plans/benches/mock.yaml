@@ -8,7 +8,7 @@ lab: {name: Example lab}
 site: {validation: Example site attenuation report, validation_due: 2099-03-31}
 
 instruments:
-  receiver: {driver: mock, serial: R-1, calibration_due: 2099-06-30}
+  receiver: {driver: mock, serial: EXAMPLE-R1, calibration_due: 2099-06-30}
   turntable: {driver: mock, speed: 12 deg/s}
   mast: {driver: mock, speed: 0.15 m/s, travel: {from: 1 m, to: 4 m}}
 
@@ -17,16 +17,16 @@ paths:
   - id: bilog
     range: {from: 30 MHz, to: 1 GHz}
     chain:
-      - {kind: antenna, file: tables/bilog.csv, serial: A-17, calibration_due: 2099-06-30}
+      - {kind: antenna, file: tables/bilog.csv, serial: EXAMPLE-A17, calibration_due: 2099-06-30}
       - {kind: attenuator, value: 6 dB}
-      - {kind: cable, file: tables/cable.csv, serial: C-3, calibration_due: 2099-06-30}
-      - {kind: preamplifier, value: 30 dB, serial: P-2, calibration_due: 2099-06-30}
+      - {kind: cable, file: tables/cable.csv, serial: EXAMPLE-C3, calibration_due: 2099-06-30}
+      - {kind: preamplifier, value: 30 dB, serial: EXAMPLE-P2, calibration_due: 2099-06-30}
   - id: horn
     range: {from: 1 GHz, to: 6 GHz}
     chain:
       - kind: antenna
         file: tables/horn.csv
-        serial: A-22
+        serial: EXAMPLE-A22
         calibration_due: 2099-06-30
         size: 24 cm
         beamwidth:            # decides how much of the EUT it sees at once
@@ -34,8 +34,8 @@ paths:
           - {frequency: 2 GHz, value: 45 deg}
           - {frequency: 4 GHz, value: 38 deg}
           - {frequency: 6 GHz, value: 32 deg}
-      - {kind: preamplifier, file: tables/preamplifier.csv, serial: P-5, calibration_due: 2099-06-30}
-      - {kind: cable, file: tables/cable.csv, serial: C-3, calibration_due: 2099-06-30}
+      - {kind: preamplifier, file: tables/preamplifier.csv, serial: EXAMPLE-P5, calibration_due: 2099-06-30}
+      - {kind: cable, file: tables/cable.csv, serial: EXAMPLE-C3, calibration_due: 2099-06-30}
 
 uncertainty:                # annex C; use your own figures
   u_cispr: 6.3 dB

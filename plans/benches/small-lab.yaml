@@ -20,3 +20,15 @@ paths:
       - {kind: antenna, file: tables/bilog.csv}
       - {kind: cable, file: tables/cable.csv}
       - {kind: preamplifier, value: 20 dB}
+
+uncertainty:                # annex C's example; use your own figures
+  u_cispr: 6.3 dB           # over the budget's 4.8 dB, so nothing is added to the levels
+  budget:
+    - {name: Antenna factor, value: 2.0 dB, distribution: normal, k: 2}
+    - {name: Cable loss, value: 0.5 dB, distribution: normal, k: 2}
+    - {name: Receiver, value: 1.5 dB, distribution: rectangular}
+    - {name: Antenna directivity, value: 1.0 dB, distribution: rectangular}
+    - {name: Factor interpolation, value: 0.3 dB, distribution: rectangular}
+    - {name: Distance, value: 0.1 dB, distribution: rectangular}
+    - {name: Site, value: 3.0 dB, distribution: rectangular}
+    - {name: Mismatch, value: 1.1 dB, distribution: u-shaped}

@@ -1,5 +1,6 @@
 """The shipped plans and benches, and `init`, which copies them."""
 
+import json
 import re
 
 import pytest
@@ -51,6 +52,26 @@ def test_the_house_template_measures_as_high_as_the_clock_asks(clock, top):
 
 def test_init_lists_its_templates():
     assert [line.split()[0] for line in init("--list").output.splitlines()] == TEMPLATES
+    assert list(json.loads(init("--list", "--format", "json").output)["templates"]) == TEMPLATES
+
+
+def test_init_names_what_it_wrote_in_json(tmp_path):
+    written = json.loads(init(tmp_path, "--format", "json").output)["files"]
+    assert set(written) == {str(path) for path in tmp_path.rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("bench", [(), ("--bench", "bench.yaml")])
+def test_the_first_report_has_no_blanks_and_a_budget_that_adds_nothing(
+    tmp_path, monkeypatch, bench
+):
+    monkeypatch.chdir(tmp_path)
+    init()
+    assert CliRunner().invoke(main, ["dry-run", "plan.yaml", "--out", "run", *bench]).exit_code == 0
+    report = (tmp_path / "run/report.html").read_text(encoding="utf-8")
+    assert ("Not recorded" in report, "Expanded, k = 2" in report) == (False, True)
+    finals = json.loads((tmp_path / "run/result.json").read_bytes())["tests"][0]["finals"]
+    kinds = {term["kind"] for final in finals for term in final["terms"]}
+    assert kinds - {"attenuator"} == {"antenna", "cable", "preamplifier"}
 
 
 @pytest.mark.parametrize("name", ["plan.yaml", "scene.yaml", "tables/cable.csv"])
