@@ -4,6 +4,7 @@ import numpy as np
 
 from planrunner.documents.bench import Uncertainty
 from planrunner.labfiles.limit import Limit, LimitLine
+from planrunner.measure.records import Measurement
 from planrunner.measure.vantage import Vantage
 from planrunner.results.levels import Floats, chain_correction, chain_terms, line_levels
 from planrunner.results.model import Term
@@ -65,6 +66,16 @@ def ceiling_over(
     inside = [edge for edge in transitions(vantage) if edge in span]
     frequencies = np.array([span.start, *inside, span.stop])
     return float(ceiling(vantage, frequencies, polarisation, detector).min())
+
+
+def excess(vantage: Vantage, measured: Measurement) -> float:
+    """The most by which a measurement exceeds any line; negative if it passes them all."""
+    here, readings = Span(measured.frequency, measured.frequency), measured.readings
+    return max(
+        readings.get(line.detector, readings[Detector.PEAK])
+        - ceiling_over(vantage, here, measured.pose.polarisation, line.detector)
+        for _, line in lines_at(vantage, measured.frequency)
+    )
 
 
 def terms(

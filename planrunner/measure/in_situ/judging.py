@@ -8,12 +8,12 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from planrunner.engine.steps import Evidence
+from planrunner.measure.ceiling import excess
 from planrunner.measure.in_situ.emissions import EXTRAPOLATION, Spot, emissions, spots
 from planrunner.measure.records import Measurement, recorded
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.verdict.amending import SOURCE_UNKNOWN, amended, trace, with_terms
 from planrunner.measure.verdict.findings import Findings
-from planrunner.measure.verdict.rows import excess
 from planrunner.results.model import (
     Chart,
     Final,
