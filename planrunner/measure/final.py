@@ -70,7 +70,7 @@ def take_final(station: Station, target: Target, maximum: Maximum, noise: float)
     if maximum.reading > noise or probe.character != "steady":
         frequency = looker.zoom()[0]
     if probe.character == "steady" and maximum.reading > noise:
-        trouble = _still_steady(station, probe, frequency, noise)
+        trouble = _still_steady(station, target, maximum, frequency, noise)
 
     # A carrier that has outgrown all that the prescan allowed for is still warming up.
     outgrown = differ(maximum.reading, max(target.sighting.worst.values()), noise)
@@ -87,12 +87,13 @@ def take_final(station: Station, target: Target, maximum: Maximum, noise: float)
         vantage=vantage.key,
         number=target.number,
         frequency=frequency,
-        wandered=_wandered(target, watch.frequencies, frequency),
+        wandered=_wandered(probe, watch.frequencies, frequency),
         pose=maximum.pose,
         bandwidth=vantage.bandwidth,
         readings=watch.highest,
         seconds=watch.seconds,
         front_end=station.meter.front_end,
+        threshold=noise,
         character=probe.character,
         interval=probe.hold,
         cuts=maximum.cuts,
@@ -175,11 +176,14 @@ def _without_needless_average(
     )
 
 
-def _still_steady(station: Station, probe: Probe, frequency: float, noise: float) -> Trouble:
+def _still_steady(
+    station: Station, target: Target, maximum: Maximum, frequency: float, noise: float
+) -> Trouble:
     """A search for a steady carrier took brief looks at one frequency. Was that enough?"""
-    if abs(frequency - probe.frequency) > MOVED * probe.bandwidth:
+    shoulder = target.sighting.span.width > 0
+    if not shoulder and abs(frequency - maximum.frequency) > MOVED * target.probe.bandwidth:
         return "moved"
-    return "" if is_steady(station, frequency, noise) else "unsteady"
+    return "" if is_steady(station, frequency, noise, maximum.reading) else "unsteady"
 
 
 def _fell_short(
@@ -188,7 +192,8 @@ def _fell_short(
     """Whether the final disagrees with what was seen on the way to it."""
     probe, sighting, top = target.probe, target.sighting, max(levels)
     if probe.character == "steady" and (
-        differ(top, min(levels), noise) or differ(top, maximum.reading, noise)
+        differ(top, min(levels), noise)
+        or (differ(top, maximum.reading, noise) and not sighting.span.width)
     ):
         return "unsteady"
     if probe.character == "buried":
@@ -199,14 +204,18 @@ def _fell_short(
         return "lost" if differ(float(decibels(added)), top, noise) else ""
     height = sighting.pose.height
     comparable = height is None or not vantage.heights or height in vantage.heights
-    expected = max(maximum.reading, sighting.reading) if comparable else maximum.reading
-    return "lost" if differ(expected, top, noise) else ""
+    # A look goes by margin, so the final may be at a lower reading under a stricter limit.
+    there = Span(sighting.frequency, sighting.frequency)
+    spans = (there, probe.span)
+    lenient, strict = (ceiling_over(vantage, each, maximum.pose.polarisation) for each in spans)
+    seen = sighting.reading - lenient + strict if comparable else -np.inf
+    return "lost" if differ(max(maximum.reading, seen), top, noise) else ""
 
 
-def _wandered(target: Target, visited: list[float], frequency: float) -> Span:
-    if target.probe.character != "wandering":
+def _wandered(probe: Probe, visited: list[float], frequency: float) -> Span:
+    if probe.character != "wandering":
         return Span(frequency, frequency)
-    return Span(min(*visited, target.sighting.frequency), max(*visited, target.sighting.frequency))
+    return Span(min(*visited, probe.frequency), max(*visited, probe.frequency))
 
 
 def _narrow_look(looker: Looker, frequency: float) -> NarrowLook | None:

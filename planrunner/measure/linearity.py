@@ -1,20 +1,27 @@
 """The linearity check of B.3: with attenuation added, the reading must fall by as much."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import partial
 
+import numpy as np
+
 from planrunner.engine.steps import Context
-from planrunner.measure.meter import more_attenuation
+from planrunner.measure.meter import legal_sweep, more_attenuation
+from planrunner.measure.pacing import WATCH
 from planrunner.measure.records import LinearityCheck, Mask, Measurement, Pose, Shortlist
 from planrunner.measure.station import Station
-from planrunner.measure.traces import amplitude, decibels
+from planrunner.measure.traces import NOTHING, amplitude, decibels, noise_threshold
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.zoom import threshold_at
+from planrunner.standard.bands import band_of
 from planrunner_hal.terms import Detector
 
 ADDED = 6.0
 TOLERANCE = 0.5
-_USABLE = 15.0  # dB over the noise threshold; a weaker signal can neither overload nor show it
+_STRONG = 30.0  # dB over the noise; nothing weaker can overload anything
+_MOST_SCATTER = 1.5  # dB; a signal that varies more than this proves nothing
+_AVERAGE_UNDER_THRESHOLD = 10.0  # dB, at least, for noise
 
 
 def has_preamplifier(vantage: Vantage) -> bool:
@@ -32,65 +39,89 @@ def is_linear(check: LinearityCheck) -> bool:
     return abs(check.drop - check.added) <= TOLERANCE + check.allowance
 
 
+@dataclass(frozen=True, order=True)
+class _Signal:
+    level: float
+    frequency: float
+    pose: Pose = field(compare=False)
+    steady: bool
+    interval: float = 0.0
+
+
 def check_linearity(vantage: Vantage, context: Context) -> None:
-    """Check with the strongest signal of all at its maximum, be it excluded or an ambient."""
+    """Check with the strongest signal of all at its maximum, be it excluded or an ambient.
+
+    With none, the noise serves: if something unseen is crushing every signal, the noise rises
+    when a pad relieves the preamplifier.
+    """
     (shortlist,) = context.inputs.all(Shortlist)
-    signals = [
-        (each.readings[Detector.PEAK], each.frequency, each.pose, each.interval)
-        for each in context.inputs.all(Measurement)
-    ] + [
-        (each.reading, each.frequency, each.pose, 0.0)
-        for each in (decision.sighting for decision in shortlist.decisions if not decision.kept)
-    ]
-    signals += [
-        (each.readings[Detector.PEAK], each.frequency, Pose(None, None, each.polarisation), 0.0)
-        for each in context.inputs.all(Mask)
-    ]
-    if not signals:
-        return
-    level, frequency, pose, interval = max(signals, key=lambda signal: signal[0])
-    noise = threshold_at(context, shortlist, frequency)
-    if level > noise + _USABLE or vantage.job.test.receiver.linearity_check == "always":
-        check = partial(_check, vantage, context, shortlist, frequency, pose, interval, noise)
-        context.item("linearity", LinearityCheck, check)
+    middle = vantage.rounded((vantage.span.start + vantage.span.stop) / 2)
+    signals = [_Signal(NOTHING, middle, Pose(None, None, vantage.polarisations[-1]), steady=True)]
+    for final in context.inputs.all(Measurement):
+        peak, steady = final.readings[Detector.PEAK], final.character == "steady"
+        signals.append(_Signal(peak, final.frequency, final.pose, steady, final.interval))
+    for each in (decision.sighting for decision in shortlist.decisions if not decision.kept):
+        signals.append(_Signal(each.reading, each.frequency, each.pose, each.character == "steady"))
+    for mask in context.inputs.all(Mask):
+        pose = Pose(None, None, mask.polarisation)
+        signals.append(_Signal(mask.readings[Detector.PEAK], mask.frequency, pose, mask.carrier))
+    check = partial(_check, vantage, context, shortlist, max(signals))
+    context.item("linearity", LinearityCheck, check)
 
 
 def _check(
-    vantage: Vantage,
-    context: Context,
-    shortlist: Shortlist,
-    frequency: float,
-    pose: Pose,
-    interval: float,
-    noise: float,
+    vantage: Vantage, context: Context, shortlist: Shortlist, signal: _Signal
 ) -> LinearityCheck:
     station = Station(context, vantage, shortlist.front_end, "checking linearity")
     meter, setup, external = station.meter, vantage.setup, has_preamplifier(vantage)
-    station.motion.go_to(pose)
-    read = partial(meter.peak, frequency, max(1.0, 2 * interval))
+    signal = max([signal, *_outside_the_range(station)])
+    station.motion.go_to(signal.pose)
+    # Noise disturbs the average least, but only the peak shows what pulses do.
+    averaged = signal.steady and Detector.AVERAGE in meter.abilities.detectors
+    detector = Detector.AVERAGE if averaged else Detector.PEAK
+    dwell = 1.0 if signal.steady else max(WATCH, 2 * signal.interval)
+
+    def read() -> float:
+        return meter.read(signal.frequency, dwell, (detector,))[detector]
+
     before = read()
     usual = meter.front_end
     if external:
         added = ADDED
         context.set_up(replace(setup, arrangement=replace(setup.arrangement, pad=added)))
-        drop = -read()
+        padded = read()
         context.set_up(setup)
     else:
         attenuation = more_attenuation(meter.abilities, usual.attenuation, ADDED)
         added = attenuation - usual.attenuation
         meter.front_end = replace(usual, attenuation=attenuation)
-        # The receiver allows for its own attenuator, so a linear one reads the same.
-        drop = added - read()
+        padded = read() - added  # the receiver allows for its own attenuator
         meter.front_end = usual
     after = read()
     level = (before + after) / 2
-    # Noise lifts the weaker reading more, and the two plain readings show how steady the signal is.
-    lift = float(decibels(1 + amplitude(noise + added - level) - amplitude(noise - level)))
+    # Noise lifts the weaker reading more. The two plain readings show how steady the signal is.
+    noise = threshold_at(context, shortlist, signal.frequency) - level
+    lift = decibels(1 + (amplitude(added) - 1) * np.minimum(amplitude(noise), 1))
+    if averaged:
+        power = np.minimum(amplitude(2 * (noise - _AVERAGE_UNDER_THRESHOLD)), 1)
+        lift = decibels(1 + (amplitude(2 * added) - 1) * power) / 2
     return LinearityCheck(
         vantage=vantage.key,
-        frequency=frequency,
+        frequency=signal.frequency,
         added=added,
         external=external,
-        drop=drop + level,
-        allowance=lift + abs(before - after),
+        drop=level - padded,
+        allowance=float(lift) + min(abs(before - after), _MOST_SCATTER),
     )
+
+
+def _outside_the_range(station: Station) -> Iterator[_Signal]:
+    """The strongest signals in the rest of the band that the antenna takes in."""
+    vantage, meter = station.vantage, station.meter
+    heard = band_of(vantage.span).span.overlap(vantage.path.range) or vantage.span
+    for span in (heard.overlap(meter.abilities.span) or vantage.span).gaps([vantage.span]):
+        trace = meter.sweep(legal_sweep(span, band_of(span).bandwidth, meter.abilities))
+        top = int(trace.levels.argmax())
+        if trace.levels[top] > noise_threshold(trace.levels)[top] + _STRONG:
+            pose = Pose(None, None, station.motion.polarisation())
+            yield _Signal(float(trace.levels[top]), float(trace.frequencies[top]), pose, False)

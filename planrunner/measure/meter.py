@@ -32,12 +32,13 @@ def legal_sweep(
     step: float | None = None,
     dwell: float = 0.0,
     seconds: float = 0.0,
+    detector: Detector = Detector.PEAK,
 ) -> Sweep:
-    """The quickest peak sweep that the standard allows, or one that lasts `seconds`."""
+    """The quickest sweep that the standard allows, or one that lasts `seconds`."""
     step = step or bandwidth / 2
-    seconds = max(seconds, shortest_scan(span, bandwidth))
+    seconds = max(seconds, shortest_scan(span, bandwidth, detector))
     dwell = abilities.dwell.clamp(max(dwell, seconds / _points(span, step)))
-    return Sweep(span=span, bandwidth=bandwidth, step=step, dwell=dwell)
+    return Sweep(span=span, bandwidth=bandwidth, step=step, dwell=dwell, detector=detector)
 
 
 def sweep_time(sweep: Sweep, abilities: ReceiverAbilities) -> float:

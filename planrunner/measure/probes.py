@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from planrunner.measure.ambient import mask_sweep
-from planrunner.measure.ceiling import transitions
+from planrunner.measure.ceiling import ceiling, transitions
 from planrunner.measure.intervals import LOOK, SWEPT_LOOK
 from planrunner.measure.meter import legal_sweep, sweep_time
 from planrunner.measure.records import Mask, Probe, mask_at
@@ -13,11 +13,12 @@ from planrunner.measure.station import Station
 from planrunner.measure.traces import amplitude, decibels, running_mean, spread, vertex
 from planrunner.results.levels import Floats
 from planrunner_hal.protocols import Sweep
-from planrunner_hal.terms import Detector
+from planrunner_hal.terms import Detector, Polarisation
 
 # How much of an ambient's amplitude can't be told from a change in the ambient itself.
 CARRIER_SCATTER = 0.03
 NOISE_SCATTER = 0.3
+_FINE_SPAN = 60.0  # bandwidths
 
 
 def scatter(mask: Mask) -> float:
@@ -34,15 +35,18 @@ class Looker:
         self.station, self.probe = station, probe
         self._meter, self._vantage = station.meter, station.vantage
         self._background: Mapping[str, Floats] | None = None
-        self._scatter = 0.0
-        self.sweep = legal_sweep(
-            probe.span, probe.bandwidth, self._meter.abilities, seconds=SWEPT_LOOK
-        )
+        self._unseen = -np.inf  # what the EUT can add to an ambient without showing
+        self._handicaps: dict[tuple[Sweep, Polarisation], Floats] = {}
+        # Fine steps keep a line's level even as it moves; a hump needs no more than legal ones.
+        fine = probe.span.width <= _FINE_SPAN * probe.bandwidth and probe.detector is Detector.PEAK
+        self.sweep = self._legal(probe.bandwidth / (4 if fine else 2), seconds=SWEPT_LOOK)
         if probe.character == "masked":
             inputs = station.context.inputs
             mask = mask_at(inputs.all(Mask), probe.frequency)
             if mask and mask.background:
-                self._background, self._scatter = inputs.load(mask.background), scatter(mask)
+                self._background = inputs.load(mask.background)
+                highest = max(levels.max() for levels in self._background.values())
+                self._unseen = float(highest + decibels(scatter(mask)))
                 self.sweep = mask_sweep(self._vantage, mask.span, probe.bandwidth)
 
     @property
@@ -61,27 +65,32 @@ class Looker:
         return self._meter.read(probe.frequency, dwell, (probe.detector,))[probe.detector]
 
     def held(self, sweep: Sweep, seconds: float) -> tuple[Floats, Floats]:
-        """A max hold, without the other signals in the probe's span."""
+        """A max hold, without the other signals and the excluded ranges in the probe's span.
+
+        Each level is lowered by as much as the limit there is more lenient than at its strictest,
+        so that the highest is the one with the worst margin.
+        """
         frequencies, levels, _ = self._meter.hold(sweep, seconds)
+        polarisation = self.station.motion.polarisation()
         if self._background is not None:
-            ambient = amplitude(self._background[self.station.motion.polarisation()])
-            levels = decibels(
-                np.maximum(amplitude(levels) - ambient, self._scatter * ambient.max())
-            )
-        clear = np.ones(len(levels), dtype=bool)
-        for other in self.probe.blanked:
-            clear &= (frequencies < other.start) | (other.stop < frequencies)
+            ambient = amplitude(self._background[polarisation])
+            added = amplitude(levels) - ambient
+            levels = np.maximum(decibels(added), self._unseen)
+        if (sweep, polarisation) not in self._handicaps:
+            self._handicaps[sweep, polarisation] = self._handicap(frequencies, polarisation)
+        handicap = self._handicaps[sweep, polarisation]
+        clear = np.isfinite(handicap)
         frequencies, levels = frequencies[clear], levels[clear]
-        return frequencies, _evened(levels) if self.probe.character == "broadband" else levels
+        if self.probe.character == "broadband":
+            levels = _evened(levels)
+        return frequencies, levels - handicap[clear]
 
     def zoom(self) -> tuple[float, float]:
         """The frequency in the probe's span at which a look reads highest, and that level."""
         probe = self.probe
-        if probe.detector is not Detector.PEAK:
-            return self._zoom_by_readings()
         if self._background is not None:
             frequencies, levels = self.held(self.sweep, max(2 * probe.hold, 5 * self.time))
-            if np.ptp(levels) == 0:  # the EUT adds nothing that shows
+            if levels.max() <= self._unseen + 0.01:  # the EUT adds nothing that shows
                 return probe.frequency, float(levels.max())
         else:
             seconds = 2 * probe.hold if probe.sweeps else 0.0
@@ -103,18 +112,30 @@ class Looker:
         elif probe.hold:
             # Every point has to wait for a pulse, so there are few of them.
             step, dwell = max(probe.bandwidth / 3, span.width / 24), probe.hold
-        abilities = self._meter.abilities
+        return self._legal(step, dwell=dwell, seconds=seconds)
+
+    def _legal(self, step: float, *, dwell: float = 0.0, seconds: float) -> Sweep:
+        probe = self.probe
         return legal_sweep(
-            span, probe.bandwidth, abilities, step=step, dwell=dwell, seconds=seconds
+            probe.span,
+            probe.bandwidth,
+            self._meter.abilities,
+            step=step,
+            dwell=dwell,
+            seconds=seconds,
+            detector=probe.detector,
         )
 
-    def _zoom_by_readings(self) -> tuple[float, float]:
-        probe = self.probe
-        frequencies = np.linspace(probe.span.start, probe.span.stop, 9)
-        readings = (self._meter.read(each, 5 * LOOK, (probe.detector,)) for each in frequencies)
-        levels = np.array([each[probe.detector] for each in readings])
-        frequency, level = vertex(frequencies, levels, int(levels.argmax()))
-        return self._snapped(frequency), level
+    def _handicap(self, frequencies: Floats, polarisation: Polarisation) -> Floats:
+        """What to take off each level; infinite where it is not the suspect's."""
+        limit = ceiling(self._vantage, frequencies, polarisation)
+        # A steady carrier is measured at its own frequency, whatever the limit beside it.
+        plain = np.zeros_like(limit) if self.probe.character == "steady" else limit - limit.min()
+        excluded = (each.range for each in self._vantage.job.test.reduction.exclude)
+        handicap = plain.copy()
+        for other in (*self.probe.blanked, *excluded):
+            handicap[(other.start <= frequencies) & (frequencies <= other.stop)] = np.inf
+        return handicap if np.isfinite(handicap).any() else plain
 
     def _snapped(self, frequency: float) -> float:
         """A frequency that can't be told from a limit's transition is measured at it."""

@@ -3,12 +3,13 @@
 from functools import partial
 
 from planrunner.engine.steps import Context
-from planrunner.measure.final import CHUNK, near_limit
+from planrunner.measure.ceiling import ceiling_over, excess
+from planrunner.measure.final import CHUNK
 from planrunner.measure.pacing import WATCH
 from planrunner.measure.records import AmbientCheck, Mask, Measurement, Pose, recorded
 from planrunner.measure.station import Station
 from planrunner.measure.vantage import Vantage
-from planrunner_hal.terms import Detector, Site
+from planrunner_hal.terms import Detector, Site, Span
 
 OPEN_SITES = (Site.OATS, Site.IN_SITU)
 
@@ -20,13 +21,22 @@ def recheck_ambient(vantages: list[Vantage], context: Context) -> None:
         last = {each.number: each for each in recorded(context.inputs, Measurement, vantage.key)}
         for number, measured in last.items():
             mask = measured.mask(masks)
-            # Outdoors a transmitter may have come on the air since the ambient scan.
-            exposed = vantage.arrangement.site in OPEN_SITES and near_limit(
-                vantage, measured.frequency, measured.pose.polarisation, measured.readings
-            )
-            if mask or exposed:
+            if mask or _may_be_shared(vantage, measured):
                 check = partial(_check, vantage, context, measured, mask)
                 context.item(f"{vantage.key}/{number}", AmbientCheck, check)
+
+
+def in_the_noise(vantage: Vantage, measured: Measurement) -> bool:
+    """Whether noise is near enough to the limit to lift a reading there by 1 dB."""
+    here = Span(measured.frequency, measured.frequency)
+    limit = ceiling_over(vantage, here, measured.pose.polarisation)
+    return measured.threshold > max(limit, measured.readings[Detector.PEAK] - 12) - 6
+
+
+def _may_be_shared(vantage: Vantage, measured: Measurement) -> bool:
+    # Outdoors a transmitter may have come on the air since the ambient scan.
+    exposed = vantage.arrangement.site in OPEN_SITES or in_the_noise(vantage, measured)
+    return exposed and excess(vantage, measured) > 0
 
 
 def _check(

@@ -129,6 +129,10 @@ class Shortlist(Observation, frozen=True, kw_only=True, tag="reduction"):
     decisions: tuple[Decision, ...]
     traces: TraceFile
 
+    def carrier_number(self, number: int) -> int:
+        """The number of a carrier that is sought under the peaks of another suspect."""
+        return number + len(self.decisions)
+
 
 class Probe(Struct, frozen=True, kw_only=True):
     """How to take one look at a suspect, such that the look can't miss it."""
@@ -177,6 +181,7 @@ class Measurement(Observation, frozen=True, kw_only=True, tag="final"):
     readings: Readings
     seconds: float
     front_end: FrontEnd
+    threshold: float  # the level that noise doesn't reach there
     character: Character
     interval: float
     cuts: tuple[Cut, ...]

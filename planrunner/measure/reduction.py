@@ -17,6 +17,7 @@ from planrunner_hal.terms import Span
 
 # A burst may have been seen only through a back lobe, or in the other polarisation.
 _UNSEEN_LOBE = 20.0
+_SKIRTS = 3.5  # bandwidths
 
 
 def reduce_data(vantage: Vantage, context: Context) -> None:
@@ -26,7 +27,7 @@ def reduce_data(vantage: Vantage, context: Context) -> None:
 def seen_excess(vantage: Vantage, sighting: Sighting) -> float:
     """The most by which a sighting can exceed the limit, if every sweep met it. In dB."""
     # Its frequency is known to a fraction of the bandwidth, so it may belong to a lower limit.
-    span = vantage.around(sighting.span, 0.5)
+    span = vantage.around(sighting.span, 0.125)
     return max(worst - ceiling_over(vantage, span, each) for each, worst in sighting.worst.items())
 
 
@@ -34,9 +35,15 @@ def worst_excess(vantage: Vantage, sighting: Sighting) -> float:
     return seen_excess(vantage, sighting) + _UNSEEN_LOBE * (sighting.character == "unsteady")
 
 
-def exclusion_reason(vantage: Vantage, span: Span) -> str | None:
+def exclusion_reason(vantage: Vantage, span: Span, *, ambient: bool = False) -> str | None:
+    """Why a span is excluded, if it is. The filter spreads an ambient a little past its range."""
+    reach = _SKIRTS if ambient else 0.0
     excluded = vantage.job.test.reduction.exclude
-    return next((each.reason for each in excluded if each.range.covers(span)), None)
+    return next((e.reason for e in excluded if vantage.around(e.range, reach).covers(span)), None)
+
+
+def why_excluded(vantage: Vantage, sighting: Sighting) -> str | None:
+    return exclusion_reason(vantage, sighting.span, ambient=sighting.character == "masked")
 
 
 def _shortlist(vantage: Vantage, context: Context) -> Shortlist:
@@ -90,14 +97,14 @@ def _highest_emissions(vantage: Vantage, sightings: list[Sighting]) -> list[Sigh
     hump_edges: set[float] = set()
     for sighting in sorted(own, key=headroom):
         edges = {sighting.span.start, sighting.span.stop}
-        if not edges & hump_edges and not exclusion_reason(vantage, sighting.span):
+        if not edges & hump_edges and not why_excluded(vantage, sighting):
             found.append(sighting)
         hump_edges |= edges
     return found
 
 
 def _judge(vantage: Vantage, sighting: Sighting, excess: float) -> tuple[bool, str]:
-    if reason := exclusion_reason(vantage, sighting.span):
+    if reason := why_excluded(vantage, sighting):
         return False, f"excluded: {reason}"
     if sighting.character == "masked":
         if excess > 0:

@@ -14,7 +14,7 @@ from planrunner.measure import adaptive, textbook, thorough
 from planrunner.measure.final import take_final
 from planrunner.measure.records import Maximum, Measurement, Pose, Shortlist, Target
 from planrunner.measure.station import Station
-from planrunner.measure.study import study
+from planrunner.measure.study import carrier_under, study
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.zoom import threshold_at
 from planrunner.units import format_frequency
@@ -83,13 +83,23 @@ def _measure_thoroughly(vantage: Vantage, context: Context, target: Target, pose
     known = context.item(f"study-{target.number}", Target, studied)
     if known.probe.character == "absent":
         return
-    maximum = context.item(
+    maximum = _maximise(vantage, context, known)
+    final = partial(_final, vantage, context, known, maximum)
+    measured = context.item(f"thorough-final-{target.number}", Measurement, final)
+    if (under := carrier_under(vantage, shortlist, known, measured)) is None:
+        return
+    maximum = _maximise(vantage, context, under)
+    if maximum.reading > min(measured.readings.values()) - 3:
+        final = partial(_final, vantage, context, under, maximum)
+        context.item(f"thorough-final-{under.number}", Measurement, final)
+
+
+def _maximise(vantage: Vantage, context: Context, target: Target) -> Maximum:
+    return context.item(
         f"thorough-maximum-{target.number}",
         Maximum,
-        lambda: thorough.maximise(_station(vantage, context, known, "maximising"), known),
+        lambda: thorough.maximise(_station(vantage, context, target, "maximising"), target),
     )
-    final = partial(_final, vantage, context, known, maximum)
-    context.item(f"thorough-final-{target.number}", Measurement, final)
 
 
 def _final(vantage: Vantage, context: Context, target: Target, maximum: Maximum) -> Measurement:

@@ -5,14 +5,15 @@ Points are half a bandwidth apart. A carrier lifts the three nearest, and a stro
 
 import math
 from collections.abc import Iterator
+from dataclasses import astuple
 from itertools import pairwise
 
 import numpy as np
 
-from planrunner.measure.ceiling import ceiling, transitions
+from planrunner.measure.ceiling import ceiling, strictest, transitions
 from planrunner.measure.panorama import STEADY_ADVANTAGE, Panorama
 from planrunner.measure.records import Character, Pose, Sighting
-from planrunner.measure.traces import Flags, amplitude, decibels, runs, spread, vertex
+from planrunner.measure.traces import NOTHING, Flags, amplitude, decibels, runs, spread, vertex
 from planrunner.measure.vantage import Vantage
 from planrunner.results.levels import Floats
 from planrunner_hal.terms import Span
@@ -85,7 +86,46 @@ class _Finder:
                 yield self.sighting(index, here, "buried", frequency)
             elif self._prominent(high, index, self.panorama.threshold):
                 self._explain(index, frequency)
-                yield self.sighting(index, here, self._line_character(index), frequency)
+                character = self._line_character(index)
+                yield self.sighting(index, here, character, frequency)
+                if character == "steady":
+                    yield from self._shoulders(frequency)
+
+    def _shoulders(self, frequency: float) -> Iterator[Sighting]:
+        """What a line's skirts can hide: a second carrier, and a step down in the limit."""
+        vantage, bandwidth = self.vantage, self.vantage.bandwidth
+        for side in (-1, 1):
+            ends = (vantage.span.clamp(frequency + side * n * bandwidth) for n in (0.4, 2.0))
+            beside = Span(*sorted(ends))
+            if (found := self._second_carrier(frequency, beside)) is not None:
+                span = beside.overlap(vantage.around(Span(found, found), 0.5)) or beside
+                yield self.sighting(self._index(found), span, "steady", found)
+        for step in transitions(vantage):
+            beyond = step + math.copysign(bandwidth / 2, step - frequency)
+            here, there = strictest(vantage, np.array([frequency, vantage.span.clamp(beyond)]))
+            if bandwidth / 8 < abs(step - frequency) < 1.5 * bandwidth and there < here - 1:
+                span = Span(*sorted((step, vantage.span.clamp(beyond))))
+                yield self.sighting(self._index(step), span, "steady", step)
+
+    def _second_carrier(self, frequency: float, beside: Span) -> float | None:
+        """Where, in any one rotation, the level beside a line is too high to be its skirt."""
+        found, highest = None, self.panorama.threshold[self._index(frequency)]
+        for turn in self.panorama.turns:
+            first, last = np.searchsorted(turn.frequencies, (beside.start, beside.stop))
+            if first >= last or frequency not in turn.record.span:
+                continue
+            down = 24 * ((turn.frequencies - frequency) / self.vantage.bandwidth) ** 2
+            nearest, points = int(down.argmin()), slice(first, last)
+            # Further down than 15 dB, real filters part from the Gaussian curve.
+            skirt = turn.steady[nearest] + down[nearest] - np.minimum(down[points], 15)
+            levels = np.where(turn.steady[points] > skirt + 4, turn.steady[points], NOTHING)
+            if levels.max() > highest:
+                index, highest = first + int(levels.argmax()), levels.max()
+                found = beside.clamp(vertex(turn.frequencies, turn.steady, int(index))[0])
+        return found and self.vantage.rounded(found)
+
+    def _index(self, frequency: float) -> int:
+        return int(np.abs(self.grid - frequency).argmin())
 
     def rest(self) -> Iterator[Sighting]:
         """What is left: bursts, humps, and the spikes that pulses scatter over a scan."""
@@ -239,7 +279,9 @@ class _Finder:
 
     def _pieces(self, group: slice) -> Iterator[Span]:
         start, stop = float(self.grid[group.start]), float(self.grid[group.stop - 1])
-        steps = [each for each in transitions(self.vantage) if start < each < stop]
+        excluded = (each.range for each in self.vantage.job.test.reduction.exclude)
+        edges = {*transitions(self.vantage), *(edge for each in excluded for edge in astuple(each))}
+        steps = sorted(edge for edge in edges if start < edge < stop)
         for low, high in pairwise([start, *steps, stop]):
             count = math.ceil(math.log(high / low) / math.log(PIECE))
             for piece in pairwise(np.geomspace(low, high, count + 1).tolist()):

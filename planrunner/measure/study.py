@@ -5,12 +5,24 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from msgspec.structs import replace
 
+from planrunner.measure.ceiling import ceiling_over, excess
 from planrunner.measure.intervals import Series, watch
 from planrunner.measure.probes import Looker
-from planrunner.measure.records import Character, Mask, Pose, Probe, Shortlist, Sighting, mask_at
+from planrunner.measure.records import (
+    Character,
+    Mask,
+    Measurement,
+    Pose,
+    Probe,
+    Shortlist,
+    Sighting,
+    Target,
+    mask_at,
+)
 from planrunner.measure.station import Station
 from planrunner.measure.timing import is_steady
 from planrunner.measure.traces import NOTHING, amplitude, decibels
+from planrunner.measure.vantage import Vantage
 from planrunner.measure.zoom import first_probe, threshold_at
 from planrunner_hal.terms import Detector, Span
 
@@ -22,6 +34,7 @@ _SLOW = 5.0  # seconds: a smooth change that takes longer is a drift, not a modu
 class _Watched:
     series: Series
     frequency: float  # of the max hold's top
+    latest: float
     visited: Span  # the frequencies at which single looks had their tops
     narrow: bool  # each look saw one line
 
@@ -47,11 +60,16 @@ def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose
         )
 
     noise = threshold_at(station.context, shortlist, sighting.frequency)
-    expected = _expected(sighting, noise)
     line = sighting.span.width <= 2 * _DRIFT_REACH * vantage.bandwidth
     span = vantage.around(sighting.span, _DRIFT_REACH if line else 0.0)
     others = _others(station, shortlist, sighting, masks, span)
     probe = replace(probe, span=span, sweeps=True, blanked=others)
+    lenience = ceiling_over(
+        vantage, Span(sighting.frequency, sighting.frequency), pose.polarisation
+    )
+    expected = (
+        _expected(sighting, noise) - lenience + ceiling_over(vantage, span, pose.polarisation)
+    )
     watched = _watch_span(Looker(station, probe), expected)
     probe = replace(probe, frequency=watched.frequency)
 
@@ -60,10 +78,9 @@ def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose
         max(watched.visited.stop, sighting.span.clamp(watched.frequency), sighting.frequency),
     )
     present = watched.series.top >= expected
-    # A sweep hits a pulse anywhere on the filter's curve, but places a carrier well.
-    scatter = 0.25 if watched.series.smooth else 0.75
-    moves = line and watched.narrow and seen.width > scatter * vantage.bandwidth
-    if present and moves and _lasts(watched.series):
+    moved = line and watched.narrow and seen.width > vantage.bandwidth / 4
+    # A sweep hits pulses anywhere on the filter's curve, which only looks like a move.
+    if present and moved and is_steady(station, watched.latest, noise, watched.series.top - 6):
         span = vantage.around(seen, _DRIFT_REACH + seen.width / vantage.bandwidth)
         others = _others(station, shortlist, sighting, masks, span)
         return _paced(replace(probe, span=span, blanked=others), watched.series, "wandering")
@@ -73,6 +90,31 @@ def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose
     if not present:
         probe = replace(probe, frequency=sighting.frequency)
     return _at_one_frequency(station, probe, sighting, noise, wide)
+
+
+def carrier_under(
+    vantage: Vantage, shortlist: Shortlist, target: Target, measured: Measurement
+) -> Target | None:
+    """A second search of a suspect, by the average detector, if its peaks could hide a failure.
+
+    The first went by the peak. Pulses may pass with their peak far over the limit, and a carrier
+    that is over it at another angle would then never have been the highest.
+    """
+    probe, polarisation = target.probe, measured.pose.polarisation
+    span = probe.span if probe.character == "broadband" else vantage.around(target.sighting.span, 2)
+    over = measured.readings[Detector.PEAK] - ceiling_over(vantage, span, polarisation)
+    can = Detector.AVERAGE in vantage.job.abilities.receiver.detectors
+    if (
+        not can
+        or over <= 1
+        or probe.character in ("masked", "buried")
+        or excess(vantage, measured) > 0
+    ):
+        return None
+    probe = replace(
+        probe, span=span, character="buried", detector=Detector.AVERAGE, sweeps=True, hold=0.0
+    )
+    return replace(target, number=shortlist.carrier_number(target.number), probe=probe)
 
 
 def _expected(sighting: Sighting, noise: float) -> float:
@@ -99,7 +141,11 @@ def _at_one_frequency(
     if series.top < expected or (series.seconds < 2 * series.interval and not series.smooth):
         return replace(probe, character="absent")
     probe = _paced(probe, series, "broadband" if wide else "unsteady")
-    if probe.character == "unsteady" and not probe.hold and is_steady(station, frequency, noise):
+    if (
+        probe.character == "unsteady"
+        and not probe.hold
+        and is_steady(station, frequency, noise, series.top)
+    ):
         probe = replace(probe, character="steady")
     else:
         probe = replace(probe, hold=max(probe.hold, looker.time))
@@ -126,11 +172,6 @@ def _trend(series: Series) -> float:
     return float(np.ptp([part.mean() for part in np.array_split(series.levels, 5)]))
 
 
-def _lasts(series: Series) -> bool:
-    """Whether a sweep finds it most of the time. Pulses are hit at any point of the filter."""
-    return bool(np.median(series.levels) > series.top - 6)
-
-
 def _watch_span(looker: Looker, expected: float) -> _Watched:
     bandwidth, looks = looker.probe.bandwidth, []
 
@@ -151,6 +192,7 @@ def _watch_span(looker: Looker, expected: float) -> _Watched:
     return _Watched(
         series,
         float(frequencies[levels.argmax()]),
+        float(frequencies[-1]),
         Span(float(frequencies[strong].min()), float(frequencies[strong].max())),
         bool(narrow[strong].mean() > 0.7),
     )
@@ -164,6 +206,7 @@ def _others(
     others = [mask.span for mask in masks] + [
         vantage.around(other.span, 2.0)
         for other in (decision.sighting for decision in shortlist.decisions)
-        if other.character == "steady" and other.sweeps
+        # Two carriers that are close together may be one that drifts, so a sweep takes in both.
+        if other.character == "steady" != sighting.character and other.sweeps
     ]
     return tuple(each for each in others if each.overlap(span) and sighting.frequency not in each)

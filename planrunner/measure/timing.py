@@ -70,10 +70,10 @@ def unsteady(high: Floats, low: Floats, threshold: Floats) -> Flags:
     return quietest - spread(low, 1) > INTERMITTENT
 
 
-def is_steady(station: Station, frequency: float, noise: float) -> bool:
-    """Whether a dozen very brief looks agree."""
+def is_steady(station: Station, frequency: float, noise: float, level: float) -> bool:
+    """Whether a dozen very brief looks agree, and reach a level that was seen before."""
     looks = [station.meter.peak(frequency, 0.002) for _ in range(12)]
-    return not differ(max(looks), min(looks), noise)
+    return not differ(max(level, *looks), min(looks), noise)
 
 
 def differ(high: float, low: float, noise: float) -> bool:

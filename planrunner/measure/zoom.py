@@ -24,10 +24,9 @@ def zoom_in(vantage: Vantage, context: Context) -> None:
 
 
 def first_probe(vantage: Vantage, sighting: Sighting) -> Probe:
-    line = sighting.character in ("steady", "buried")
     return Probe(
         frequency=sighting.frequency,
-        span=vantage.around(sighting.span, 1.0) if line else sighting.span,
+        span=sighting.span if sighting.span.width else vantage.around(sighting.span, 1.0),
         bandwidth=vantage.bandwidth,
         character=sighting.character,
     )
@@ -37,7 +36,8 @@ def _zoom(vantage: Vantage, context: Context, shortlist: Shortlist, number: int)
     """Zoom from wherever the motors stand, since the final zooms again at the maximum."""
     sighting = shortlist.decisions[number].sighting
     probe = first_probe(vantage, sighting)
-    if sighting.character == "steady" and sighting.sweeps:
+    # One on the shoulder of a stronger line shows its own frequency only at its maximum.
+    if sighting.character == "steady" and sighting.sweeps and not sighting.span.width:
         activity = f"zooming in on {format_frequency(sighting.frequency)}"
         station = Station(context, vantage, shortlist.front_end, activity)
         frequency, level = Looker(station, probe).zoom()

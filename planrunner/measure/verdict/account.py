@@ -108,12 +108,13 @@ def _linearity(vantages: Sequence[Vantage], evidence: Evidence) -> str:
         check = max(checks, key=lambda each: (not is_linear(each), abs(each.drop - each.added)))
         where = "ahead of the preamplifier" if check.external else "in the receiver"
         return (
-            f"With {check.added:g} dB added {where}, the strongest signal, at "
+            f"With {check.added:g} dB added {where}, the strongest reading, at "
             f"{format_frequency(check.frequency)}, fell by {check.drop:.1f} dB: "
-            f"{'linear' if is_linear(check) else 'not linear'} (B.3)."
+            f"{'linear' if is_linear(check) else 'not linear'} (B.3), with "
+            f"{check.allowance:.1f} dB allowed for noise."
         )
     if wants_check(vantage):
-        return "Not checked: no signal in the range was measured that was strong enough for it."
+        return "Not checked: the run ended before that."
     if has_preamplifier(vantage) or not vantage.job.abilities.receiver.reports_overload:
         return "Not checked, as the plan asks, though nothing else would reveal an overload."
     return "The receiver's overload indication was read with every measurement."

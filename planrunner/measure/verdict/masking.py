@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
+from planrunner.measure.ceiling import ceiling_over
 from planrunner.measure.probes import CARRIER_SCATTER, NOISE_SCATTER
 from planrunner.measure.records import AmbientCheck, Mask, Readings
 from planrunner.measure.traces import amplitude, decibels
@@ -54,7 +55,14 @@ def separate(judged: Judged, check: AmbientCheck, mask: Mask | None) -> Separati
 
 
 def _stays_under(judged: Judged, mask: Mask | None) -> bool:
-    return mask is None or compare(mask.readings, judged.line.detector, judged.ceiling)[1] == "pass"
+    if mask is None:
+        return True
+    return compare(mask.readings, judged.line.detector, _lowest(judged, mask))[1] is Verdict.PASS
+
+
+def _lowest(judged: Judged, mask: Mask) -> float:
+    """The highest reading that passes all over an ambient."""
+    return ceiling_over(judged.vantage, mask.span, mask.polarisation, judged.line.detector)
 
 
 def _failure(
@@ -67,7 +75,7 @@ def _failure(
     least = decibels(amplitude(total) - amplitude(ambient + abs(check.change)) * (1 + scatter))
     if verdict is not Verdict.FAIL:
         return None
-    if mask is None and ambient < judged.ceiling - 10:
+    if mask is None and ambient < judged.ceiling - 16:
         return Separation(Verdict.FAIL, "", judged.plain_row())
     if least <= judged.ceiling:
         return None
@@ -110,6 +118,8 @@ def _compliance(judged: Judged, check: AmbientCheck, mask: Mask) -> Separation |
         np.maximum(amplitude(total) - amplitude(ambient), 0),
         scatter * amplitude(highest),
     )
+    # The search went by margin, so what it found is the worst. What it can't see may be anywhere.
+    unseen *= amplitude(max(judged.ceiling - _lowest(judged, mask), 0.0))
     if decibels(added + unseen) > judged.ceiling:
         return None
     if added < unseen:

@@ -1,18 +1,18 @@
 """A measurement against each limit line: the rows of the final table."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from msgspec.structs import replace
 
 from planrunner.labfiles.limit import Limit, LimitLine
-from planrunner.measure.ceiling import ceiling_over, lines_at, terms, transitions
+from planrunner.measure.ceiling import lines_at, terms
 from planrunner.measure.records import Measurement, Readings
 from planrunner.measure.vantage import Vantage
 from planrunner.results.model import Final, Term, Verdict
 from planrunner.standard.detectors import NEVER_LOWER
-from planrunner.units import format_duration, format_frequency, format_span
-from planrunner_hal.terms import Detector, Span
+from planrunner.units import format_duration, format_span
+from planrunner_hal.terms import Detector
 
 
 @dataclass(frozen=True)
@@ -41,9 +41,9 @@ class Judged:
         notes: Sequence[str] = (),
     ) -> Final:
         measured, frequency = self.measured, self.measured.frequency
-        limit, where = min(self._limits())
-        if where != frequency:
-            notes = [*notes, f"Judged against the limit at {format_frequency(where)}."]
+        segment = self.line.segment_at(frequency)
+        assert segment is not None  # only lines that hold at the frequency are judged
+        limit = segment.level_at(frequency)
         found = terms(self.vantage, frequency, measured.pose.polarisation, self.line)
         row = _row(self.vantage, measured, detector, reading, [*taken_off, *found], notes)
         return replace(
@@ -60,13 +60,6 @@ class Judged:
         """Judge the readings as they stand."""
         detector, verdict = compare(self.measured.readings, self.line.detector, self.ceiling)
         return self.row(detector, verdict, notes=notes)
-
-    def _limits(self) -> Iterator[tuple[float, float]]:
-        """The limit at the frequency measured, and at any transition that it wandered over."""
-        crossed = (each for each in transitions(self.vantage) if each in self.measured.wandered)
-        for frequency in (self.measured.frequency, *crossed):
-            if segment := self.line.segment_at(frequency):
-                yield segment.level_at(frequency), frequency
 
 
 def compare(readings: Readings, wanted: Detector, ceiling: float) -> tuple[Detector, Verdict]:
@@ -95,16 +88,6 @@ def unlimited_rows(vantage: Vantage, measured: Measurement, rows: list[Final]) -
         for detector in vantage.job.test.final.detectors
         if detector not in shown and detector in measured.readings
     ]
-
-
-def excess(vantage: Vantage, measured: Measurement) -> float:
-    """The most by which a measurement exceeds any line; negative if it passes them all."""
-    here, readings = Span(measured.frequency, measured.frequency), measured.readings
-    return max(
-        readings.get(line.detector, readings[Detector.PEAK])
-        - ceiling_over(vantage, here, measured.pose.polarisation, line.detector)
-        for _, line in lines_at(vantage, measured.frequency)
-    )
 
 
 def _row(

@@ -8,17 +8,17 @@ from msgspec.structs import replace
 
 from planrunner.engine.steps import Evidence
 from planrunner.measure import records
-from planrunner.measure.ceiling import correction, strictest, transitions
+from planrunner.measure.ceiling import ceiling_over, correction, excess, strictest, transitions
 from planrunner.measure.final import NEAR_LIMIT
 from planrunner.measure.intervals import LONGEST_WATCH
-from planrunner.measure.recheck import OPEN_SITES
+from planrunner.measure.recheck import OPEN_SITES, in_the_noise
 from planrunner.measure.records import Decision, Measurement, Shortlist, recorded
-from planrunner.measure.reduction import exclusion_reason, seen_excess, worst_excess
+from planrunner.measure.reduction import exclusion_reason, seen_excess, why_excluded, worst_excess
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.verdict.adjacent import from_neighbour, read_shielded_run
 from planrunner.measure.verdict.findings import Findings, condition_of
 from planrunner.measure.verdict.masking import Separation, separate
-from planrunner.measure.verdict.rows import Judged, against_each_line, excess, unlimited_rows
+from planrunner.measure.verdict.rows import Judged, against_each_line, unlimited_rows
 from planrunner.measure.verdict.spectra import to_first_limit
 from planrunner.results.model import Final, Peak, Verdict
 from planrunner.units import format_duration, format_frequency, format_unit
@@ -67,21 +67,33 @@ class Suspects:
         self._rows: list[Final] = []
 
     def account_for(self, shortlist: Shortlist) -> None:
+        vantage = self._vantage
         for number, decision in enumerate(shortlist.decisions):
             sighting = decision.sighting
-            if sighting.frequency not in self._vantage.span:
+            if sighting.frequency not in vantage.span and not sighting.span.overlap(vantage.span):
                 continue
-            self._findings.peaks.append(_peak(self._vantage, decision))
-            measured = [
-                m for m in self._measured.get(number, ()) if m.frequency in self._vantage.span
-            ]
-            if measured:
+            self._findings.peaks.append(_peak(vantage, decision))
+            if measured := self._attempts(number):
                 self._judge(decision, measured)
-            elif not exclusion_reason(self._vantage, sighting.span):
+            elif not why_excluded(vantage, sighting):
                 self._unmeasured(decision, absent=number in self._absent)
+            if carrier := self._attempts(shortlist.carrier_number(number)):
+                self._judge(decision, carrier)
         for judged, mask in self._undecided:
             self._last_resort(judged, mask)
         self._findings.finals += _without_repeats(self._rows, self._vantage.bandwidth)
+
+    def _attempts(self, number: int) -> list[Measurement]:
+        """A suspect's finals, but for any that the plan's range or exclusions leave out."""
+        return [
+            each
+            for each in self._measured.get(number, ())
+            if each.frequency in self._vantage.span
+            and (
+                each.under
+                or not exclusion_reason(self._vantage, Span(each.frequency, each.frequency))
+            )
+        ]
 
     def _unmeasured(self, decision: Decision, *, absent: bool) -> None:
         sighting = decision.sighting
@@ -163,8 +175,11 @@ class Suspects:
                 reason = f"its {row.detector} level is over the {row.limit_detector} limit"
                 return "detector", reason, f"Measure it with the {row.limit_detector} detector."
             if row.verdict is Verdict.INCONCLUSIVE:
-                reason = "it is over the limit, but with the EUT always on it may be an ambient"
+                reason = "it is over the limit, but that may be noise or an ambient"
                 return "source-unknown", reason, "Read this frequency again with the EUT off."
+        if _crosses_a_new_step(vantage, decision.sighting, last):
+            reason = "it was measured at one frequency, and spreads to where the limit is lower"
+            return "no-final", reason, "Measure it under this limit."
         wanted = vantage.job.test.final.dwell_near_limit
         if near and last.seconds < wanted:
             reason = (
@@ -185,8 +200,8 @@ class Suspects:
         else:
             separation = Separation(Verdict.INCONCLUSIVE, "the EUT can't be told from the ambient")
             reason = (
-                f"with an ambient, the total is over the {judged.line.detector} limit, and an "
-                "emission over the limit could be neither shown nor ruled out"
+                f"with an ambient or noise, the total is over the {judged.line.detector} limit, "
+                "and an emission over the limit could be neither shown nor ruled out"
             )
             self._doubt("ambient", judged.measured.frequency, reason, _UNDER_AMBIENT)
         self._tabulate(judged, separation)
@@ -213,6 +228,20 @@ class Suspects:
         self._findings.doubt(self._vantage, code, frequency, reason, advice)
 
 
+def _crosses_a_new_step(
+    vantage: Vantage, sighting: records.Sighting, measured: Measurement
+) -> bool:
+    """A run cuts humps at its own limit's steps, but may be judged anew under another."""
+    if sighting.character == "masked" or not any(
+        sighting.span.start < step < sighting.span.stop for step in transitions(vantage)
+    ):
+        return False
+    here, polarisation = Span(measured.frequency, measured.frequency), measured.pose.polarisation
+    span = sighting.span.overlap(vantage.span) or here
+    stricter = ceiling_over(vantage, here, polarisation) - ceiling_over(vantage, span, polarisation)
+    return sighting.span.width > 4 * vantage.bandwidth and excess(vantage, measured) + stricter > 0
+
+
 def _unchecked(judged: Judged, mask: records.Mask | None) -> Separation:
     """With no reading with the EUT off: the run was cut short, or none was called for."""
     row, vantage, measured = judged.plain_row(), judged.vantage, judged.measured
@@ -221,14 +250,14 @@ def _unchecked(judged: Judged, mask: records.Mask | None) -> Separation:
     # An ambient doesn't turn with the table.
     turns = any(cut.axis == "azimuth" and np.ptp(cut.levels) >= 6 for cut in measured.cuts)
     unknown = not vantage.job.plan.eut.can_switch_off and vantage.arrangement.site in OPEN_SITES
-    if row.verdict is Verdict.FAIL and unknown and not turns:
+    if row.verdict is Verdict.FAIL and ((unknown and not turns) or in_the_noise(vantage, measured)):
         row = replace(row, verdict=Verdict.INCONCLUSIVE)
     return Separation(row.verdict, "", row)
 
 
 def _peak(vantage: Vantage, decision: Decision) -> Peak:
     sighting, polarisation = decision.sighting, decision.sighting.pose.polarisation
-    here = np.array([sighting.frequency])
+    here = np.array([vantage.span.clamp(sighting.frequency)])
     added = to_first_limit(vantage, here)  # so that it reads as on the spectrum
     limit = float((strictest(vantage, here) + added)[0])
     added += correction(vantage, here, polarisation)

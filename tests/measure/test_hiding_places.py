@@ -1,0 +1,106 @@
+"""Ways in which one signal, or the limit's own shape, can hide another or be taken for it."""
+
+import pytest
+
+from benchmarks.chamber import one_path_bench
+from planrunner_hal.mock.scene import Ambient, Emitter, Signal
+from tests.measure.chamber import V, codes, emission, run
+
+BURSTS = Signal(kind="intermittent", period=2, duration=0.6)
+PULSES = Signal(kind="pulsed", period=0.01, duration=2e-5)
+
+
+def band(start, stop):
+    return {"from": f"{start} MHz", "to": f"{stop} MHz"}
+
+
+def excluding(start, stop):
+    return {"exclude": [{"range": band(start, stop), "reason": "a transmitter"}]}
+
+
+def spread(percent):
+    return Signal(kind="spread-spectrum", spread=percent, rate=32e3)
+
+
+def worst(test):
+    return min(final.margin_db for final in test.finals)
+
+
+def test_a_carrier_on_the_shoulder_of_one_that_the_prescan_reads_higher():
+    first = emission(795.28, -1.5, height=1.41, azimuth=197, polarisation=V)
+    test = run(first, emission(795.43, 2, height=1.44, azimuth=208), range=band(780, 810))
+    assert worst(test) == pytest.approx(-2, abs=0.7)
+
+
+@pytest.mark.parametrize("megahertz", [229.98, 230])
+def test_a_carrier_at_a_step_beside_a_stronger_one_beyond_it(megahertz):
+    test = run(emission(megahertz, 3, azimuth=250), emission(230.1, -1), range=band(220, 240))
+    assert worst(test) == pytest.approx(-3, abs=0.7)
+
+
+def test_two_compliant_carriers_around_a_step_pass():
+    test = run(emission(229.98, -3, azimuth=250), emission(230.1, -4), range=band(220, 240))
+    assert test.verdict == "pass"
+
+
+@pytest.mark.parametrize("signal", [PULSES, Signal(kind="broadband", bandwidth=30e6, rate=1000)])
+def test_a_carrier_under_peaks_that_pass(signal):
+    test = run(
+        emission(150, -3, signal=signal), emission(150, 2, azimuth=280), range=band(140, 160)
+    )
+    assert test.verdict == "fail"
+
+
+def test_a_carrier_over_the_average_limit_inside_a_spread_spectrum():
+    clock = Emitter(frequency=2e9, erp=57 - 7.4, azimuth=100, beamwidth=60, signal=spread(2))
+    carrier = Emitter(frequency=2.005e9, erp=53 - 7.4, azimuth=280, beamwidth=60)
+    assert worst(run(clock, carrier, range=band(1900, 2100))) == pytest.approx(-3, abs=0.7)
+
+
+def test_an_ambient_across_a_step_is_judged_on_both_sides():
+    wide = Ambient(frequency=230e6, level=36, bandwidth=7e6)
+    test = run(
+        emission(228, 2, azimuth=280), emission(232, -4), ambient=[wide], range=band(200, 260)
+    )
+    assert test.verdict != "pass"
+
+
+def test_a_hump_is_measured_where_its_margin_is_worst():
+    limit = [{**band(140, 160), "level": {"from": "32 dBuV/m", "to": "50 dBuV/m"}}]
+    test = run(emission(150, -3, signal=spread(10)), range=band(140, 160), limit=limit)
+    assert test.verdict == "fail"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_transmitter_that_compresses_the_preamplifier_only_now_and_then(seed):
+    sources = emission(400, 2), emission(433.92, 68, signal=BURSTS)
+    test = run(*sources, range=band(390, 450), reduction=excluding(430, 438), seed=seed)
+    assert "linearity" in codes(test)
+
+
+@pytest.mark.parametrize("level", [110, 120, 140])
+def test_a_transmitter_outside_the_range_that_compresses_it(level):
+    blocker = Ambient(frequency=98e6, level=level)
+    assert run(emission(400, 3), ambient=[blocker], range=band(390, 410)).verdict != "pass"
+
+
+@pytest.mark.parametrize(("loss", "sources"), [(30, ()), (24, (emission(100, -1.2),))])
+def test_noise_is_never_the_euts_failure(loss, sources):
+    bench = one_path_bench(
+        {"kind": "antenna", "value": "18 dB/m"}, {"kind": "attenuator", "value": f"{loss} dB"}
+    )
+    test = run(*sources, bench=bench, range=band(90, 110), reduction={"always": ["100 MHz"]})
+    assert test.verdict == "inconclusive"
+
+
+def test_no_final_strays_into_an_excluded_range():
+    beside = emission(435, -5, signal=Signal(kind="intermittent", period=1, duration=0.6))
+    keys = {"range": band(420, 450), "reduction": excluding(433.05, 434.79)}
+    test = run(emission(433.92, 20, signal=BURSTS), beside, **keys)
+    assert (test.verdict, worst(test)) == ("pass", pytest.approx(5, abs=0.7))
+
+
+def test_excluding_a_broadcast_band_excludes_its_stations():
+    station = Ambient(frequency=87.7e6, level=70, bandwidth=200e3)
+    test = run(ambient=[station], range=band(80, 120), reduction=excluding(87.5, 108))
+    assert test.verdict == "pass"
