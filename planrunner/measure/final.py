@@ -180,8 +180,8 @@ def _still_steady(
     station: Station, target: Target, maximum: Maximum, frequency: float, noise: float
 ) -> Trouble:
     """A search for a steady carrier took brief looks at one frequency. Was that enough?"""
-    shoulder = target.sighting.span.width > 0
-    if not shoulder and abs(frequency - maximum.frequency) > MOVED * target.probe.bandwidth:
+    moved = abs(frequency - maximum.frequency) > MOVED * target.probe.bandwidth
+    if moved and not target.sighting.is_shoulder:
         return "moved"
     return "" if is_steady(station, frequency, noise, maximum.reading) else "unsteady"
 
@@ -191,13 +191,12 @@ def _fell_short(
 ) -> Trouble:
     """Whether the final disagrees with what was seen on the way to it."""
     probe, sighting, top = target.probe, target.sighting, max(levels)
-    if probe.character == "steady" and (
-        differ(top, min(levels), noise)
-        or (differ(top, maximum.reading, noise) and not sighting.span.width)
-    ):
+    if probe.character == "steady" and differ(top, min(levels), noise):
         return "unsteady"
-    if probe.character == "buried":
+    if probe.character == "buried" or sighting.is_shoulder:  # earlier readings were not its own
         return ""
+    if probe.character == "steady" and differ(top, maximum.reading, noise):
+        return "unsteady"
     if probe.character == "masked":
         # Only what the prescan saw on top of the ambient has to be there again.
         added = amplitude(sighting.reading) - 1.5 * amplitude(sighting.ambient or sighting.reading)

@@ -109,6 +109,11 @@ class Sighting(Struct, frozen=True, kw_only=True):
     sweeps: int = 0  # that saw it, if they are few enough to count
     ambient: float | None = None
 
+    @property
+    def is_shoulder(self) -> bool:
+        """A carrier, or a step of the limit, somewhere on the skirt of a stronger line."""
+        return self.character == "steady" and self.span.width > 0
+
 
 class Decision(Struct, frozen=True, kw_only=True):
     sighting: Sighting

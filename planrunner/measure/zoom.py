@@ -37,7 +37,7 @@ def _zoom(vantage: Vantage, context: Context, shortlist: Shortlist, number: int)
     sighting = shortlist.decisions[number].sighting
     probe = first_probe(vantage, sighting)
     # One on the shoulder of a stronger line shows its own frequency only at its maximum.
-    if sighting.character == "steady" and sighting.sweeps and not sighting.span.width:
+    if sighting.character == "steady" and sighting.sweeps and not sighting.is_shoulder:
         activity = f"zooming in on {format_frequency(sighting.frequency)}"
         station = Station(context, vantage, shortlist.front_end, activity)
         frequency, level = Looker(station, probe).zoom()

@@ -74,7 +74,15 @@ def _search(vantage: Vantage) -> str:
         fixed = f"antenna fixed at {heights.start:g} m"
         axes.append(f"height {heights.start:g} m to {heights.stop:g} m" if heights.width else fixed)
         axes.append(f"{' and '.join(vantage.polarisations)} polarisation")
-    return f"{vantage.job.test.maximisation.strategy.capitalize()}: {', '.join(axes)}." * bool(axes)
+    if not axes:
+        return ""
+    strategy = vantage.job.test.maximisation.strategy
+    caveat = (
+        " It scans the height at one angle and polarisation, so of several sources on one "
+        "frequency it can settle on one that is not the strongest."
+    )
+    scans_height = strategy == "textbook" and bool(heights and heights.width)
+    return f"{strategy.capitalize()}: {', '.join(axes)}.{caveat if scans_height else ''}"
 
 
 def _timing(vantages: Sequence[Vantage], evidence: Evidence) -> str:
