@@ -9,8 +9,9 @@ import numpy as np
 from planrunner.engine.steps import Context
 from planrunner.measure.meter import legal_sweep, more_attenuation
 from planrunner.measure.pacing import WATCH
-from planrunner.measure.records import LinearityCheck, Mask, Measurement, Pose, Shortlist
+from planrunner.measure.records import Character, LinearityCheck, Mask, Measurement, Pose, Shortlist
 from planrunner.measure.station import Station
+from planrunner.measure.timing import drift_sweep
 from planrunner.measure.traces import NOTHING, amplitude, decibels, noise_threshold
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.zoom import threshold_at
@@ -44,7 +45,7 @@ class _Signal:
     level: float
     frequency: float
     pose: Pose = field(compare=False)
-    steady: bool
+    character: Character
     interval: float = 0.0
 
 
@@ -56,15 +57,16 @@ def check_linearity(vantage: Vantage, context: Context) -> None:
     """
     (shortlist,) = context.inputs.all(Shortlist)
     middle = vantage.rounded((vantage.span.start + vantage.span.stop) / 2)
-    signals = [_Signal(NOTHING, middle, Pose(None, None, vantage.polarisations[-1]), steady=True)]
+    signals = [_Signal(NOTHING, middle, Pose(None, None, vantage.polarisations[-1]), "steady")]
     for final in context.inputs.all(Measurement):
-        peak, steady = final.readings[Detector.PEAK], final.character == "steady"
-        signals.append(_Signal(peak, final.frequency, final.pose, steady, final.interval))
+        peak = final.readings[Detector.PEAK]
+        signals.append(_Signal(peak, final.frequency, final.pose, final.character, final.interval))
     for each in (decision.sighting for decision in shortlist.decisions if not decision.kept):
-        signals.append(_Signal(each.reading, each.frequency, each.pose, each.character == "steady"))
+        signals.append(_Signal(each.reading, each.frequency, each.pose, each.character))
     for mask in context.inputs.all(Mask):
         pose = Pose(None, None, mask.polarisation)
-        signals.append(_Signal(mask.readings[Detector.PEAK], mask.frequency, pose, mask.carrier))
+        character: Character = "steady" if mask.carrier else "broadband"
+        signals.append(_Signal(mask.readings[Detector.PEAK], mask.frequency, pose, character))
     check = partial(_check, vantage, context, shortlist, max(signals))
     context.item("linearity", LinearityCheck, check)
 
@@ -77,11 +79,14 @@ def _check(
     signal = max([signal, *_outside_the_range(station)])
     station.motion.go_to(signal.pose)
     # Noise disturbs the average least, but only the peak shows what pulses do.
-    averaged = signal.steady and Detector.AVERAGE in meter.abilities.detectors
+    carrier = signal.character in ("steady", "drifting")
+    averaged = carrier and Detector.AVERAGE in meter.abilities.detectors
     detector = Detector.AVERAGE if averaged else Detector.PEAK
-    dwell = 1.0 if signal.steady else max(WATCH, 2 * signal.interval)
+    dwell = 1.0 if carrier else max(WATCH, 2 * signal.interval)
 
     def read() -> float:
+        if signal.character == "wandering":
+            return float(meter.hold(drift_sweep(station, signal.frequency), 1.0)[1].max())
         return meter.read(signal.frequency, dwell, (detector,))[detector]
 
     before = read()
@@ -124,4 +129,4 @@ def _outside_the_range(station: Station) -> Iterator[_Signal]:
         top = int(trace.levels.argmax())
         if trace.levels[top] > noise_threshold(trace.levels)[top] + _STRONG:
             pose = Pose(None, None, station.motion.polarisation())
-            yield _Signal(float(trace.levels[top]), float(trace.frequencies[top]), pose, False)
+            yield _Signal(float(trace.levels[top]), float(trace.frequencies[top]), pose, "unsteady")

@@ -20,13 +20,12 @@ from planrunner.measure.records import (
     mask_at,
 )
 from planrunner.measure.station import Station
-from planrunner.measure.timing import is_steady
+from planrunner.measure.timing import DRIFT_REACH, is_steady
 from planrunner.measure.traces import NOTHING, amplitude, decibels
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.zoom import first_probe, threshold_at
 from planrunner_hal.terms import Detector, Span
 
-_DRIFT_REACH = 12.0  # bandwidths on each side of where a suspect was seen
 _SLOW = 5.0  # seconds: a smooth change that takes longer is a drift, not a modulation
 
 
@@ -53,15 +52,15 @@ def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose
     masks = list(station.context.inputs.all(Mask))
     if sighting.character == "masked":
         others = _others(
-            station, shortlist, sighting, masks, vantage.around(sighting.span, _DRIFT_REACH)
+            station, shortlist, sighting, masks, vantage.around(sighting.span, DRIFT_REACH)
         )
         return _under_ambient(
             station, replace(probe, blanked=others), mask_at(masks, sighting.frequency)
         )
 
     noise = threshold_at(station.context, shortlist, sighting.frequency)
-    line = sighting.span.width <= 2 * _DRIFT_REACH * vantage.bandwidth
-    span = vantage.around(sighting.span, _DRIFT_REACH if line else 0.0)
+    line = sighting.span.width <= 2 * DRIFT_REACH * vantage.bandwidth
+    span = vantage.around(sighting.span, DRIFT_REACH if line else 0.0)
     others = _others(station, shortlist, sighting, masks, span)
     probe = replace(probe, span=span, sweeps=True, blanked=others)
     lenience = ceiling_over(
@@ -81,7 +80,7 @@ def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose
     moved = line and watched.narrow and seen.width > vantage.bandwidth / 4
     # A sweep hits pulses anywhere on the filter's curve, which only looks like a move.
     if present and moved and is_steady(station, watched.latest, noise, watched.series.top - 6):
-        span = vantage.around(seen, _DRIFT_REACH + seen.width / vantage.bandwidth)
+        span = vantage.around(seen, DRIFT_REACH + seen.width / vantage.bandwidth)
         others = _others(station, shortlist, sighting, masks, span)
         return _paced(replace(probe, span=span, blanked=others), watched.series, "wandering")
     wide = sighting.span.width > 4 * vantage.bandwidth

@@ -6,7 +6,8 @@ import numpy as np
 
 from planrunner.engine.steps import Context
 from planrunner.measure.ceiling import ceiling
-from planrunner.measure.intervals import LOOK, watch
+from planrunner.measure.intervals import LOOK, SWEPT_LOOK, watch
+from planrunner.measure.meter import legal_sweep
 from planrunner.measure.pacing import WATCH, quick_pace
 from planrunner.measure.records import AmbientScan, Mask, Pose, TimingCheck
 from planrunner.measure.station import Station
@@ -21,9 +22,11 @@ from planrunner.measure.traces import (
 )
 from planrunner.measure.vantage import Vantage
 from planrunner.results.levels import Floats
-from planrunner_hal.terms import Polarisation
+from planrunner_hal.protocols import Sweep
+from planrunner_hal.terms import Polarisation, Span
 
 INTERMITTENT = 2.0  # dB between max hold and min hold
+DRIFT_REACH = 12.0  # bandwidths on each side of where a signal was seen
 
 
 def check_timing(vantage: Vantage, context: Context) -> None:
@@ -89,4 +92,16 @@ def _interval(station: Station, frequency: float, level: float) -> float | None:
         station.vantage.job.plan.eut.cycle_time,
     )
     repeats = series.top >= level - 3 and series.seconds >= 2 * series.interval
-    return series.interval if repeats and not series.smooth else None
+    if not repeats or series.smooth:
+        return None
+    # A carrier that wanders in and out of the filter is always there for a sweep.
+    sweeps = station.meter.sweeps(drift_sweep(station, frequency), series.interval, 3)
+    return series.interval if any(each.levels.max() < level - 6 for each in sweeps) else None
+
+
+def drift_sweep(station: Station, frequency: float) -> Sweep:
+    """A sweep of all that a carrier is likely to wander over."""
+    vantage = station.vantage
+    span, step = vantage.around(Span(frequency, frequency), DRIFT_REACH), vantage.bandwidth / 8
+    abilities = station.meter.abilities
+    return legal_sweep(span, vantage.bandwidth, abilities, step=step, seconds=SWEPT_LOOK)
