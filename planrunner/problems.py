@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from enum import StrEnum
 
+_TELLING = 5  # fewer letters than this are part of another word by chance
+
 
 class Severity(StrEnum):
     ERROR = "error"
@@ -61,6 +63,10 @@ def raise_on_errors(problems: Iterable[Problem]) -> tuple[Problem, ...]:
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """A mend that names the nearest choice, or all of them when none is near."""
     known = {choice.casefold(): choice for choice in choices}
-    if near := get_close_matches(word.casefold(), known, n=1):
+    word = word.casefold()
+    # A name cut short or added to, as `clock` is of `highest_clock`, can be far off in spelling.
+    akin = [name for name in known if name in word or word in name]
+    akin = [name for name in akin if min(len(name), len(word)) >= _TELLING]
+    if near := akin if len(akin) == 1 else get_close_matches(word, known, n=1):
         return f"Did you mean '{known[near[0]]}'?"
     return f"Use one of: {', '.join(known.values())}." if known else "Remove it."

@@ -11,9 +11,9 @@ import yaml
 
 from planrunner.audit.collect import KINDS
 from planrunner.audit.pages import markdown_table
-from planrunner.audit.schema_keys import Form, SchemaKey, keys_of
 from planrunner.documents.methods import TESTS
 from planrunner.documents.schema import keywords_of, schema_named, type_of
+from planrunner.documents.schema_keys import Form, SchemaKey, keys_of
 from planrunner.rules.catalogue import catalogue
 from planrunner.rules.rule import Rule
 

@@ -8,8 +8,8 @@ from hashlib import sha256
 from pathlib import PurePath
 from typing import Any
 
-from planrunner.audit.schema_keys import dimension_of
 from planrunner.documents.plan import BandHeights
+from planrunner.documents.schema_keys import dimension_of
 from planrunner.documents.source import Key
 from planrunner.labfiles.files import InputFile
 from planrunner.labfiles.limit import Limit

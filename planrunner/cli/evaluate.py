@@ -33,8 +33,8 @@ def _hertz(_context: click.Context, _option: click.Parameter, text: str | None) 
 class _Keyword(click.Choice[str]):
     """Takes the spellings that a document does, such as QP and H."""
 
-    def normalize_choice(self, choice: str, ctx: click.Context | None) -> str:
-        return match_keyword(choice, self.choices) or choice
+    def normalize_choice(self, choice: object, ctx: click.Context | None) -> str:
+        return match_keyword(str(choice), self.choices) or str(choice)
 
 
 def _no_limit(_context: click.Context, _option: click.Parameter, name: str | None) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from planrunner.documents.scalars import match_keyword, parse_boolean, parse_date, parse_integer
 from planrunner.documents.schema import Rule, Schema, keywords_of, rule_of_key, type_of
+from planrunner.documents.schema_keys import homes_of
 from planrunner.documents.source import Key, Source
 from planrunner.documents.tree import Node
 from planrunner.labfiles.files import Files, InputFile
@@ -117,7 +118,8 @@ class Converter:
         section, plain = Section(Source(self.positions, path), node.file), {}
         for key, child in node.value.items():
             if (key_rule := rule_of_key(rule, key)) is None:
-                self._unknown_key(key, child, [k for k in properties if k not in node.value], path)
+                unused = [each for each in properties if each not in node.value]
+                self._unknown_key(key, child, unused, rule, path)
                 continue
             value, plain[key] = self.convert(child, key_rule, (*path, key))
             if value is not None:
@@ -126,12 +128,19 @@ class Converter:
             return self._span(section, node, rule, path), plain
         return section, plain
 
-    def _unknown_key(self, key: str, node: Node, unused: list[str], path: KeyPath) -> None:
+    def _unknown_key(
+        self, key: str, node: Node, unused: list[str], rule: Rule, path: KeyPath
+    ) -> None:
         mend = did_you_mean(key, unused)
         if meant := re.fullmatch(r"Did you mean '(.*)'\?", mend):
             self.bad.add((*path, meant[1]))  # so that it isn't reported as missing too
         elif node.value is None:
             mend = "Put a space after each colon, and quotes round text that holds a comma."
+        block = tuple(part for part in path if isinstance(part, str))
+        # While the block lacks a key that it needs, this one more likely stands for that.
+        complete = set(unused).isdisjoint(rule.get("required", ()))
+        if complete and (homes := homes_of(key, block, self.schema.kind)):
+            mend = f"It may belong at {' or '.join(homes)}. If it belongs here: {mend}"
         self.report((*path, key), Problem(f"unknown key {key!r}", mend, node.key_position))
 
     def _span(self, section: Section, node: Node, rule: Rule, path: KeyPath) -> Span | None:

@@ -26,7 +26,10 @@ _ALLOWED = (
     *(nodes.Add, nodes.Sub, nodes.Mul, nodes.Div, nodes.Neg, nodes.Pos),
     *(nodes.Compare, nodes.Operand, nodes.And, nodes.Or, nodes.Not),
 )
-_WHAT_IS_ALLOWED = "Use parameters, + - * /, ~, comparisons, if ... else, lists and filters."
+_WHAT_IS_ALLOWED = (
+    "Use a parameter's bare name, as in {{ distance }}, and + - * /, ~, comparisons, if ... else, "
+    "lists and filters."
+)
 
 
 def _join(items: list[Any], between: str = ", ") -> Any:

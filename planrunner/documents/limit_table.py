@@ -57,6 +57,8 @@ def from_library(name: str, files: Files, position: Position | None = None) -> L
     known = next((each for each in names if _bare(each) == _bare(name)), None)
     if known is None:
         mend = f"{did_you_mean(name, names)} `planrunner limits` lists them."
+        if name[:1].isdigit():
+            mend = f"A level needs a range, like [{{from: 30 MHz, to: 1 GHz, level: {name}}}]."
         raise InputError(Problem(f"the library has no limit {name!r}", mend, position))
     return read_limit(files.open(LIBRARY / f"{known}.yaml", f"limit-{known}"))
 

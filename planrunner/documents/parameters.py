@@ -51,7 +51,7 @@ class Parameters:
         self.used: set[str] = set()
         self.expressions = self.source = self.items = 0
         for name in (name for name in given if name not in self.declared):
-            mend = did_you_mean(name, self.declared)
+            mend = self._nearest(name)
             place = given[name].key_position or given[name].position
             problems.append(Problem(f"{tree.file.name} has no parameter {name!r}", mend, place))
         for name in self.declared:
@@ -83,7 +83,7 @@ class Parameters:
             return replace(node, value={k: self._evaluated(v) for k, v in node.value.items()})
         if isinstance(node.value, list):
             return replace(node, value=[self._evaluated(item) for item in node.value])
-        if node.value is None or "{{" not in node.value:
+        if node.value is None or not ("{{" in node.value or "{%" in node.value):
             return node
         from planrunner.documents.expressions import evaluate  # Jinja2 is slow to import
 
@@ -115,10 +115,14 @@ class Parameters:
                 message = f"the plan is over the limit of {most} {what}"
                 raise InputError(Problem(message, "Split it, or simplify it.", node.position))
 
+    def _nearest(self, name: str) -> str:
+        if self.declared:
+            return did_you_mean(name, self.declared)
+        return "Declare it first, like `parameters: {distance: {default: 3 m}}`."
+
     def _value_of(self, name: str) -> Any:
         if name not in self.declared:
-            mend = did_you_mean(name, self.declared) if self.declared else "Declare it first."
-            raise UnitError(f"unknown parameter {name!r}", mend)
+            raise UnitError(f"unknown parameter {name!r}", self._nearest(name))
         if name in self.pending:
             cycle = " -> ".join([*self.pending[self.pending.index(name) :], name])
             raise UnitError(f"these parameters form a cycle: {cycle}", "Give one a plain value.")

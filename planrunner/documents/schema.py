@@ -35,7 +35,7 @@ _EXPRESSION = "#/$defs/expression"
 
 @cache
 def schema_named(kind: str) -> Schema:
-    return Schema(json.loads((SCHEMAS / f"{kind}.schema.json").read_text(encoding="utf-8")))
+    return Schema(kind)
 
 
 def type_of(rule: Rule) -> str | None:
@@ -57,8 +57,9 @@ def rule_of_key(rule: Rule, key: str) -> Rule | None:
 
 
 class Schema:
-    def __init__(self, root: Rule) -> None:
-        self.root = root
+    def __init__(self, kind: str) -> None:
+        self.kind = kind
+        self.root: Rule = json.loads((SCHEMAS / f"{kind}.schema.json").read_text(encoding="utf-8"))
 
     @cached_property
     def validator(self) -> Validator:

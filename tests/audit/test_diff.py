@@ -4,7 +4,7 @@ import pytest
 
 from planrunner.audit.comparison import compare
 from planrunner.audit.directions import DIRECTIONS
-from planrunner.audit.schema_keys import keys_of
+from planrunner.documents.schema_keys import keys_of
 from tests.audit.commands import run
 from tests.rules.plans import plan_with, write_plan
 

@@ -35,6 +35,27 @@ def test_values_know_where_they_were_written(folder):
     assert not source.states("prescan", "dwell")
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "mend"),
+    [
+        ("    final:", "    bandwidth: 9 kHz\n    final:", "belong at receiver.bandwidth."),
+        ("    final:", "    detector: QP\n    final:", "final.detectors"),
+        ("azimuth_step: 15 deg", "bandwidth: 9 kHz", "belong at receiver.bandwidth."),
+        ("tests:", "matrix: {modes: [idle]}\ntests:", "belong at tests.matrix."),
+        ("tests:", "operator: Me\ntests:", "belong at report.operator."),
+        ("placement: tabletop", "clock: 100 MHz", "Did you mean 'highest_clock'?"),
+        ("cispr32-class-b", "40 dBuV/m", "to: 1 GHz, level: 40 dBuV/m}]"),
+    ],
+)
+def test_a_fair_guess_is_led_to_the_right_key(folder, old, new, mend):
+    assert mend in folder.problem(edited(PLAN, old, new))
+
+
+def test_a_key_that_stands_for_a_missing_one_is_not_sent_elsewhere(folder):
+    found = folder.problems(PLAN + "waivers: [{id: polarisations, reason: Only one matters.}]")
+    assert [each.mend for each in found if "unknown" in each.message] == ["Use one of: rule."]
+
+
 def test_all_kinds_of_error_come_at_once_and_in_order(folder):
     text = edited(
         PLAN + SECOND,

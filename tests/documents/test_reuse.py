@@ -196,6 +196,8 @@ def test_expressions(folder, expression, result):
         ("{{ {'a': 1} }}", "more than a plan may"),
         ("{{ product | attr('upper') }}", "unknown filter"),
         ("{% include 'x' %}{{ count }}", "only {{ ... }}"),
+        ("{% if quick %}a{% endif %}", "only {{ ... }}"),
+        ("{{ parameters.count }}", "bare name"),
         ("{{ count", "must be closed"),
         ("{{ count + }}", "can't evaluate"),
         ("{{ count count }}", "can't evaluate"),

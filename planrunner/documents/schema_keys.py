@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
+from planrunner.documents.scalars import match_key
 from planrunner.documents.schema import Rule, schema_named, type_of
 
 ANY_NAME = "NAME"  # stands for a key that the writer chooses
@@ -48,6 +49,16 @@ def dimension_of(path: tuple[str, ...]) -> str | None:
     key = keys_of("plan").get(path)
     dimensions = (form.rule.get("x-dimension") for form in (key.forms if key else ()))
     return next((each for each in dimensions if isinstance(each, str)), None)
+
+
+def homes_of(key: str, block: tuple[str, ...], kind: str) -> list[str]:
+    """Where a key that a block lacks does belong: further in, or else in a block beside it."""
+    homes = [path for path in keys_of(kind) if match_key(key, path[-1:])]
+    for start in (block, block[:-1]):
+        near = [home[len(start) :] for home in homes if home[: len(start)] == start]
+        if depth := min((len(home) for home in near if len(home) > 1), default=0):
+            return [".".join(home) for home in near if len(home) == depth]
+    return []
 
 
 def _members(block: Rule) -> dict[str, Rule]:
