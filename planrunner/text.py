@@ -2,11 +2,10 @@
 
 import re
 
-# Controls, which terminals obey and XML forbids; direction overrides, which can make a figure
-# read backwards; and what UTF-8 can't encode.
-_UNPRINTABLE = re.compile(
-    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
-)
+# Controls, which terminals obey and XML forbids, and what UTF-8 can't encode.
+CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+# Those, and the direction overrides, which can make a figure read backwards.
+_UNPRINTABLE = re.compile(f"{CONTROL.pattern}|[\u202a-\u202e\u2066-\u2069]")
 
 
 def printable(text: str) -> str:

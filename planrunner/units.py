@@ -267,3 +267,8 @@ def format_duration(seconds: float) -> str:
     if minutes < 60:
         return f"{minutes} min {rest:02d} s"
     return f"{minutes // 60} h {minutes % 60:02d} min"
+
+
+def format_count(count: int, noun: str) -> str:
+    """A number of things: 1 test, 2 tests."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

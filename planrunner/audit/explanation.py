@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from planrunner.audit.outcomes import counted, tally
+from planrunner.audit.outcomes import tally
 from planrunner.audit.pages import Grid, Section
 from planrunner.audit.uniform_field import common_setup_section
 from planrunner.audit.validation import bench_problems
@@ -21,7 +21,7 @@ from planrunner.rules.check import breaches, can_run, check_plan
 from planrunner.rules.rule import IfWaived
 from planrunner.rules.scopes import common_setup
 from planrunner.runs.compile import Program, compile_plan
-from planrunner.units import format_duration, format_length, format_span
+from planrunner.units import format_count, format_duration, format_length, format_span
 from planrunner_hal.registry import declared
 
 _VALUES = ("Key", "Value", "Origin")
@@ -66,12 +66,13 @@ def _line(position: Position | None) -> str:
 
 
 def _summary(plan: Plan, bench: Bench, program: Program | None) -> Section:
+    count = format_count(len(plan.tests), "test")
     tests = ", ".join(test.id for test in plan.tests)
     time = f"about {format_duration(program.estimate)}" if program else "not known"
     return Section(
         plan.name,
         [
-            f"This plan measures {plan.eut.name} in {counted(len(plan.tests), 'test')}: {tests}.",
+            f"This plan measures {plan.eut.name} in {count}: {tests}.",
             f"Fingerprint: {fingerprint(plan)}",
             f"Estimated chamber time: {time}, on the bench '{bench.name}'. It depends on how many "
             "emissions are found.",

@@ -11,6 +11,7 @@ from typing import Any
 
 from planrunner.problems import Position, Problem, Severity
 from planrunner.text import printable
+from planrunner.units import format_count
 
 
 class Status(StrEnum):
@@ -41,14 +42,10 @@ class Outcome:
         return replace(self, status=Status.INVALID, summary=f"{tally(self.problems)} (strict)")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
-
-
 def tally(problems: Sequence[Problem]) -> str:
     """How many there are of each severity: '2 errors, 1 warning'."""
     counts = Counter(problem.severity for problem in problems)
-    return ", ".join(counted(counts[each], each) for each in Severity if counts[each])
+    return ", ".join(format_count(counts[each], each) for each in Severity if counts[each])
 
 
 def problem_fields(problem: Problem) -> dict[str, Any]:

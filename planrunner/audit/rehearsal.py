@@ -9,7 +9,6 @@ from planrunner.engine.executor import Watcher
 from planrunner.engine.signals import Signals
 from planrunner.problems import InputError
 from planrunner.report import wording
-from planrunner.report.emissions import worst
 from planrunner.results.model import Result, Verdict
 from planrunner.runs.folder import Run
 from planrunner.runs.inputs import load_inputs
@@ -77,7 +76,7 @@ def _status(run: Run, expected: str | None) -> Status:
 
 
 def _summary(result: Result, expected: str | None) -> str:
-    summary = headline(result)
+    summary = wording.headline(result)
     if result.status != "complete":
         return f"{summary}; cut short: {result.interruptions[-1].cause}"
     if expected:
@@ -85,13 +84,3 @@ def _summary(result: Result, expected: str | None) -> str:
         summary += f", {met} the scene expects {expected}"
     doubts = [doubt.reason for test in result.tests for doubt in test.doubts]
     return f"{summary}. {doubts[0]}" if doubts and result.verdict is not Verdict.FAIL else summary
-
-
-def headline(result: Result) -> str:
-    """The verdict, with the least margin and where it is."""
-    verdict = wording.verdict(result.verdict, result.simulated)
-    final = worst(final for test in result.tests for final in test.finals)
-    if final is None or final.margin_db is None:
-        return verdict
-    margin, frequency = wording.margin(final.margin_db), wording.frequency(final.frequency_hz)
-    return f"{verdict}: worst margin {margin} dB at {frequency}"

@@ -6,7 +6,6 @@ from typing import NoReturn
 
 import click
 
-from planrunner.audit.rehearsal import headline
 from planrunner.cli.exits import Exit
 from planrunner.cli.output import say
 from planrunner.problems import Problem
@@ -77,7 +76,7 @@ def _lines(run: Run) -> Iterator[str]:
             f"The run was cut short ({result.status}): {result.interruptions[-1].cause}"
         )
         yield printable(f"To continue it: {command_line('resume', run.folder)}\n")
-    yield f"Verdict       {_coloured(headline(result), result.verdict)}"
+    yield f"Verdict       {_coloured(wording.headline(result), result.verdict)}"
     yield f"Chamber time  {format_duration(result.duration_s)}"
     if run.digest:
         yield f"Digest        {run.digest}"

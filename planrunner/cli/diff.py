@@ -10,7 +10,6 @@ import click
 
 from planrunner.audit.comparison import Change, compare
 from planrunner.audit.directions import Effect
-from planrunner.audit.outcomes import counted
 from planrunner.cli.exits import Exit
 from planrunner.cli.options import format_option, plan_options
 from planrunner.cli.output import say
@@ -19,6 +18,7 @@ from planrunner.documents.load import load_plan
 from planrunner.documents.plan import Plan
 from planrunner.problems import InputError, Problem
 from planrunner.text import one_line
+from planrunner.units import format_count
 
 _TO_REVIEW = (Effect.WEAKENS, Effect.UNSURE)
 
@@ -70,7 +70,8 @@ def _lines(changes: Sequence[Change], plans: Sequence[Plan]) -> Iterator[str]:
         yield f"{mark:12} {one_line(f'{change.key}: {change.description} ({change.position})')}"
     counts = Counter(change.effect for change in changes)
     listed = ", ".join(f"{effect}: {count}" for effect, count in counts.items())
-    yield f"\n{counted(len(changes), 'change')} ({listed})" if changes else "No change in meaning."
+    total = format_count(len(changes), "change")
+    yield f"\n{total} ({listed})" if changes else "No change in meaning."
     old, new = map(fingerprint, plans)
     yield f"Both have the fingerprint {old}." if old == new else f"Fingerprint {old} → {new}"
 

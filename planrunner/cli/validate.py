@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from planrunner.audit.collect import KINDS, find_documents
-from planrunner.audit.outcomes import Outcome, counted
+from planrunner.audit.outcomes import Outcome
 from planrunner.audit.validation import validate_file
 from planrunner.cli.ci import ci_options, exit_code, publish
 from planrunner.cli.options import plan_options
@@ -15,6 +15,7 @@ from planrunner.cli.output import say
 from planrunner.documents.load import load_bench
 from planrunner.problems import Problem
 from planrunner.text import printable
+from planrunner.units import format_count
 
 PATH = click.Path(path_type=Path)
 
@@ -63,4 +64,5 @@ def _show(outcomes: Sequence[Outcome]) -> None:
         say(printable(f"{outcome.file}: {outcome.summary}"))
     if len(outcomes) > 1:
         failed = sum(not outcome.passed for outcome in outcomes)
-        say(f"{counted(len(outcomes), 'file')}: {f'{failed} invalid' if failed else 'all valid'}")
+        standing = f"{failed} invalid" if failed else "all valid"
+        say(f"{format_count(len(outcomes), 'file')}: {standing}")

@@ -13,6 +13,7 @@ from planrunner.cli.output import say
 from planrunner.report import wording
 from planrunner.runs.verify import Verification, verify
 from planrunner.text import printable
+from planrunner.units import format_count
 
 
 @click.command()
@@ -44,9 +45,9 @@ def _as_json(found: Verification) -> str:
 def _as_text(folder: Path, found: Verification) -> str:
     result = found.recomputed
     if found.problems or result is None:
-        differences = wording.count(len(found.problems), "difference")
+        differences = format_count(len(found.problems), "difference")
         return "\n".join([*map(str, found.problems), f"{folder} does not verify: {differences}."])
-    finals = wording.count(sum(len(test.finals) for test in result.tests), "final level")
+    finals = format_count(sum(len(test.finals) for test in result.tests), "final level")
     ending = "" if result.status == "complete" else f" The run was cut short ({result.status})."
     return (
         f"{folder} verifies: the journal and {found.files} files match their hashes.\n"

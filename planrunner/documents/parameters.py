@@ -8,9 +8,10 @@ from planrunner.documents.inherit import parameters_of
 from planrunner.documents.operand import Operand, Text, as_text
 from planrunner.documents.plan import Parameter
 from planrunner.documents.scalars import match_keyword, parse_boolean, parse_integer
-from planrunner.documents.tree import MAX_TEXT, MAX_VALUES, UNPRINTABLE, Node
+from planrunner.documents.tree import MAX_TEXT, MAX_VALUES, Node
 from planrunner.labfiles.files import InputFile
 from planrunner.problems import InputError, Position, Problem, Severity, did_you_mean
+from planrunner.text import CONTROL
 from planrunner.units import DIMENSIONS, UnitError, parse_number, parse_quantity
 
 MAX_EXPRESSIONS = 500
@@ -164,7 +165,7 @@ class Parameters:
 
 
 def _check_printable(text: str) -> None:
-    if UNPRINTABLE.search(text):
+    if CONTROL.search(text):
         raise UnitError(f"{text[:100]!r} holds a control character", "Remove it.")
 
 

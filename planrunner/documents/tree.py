@@ -16,6 +16,7 @@ import yaml
 from planrunner.labfiles.files import InputFile
 from planrunner.labfiles.text import decode
 from planrunner.problems import InputError, Position, Problem
+from planrunner.text import CONTROL
 
 MAX_BYTES = 1 << 20
 MAX_DEPTH = 32
@@ -27,7 +28,6 @@ _NOTHING = ("", "~", "null", "Null", "NULL")
 # What word processors and web pages leave in pasted text.
 _ODD_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
-UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _QUOTE_IT = "Check the indentation and brackets, and put quotes round text that holds ': ' or ' #'."
 
 
@@ -71,7 +71,7 @@ def read_tree(file: InputFile, problems: list[Problem]) -> Node:
     decoded = decode(file)
     problems += decoded.warnings
     text = _INVISIBLE.sub("", _ODD_SPACES.sub(" ", decoded.text))
-    if found := UNPRINTABLE.search(text):
+    if found := CONTROL.search(text):
         before = text[: found.start()]
         position = Position(file.name, before.count("\n") + 1, len(before) - before.rfind("\n"))
         raise InputError(_control_character(found[0], position))
@@ -197,7 +197,7 @@ class _Composer:
         if len(text) > MAX_TEXT:
             message = f"this value is over the limit of {MAX_TEXT} characters"
             raise InputError(Problem(message, "Shorten it.", position))
-        if found := UNPRINTABLE.search(text):  # written as an escape
+        if found := CONTROL.search(text):  # written as an escape
             raise InputError(_control_character(found[0], position))
         after_comma = not quoted and text[:1].isdigit() and _ends_a_number(previous, position)
         value = None if text in _NOTHING and not quoted else text

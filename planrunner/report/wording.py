@@ -1,11 +1,12 @@
-"""How a report writes numbers, units, times and verdicts."""
+"""How a report writes numbers, times and verdicts."""
 
 import math
 from datetime import datetime
 
 from planrunner.documents.plan import Condition
+from planrunner.report.emissions import worst
 from planrunner.report.model import SIMULATED
-from planrunner.results.model import Doubt, Final, Verdict
+from planrunner.results.model import Doubt, Final, Result, Verdict
 from planrunner.units import format_frequency
 from planrunner_hal.terms import Detector, Site
 
@@ -46,10 +47,6 @@ def margin(db: float) -> str:
     return signed(db, decimals)
 
 
-def unit(name: str) -> str:
-    return name.replace("dBu", "dBµ")
-
-
 def frequency(hertz: float) -> str:
     """A measured frequency, to no more places than a measurement supports."""
     return format_frequency(round(hertz, -3 if hertz >= 30e6 else -1))
@@ -81,5 +78,11 @@ def label(keyword: str) -> str:
     return words.upper() if words in ("eut", "apd") else words[:1].upper() + words[1:]
 
 
-def count(amount: int, noun: str) -> str:
-    return f"{amount} {noun}" + ("" if amount == 1 else "s")
+def headline(result: Result) -> str:
+    """The verdict, with the least margin and where it is."""
+    outcome = verdict(result.verdict, result.simulated)
+    final = worst(final for test in result.tests for final in test.finals)
+    if final is None or final.margin_db is None:
+        return outcome
+    at = frequency(final.frequency_hz)
+    return f"{outcome}: worst margin {margin(final.margin_db)} dB at {at}"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from planrunner.report import wording
 from planrunner.report.comparison import Change, Comparison, Reading, paired_tests
 from planrunner.report.content.build import logo_of
-from planrunner.report.content.finals import SIGN_CONVENTION, margin_cell
+from planrunner.report.content.finals import SIGN_CONVENTION, level_unit, margin_cell
 from planrunner.report.content.outline import Outline, bullets, figure
 from planrunner.report.content.run import ReportedRun
 from planrunner.report.content.tables import Tabulator
@@ -13,6 +13,7 @@ from planrunner.report.emissions import worst
 from planrunner.report.figures.overlay import overlay_picture
 from planrunner.report.model import Cell, Column, Figure, Paragraph, Report, Table
 from planrunner.results.model import TestResult
+from planrunner.units import format_unit
 
 
 def build_comparison(comparison: Comparison, a: ReportedRun, b: ReportedRun) -> Report:
@@ -52,8 +53,7 @@ def runs_table(a: ReportedRun, b: ReportedRun) -> Table:
 
 
 def changes_table(changes: Sequence[Change]) -> Table | None:
-    units = {wording.unit(change.unit) for change in changes}
-    unit = units.pop() if len(units) == 1 else ""
+    unit = level_unit(changes)
     table = Tabulator(changes)
     table.varying("Test", lambda change: change.test)
     table.whole("No.", "", lambda change: change.emission)
@@ -61,7 +61,7 @@ def changes_table(changes: Sequence[Change]) -> Table | None:
     table.varying("Condition", lambda change: change.condition)
     table.varying("Place", lambda change: change.place)
     table.text("Det.", lambda change: wording.DETECTORS[change.detector])
-    table.text("Unit", lambda change: "" if unit else wording.unit(change.unit))
+    table.text("Unit", lambda change: "" if unit else format_unit(change.unit))
     table.cells(Column("Level A", unit, "number"), lambda change: _level(change, change.a))
     table.cells(Column("Level B", unit, "number"), lambda change: _level(change, change.b))
     table.number("Change", "dB", lambda change: change.change_db, wording.signed)

@@ -5,12 +5,12 @@ from functools import partial
 from typing import NamedTuple
 
 from planrunner.report import wording
-from planrunner.report.comparison import Reading
+from planrunner.report.comparison import Change, Reading
 from planrunner.report.content.tables import BLANK, Tabulator, number_cell
 from planrunner.report.emissions import Emission, worst
 from planrunner.report.model import Cell, Column, Table
 from planrunner.results.model import Final, Peak, Verdict
-from planrunner.units import format_duration, format_frequency
+from planrunner.units import format_duration, format_frequency, format_unit
 from planrunner_hal.terms import Detector, Polarisation
 
 SIGN_CONVENTION = "Margin = limit − level, so a negative margin is over the limit."
@@ -27,9 +27,9 @@ def rows_of(emissions: Iterable[Emission]) -> list[Row]:
     return sorted(rows, key=lambda row: (row.number, wording.condition(row.final), row.final.place))
 
 
-def level_unit(finals: Iterable[Final]) -> str:
+def level_unit(finals: Iterable[Final | Change]) -> str:
     """The unit that all the finals share, if there is one."""
-    units = {wording.unit(final.unit) for final in finals}
+    units = {format_unit(final.unit) for final in finals}
     return units.pop() if len(units) == 1 else ""
 
 
@@ -128,7 +128,7 @@ def _identify(rows: Sequence[Row]) -> Tabulator[Row]:
     table.varying("Condition", lambda row: wording.condition(row.final))
     table.varying("Place", lambda row: row.final.place)
     if not level_unit(row.final for row in rows):
-        table.text("Unit", lambda row: wording.unit(row.final.unit))
+        table.text("Unit", lambda row: format_unit(row.final.unit))
     return table
 
 

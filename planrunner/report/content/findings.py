@@ -16,7 +16,7 @@ from planrunner.report.figures.setups import setup_drawing
 from planrunner.report.figures.spectra import chart_picture, spectrum_picture
 from planrunner.report.model import Banner, Block, Cell, Column, Facts, Paragraph, Table
 from planrunner.results.model import Doubt, Final, TestResult
-from planrunner.units import format_length, format_span
+from planrunner.units import format_length, format_span, format_unit
 
 _CUTS_KEY = (
     "The lines are the readings of the search, whose detector may read higher than the final's. "
@@ -114,7 +114,7 @@ def _limit(limit: Limit, test: Test) -> Iterator[Block | None]:
 
 def _levels(start: float, stop: float, unit: str) -> str:
     levels = dict.fromkeys(wording.number(level).removesuffix("0") for level in (start, stop))
-    return f"{' to '.join(levels)} {wording.unit(unit)}"
+    return f"{' to '.join(levels)} {format_unit(unit)}"
 
 
 def _cuts(numbered: Sequence[Emission]) -> Iterator[Block | None]:
@@ -134,4 +134,4 @@ def _searches(emission: Emission) -> list[Final]:
 
 
 def _spectrum_unit(found: TestResult) -> str:
-    return wording.unit(found.spectra[0].unit) if found.spectra else ""
+    return format_unit(found.spectra[0].unit) if found.spectra else ""

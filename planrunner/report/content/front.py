@@ -12,7 +12,7 @@ from planrunner.report.emissions import emissions, worst
 from planrunner.report.figures.spectra import belongs, spectrum_picture
 from planrunner.report.model import Banner, Block, Column, Figure, Paragraph, Signatures, Table
 from planrunner.results.model import Final, TestResult, Verdict
-from planrunner.units import format_span
+from planrunner.units import format_count, format_span
 
 STANDARD = "CISPR 16-2-3:2006, radiated disturbance measurements"
 _SIMULATION = "Measured on simulated instruments: this says nothing about a real product."
@@ -74,7 +74,7 @@ def _headlines(run: ReportedRun) -> Iterator[str]:
     final = worst(run.finals)
     yield worst_margin(final) if final else "No final measurement was judged against a limit."
     if failures := sum(_failures(found) for found in tests):
-        yield f"{wording.count(failures, 'emission')} {'fails' if failures == 1 else 'fail'}."
+        yield f"{format_count(failures, 'emission')} {'fails' if failures == 1 else 'fail'}."
     if doubts := [doubt for found in tests for doubt in found.doubts]:
         place = wording.where(doubts[0])
         others = f" See Open points for {len(doubts) - 1} more." if len(doubts) > 1 else ""
@@ -100,7 +100,7 @@ def _reservations(run: ReportedRun) -> str:
         "interruption": len(run.result.interruptions),
         "warning": len(run.result.warnings),
     }
-    return ", ".join(wording.count(amount, noun) for noun, amount in amounts.items() if amount)
+    return ", ".join(format_count(amount, noun) for noun, amount in amounts.items() if amount)
 
 
 def _failures(found: TestResult) -> int:

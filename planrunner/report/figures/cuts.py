@@ -21,6 +21,7 @@ from planrunner.report.figures.svg import (
 )
 from planrunner.report.model import Picture
 from planrunner.results.model import Cut, Final
+from planrunner.units import format_unit
 
 _WIDTH, _HEIGHT = PAGE_WIDTH / 2 - 4, 186.0
 _CENTRE, _RADIUS = (88.0, 96.0), 58.0
@@ -51,7 +52,7 @@ def _level_axis(final: Final) -> Axis:
     levels = [final.level, final.limit, *(level for cut in final.cuts for level in cut.levels)]
     top = 10 * math.ceil((max(filter(is_level, levels)) + 1) / 10)
     ticks = tuple((level, plain(level)) for level in range(top - 40, top + 1, 10))
-    return Axis(top - 40, top, ticks, wording.unit(final.unit))
+    return Axis(top - 40, top, ticks, format_unit(final.unit))
 
 
 def _polar(degrees: float, radius: float) -> Point:

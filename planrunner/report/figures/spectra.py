@@ -11,6 +11,7 @@ from planrunner.report.figures.plot import Marker, Pen, Plot, Shape, is_level
 from planrunner.report.figures.svg import AMBER, BLUE, INK, RED, Point
 from planrunner.report.model import SIMULATED, Picture
 from planrunner.results.model import Chart, Final, Series, Spectrum, TestResult, Verdict
+from planrunner.units import format_unit
 from planrunner_hal.terms import Detector
 
 TRACE_COLOURS = (BLUE, "#1b8a84", "#7b4fa3", "#56a0d3", "#6b7d2a", "#b0568c")
@@ -120,7 +121,7 @@ def _mark(plot: Plot, final: Final) -> None:
 def _level_axis(levels: Sequence[float], unit: str, height: float) -> Axis:
     low, high = min(levels, default=0.0), max(levels, default=40.0)
     ends = max(low, high - 100), high + 6  # with room for the numbers of the finals
-    return linear_axis(ends, f"Level ({wording.unit(unit)})", most_steps=int(height / 20))
+    return linear_axis(ends, f"Level ({format_unit(unit)})", most_steps=int(height / 20))
 
 
 def _positions(series: Iterable[Series]) -> list[float]:
