@@ -9,9 +9,9 @@ import click
 from planrunner.cli.exits import Exit
 from planrunner.cli.options import format_option
 from planrunner.documents.load import load_bench
-from planrunner.problems import InputError, Problem
 from planrunner.runs.locks import bench_lock
 from planrunner.text import printable
+from planrunner.writing import unwritable
 from planrunner_hal.checkup import Finding, examine
 
 _STATUS = {"ok": "ok", "fault": "FAULT", "manual": "by hand", "mock": "mock"}
@@ -51,8 +51,7 @@ def _require_writable(log: Path) -> None:
     try:
         log.open("ab").close()
     except OSError as error:
-        problem = Problem(f"can't write {log}: {error.strerror}", "Name another file.")
-        raise InputError(problem) from None
+        raise unwritable(log, error) from None
 
 
 def _lines(finding: Finding) -> list[str]:

@@ -9,7 +9,7 @@ import click
 from planrunner.audit.outcomes import WRITERS, Outcome, Status, as_junit
 from planrunner.cli.exits import Exit
 from planrunner.cli.output import say
-from planrunner.problems import InputError, Problem
+from planrunner.writing import unwritable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -56,8 +56,7 @@ def publish(
             junit.parent.mkdir(parents=True, exist_ok=True)
             junit.write_text(as_junit(outcomes, command) + "\n", encoding="utf-8")
         except OSError as error:
-            problem = Problem(f"can't write {junit}: {error.strerror}", "Name another file.")
-            raise InputError(problem) from None
+            raise unwritable(junit, error) from None
 
 
 def exit_code(outcomes: Sequence[Outcome]) -> Exit:

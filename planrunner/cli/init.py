@@ -13,6 +13,7 @@ from planrunner.labfiles.files import Files
 from planrunner.problems import InputError, Problem, did_you_mean
 from planrunner.resources import PLANS, SCHEMAS
 from planrunner.runs.twin import scene_for
+from planrunner.writing import unwritable
 
 DRY_RUN = "planrunner dry-run plan.yaml --bench bench.yaml --scene scene.yaml"
 _DOCUMENTS = ("plan", "bench", "scene")
@@ -100,8 +101,8 @@ def _write(folder: Path, contents: dict[str, bytes]) -> list[Path]:
             with (folder / name).open("xb") as stream:
                 stream.write(data)
     except OSError as error:
-        message = f"can't write {error.filename or folder}: {error.strerror}"
-        raise InputError(Problem(message, "Name a folder that you can write to.")) from None
+        mend = "Name a folder that you can write to."
+        raise unwritable(error.filename or folder, error, mend) from None
     return [folder / name for name in new]
 
 

@@ -17,6 +17,7 @@ from planrunner.labfiles.table import Point, Table, read_table
 from planrunner.problems import InputError, Position, Problem, Severity
 from planrunner.text import printable
 from planrunner.units import format_frequency
+from planrunner.writing import unwritable
 
 _UNITS = (*labels.CORRECTION_UNITS, *labels.LEVEL_UNITS)
 
@@ -135,5 +136,4 @@ def _plot(table: Table, target: Path) -> None:
     try:
         target.write_bytes(chart_picture(chart, simulated=False).data)
     except OSError as error:
-        problem = Problem(f"can't write {target}: {error.strerror}", "Choose another place.")
-        raise InputError(problem) from None
+        raise unwritable(target, error, "Choose another place.") from None

@@ -16,6 +16,7 @@ from planrunner.report.content.run import ReportedRun
 from planrunner.report.model import Report
 from planrunner.results.model import Result
 from planrunner.text import printable
+from planrunner.writing import unwritable, write_whole
 
 FORMATS = ("html", "pdf", "docx", "csv")
 _EXTRAS = {"pdf": ("typst",), "docx": ("docx", "typst")}  # the modules that each one installs
@@ -46,7 +47,13 @@ def save(report: Report, target: Path, format: str, template: Path | None = None
     if format == "docx" and renderer.was_edited(target):
         problem = f"{target} has been edited since planrunner wrote it"
         raise InputError(Problem(problem, "Move it away, or name another file with --out."))
-    _replace(target, renderer.render(_made_printable(report), template))
+    data = renderer.render(_made_printable(report), template)
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        write_whole(target, data)
+    except OSError as error:
+        mend = "Close it if another program has it open, or write somewhere else."
+        raise unwritable(target, error, mend) from None
 
 
 def _made_printable(part: Any) -> Any:
@@ -57,18 +64,3 @@ def _made_printable(part: Any) -> Any:
     if isinstance(part, Struct):
         return type(part)(**{name: _made_printable(each) for name, each in asdict(part).items()})
     return part
-
-
-def _replace(target: Path, data: bytes) -> None:
-    """An earlier report stays whole if this one can't be written."""
-    draft = target.with_name(f"{target.name}.part")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            draft.write_bytes(data)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        mend = "Close it if another program has it open, or write somewhere else."
-        raise InputError(Problem(f"can't write {target}: {error.strerror}", mend)) from None

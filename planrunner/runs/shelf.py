@@ -1,8 +1,9 @@
 """The files of a run folder, each written whole or not at all."""
 
 import errno
-import os
 from pathlib import Path, PureWindowsPath
+
+from planrunner.writing import write_whole
 
 JOURNAL = "journal.jsonl"
 RESULT = "result.json"
@@ -29,13 +30,4 @@ class FolderShelf:
     def __setitem__(self, path: str, data: bytes) -> None:
         target = self.place(path)
         target.parent.mkdir(exist_ok=True)
-        draft = target.with_name(f"{target.name}.part")
-        try:
-            with draft.open("wb") as file:
-                file.write(data)
-                if self._durable:
-                    file.flush()
-                    os.fsync(file.fileno())
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        write_whole(target, data, durable=self._durable)

@@ -4,7 +4,7 @@ It has the paths of the default mock bench, so a run on it can be compared with 
 """
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from planrunner.documents.load import load_bench
 from planrunner.problems import InputError, Position, Problem
 from planrunner.runs.twin import DEFAULT_BENCH, mock_twin
 from planrunner.units import format_frequency
+from planrunner.writing import write_whole
 from planrunner_hal.mock.rig import MockRig
 from planrunner_hal.mock.scene import Scene
 from planrunner_hal.registry import declared
@@ -106,18 +107,14 @@ def _options(lineup: Lineup) -> dict[str, dict[str, object]]:
 
 def _write(target: Path, text: str) -> None:
     """Whoever waits for the file never sees half of it, and a lab's own bench is never lost."""
-    draft = target.parent / f".{target.name}.partial"
     place = Position(str(target))
     try:
         if target.exists() and not _is_ours(target):
             message = "this exists, and the simulator didn't write it"
             raise InputError(Problem(message, "Give --write-bench another name.", place))
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(target)
+        write_whole(target, text.encode())
     except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
         message = f"the bench can't be written: {error.strerror}"
         raise InputError(Problem(message, "Give --write-bench another place.", place)) from error
 
