@@ -7,7 +7,8 @@ from pathlib import Path
 import click
 
 from planrunner.cli.exits import Exit
-from planrunner.cli.options import format_option
+from planrunner.cli.options import PATH, format_option
+from planrunner.cli.output import show_problems
 from planrunner.documents.load import load_bench
 from planrunner.runs.locks import bench_lock
 from planrunner.text import printable
@@ -18,8 +19,8 @@ _STATUS = {"ok": "ok", "fault": "FAULT", "manual": "by hand", "mock": "mock"}
 
 
 @click.command()
-@click.argument("bench_file", metavar="BENCH", type=click.Path(path_type=Path))
-@click.option("--log", type=click.Path(path_type=Path), help="Append all traffic to this file.")
+@click.argument("bench_file", metavar="BENCH", type=PATH)
+@click.option("--log", type=PATH, help="Append all traffic to this file.")
 @format_option("text", "json")
 @click.pass_context
 def command(ctx: click.Context, bench_file: Path, log: Path | None, output_format: str) -> None:
@@ -29,8 +30,7 @@ def command(ctx: click.Context, bench_file: Path, log: Path | None, output_forma
     receiver is reset and a generator's output is turned off.
     """
     bench = load_bench(bench_file)
-    for warning in bench.warnings:
-        click.echo(printable(str(warning)), err=True)
+    show_problems(bench.warnings)
     if log:
         _require_writable(log)
     with bench_lock(bench):
@@ -55,7 +55,7 @@ def _require_writable(log: Path) -> None:
 
 
 def _lines(finding: Finding) -> list[str]:
-    driver = finding.driver + " (experimental)" * finding.experimental
+    driver = f"{finding.driver} (experimental)" if finding.experimental else finding.driver
     where = f"{driver} at {finding.resource}" if finding.resource else ""
     head = f"{finding.role:<10} {_STATUS[finding.status]:<8}{where}".rstrip()
     return [head, *(f"{'':<19}{text}" for text in (finding.identity, finding.detail) if text)]
@@ -65,4 +65,4 @@ def _summary(findings: list[Finding]) -> str:
     if faulty := [finding.role for finding in findings if finding.status == "fault"]:
         return f"Not ready: {', '.join(faulty)}."
     simulated = any(finding.simulated or finding.status == "mock" for finding in findings)
-    return "The bench is ready." + " Its results will be SIMULATED." * simulated
+    return "The bench is ready." + (" Its results will be SIMULATED." if simulated else "")

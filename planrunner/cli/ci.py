@@ -1,17 +1,15 @@
 """What `validate` and `dry-run` share: options, outputs and the exit code for many files."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, TypeVar
 
 import click
 
 from planrunner.audit.outcomes import WRITERS, Outcome, Status, as_junit
 from planrunner.cli.exits import Exit
+from planrunner.cli.options import FILE, F, with_options
 from planrunner.cli.output import say
 from planrunner.writing import unwritable
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = (
     click.option("--strict", is_flag=True, help="Fail on warnings too."),
@@ -25,7 +23,7 @@ _OPTIONS = (
     ),
     click.option(
         "--junit",
-        type=click.Path(dir_okay=False, path_type=Path),
+        type=FILE,
         help="Also write JUnit XML to this file.",
     ),
 )
@@ -40,9 +38,7 @@ _EXITS = {
 
 
 def ci_options(command: F) -> F:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+    return with_options(command, *_OPTIONS)
 
 
 def publish(

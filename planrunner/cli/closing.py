@@ -1,14 +1,13 @@
 """What the console shows when a run is over: the final levels, the doubts and the verdict."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NoReturn
 
 import click
 
 from planrunner.cli.exits import Exit
-from planrunner.cli.output import say
-from planrunner.problems import Problem
+from planrunner.cli.output import say, show_problems
 from planrunner.report import wording
 from planrunner.report.content.finals import finals_table, rows_of
 from planrunner.report.emissions import emissions
@@ -47,11 +46,6 @@ def exit_code(run: Run) -> Exit:
     if status != "complete" or not run.digest:
         return Exit.FAULT
     return _EXITS[run.result.verdict]
-
-
-def show_problems(problems: Iterable[Problem]) -> None:
-    for problem in problems:
-        say(printable(str(problem)), err=True)
 
 
 def show(run: Run) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 import msgspec
 
-from planrunner.cli.options import format_option
+from planrunner.cli.options import FILE, PATH, format_option
 from planrunner.report.comparison import Comparison, compare
 from planrunner.report.content.compared import build_comparison, changes_table, runs_table
 from planrunner.report.content.run import ReportedRun
@@ -15,13 +15,13 @@ from planrunner.runs.folder import open_run
 from planrunner.text import one_line
 
 
-@click.command("compare")
-@click.argument("folder_a", metavar="A", type=click.Path(path_type=Path))
-@click.argument("folder_b", metavar="B", type=click.Path(path_type=Path))
+@click.command()
+@click.argument("folder_a", metavar="A", type=PATH)
+@click.argument("folder_b", metavar="B", type=PATH)
 @format_option("text", "json")
 @click.option(
     "--out",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=FILE,
     help="Also write an HTML page with the spectra overlaid.",
 )
 def command(folder_a: Path, folder_b: Path, output_format: str, out: Path | None) -> None:

@@ -1,4 +1,4 @@
-"""`planrunner diff`"""
+"""`planrunner diff`: what a change of plan means for the test."""
 
 import json
 import sys
@@ -11,7 +11,7 @@ import click
 from planrunner.audit.comparison import Change, compare
 from planrunner.audit.directions import Effect
 from planrunner.cli.exits import Exit
-from planrunner.cli.options import format_option, plan_options
+from planrunner.cli.options import PATH, format_option, plan_options
 from planrunner.cli.output import say
 from planrunner.documents.fingerprint import fingerprint
 from planrunner.documents.load import load_plan
@@ -24,8 +24,8 @@ _TO_REVIEW = (Effect.WEAKENS, Effect.UNSURE)
 
 
 @click.command()
-@click.argument("first", metavar="A", type=click.Path(path_type=Path))
-@click.argument("second", metavar="B", type=click.Path(path_type=Path))
+@click.argument("first", metavar="A", type=PATH)
+@click.argument("second", metavar="B", type=PATH)
 @plan_options
 @click.option("--strict", is_flag=True, help="Exit with 1 if a change weakens the test, or may.")
 @format_option("text", "json")

@@ -1,4 +1,4 @@
-"""`planrunner dry-run`"""
+"""`planrunner dry-run`: run plans on mock instruments."""
 
 import json
 import sys
@@ -14,12 +14,12 @@ from planrunner.audit.collect import find_documents
 from planrunner.audit.outcomes import Outcome, as_json
 from planrunner.audit.rehearsal import rehearse
 from planrunner.cli.ci import ci_options, exit_code, publish
-from planrunner.cli.closing import show, show_problems
+from planrunner.cli.closing import show
 from planrunner.cli.exits import Exit
-from planrunner.cli.options import plan_options
-from planrunner.cli.output import reader_may_leave, say
+from planrunner.cli.options import PATH, plan_options
+from planrunner.cli.output import reader_may_leave, say, show_problems
 from planrunner.cli.progress import Display
-from planrunner.cli.run_options import PATH, scene_option, seed_option
+from planrunner.cli.run_options import scene_option, seed_option
 from planrunner.engine.signals import Signals
 from planrunner.runs.folder import Run
 from planrunner.runs.writer import result_json

@@ -7,8 +7,7 @@ import click
 
 from planrunner.cli.closing import finish
 from planrunner.cli.file_options import file_options
-from planrunner.cli.options import format_option, plan_options
-from planrunner.cli.run_options import PATH
+from planrunner.cli.options import PATH, format_option, plan_options
 from planrunner.documents.scalars import match_keyword
 from planrunner.labfiles.hints import Hints
 from planrunner.runs.derived import store_imported

@@ -1,4 +1,4 @@
-"""`planrunner explain`"""
+"""`planrunner explain`: a plan in full, for an auditor."""
 
 import json
 import sys
@@ -9,11 +9,9 @@ import click
 from planrunner.audit.explanation import explain
 from planrunner.audit.pages import as_data, as_markdown, as_text
 from planrunner.cli.exits import Exit
-from planrunner.cli.options import format_option, plan_options
+from planrunner.cli.options import PATH, format_option, plan_options
 from planrunner.cli.output import say
 from planrunner.runs.inputs import load_inputs
-
-PATH = click.Path(path_type=Path)
 
 
 @click.command()

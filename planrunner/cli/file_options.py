@@ -1,11 +1,8 @@
 """The flags that settle what a lab file leaves open. They arrive as the fields of Hints."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
-
 import click
 
-F = TypeVar("F", bound=Callable[..., Any])
+from planrunner.cli.options import F, with_options
 
 _OPTIONS = (
     click.option("--frequency-unit", metavar="UNIT", help="Hz, kHz, MHz or GHz."),
@@ -20,6 +17,4 @@ _OPTIONS = (
 
 
 def file_options(command: F) -> F:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+    return with_options(command, *_OPTIONS)

@@ -1,12 +1,11 @@
-"""`planrunner graph`"""
+"""`planrunner graph`: a plan's steps, in running order."""
 
 from typing import Any
 
 import click
 
-from planrunner.cli.options import format_option, plan_options
+from planrunner.cli.options import PATH, format_option, plan_options
 from planrunner.cli.output import say
-from planrunner.cli.run_options import PATH
 from planrunner.runs.drawing import FORMATS
 from planrunner.runs.inputs import load_inputs
 from planrunner.runs.readiness import prepare

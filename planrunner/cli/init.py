@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from planrunner.cli.options import format_option
+from planrunner.cli.options import PATH, format_option
 from planrunner.documents.load import load_bench, load_plan
 from planrunner.documents.scene import scene_yaml
 from planrunner.labfiles.files import Files
@@ -25,7 +25,7 @@ _SCENE_HEADING = """\
 
 
 @click.command()
-@click.argument("folder", metavar="[DIR]", type=click.Path(path_type=Path), default=".")
+@click.argument("folder", metavar="[DIR]", type=PATH, default=".")
 @click.option(
     "--template", default="class-b-3m", show_default=True, metavar="NAME", help="Start from this."
 )

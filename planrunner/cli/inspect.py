@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 from planrunner.cli.file_options import file_options
-from planrunner.cli.options import format_option
+from planrunner.cli.options import PATH, format_option
+from planrunner.cli.output import show_problems
 from planrunner.labfiles import declared, labels
 from planrunner.labfiles.choice import candidates, choose
 from planrunner.labfiles.columns import Column, read_columns
@@ -26,7 +27,7 @@ _UNITS = (*labels.CORRECTION_UNITS, *labels.LEVEL_UNITS)
 @click.argument("file")
 @file_options
 @click.option("--accept-implausible", metavar="REASON", help="Read disordered or repeated rows.")
-@click.option("--plot", type=click.Path(path_type=Path), metavar="FILE.svg", help="Also plot it.")
+@click.option("--plot", type=PATH, metavar="FILE.svg", help="Also plot it.")
 @format_option("text", "json")
 def command(file: str, plot: Path | None, output_format: str, **given: Any) -> None:
     """Show how a correction table or a trace is read.
@@ -36,8 +37,7 @@ def command(file: str, plot: Path | None, output_format: str, **given: Any) -> N
     hints = Hints(**given)
     columns = read_columns(Files().open(file, "file"))
     table = read_table(_column(columns, hints), hints)
-    for warning in table.warnings:
-        _warn(warning)
+    show_problems(table.warnings)
     if plot:
         _plot(table, plot)
     if output_format == "json":
@@ -45,10 +45,6 @@ def command(file: str, plot: Path | None, output_format: str, **given: Any) -> N
     else:
         for label, text in _facts(table, columns):
             click.echo(printable(f"{label:<15}{text}"))
-
-
-def _warn(warning: Problem) -> None:
-    click.echo(printable(str(warning)), err=True)
 
 
 def _column(columns: list[Column], hints: Hints) -> Column:
@@ -62,7 +58,7 @@ def _column(columns: list[Column], hints: Hints) -> Column:
     shown = max(found, key=lambda column: len(column.rows))
     message = f"this file has {len(found)} traces; this is {shown}"
     mend = f"For another, give {hints.spell('column', 'NAME')}."
-    _warn(Problem(message, mend, Position(shown.file), Severity.WARNING))
+    show_problems([Problem(message, mend, Position(shown.file), Severity.WARNING)])
     return shown
 
 

@@ -7,6 +7,7 @@ from typing import Any, get_args
 import click
 
 from planrunner.cli.options import format_option
+from planrunner.cli.output import show_problems
 from planrunner.documents.limit_table import (
     LimitTable,
     Stretch,
@@ -36,8 +37,7 @@ def command(words: tuple[str, ...], output_format: str) -> None:
         return
     name = names[0]
     table = load_limit(name) if names_a_file(name) else from_library(name, Files())
-    for warning in table.warnings:
-        click.echo(warning, err=True)
+    show_problems(table.warnings)
     click.echo(json.dumps(_as_data(table), indent=2) if output_format == "json" else _shown(table))
 
 

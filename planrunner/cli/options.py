@@ -8,6 +8,16 @@ import click
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+PATH = click.Path(path_type=Path)
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+def with_options(command: F, *options: Callable[[F], F]) -> F:
+    """Add options, which the help lists in this order."""
+    for option in reversed(options):
+        command = option(command)
+    return command
+
 
 def _assignments(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
     values: dict[str, str] = {}
@@ -25,7 +35,7 @@ def plan_options(command: F) -> F:
     """--set and --product, as the arguments `parameters` and `product` of load_plan."""
     product = click.option(
         "--product",
-        type=click.Path(path_type=Path),
+        type=PATH,
         metavar="FILE",
         help="Take the values of the plan's parameters from this file.",
     )
@@ -37,7 +47,7 @@ def plan_options(command: F) -> F:
         callback=_assignments,
         help="Give one of the plan's parameters a value. May be repeated.",
     )
-    return parameters(product(command))
+    return with_options(command, parameters, product)
 
 
 def format_option(*formats: str) -> Callable[[F], F]:

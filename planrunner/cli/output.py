@@ -1,12 +1,15 @@
-"""Printing during and after a run, when the terminal or pipe may have gone."""
+"""Printing to a terminal or pipe, which may have gone."""
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import click
+
+from planrunner.problems import Problem
+from planrunner.text import printable
 
 
 @contextmanager
@@ -26,3 +29,8 @@ def say(text: str, *, err: bool = False, end: str = "\n") -> bool:
         click.echo(text + end, err=err, nl=False)
         return True
     return False
+
+
+def show_problems(problems: Iterable[Problem]) -> None:
+    for problem in problems:
+        say(printable(str(problem)), err=True)

@@ -5,13 +5,14 @@ from pathlib import Path
 
 import click
 
+from planrunner.cli.options import FILE, PATH
 from planrunner.report.write import FORMATS, write_report
 from planrunner.runs.folder import open_run
 from planrunner.text import one_line
 
 
-@click.command("report")
-@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.command()
+@click.argument("folder", metavar="DIR", type=PATH)
 @click.option(
     "--format",
     "file_format",
@@ -20,13 +21,13 @@ from planrunner.text import one_line
 )
 @click.option(
     "--out",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=FILE,
     help="The file to write. By default DIR/report.FORMAT.",
 )
 @click.option("--number", help="The report's number, in place of the plan's.")
 @click.option(
     "--template",
-    type=click.Path(path_type=Path),
+    type=PATH,
     help="Your own layout: Jinja2 for html, Typst for pdf, a Word document for docx.",
 )
 def command(

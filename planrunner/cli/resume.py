@@ -1,13 +1,13 @@
-"""`planrunner resume`"""
+"""`planrunner resume`: continue a run that was cut short."""
 
 from pathlib import Path
 
 import click
 
 from planrunner.cli.closing import finish
-from planrunner.cli.options import format_option
+from planrunner.cli.options import PATH, format_option
 from planrunner.cli.progress import Display
-from planrunner.cli.run_options import PATH, allow_expired_option, reaching_instruments
+from planrunner.cli.run_options import allow_expired_option, reaching_instruments
 from planrunner.engine.signals import Signals
 from planrunner.runs.sitting import resume
 

@@ -1,15 +1,15 @@
-"""`planrunner run`"""
+"""`planrunner run`: run a plan on a bench's instruments."""
 
 from pathlib import Path
 from typing import Any
 
 import click
 
-from planrunner.cli.closing import finish, show_problems
-from planrunner.cli.options import format_option, plan_options
+from planrunner.cli.closing import finish
+from planrunner.cli.options import PATH, format_option, plan_options
+from planrunner.cli.output import show_problems
 from planrunner.cli.progress import Display
 from planrunner.cli.run_options import (
-    PATH,
     allow_expired_option,
     reaching_instruments,
     scene_option,

@@ -3,16 +3,14 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 import click
 
 from planrunner.cli.exits import Exit
+from planrunner.cli.options import PATH
 from planrunner.cli.output import say
 from planrunner.text import printable
 from planrunner_hal.errors import AbortedError, InstrumentError
-
-PATH = click.Path(path_type=Path)
 
 scene_option = click.option(
     "--scene", type=PATH, help="What the mock EUT emits. By default, a scene made from the plan."

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import click
 
+from planrunner.cli.options import FILE, PATH
 from planrunner.documents.load import load_plan
 from planrunner.documents.scene import load_scene
 from planrunner.resources import PLANS
@@ -77,14 +78,14 @@ def _until_stopped() -> Iterator[None]:
 @click.option(
     "--write-bench",
     "bench_file",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=FILE,
     required=True,
     help="Where to write the bench, once the instruments are listening.",
 )
 @click.option(
     "--scene",
     "scene_file",
-    type=click.Path(path_type=Path),
+    type=PATH,
     metavar="FILE",
     help="What the EUT emits.  [default: a few emissions 3 dB under class B at 3 m]",
 )

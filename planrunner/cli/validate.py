@@ -1,4 +1,4 @@
-"""`planrunner validate`"""
+"""`planrunner validate`: check documents against their schemas and the standard."""
 
 import sys
 from collections.abc import Sequence
@@ -10,14 +10,12 @@ from planrunner.audit.collect import KINDS, find_documents
 from planrunner.audit.outcomes import Outcome
 from planrunner.audit.validation import validate_file
 from planrunner.cli.ci import ci_options, exit_code, publish
-from planrunner.cli.options import plan_options
-from planrunner.cli.output import say
+from planrunner.cli.options import PATH, plan_options
+from planrunner.cli.output import say, show_problems
 from planrunner.documents.load import load_bench
 from planrunner.problems import Problem
 from planrunner.text import printable
 from planrunner.units import format_count
-
-PATH = click.Path(path_type=Path)
 
 
 @click.command()
@@ -57,9 +55,7 @@ def command(
 def _show(outcomes: Sequence[Outcome]) -> None:
     shown: set[Problem] = set()  # plans that share a base share its problems
     for outcome in outcomes:
-        for problem in outcome.problems:
-            if problem not in shown:
-                say(printable(str(problem)), err=True)
+        show_problems(problem for problem in outcome.problems if problem not in shown)
         shown.update(outcome.problems)
         say(printable(f"{outcome.file}: {outcome.summary}"))
     if len(outcomes) > 1:

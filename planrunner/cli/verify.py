@@ -1,4 +1,4 @@
-"""`planrunner verify`"""
+"""`planrunner verify`: check that a run folder is unaltered and adds up."""
 
 import json
 import sys
@@ -8,7 +8,7 @@ import click
 
 from planrunner.audit.outcomes import problem_fields
 from planrunner.cli.exits import Exit
-from planrunner.cli.options import format_option
+from planrunner.cli.options import PATH, format_option
 from planrunner.cli.output import say
 from planrunner.report import wording
 from planrunner.runs.verify import Verification, verify
@@ -17,7 +17,7 @@ from planrunner.units import format_count
 
 
 @click.command()
-@click.argument("folder", type=click.Path(path_type=Path))
+@click.argument("folder", type=PATH)
 @click.option("--digest", help="The digest that the folder must have, as its report prints it.")
 @format_option("text", "json")
 def command(folder: Path, digest: str | None, output_format: str) -> None:
