@@ -34,16 +34,14 @@ def limit_changes(before: Test, after: Test) -> Iterator[tuple[Effect, str]]:
     shared = before.range.overlap(after.range)
     if shared is None:
         return
-    kinds = dict.fromkeys((line.detector, line.unit) for line in _lines(before) + _lines(after))
+    kinds = dict.fromkeys(
+        (line.detector, line.unit) for line in before.limit_lines + after.limit_lines
+    )
     for detector, unit in kinds:
         samples = _samples(before, after, shared, detector, unit)
         for trend, alike in groupby(samples, key=lambda sample: sample.trend):
             if trend:
                 yield _described(list(alike), f"the {detector} limit in {unit}", before, after)
-
-
-def _lines(test: Test) -> list[LimitLine]:
-    return [line for limit in test.limits for line in limit.lines]
 
 
 def _distances(before: Test, after: Test) -> tuple[float, float] | None:
@@ -56,7 +54,7 @@ def _samples(
     before: Test, after: Test, shared: Span, detector: Detector, unit: str
 ) -> Iterator[_Sample]:
     old, new = (
-        [line for line in _lines(test) if (line.detector, line.unit) == (detector, unit)]
+        [line for line in test.limit_lines if (line.detector, line.unit) == (detector, unit)]
         for test in (before, after)
     )
     moved = _distances(before, after) if unit.endswith("/m") else None

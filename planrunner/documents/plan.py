@@ -9,7 +9,7 @@ from typing import ClassVar, Literal
 
 from planrunner.documents.source import Sourced
 from planrunner.labfiles.files import InputFile
-from planrunner.labfiles.limit import Limit
+from planrunner.labfiles.limit import Limit, LimitLine
 from planrunner.problems import Position, Problem
 from planrunner.units import UnitError, parse_quantity
 from planrunner_hal.terms import Detector, Polarisation, Site, Span
@@ -90,6 +90,10 @@ class Eut(Sourced):
     @property
     def top(self) -> float:
         return self.base + (self.size.height if self.size else 0.0)
+
+    @property
+    def centre(self) -> float:
+        return (self.base + self.top) / 2
 
     @property
     def largest(self) -> float | None:
@@ -234,6 +238,10 @@ class Test(Sourced):
     maximisation: Maximisation = Maximisation()
     final: FinalSettings = FinalSettings()
     ambient: AmbientSettings = AmbientSettings()
+
+    @property
+    def limit_lines(self) -> list[LimitLine]:
+        return [line for limit in self.limits for line in limit.lines]
 
     @property
     def limit_place(self) -> tuple[Site | None, float | None]:

@@ -77,7 +77,7 @@ def _mast_plan(job: FieldStrength, span: Span, path: SignalPath) -> MastPlan:
         scan = test.maximisation.heights or (scan if travel.covers(scan) else USUAL_SCAN)
         return over_ground_plane(job, span, test.distance, scan, test.polarisations)
     width = _coverage(test, span, path) if above_1ghz else np.inf
-    centre = test.antenna_height or travel.clamp(round((eut.base + eut.top) / 2, 2))
+    centre = test.antenna_height or travel.clamp(round(eut.centre, 2))
     scan = Span(centre, centre)
     if eut.top - eut.base > width and not test.antenna_height:
         scan = test.maximisation.heights or Span(1.0, USUAL_SCAN.clamp(eut.top))  # 7.3.6.1

@@ -1,6 +1,7 @@
 """The demands and settings of any method that runs the procedure of clause 8."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from planrunner.documents.plan import Test
 from planrunner.measure.job import Job
@@ -37,8 +38,7 @@ def settings_of(vantages: Sequence[Vantage]) -> list[Setting]:
     found = []
     for vantage in bands:
         suffix = f", {format_span(vantage.span)}" if len(bands) > 1 else ""
-        for name, value, keys, clause, resolved in _settings(vantage):
-            found.append(Setting(name + suffix, value, keys, clause, resolved))
+        found += [replace(each, name=each.name + suffix) for each in _settings(vantage)]
     return found
 
 
@@ -46,8 +46,7 @@ def _detectors(vantage: Vantage) -> tuple[Detector, ...]:
     test = vantage.job.test
     of_limits = (
         line.detector
-        for limit in test.limits
-        for line in limit.lines
+        for line in test.limit_lines
         if any(segment.span.overlap(vantage.span) for segment in line.segments)
     )
     return test.final.detectors or tuple(dict.fromkeys(of_limits))
@@ -76,48 +75,43 @@ def _demand(vantage: Vantage, transducer: str) -> Demand:
     )
 
 
-def _settings(vantage: Vantage) -> Iterator[tuple[str, str, tuple[str, ...], str, object]]:
-    test, bandwidth = vantage.job.test, vantage.bandwidth
-    yield (
-        "Bandwidth",
-        format_frequency(bandwidth),
-        ("receiver", "bandwidth"),
-        "7.2.6, 7.3.5",
-        bandwidth,
-    )
-    yield (
-        "Frequency step",
-        format_frequency(vantage.step),
-        ("prescan", "step"),
-        "6.5.3",
-        vantage.step,
-    )
-    dwell = prescan_pace(vantage, vantage.span).sweep.dwell
-    yield "Prescan dwell", format_duration(dwell), ("prescan", "dwell"), "6.5.2, B.7", dwell
+def _settings(vantage: Vantage) -> Iterator[Setting]:
+    yield from _receiver_settings(vantage)
     if vantage.azimuths:
-        step = vantage.azimuth_step
-        yield "Azimuth step", f"{step:g}°", ("prescan", "azimuth_step"), "7.3.6.3, 8.3.2", step
-    if heights := vantage.heights:
-        rows = "; ".join(
-            f"{row.polarisation} {row.height:g} m"
-            + f" ({format_span(row.span)})" * (row.span != vantage.span)
-            for row in vantage.rows
-        )
-        usual = "table-4" if vantage.arrangement.distance in TABLE_4_DISTANCES else "auto"
-        yield (
-            "Prescan heights",
-            rows,
-            ("prescan", "heights"),
-            "8.3.2",
-            test.prescan.heights or (usual if vantage.fringe else None),
-        )
-        if heights.width:
-            scan = f"{heights.start:g} m to {heights.stop:g} m"
-            yield "Height scan", scan, ("maximisation", "heights"), "7.2.4", heights
-        else:
-            fixed = f"{heights.start:g} m"
-            yield "Antenna height", fixed, ("antenna_height",), "7.2.9.2, 7.3.6.1", heights.start
-    margin = vantage.margin
-    yield "Selection margin", f"{margin:g} dB", ("reduction", "margin"), "7.3.6.3, 8.4", margin
-    detectors = _detectors(vantage)
-    yield "Final detectors", ", ".join(detectors), ("final", "detectors"), "8.5", detectors
+        step, keys = vantage.azimuth_step, ("prescan", "azimuth_step")
+        yield Setting("Azimuth step", f"{step:g}°", keys, "7.3.6.3, 8.3.2", step)
+    if vantage.heights:
+        yield _prescan_heights(vantage)
+        yield _search_heights(vantage.heights)
+    margin, keys = vantage.margin, ("reduction", "margin")
+    yield Setting("Selection margin", f"{margin:g} dB", keys, "7.3.6.3, 8.4", margin)
+    detectors, keys = _detectors(vantage), ("final", "detectors")
+    yield Setting("Final detectors", ", ".join(detectors), keys, "8.5", detectors)
+
+
+def _receiver_settings(vantage: Vantage) -> Iterator[Setting]:
+    bandwidth, keys = vantage.bandwidth, ("receiver", "bandwidth")
+    yield Setting("Bandwidth", format_frequency(bandwidth), keys, "7.2.6, 7.3.5", bandwidth)
+    step, keys = vantage.step, ("prescan", "step")
+    yield Setting("Frequency step", format_frequency(step), keys, "6.5.3", step)
+    dwell, keys = prescan_pace(vantage, vantage.span).sweep.dwell, ("prescan", "dwell")
+    yield Setting("Prescan dwell", format_duration(dwell), keys, "6.5.2, B.7", dwell)
+
+
+def _prescan_heights(vantage: Vantage) -> Setting:
+    rows = "; ".join(
+        f"{row.polarisation} {row.height:g} m"
+        + ("" if row.span == vantage.span else f" ({format_span(row.span)})")
+        for row in vantage.rows
+    )
+    usual = "table-4" if vantage.arrangement.distance in TABLE_4_DISTANCES else "auto"
+    resolved = vantage.job.test.prescan.heights or (usual if vantage.fringe else None)
+    return Setting("Prescan heights", rows, ("prescan", "heights"), "8.3.2", resolved)
+
+
+def _search_heights(heights: Span) -> Setting:
+    if heights.width:
+        scan = f"{heights.start:g} m to {heights.stop:g} m"
+        return Setting("Height scan", scan, ("maximisation", "heights"), "7.2.4", heights)
+    fixed = heights.start
+    return Setting("Antenna height", f"{fixed:g} m", ("antenna_height",), "7.2.9.2, 7.3.6.1", fixed)

@@ -36,13 +36,10 @@ class Case(Generic[T_co]):
 
     @property
     def layouts(self) -> list[tuple[Cable, ...]]:
-        """The cables of each layout that the test measures: its own, and the EUT's others."""
+        """The cables of each layout that the test measures."""
         eut, picked = self.plan.eut, self.test.matrix.layouts
-        layouts = [each.cables for each in eut.layouts if each.name in picked or not picked]
-        return [
-            tuple({cable.name: cable for cable in (*eut.cables, *own)}.values())
-            for own in layouts or [()]
-        ]
+        names = [each.name for each in eut.layouts if each.name in picked or not picked]
+        return [eut.cables_in(name) for name in names] or [eut.cables_in(None)]
 
     @property
     def cables(self) -> list[Cable]:

@@ -70,7 +70,7 @@ def _source_height(test: Test, eut: Eut) -> float:
         return test.height(eut)
     if isinstance(test, methods.InSituSubstitutionTest):
         return substitution.height_for(eut.base, eut.top)
-    return round((eut.source_heights or TABLE_4_SOURCES).clamp((eut.base + eut.top) / 2), 2)
+    return round((eut.source_heights or TABLE_4_SOURCES).clamp(eut.centre), 2)
 
 
 def _erp_at_limit(emitter: Emitter, test: Test) -> float:

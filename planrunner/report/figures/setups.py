@@ -30,13 +30,12 @@ def setup_drawing(test: Test, eut: Eut) -> Picture:
 
 def _field_strength(test: FieldStrengthTest, eut: Eut) -> Picture:
     reflects = test.site != Site.FAR and test.range.start < MICROWAVE.start
-    middle = (eut.base + eut.top) / 2
     heights = test.maximisation.heights or (height_scan(test.distance) if reflects else None)
     if test.antenna_height is not None:
         heights = Span(test.antenna_height, test.antenna_height)
     # Without a ground plane the run works the height out from the EUT and the antenna's beam.
     label = _heights(heights) if heights else "Facing the EUT"
-    heights = heights or Span(middle, middle)
+    heights = heights or Span(eut.centre, eut.centre)
     view = Elevation(max(heights.stop, eut.top + 0.5, 2.0))
     if test.site == Site.FAR or test.range.stop > MICROWAVE.start:
         view.absorbers()

@@ -37,11 +37,8 @@ def distance(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
 )
 def test_volume(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     size, diameter = case.plan.eut.size, TEST_VOLUMES.get(round(case.test.distance, 3))
-    if (
-        size
-        and diameter
-        and outside(swept := math.hypot(size.width, size.depth), Span(0, diameter))
-    ):
+    swept = math.hypot(size.width, size.depth) if size else 0.0
+    if diameter and outside(swept, Span(0, diameter)):
         yield Finding(
             f"the EUT sweeps a circle {format_length(round(swept, 2))} across, and the test "
             f"volume at {format_length(case.test.distance)} is {format_length(diameter)} across",
@@ -93,11 +90,10 @@ def height_scan(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
 )
 def antenna_height(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     eut, height = case.plan.eut, case.test.antenna_height
-    centre = (eut.base + eut.top) / 2
-    if height and eut.placement != "floor" and outside(height, around(centre, CENTRING)):
+    if height and eut.placement != "floor" and outside(height, around(eut.centre, CENTRING)):
         yield Finding(
             f"the antenna is at {format_length(height)}, and the EUT's centre at "
-            f"{format_length(centre)}",
+            f"{format_length(eut.centre)}",
             "Set the EUT's support_height so that its centre is at the test volume's mid-height.",
             at(case.test, "antenna_height"),
         )

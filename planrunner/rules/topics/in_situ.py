@@ -208,6 +208,6 @@ def knee_distances(case: Case[InSituSubstitutionTest]) -> Iterator[Finding]:
     if_waived=IfWaived.REFUSED,
 )
 def one_quantity(case: Case[InSituSubstitutionTest]) -> Iterator[Finding]:
-    if len({line.unit for limit in case.test.limits for line in limit.lines}) > 1:
+    if len({line.unit for line in case.test.limit_lines}) > 1:
         message = "these limits are partly in dBpW and partly in dBuV/m"
         yield Finding(message, "Give each kind a test of its own.", at(case.test, "limit"))

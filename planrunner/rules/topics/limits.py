@@ -19,7 +19,7 @@ def _spans(limit: Limit) -> list[Span]:
 
 
 def _limit_detectors(test: Test) -> list[Detector]:
-    return list(dict.fromkeys(line.detector for limit in test.limits for line in limit.lines))
+    return list(dict.fromkeys(line.detector for line in test.limit_lines))
 
 
 def _tests_under(plan: Plan, limit: Limit) -> list[Test]:
@@ -206,10 +206,8 @@ def own_detector(case: Case[Test]) -> Iterator[Finding]:
 )
 def quasi_peak_range(case: Case[Test]) -> Iterator[Finding]:
     above = case.test.range.overlap(MICROWAVE)
-    lines = (line for limit in case.test.limits for line in limit.lines)
-    spans = (
-        s.span for line in lines if line.detector is Detector.QUASI_PEAK for s in line.segments
-    )
+    lines = (line for line in case.test.limit_lines if line.detector is Detector.QUASI_PEAK)
+    spans = (segment.span for line in lines for segment in line.segments)
     if above and any(map(above.overlap, spans)):
         yield Finding(
             "there is no quasi-peak detector above 1 GHz",

@@ -35,7 +35,7 @@ def dipole_height(case: Case[SubstitutionTest]) -> Iterator[Finding]:
 )
 def dipole_at_centre(case: Case[SubstitutionTest]) -> Iterator[Finding]:
     eut, height = case.plan.eut, case.test.height(case.plan.eut)
-    centre = (eut.base + eut.top) / 2
+    centre = eut.centre
     if eut.size and outside(centre, around(height, SHIFT)):
         yield Finding(
             f"the EUT's centre is {format_length(centre)} high, and the antenna that stands in for "

@@ -151,7 +151,7 @@ def _matches(
 
 
 def _limit_units(test: Test) -> set[str]:
-    return {line.unit for limit in test.limits for line in limit.lines}
+    return {line.unit for line in test.limit_lines}
 
 
 def _tests_for(trace: _Trace, tests: list[Test]) -> list[Test]:
