@@ -13,10 +13,11 @@ from planrunner.documents.load import kind_of, load_plan
 from planrunner.documents.tree import read_tree
 from planrunner.labfiles.files import Files
 from planrunner.problems import InputError, Problem
+from planrunner.runs.shelf import JOURNAL
 
 KINDS = ("plan", "bench", "scene", "limit", "product")
 SUFFIXES = (".yaml", ".yml")
-_NOT_SEARCHED = {"journal.jsonl", "pyvenv.cfg"}  # these mark a run folder and a virtual environment
+_NOT_SEARCHED = {JOURNAL, "pyvenv.cfg"}  # these mark a run folder and a virtual environment
 # Lines that other tools' YAML doesn't have. A CI job may well be called planrunner, or tests.
 _OURS = re.compile(
     rb"""(^|[{,])[ "'\x80-\xff]*planrunner[ "']*:[ "'\x80-\xff]*\w"""  # the version

@@ -9,6 +9,8 @@ from planrunner.documents.source import Sourced
 from planrunner.labfiles.curve import Curve
 from planrunner.labfiles.files import InputFile
 from planrunner.problems import Problem
+from planrunner.standard.loops import Axis
+from planrunner.standard.uncertainty import COVERAGE_FACTOR
 from planrunner_hal.rig import InstrumentSpec
 from planrunner_hal.terms import Polarisation, Site, Span
 
@@ -68,7 +70,7 @@ class BudgetTerm:
     name: str
     value: float
     distribution: Literal["normal", "rectangular", "u-shaped", "triangular"]
-    k: float = 2.0  # the coverage factor of a normal term
+    k: float = COVERAGE_FACTOR  # of a normal term
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +87,7 @@ class SignalPath(Sourced):
     range: Span
     chain: tuple[Element, ...]
     switch: str | None = None  # the RF switch's port; with none, the operator connects it
-    loop: Literal["x", "y", "z"] | None = None  # of a loop antenna system; with none, any of them
+    loop: Axis | None = None  # of a loop antenna system; with none, any of them
     uncertainty: Uncertainty | None = None  # in place of the bench's
 
     @property

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from planrunner.documents.bench import Bench
-from planrunner.documents.document import Document, kind_of_tree
+from planrunner.documents.document import FORMAT, Document, kind_of_tree
 from planrunner.documents.inherit import parameters_of
 from planrunner.documents.limit_table import LimitTable, read_limit
 from planrunner.documents.parameters import given_values
@@ -65,7 +65,7 @@ def kind_of(path: str | Path) -> str | None:
 def _product_values(path: str | Path, files: Files, problems: list[Problem]) -> dict[str, Node]:
     tree = read_tree(files.open(path, "product"), problems)
     if "parameters" not in tree.entries:  # just names and values
-        version = tree.entries.get("planrunner") or replace(tree, value="1")
+        version = tree.entries.get("planrunner") or replace(tree, value=FORMAT)
         tree = replace(
             tree, value={"planrunner": version, "parameters": tree.without("planrunner")}
         )

@@ -12,12 +12,12 @@ from planrunner.measure.job import Job
 from planrunner.methods.method import Demand
 from planrunner.methods.registry import method_named
 from planrunner.problems import Position, Problem, Severity
+from planrunner.standard.microwave import MICROWAVE
 from planrunner.units import format_frequency, format_span
 from planrunner_hal.abilities import RigAbilities
 from planrunner_hal.terms import Site, Span
 
 CALIBRATION = "calibration"  # the rule of the problems that a recorded reason can override
-_HORNS_FROM = 1e9  # beamwidth matters only from here up (7.3)
 
 
 def check(
@@ -120,14 +120,11 @@ def _path(job: Job[Test], demand: Demand) -> Iterator[Problem]:
             yield from _coverage(job, demand.span, curve, label, element.source.at("file"))
             yield from _sparseness(demand.span, curve, element, label)
     antenna = path.transducer
-    if antenna.beamwidth and (span := demand.span.overlap(Span(_HORNS_FROM, math.inf))):
+    if antenna.beamwidth and (span := demand.span.overlap(MICROWAVE)):
         label = f"the beamwidth of {_label(antenna, path)}"
         yield from _coverage(job, span, antenna.beamwidth, label, antenna.source.at("beamwidth"))
-    if (
-        antenna.phase_centre
-        and isinstance(job.test, FieldStrengthTest)
-        and job.test.site is Site.FAR
-    ):
+    anechoic = isinstance(job.test, FieldStrengthTest) and job.test.site is Site.FAR
+    if antenna.phase_centre and anechoic:
         label = f"the phase centre of {_label(antenna, path)}"
         centre, position = antenna.phase_centre.centre_to_tip, antenna.source.at("phase_centre")
         yield from _coverage(job, demand.span, centre, label, position)

@@ -85,7 +85,7 @@ def _excused(problems: Sequence[Problem], reason: str | None) -> Iterator[Proble
         message = "--allow-expired gives no reason"
         raise InputError(Problem(message, "Say in words why. The report prints it."))
     for problem in problems:
-        if reason and problem.rule == "calibration" and problem.severity is Severity.ERROR:
+        if reason and problem.rule == preflight.CALIBRATION and problem.severity is Severity.ERROR:
             message = f"{problem.message}; overridden: {reason}"
             yield replace(problem, message=message, mend="", severity=Severity.WARNING)
         else:

@@ -2,6 +2,8 @@
 
 from planrunner_hal.terms import Detector
 
+AVERAGES = {Detector.AVERAGE, Detector.CISPR_AVERAGE}  # a limit on the average is met with either
+
 # The detectors that never read lower than each one, nearest first.
 NEVER_LOWER = {
     Detector.PEAK: (),

@@ -10,11 +10,11 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from planrunner.standard.far_field import SPEED_OF_LIGHT, wavelength
 from planrunner_hal.terms import Polarisation, Span
 
 Floats = NDArray[np.float64]
 
-LIGHT_SPEED = 299_792_458.0
 AUTO_LOSS = 3.0
 _FREQUENCIES = np.concatenate([np.arange(30e6, 250e6, 5e6), np.arange(250e6, 1001e6, 7.5e6)])
 _AUTO_BANDS = (Span(30e6, 100e6), Span(100e6, 250e6), Span(250e6, 500e6), Span(500e6, 1e9))
@@ -35,14 +35,14 @@ def power_gain(
     else:
         first, second = distance**2 / direct**3, distance**2 / reflected**3
     # Single precision is ample for a phase, and its cosine is many times quicker.
-    phase = np.multiply(frequency, 2 * np.pi / LIGHT_SPEED * (reflected - direct), dtype="float32")
+    lag = 2 * np.pi / SPEED_OF_LIGHT * (reflected - direct)
+    phase = np.multiply(frequency, lag, dtype="float32")
     return np.asarray(first**2 + second**2 + 2 * first * second * np.cos(phase))
 
 
 def fringe_spacing(frequency: float, distance: float, highest_source: float) -> float:
     """The least distance between two maxima of a height scan."""
-    wavelength = LIGHT_SPEED / frequency
-    return wavelength * float(np.hypot(distance, highest_source)) / (2 * highest_source)
+    return wavelength(frequency) * float(np.hypot(distance, highest_source)) / (2 * highest_source)
 
 
 def worst_loss(
@@ -101,7 +101,11 @@ def _smallest_cover(good: NDArray[np.bool_]) -> list[int]:
 
 @cache
 def _worst_on_grid(
-    heights: tuple[float, ...], distance: float, polarisation: Polarisation, scan: Span, sources: Span
+    heights: tuple[float, ...],
+    distance: float,
+    polarisation: Polarisation,
+    scan: Span,
+    sources: Span,
 ) -> Floats:
     losses = _losses(np.array(heights), distance, polarisation, scan, sources)
     return np.asarray(np.maximum(losses.min(axis=2).max(axis=1), 0.0))

@@ -1,8 +1,8 @@
 """Geometry and conversions from 1 GHz to 18 GHz, and in a fully anechoic room (7.2.9.2, 7.3)."""
 
 import math
-from bisect import bisect_left
 
+from planrunner.standard.tables import interpolate
 from planrunner_hal.terms import Span
 
 MICROWAVE = Span(1e9, 18e9)
@@ -18,11 +18,7 @@ def coverage(distance: float, beamwidth: float) -> float:
 
 def least_coverage(frequency: float) -> float:
     """The w that table 2 asks for, interpolated linearly."""
-    points = list(_TABLE_2)
-    index = min(max(bisect_left(points, frequency / 1e9), 1), len(points) - 1)
-    low, high = points[index - 1], points[index]
-    along = (frequency / 1e9 - low) / (high - low)
-    return _TABLE_2[low] + along * (_TABLE_2[high] - _TABLE_2[low])
+    return interpolate(_TABLE_2, frequency / 1e9)
 
 
 def checkpoints(span: Span) -> list[float]:

@@ -1,8 +1,8 @@
 """Radiated power by substitution, and the field that it gives (7.4, 7.5.4)."""
 
 import math
-from bisect import bisect_left
 
+from planrunner.standard.tables import interpolate
 from planrunner_hal.terms import Polarisation
 
 LEAST_HEIGHT = 1.0  # of both antennas (7.4.1)
@@ -23,10 +23,7 @@ def height_for(base: float, top: float) -> float:
 
 def horizontal_correction(frequency: float) -> float:
     """c in dB, interpolated linearly."""
-    points, megahertz = list(_C), min(frequency / 1e6, max(_C))
-    index = max(bisect_left(points, megahertz), 1)
-    low, high = points[index - 1], points[index]
-    return _C[low] + (megahertz - low) / (high - low) * (_C[high] - _C[low])
+    return interpolate(_C, min(frequency / 1e6, max(_C)))
 
 
 def free_space_field(distance: float) -> float:

@@ -7,12 +7,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from planrunner_hal.mock.chamber import Floats
 from planrunner_hal.mock.rig import MockRig
 from planrunner_hal.protocols import FrontEnd, Trace
 from planrunner_hal.simulator.faults import FaultKind, Faults
 from planrunner_hal.simulator.instrument import ScpiInstrument, Setting, command
 from planrunner_hal.simulator.scpi import Choice, Flag, Number, ScpiError, block
-from planrunner_hal.simulator.spectrum import Floats, SweptMeasurement
+from planrunner_hal.simulator.spectrum import SweptMeasurement
 from planrunner_hal.simulator.timeline import Timeline
 from planrunner_hal.terms import Detector, Span
 

@@ -4,13 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from planrunner_hal.mock.chamber import Chamber
+from planrunner_hal.mock.chamber import Chamber, Floats
 from planrunner_hal.protocols import FrontEnd, Trace, Tuning
 from planrunner_hal.terms import Detector, Span
-
-Floats = NDArray[np.float64]
 
 MOST_LOOKS = 1_000_000  # of one sweep, to bound its memory
 _METERS = (Detector.QUASI_PEAK, Detector.CISPR_AVERAGE)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import cycle, pairwise
 
 from planrunner.report import wording
@@ -15,7 +16,7 @@ from planrunner.report.figures.svg import (
     RED,
     RULE,
     Canvas,
-    Point,
+    polar,
     shorten,
     text_width,
 )
@@ -28,6 +29,7 @@ _CENTRE, _RADIUS = (88.0, 96.0), 58.0
 _LIMIT = Pen(RED, 1.0, "4 2")
 _FINAL = Marker("diamond", INK, filled=True)
 _WIDEST_JOIN = 45.0  # degrees; across a wider gap a line would invent a pattern
+_polar = partial(polar, _CENTRE)
 
 
 def cuts_picture(number: int, final: Final) -> Picture:
@@ -53,11 +55,6 @@ def _level_axis(final: Final) -> Axis:
     top = 10 * math.ceil((max(filter(is_level, levels)) + 1) / 10)
     ticks = tuple((level, plain(level)) for level in range(top - 40, top + 1, 10))
     return Axis(top - 40, top, ticks, format_unit(final.unit))
-
-
-def _polar(degrees: float, radius: float) -> Point:
-    angle = math.radians(degrees)
-    return _CENTRE[0] + radius * math.sin(angle), _CENTRE[1] - radius * math.cos(angle)
 
 
 def _draw_azimuth(

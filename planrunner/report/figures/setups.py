@@ -1,8 +1,8 @@
 """A drawing of each method's set-up, made from the plan. A new method adds one to DRAWINGS."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from planrunner.documents.methods import (
@@ -13,7 +13,17 @@ from planrunner.documents.methods import (
 )
 from planrunner.documents.plan import Eut, FieldStrengthTest, Test
 from planrunner.report.figures.elevation import Elevation, dimension
-from planrunner.report.figures.svg import BLUE, GREY, INK, PAGE_WIDTH, RULE, Canvas, Point, shorten
+from planrunner.report.figures.svg import (
+    BLUE,
+    GREY,
+    INK,
+    PAGE_WIDTH,
+    RULE,
+    Canvas,
+    Point,
+    polar,
+    shorten,
+)
 from planrunner.report.model import Picture
 from planrunner.standard.heights import height_scan
 from planrunner.standard.loops import BASE_HEIGHT
@@ -87,11 +97,7 @@ def _site_plan(test: InstalledTest, eut: Eut) -> Picture:
     canvas, radius = Canvas(PAGE_WIDTH, 330), 125.0
     centre = PAGE_WIDTH / 2, 168.0
     farthest = max(test.distances_at(point)[-1] for point in test.points)
-
-    def at(bearing: float, reach: float) -> Point:
-        angle = math.radians(bearing)
-        return centre[0] + reach * math.sin(angle), centre[1] - reach * math.cos(angle)
-
+    at = partial(polar, centre)
     canvas.circle(centre, radius, stroke=RULE)
     canvas.line((40, 70), (40, 30), (36, 39), (44, 39), (40, 30), stroke=GREY)
     canvas.text((40, 24), "0°", fill=GREY)

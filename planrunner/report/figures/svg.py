@@ -1,5 +1,6 @@
 """A canvas that writes SVG. Styles are attributes, so that browsers and Typst draw it alike."""
 
+import math
 from collections.abc import Iterable
 from html import escape
 from itertools import accumulate
@@ -15,6 +16,12 @@ FONT_SIZE = 10.0
 FONTS = "Arial, 'Liberation Sans', Helvetica, 'DejaVu Sans', sans-serif"
 INK, GREY, RULE, WASH = "#1b2430", "#5d6775", "#d9dde3", "#f1f3f6"
 BLUE, RED, AMBER = "#1f4e87", "#b3261e", "#9a6200"
+
+
+def polar(centre: Point, degrees: float, radius: float) -> Point:
+    """A point on a dial, clockwise from the top."""
+    angle = math.radians(degrees)
+    return centre[0] + radius * math.sin(angle), centre[1] - radius * math.cos(angle)
 
 
 def text_width(text: str, size: float = FONT_SIZE) -> float:

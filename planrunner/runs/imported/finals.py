@@ -9,21 +9,12 @@ from planrunner.labfiles.limit import Limit, LimitLine
 from planrunner.results.levels import chain_terms, line_levels
 from planrunner.results.model import Final, Term, Verdict
 from planrunner.runs.imported.trace import Corrected, bandwidth_for
+from planrunner.standard.detectors import AVERAGES, NEVER_LOWER
 from planrunner_hal.terms import Detector, Site, Span
 
 NEAR = 6.0  # dB under the limit within which every peak is listed
 CLEAR = 6.0  # dB over the noise at which a peak is a signal (6.1)
 APART = 0.01  # peaks nearer to each other than this fraction are one emission
-
-# On any signal, the detectors in each set read no higher than the one that they are listed under.
-_AVERAGES = {Detector.AVERAGE, Detector.CISPR_AVERAGE}
-_READ_NO_HIGHER = {
-    Detector.PEAK: set(Detector),
-    Detector.QUASI_PEAK: {Detector.QUASI_PEAK, *_AVERAGES},
-    Detector.RMS: {Detector.RMS, Detector.AVERAGE},
-    Detector.CISPR_AVERAGE: _AVERAGES,
-    Detector.AVERAGE: _AVERAGES,  # a limit on the average is met with CISPR's meter too
-}
 
 
 def worst_peaks(
@@ -105,7 +96,7 @@ def _excuses(test: Test, each: Corrected, index: int, line: LimitLine) -> Iterat
     trace, frequency = each.trace, float(each.frequencies[index])
     if trace.detector is None:
         yield "the detector is not known"
-    elif trace.detector not in _READ_NO_HIGHER[line.detector]:
+    elif not _reads_no_higher(trace.detector, line.detector):
         yield f"the {trace.detector} detector may read higher than the limit's {line.detector}"
     around = Span(test.range.clamp(frequency - 1), test.range.clamp(frequency + 1))
     if not trace.bandwidths:
@@ -116,3 +107,7 @@ def _excuses(test: Test, each: Corrected, index: int, line: LimitLine) -> Iterat
         yield "outside a shielded room it may be an ambient"
     if _may_be_noise(each, index):
         yield "it may be the receiver's noise"
+
+
+def _reads_no_higher(used: Detector, wanted: Detector) -> bool:
+    return wanted is used or wanted in NEVER_LOWER[used] or {used, wanted} <= AVERAGES

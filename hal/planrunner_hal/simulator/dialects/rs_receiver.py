@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from planrunner_hal.mock.chamber import Floats
 from planrunner_hal.mock.rig import MockRig
 from planrunner_hal.protocols import FrontEnd, Trace, Tuning
 from planrunner_hal.simulator.analyser import DETECTORS, TRACE
@@ -20,7 +21,7 @@ from planrunner_hal.simulator.dialects.rs_analyser import (
 from planrunner_hal.simulator.faults import Faults
 from planrunner_hal.simulator.instrument import Setting, command
 from planrunner_hal.simulator.scpi import Choice, Flag, Number, ScpiError, Several
-from planrunner_hal.simulator.spectrum import MOST_LOOKS, Floats
+from planrunner_hal.simulator.spectrum import MOST_LOOKS
 from planrunner_hal.simulator.timeline import Timeline
 from planrunner_hal.terms import Detector, Span
 
