@@ -1,6 +1,5 @@
 # The rows of docs/clauses.md: [clause, subject, who does it, how]. The rules are added by clause.
-# Who: automated, checked, operator or out of scope. A row that names a method instead is
-# automated if the plan's schema has that method.
+# Who: automated, checked, operator or out of scope. A row may name the method that automates it.
 - [1–3, "Scope, references and terms", out of scope, Nothing to do.]
 - ["4", Types of disturbance and detectors, automated, "Peak, quasi-peak, average and RMS, as each limit line asks."]
 - ["5", Connecting the measuring equipment, operator, Cables and earthing are the lab's. The bench records the chain.]

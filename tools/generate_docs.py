@@ -97,7 +97,7 @@ def _status(who: str, how: str) -> tuple[str, str]:
         return who, how
     if who in TESTS:
         return "automated", f"The method `{who}`. {how}"
-    return "out of scope", "This version has no method for it."
+    raise SystemExit(f"tools/clauses.yaml names '{who}', which is neither a status nor a method")
 
 
 def _code(words: Iterable[object]) -> str:

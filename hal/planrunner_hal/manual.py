@@ -11,7 +11,7 @@ from planrunner_hal.abilities import AxisAbilities
 from planrunner_hal.driver import Request
 from planrunner_hal.errors import AbortedError
 from planrunner_hal.guards import require_within_travel
-from planrunner_hal.protocols import Axis, Identity
+from planrunner_hal.protocols import Axis, Identity, Mast
 from planrunner_hal.terms import Arrangement, EutState, Polarisation
 
 BY_HAND = Identity(text="by hand")
@@ -108,7 +108,7 @@ class ManualMast(_ManualAxis):
     def __init__(self, request: Request) -> None:
         wording = "Set the centre of the antenna {:.2f} m above the ground.".format
         super().__init__(request.abilities.mast, request.twin, wording)
-        self._mast_twin = request.twin
+        self._mast_twin: Mast | None = request.twin
         self._polarisation: Polarisation | None = None
 
     def polarise(self, polarisation: Polarisation) -> None:

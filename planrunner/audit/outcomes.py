@@ -27,7 +27,6 @@ class Outcome:
     file: str
     status: Status
     summary: str
-    name: str = ""  # of the case, where the file's name doesn't say enough
     problems: tuple[Problem, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)  # more keys for its JSON entry
 
@@ -94,7 +93,7 @@ def as_junit(outcomes: Sequence[Outcome], command: str) -> str:
             suite,
             "testcase",
             classname=f"planrunner.{command}",
-            name=outcome.name or outcome.file,
+            name=outcome.file,
             file=outcome.file,
         )
         tag = _junit_tag(outcome)

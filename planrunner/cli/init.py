@@ -12,7 +12,7 @@ from planrunner.documents.scene import scene_yaml
 from planrunner.labfiles.files import Files
 from planrunner.problems import InputError, Problem, did_you_mean
 from planrunner.resources import PLANS, SCHEMAS
-from planrunner.runs.twin import scene_for
+from planrunner.runs.default_scene import scene_for
 from planrunner.writing import unwritable
 
 DRY_RUN = "planrunner dry-run plan.yaml --bench bench.yaml --scene scene.yaml"

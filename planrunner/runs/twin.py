@@ -7,7 +7,6 @@ from planrunner.documents.bench import Bench, Element, SignalPath
 from planrunner.documents.plan import Plan
 from planrunner.labfiles.curve import Curve
 from planrunner.problems import Problem, Severity, did_you_mean
-from planrunner.runs.default_scene import scene_for
 from planrunner.units import format_frequency
 from planrunner_hal.abilities import RigAbilities
 from planrunner_hal.mock.chain import Chain, Part, Table
@@ -15,8 +14,6 @@ from planrunner_hal.mock.loops import IMPEDANCE
 from planrunner_hal.mock.rig import MockRig, mock_rig
 from planrunner_hal.mock.scene import Scene
 from planrunner_hal.registry import declared
-
-__all__ = ["DEFAULT_BENCH", "check_scene", "mock_twin", "scene_for"]
 
 DEFAULT_BENCH = Path(__file__).parent / "default_bench" / "bench.yaml"
 

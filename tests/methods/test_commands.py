@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 from planrunner.cli.main import main
 from planrunner.documents.load import load_plan
-from planrunner.runs.twin import scene_for
+from planrunner.runs.default_scene import scene_for
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.mock.receiver import MockReceiver
 from tests.methods.lab import flat, span, write_plan

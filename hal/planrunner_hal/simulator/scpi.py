@@ -7,7 +7,6 @@ from functools import cache
 from typing import Any, Protocol
 
 ERRORS = {
-    -102: "Syntax error",
     -104: "Data type error",
     -108: "Parameter not allowed",
     -109: "Missing parameter",
@@ -15,7 +14,6 @@ ERRORS = {
     -114: "Header suffix out of range",
     -131: "Invalid suffix",
     -141: "Invalid character data",
-    -213: "Init ignored",
     -221: "Settings conflict",
     -222: "Data out of range",
     -230: "Data corrupt or stale",

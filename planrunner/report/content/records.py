@@ -1,6 +1,6 @@
 """The results as one flat table: a row for each final, and for each open point."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 from planrunner.report.content.finals import Row, rows_of
 from planrunner.report.content.run import ReportedRun
@@ -36,12 +36,8 @@ def records(run: ReportedRun) -> Table:
         for _, found in run.tests
         for record in list(_of_test(run, found)) or [{}]
     )
-    return flat_table(_COLUMNS, rows)
-
-
-def flat_table(columns: Sequence[str], rows: Iterable[Record]) -> Table:
-    cells = tuple(tuple(_cell(row.get(name)) for name in columns) for row in rows)
-    return Table("", tuple(map(Column, columns)), cells)
+    cells = tuple(tuple(_cell(row.get(name)) for name in _COLUMNS) for row in rows)
+    return Table("", tuple(map(Column, _COLUMNS)), cells)
 
 
 def _cell(value: str | float | None) -> Cell:
@@ -62,12 +58,5 @@ def _of_final(run: ReportedRun, row: Row) -> Record:
         name = f"{term.kind.replace('-', '_')}_db" if term.kind in _TERMS else "other_db"
         terms[name] = terms.get(name, 0.0) + term.db
     fields = {name: getattr(row.final, name, None) for name in _COLUMNS}
-    return (
-        fields
-        | terms
-        | {
-            "emission": row.number,
-            "verdict": run.say(row.final.verdict),
-            "notes": " ".join(row.final.notes),
-        }
-    )
+    verdict, notes = run.say(row.final.verdict), " ".join(row.final.notes)
+    return {**fields, **terms, "emission": row.number, "verdict": verdict, "notes": notes}

@@ -41,7 +41,7 @@ class ReportedRun:
     def number(self) -> str:
         """The report's number: the lab's own, or else one that the day and digest make."""
         day = f"{self.last_day:%Y%m%d}" if self.last_day else ""
-        mark = self.digest.rpartition(":")[2][:8].upper()
+        mark = self.digest[:8].upper()
         return self.plan.report.number or "-".join(filter(None, (day, mark))) or "not assigned"
 
     @property
