@@ -74,12 +74,13 @@ def _clauses_page() -> Iterator[str]:
     yield RULES_OPENING
     yield markdown_table(
         ("Rule", "Clause", "Severity", "Statement", "If waived"),
-        (
-            (f"`{r.id}`{' †' * r.needs_bench}", r.clause, r.severity, r.statement, r.if_waived)
-            for listed in rules.values()
-            for r in listed
-        ),
+        (_rule_row(rule) for listed in rules.values() for rule in listed),
     )
+
+
+def _rule_row(rule: Rule) -> tuple[str, ...]:
+    name = f"`{rule.id}` †" if rule.needs_bench else f"`{rule.id}`"
+    return name, rule.clause, rule.severity, rule.statement, rule.if_waived
 
 
 def _row_of(rule: Rule, clauses: Iterable[str]) -> str:
@@ -123,7 +124,7 @@ def _key_rows(keys: Mapping[KeyPath, SchemaKey]) -> Iterator[tuple[str, ...]]:
         inner = tuple(
             _key_row(".".join(other[len(path) :]), keys[other])
             for other in keys
-            if other[: len(path)] == path != other
+            if other != path and other[: len(path)] == path
         )
         if len(inner) > 2 and first_with.setdefault(inner, path) != path:
             referred.add(path)

@@ -32,7 +32,9 @@ def examine(
 ) -> list[Finding]:
     """A finding for every role, whatever is wrong with the others."""
     findings = []
-    with open_each(specs, RealClock(time_scale), None, visa_library, time_scale, log) as opened:
+    with open_each(
+        specs, RealClock(time_scale), visa_library=visa_library, time_scale=time_scale, log=log
+    ) as opened:
         for role, spec in completed(specs).items():
             finding = Finding(
                 role=role,

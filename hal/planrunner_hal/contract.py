@@ -37,7 +37,7 @@ _LEVEL_TOLERANCE = 1.0  # dB
 @contextmanager
 def open_instrument(role: str, spec: InstrumentSpec) -> Iterator[Any]:
     """One instrument on its own, as a bench would open it."""
-    with open_each({role: spec}, RealClock(), None, "@py", 1.0, None) as opened:
+    with open_each({role: spec}, RealClock()) as opened:
         if isinstance(opened[role], InstrumentError):
             raise opened[role]
         yield opened[role]

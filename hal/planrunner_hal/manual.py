@@ -49,7 +49,7 @@ class Person:
             self._twin.arrange(arrangement, instruction)
 
     def ask(self, question: str, *, choices: Sequence[str] = (), default: str = "") -> str:
-        hints = [f"({' / '.join(choices)})" * bool(choices), f"[{default}]" * bool(default)]
+        hints = [f"({' / '.join(choices)})" if choices else "", f"[{default}]" if default else ""]
         while True:
             answer = prompt(" ".join(filter(None, [question, *hints]))) or default
             if not choices:

@@ -37,7 +37,9 @@ def open_rig(
     if uses_mocks(specs) and mocks is None:
         raise ValueError("a bench of mocks needs a mock rig to take them from")
     clock = mocks.clock if mocks and uses_mocks(specs) else RealClock(time_scale)
-    with open_each(specs, clock, mocks, visa_library, time_scale, log) as opened:
+    with open_each(
+        specs, clock, mocks=mocks, visa_library=visa_library, time_scale=time_scale, log=log
+    ) as opened:
         failures = [
             f"{role}: {found}" for role, found in opened.items() if isinstance(found, Exception)
         ]
@@ -51,10 +53,11 @@ def open_rig(
 def open_each(
     specs: Specs,
     clock: Clock,
-    mocks: Rig | None,
-    visa_library: str,
-    time_scale: float,
-    log: Path | None,
+    *,
+    mocks: Rig | None = None,
+    visa_library: str = "@py",
+    time_scale: float = 1.0,
+    log: Path | None = None,
 ) -> Iterator[dict[str, Any]]:
     """By role, the open instrument, or the InstrumentError that opening it raised."""
     from planrunner_hal.visa.link import Links

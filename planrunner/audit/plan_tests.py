@@ -68,8 +68,9 @@ class DocumentFile(pytest.File):
         outcome = validate_file(self.path, bench=load_bench(bench) if bench else None)
         if self.config.getoption("planrunner_strict"):
             return outcome.strictly()
-        for problem in outcome.problems if outcome.passed else ():
-            warnings.warn_explicit(printable(str(problem)), PlanWarning, str(self.path), 0)
+        if outcome.passed:
+            for problem in outcome.problems:
+                warnings.warn_explicit(printable(str(problem)), PlanWarning, str(self.path), 0)
         return outcome
 
     def _dry_run(self, scene: Path | None) -> Outcome:

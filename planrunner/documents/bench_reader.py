@@ -71,7 +71,9 @@ def _check_instruments(document: Document, instruments: Section, paths: list[Sec
     for fault in faults:
         mend = did_you_mean(fault.word, fault.choices) if fault.choices else fault.mend
         document.error(fault.message, mend, instruments.source.at(*fault.keys))
-    for path in paths if not faults else ():
+    if faults:
+        return
+    for path in paths:
         if "switch" in path and (mend := check_port(specs, path["switch"])):
             message = f"switch: the port {path['switch']!r} can't be selected"
             document.error(message, mend, path.source.at("switch"))

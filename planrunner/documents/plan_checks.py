@@ -72,7 +72,9 @@ def _check_points(document: Document, test: Test) -> None:
 
 def _check_bands(document: Document, test: Test) -> None:
     bands = [each for each in test.prescan.heights or () if isinstance(each, BandHeights)]
-    for polarisation in getattr(test, "polarisations", Polarisation) if bands else ():
+    if not bands:
+        return
+    for polarisation in getattr(test, "polarisations", Polarisation):
         spans = (band.range for band in bands if band.polarisation in (None, polarisation))
         if missing := test.range.gaps(spans):
             document.error(
@@ -91,7 +93,8 @@ def _check_voltages(document: Document, section: Section) -> None:
 
 def _check_needs(document: Document, tests: list[Section]) -> None:
     by_id = {test["id"]: test for test in tests if "id" in test}
-    for test in tests if len(by_id) == len(tests) else ():
+    all_named = len(by_id) == len(tests)  # if not, a need may mean the one with a bad id
+    for test in tests if all_named else ():
         for index, name in enumerate(test.get("needs", [])):
             if name not in by_id:
                 mend = did_you_mean(name, by_id.keys() - {test["id"]})
@@ -117,9 +120,11 @@ def _check_steps(document: Document, steps: list[Section]) -> None:
 def _check_matrix(document: Document, matrix: Section, eut: Section) -> None:
     layouts = [layout["name"] for layout in eut.get("layouts", []) if "name" in layout]
     for axis, known in (("modes", eut.get("modes", [])), ("layouts", layouts)):
+        if not document.is_sound(eut, axis):
+            continue
         names = set(known)
         unknown = [(at, name) for at, name in enumerate(matrix.get(axis, [])) if name not in names]
-        for index, name in unknown[:10] if document.is_sound(eut, axis) else ():
+        for index, name in unknown[:10]:
             mend = did_you_mean(name, known) if known else f"List it under eut.{axis}."
             message = f"the EUT has no {axis.removesuffix('s')} {name!r}"
             document.error(message, mend, matrix.source.at(axis, index))

@@ -162,7 +162,7 @@ class _Context:
         self._executor = executor
         self._journal = executor.journal
         self._step = step
-        self._count = (number, total)
+        self._number, self._total = number, total
         self._later = later  # the estimate of all the steps after this one
         self._due = executor.elapsed + step.estimate
         self._keys: set[str] = set()
@@ -211,6 +211,15 @@ class _Context:
             if time_left is not None:
                 self._due = elapsed + time_left
             left = max(self._due - elapsed, 0.0) + max(self._later, 0.0)
-            number, total = self._count
-            position = (azimuth, height, polarisation)
-            watch(Progress(self._step, number, total, elapsed, left, detail, *position))
+            progress = Progress(
+                step=self._step,
+                number=self._number,
+                total=self._total,
+                elapsed=elapsed,
+                time_left=left,
+                detail=detail,
+                azimuth=azimuth,
+                height=height,
+                polarisation=polarisation,
+            )
+            watch(progress)

@@ -76,7 +76,8 @@ def _rows_with_values(column: Column) -> tuple[list[Row], list[Problem]]:
     for row in column.rows:
         cells = row.cell(column.frequency.index), row.cell(column.value.index)
         if cells[1].casefold() in numbers.NO_VALUE:
-            empty += [row] if cells[0] else []
+            if cells[0]:
+                empty.append(row)
         elif (bad := next((each for each in cells if not numbers.is_number(each)), None)) is None:
             rows.append(row)
         else:

@@ -121,7 +121,8 @@ def _facts(job: FieldStrength, sites: list[Vantage]) -> Iterator[tuple[str, str]
 def _notes(job: FieldStrength, sites: list[Vantage]) -> Iterator[str]:
     test = job.test
     for vantage in sites:
-        if vantage.fringe and vantage.heights == USUAL_SCAN != height_scan(test.distance):
+        taller_is_advised = height_scan(test.distance) != USUAL_SCAN
+        if vantage.fringe and vantage.heights == USUAL_SCAN and taller_is_advised:
             yield "Heights of 1 m to 4 m were searched; beyond 10 m, 7.2.4 recommends 2 m to 6 m."
         below_1ghz = not microwave.MICROWAVE.covers(vantage.span)
         if test.site is Site.FAR and below_1ghz and not vantage.corrections:

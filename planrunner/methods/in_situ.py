@@ -54,11 +54,11 @@ def _at_point(job: InSitu, point: MeasuringPoint) -> Iterator[Vantage]:
     for distance in distances:
         added = in_situ.to_standard_distance(distance, standard)
         law = Correction(EXTRAPOLATION, "equation 7", Curve.constant(added).at)
-        inward = len(distances) >= in_situ.FOR_A_LINE and standard < distance == distances[0]
+        nearest_of_a_line = len(distances) >= in_situ.FOR_A_LINE and distance == distances[0]
         for vantage in vantages_at(job, point, distance):
             with_loop = vantage.heights is None
-            allowance = _THREE_ALIKE * with_loop
-            if inward:
+            allowance = _THREE_ALIKE if with_loop else 0.0
+            if nearest_of_a_line and standard < distance:
                 allowance += in_situ.most_inward(distance, standard, magnetic=with_loop) - added
             yield replace(_allowing(vantage, allowance), corrections=(law,) if added else ())
 

@@ -101,9 +101,11 @@ def _distance_steps(
     job: InSituSubstitution, point: MeasuringPoint, sightlines: list[Sightline]
 ) -> Iterator[Step]:
     distances = job.test.distances_at(point)
+    if len(distances) == 1:
+        return
     finals = [s for each in sightlines for s in procedure(each.vantages) if s.stage == "final"]
     estimate = USUAL_SUSPECTS * USUAL_SCAN.width / job.abilities.mast.speed
-    for distance in reversed(distances) if len(distances) > 1 else ():
+    for distance in reversed(distances):
         nearer = [each for group in grouped(vantages_at(job, point, distance)) for each in group]
         for vantage, final in zip(nearer, finals, strict=True):
             title = "Level against distance"
@@ -116,13 +118,15 @@ def _facts(job: InSituSubstitution) -> Iterator[tuple[str, str]]:
     yield "Search", f"Height {scan.start:g} m to {scan.stop:g} m, in each polarisation."
     yield generator_fact(test.max_power)
     power = "The generator's level less its path's losses, plus the antenna's gain over a dipole"
-    front = ", and 4 dB up to 1 GHz for a large flat front (equation 9b)" * test.flat_front
-    yield "Radiated power", f"{power} (equations 9a and 13){front}."
+    power += " (equations 9a and 13)"
+    if test.flat_front:
+        power += ", and 4 dB up to 1 GHz for a large flat front (equation 9b)"
+    yield "Radiated power", f"{power}."
     if test.limits[0].lines[0].unit != "dBpW":
-        law = "over a ground plane to 1 GHz (equations 11 and 12), and above that " * (
-            test.limit_site is not Site.FAR
-        )
-        yield "Field", f"At {format_length(test.distance)}, {law}in free space (equation 10)."
+        law = "in free space (equation 10)"
+        if test.limit_site is not Site.FAR:
+            law = f"over a ground plane to 1 GHz (equations 11 and 12), and above that {law}"
+        yield "Field", f"At {format_length(test.distance)}, {law}."
     if span := test.range.overlap(Span(0.0, MICROWAVE.start)):
         near = [
             point.name

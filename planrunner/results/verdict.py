@@ -1,6 +1,6 @@
 """How verdicts combine: a measured failure stands, and what was not measured never passes."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from planrunner.results.model import Doubt, Final, Verdict
 
@@ -12,7 +12,7 @@ def combine(verdicts: Iterable[Verdict]) -> Verdict:
     return Verdict.PASS if found == {Verdict.PASS} else Verdict.INCONCLUSIVE
 
 
-def conclude(finals: Iterable[Final], doubts: Iterable[Doubt]) -> Verdict:
+def conclude(finals: Iterable[Final], doubts: Collection[Doubt]) -> Verdict:
     """A test's verdict. With no finals it rests on the scans, whose gaps are among the doubts."""
-    scans = Verdict.INCONCLUSIVE if any(True for _ in doubts) else Verdict.PASS
+    scans = Verdict.INCONCLUSIVE if doubts else Verdict.PASS
     return combine([scans, *(final.verdict for final in finals)])

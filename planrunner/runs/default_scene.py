@@ -88,7 +88,7 @@ def _erp_at_limit(emitter: Emitter, test: Test) -> float:
     if isinstance(test, methods.ApdTest):
         at_3m = level + 20 * math.log10(test.distance / DISTANCE)
         allowed += [pair.level - at_3m for pair in test.apd.pairs]
-    return min(allowed, default=math.inf) - substitution.FLAT_FRONT * flat_front
+    return min(allowed, default=math.inf) - (substitution.FLAT_FRONT if flat_front else 0.0)
 
 
 def _highest_level(emitter: Emitter, test: Test) -> float:
@@ -97,7 +97,8 @@ def _highest_level(emitter: Emitter, test: Test) -> float:
         case FieldStrengthTest():
             scan = test.maximisation.heights or height_scan(test.distance)
             if test.site is Site.FAR or emitter.frequency > MICROWAVE.start:
-                scan = Span(*[test.antenna_height or emitter.height] * 2)
+                height = test.antenna_height or emitter.height
+                scan = Span(height, height)
             return _seen(emitter, _at(test.site, test.distance), scan)
         case methods.MagneticFieldTest():
             here = _at(test.site, test.distance)

@@ -35,11 +35,8 @@ class Run:
 
 def command_line(command: str, folder: Path) -> str:
     """For a mend. Double quotes are the ones that every shell knows."""
-    return (
-        f'planrunner {command} "{folder}"'
-        if " " in str(folder)
-        else f"planrunner {command} {folder}"
-    )
+    argument = f'"{folder}"' if " " in str(folder) else folder
+    return f"planrunner {command} {argument}"
 
 
 class AlteredError(InputError):

@@ -90,8 +90,8 @@ def _problems(stored: StoredRun, then: Inputs, now: Inputs) -> Iterator[Problem]
     if not any(test.id in measured for test in now.plan.tests):
         mend = f"Give a test the id of one that was measured: {', '.join(measured)}."
         yield Problem("no test of this plan is in the run", mend, now.plan.source.at("tests"))
-    for test in now.plan.tests:
-        for key in _GEOMETRY if test.id in measured else ():
+    for test in (test for test in now.plan.tests if test.id in measured):
+        for key in _GEOMETRY:
             if (was := getattr(measured[test.id], key, None)) != getattr(test, key, None):
                 message = f"test '{test.id}' was measured with another {key}: {was}"
                 yield Problem(message, "Use that one, or measure again.", test.source.at(key))

@@ -26,7 +26,7 @@ def meter_reading(steps: Steps, band: Band, rectified: bool, phase: float, dwell
         before = instrument.highest
         for level, seconds in _within(steps, phase - cycle * period, dwell):
             instrument.feed(level, seconds)
-        if 0 < before > instrument.highest * (1 - 1e-5):
+        if before > 0 and before > instrument.highest * (1 - 1e-5):
             break  # settled: further cycles would only repeat this one
     return instrument.highest / (_carrier_charge(band) if rectified else 1.0)
 

@@ -43,7 +43,8 @@ class ScpiReceiver:
         if polled and most >= _BRIEF:
             self._poll(wire, start, most)
         else:
-            wire.expect(f"{'*CLS;' * polled}{start};*OPC?", "1", "+1", takes=most)
+            clear = "*CLS;" if polled else ""
+            wire.expect(f"{clear}{start};*OPC?", "1", "+1", takes=most)
         self._measuring = False
         # An instrument that ignored the start is "done" at once, and still holds the last result.
         took = time.perf_counter() - began

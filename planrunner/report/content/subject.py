@@ -77,7 +77,7 @@ def _layout(title: str, cables: Sequence[Cable]) -> Iterator[Block | None]:
 def _cable_table(title: str, cables: Sequence[Cable]) -> Table:
     table = Tabulator(cables)
     table.text("Cable", lambda cable: cable.name)
-    table.text("Type", lambda cable: cable.type + (", between units" * cable.between_units))
+    table.text("Type", _cable_type)
     table.number("Length", "m", lambda cable: cable.length)
     table.number("Horizontal", "m", lambda cable: cable.horizontal)
     table.number("Vertical", "m", lambda cable: cable.vertical)
@@ -85,6 +85,10 @@ def _cable_table(title: str, cables: Sequence[Cable]) -> Table:
     table.number("Clearance", "m", lambda cable: cable.clearance)
     table.text("Termination", lambda cable: cable.termination)
     return table.table(title)
+
+
+def _cable_type(cable: Cable) -> str:
+    return f"{cable.type}, between units" if cable.between_units else cable.type
 
 
 def _photos(photos: Sequence[Photo]) -> Iterator[Block | None]:

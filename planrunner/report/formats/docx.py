@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
@@ -44,7 +45,7 @@ def render(report: model.Report, template: Path | None) -> bytes:
     writer.blocks(report.front)
     for index, section in enumerate(report.sections):
         heading = writer.paragraph(f"{section.number}  {section.title}", f"Heading {section.level}")
-        heading.paragraph_format.page_break_before = index == 0 or None
+        heading.paragraph_format.page_break_before = True if index == 0 else None
         writer.blocks(section.blocks)
     writer.paragraph("End of report", "Report Note").alignment = WD_ALIGN_PARAGRAPH.CENTER
     properties = writer.document.core_properties
@@ -166,7 +167,7 @@ class _Writer:
     def _figure(self, figure: model.Figure) -> None:
         self._caption(figure.caption)
         across = min(2, len(figure.pictures))
-        rows = self._rows(-(-len(figure.pictures) // across), [1] * across, None)
+        rows = self._rows(math.ceil(len(figure.pictures) / across), [1] * across, None)
         cells = (cell for row in rows for cell in row.cells)
         for cell, picture in zip(cells, figure.pictures, strict=False):
             self._picture(self._fill(cell, ""), picture)

@@ -34,8 +34,9 @@ def set_in_column(paragraph: Paragraph, column: Column, size: Pt | None) -> None
         paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
     else:
         paragraph.paragraph_format.left_indent = Pt(_INDENT)
-    for run in paragraph.runs if size else ():
-        run.font.size = size
+    if size:
+        for run in paragraph.runs:
+            run.font.size = size
 
 
 def _needed(table: Table, index: int) -> float:

@@ -82,7 +82,9 @@ def least_distance(case: Case[InstalledTest]) -> Iterator[Finding]:
 )
 def three_distances(case: Case[InSituTest]) -> Iterator[Finding]:
     test = case.test
-    for point in test.points if test.range.overlap(UNDER_30MHZ) else ():
+    if not test.range.overlap(UNDER_30MHZ):
+        return
+    for point in test.points:
         distances = test.distances_at(point)
         if test.distance not in distances and len(distances) < in_situ.FOR_A_LINE:
             yield Finding(
@@ -189,7 +191,9 @@ def in_situ_far_field(case: Case[InSituSubstitutionTest]) -> Iterator[Finding]:
 )
 def knee_distances(case: Case[InSituSubstitutionTest]) -> Iterator[Finding]:
     test = case.test
-    for point in test.points if test.range.overlap(MICROWAVE) else ():
+    if not test.range.overlap(MICROWAVE):
+        return
+    for point in test.points:
         distances = test.distances_at(point)
         if len(distances) < in_situ.FOR_A_LINE or distances[0] * in_situ.KNEE_RATIO > distances[-1]:
             yield Finding(
