@@ -5,7 +5,7 @@ import pytest
 from planrunner.audit.comparison import compare
 from planrunner.audit.directions import DIRECTIONS
 from planrunner.documents.schema_keys import keys_of
-from tests.audit.commands import run
+from tests.commands import cli
 from tests.rules.plans import plan_with, write_plan
 
 TABLE_4_AT_3M = [
@@ -206,21 +206,21 @@ def test_every_direction_is_for_a_key_of_the_schema():
 def test_the_command_marks_a_weakening_and_fails_on_it_only_if_strict(tmp_path):
     first = write_plan(tmp_path / "a.yaml")
     second = write_plan(tmp_path / "b.yaml", "test: {final: {dwell: 500 ms}}")
-    shown = run("diff", first, second)
+    shown = cli("diff", first, second)
     assert shown.exit_code == 0
     assert "WEAKENS      tests[main].final.dwell: 1 s (default) → 500 ms" in shown.stdout
     assert f"{second}:19:" in shown.stdout
-    assert run("diff", "--strict", first, second).exit_code == 1
-    stronger = run("diff", "--strict", second, first)
+    assert cli("diff", "--strict", first, second).exit_code == 1
+    stronger = cli("diff", "--strict", second, first)
     assert stronger.exit_code == 0
     assert "weak" not in stronger.stdout.replace(str(tmp_path), "").lower()
-    (change,) = json.loads(run("diff", first, second, "--format", "json").stdout)["changes"]
+    (change,) = json.loads(cli("diff", first, second, "--format", "json").stdout)["changes"]
     assert change["effect"] == "weakens"
 
 
 def test_the_command_reports_the_errors_of_both_plans(tmp_path):
     first = write_plan(tmp_path / "a.yaml", "test: {distance: 3}")
-    shown = run("diff", first, tmp_path / "missing.yaml")
+    shown = cli("diff", first, tmp_path / "missing.yaml")
     assert shown.exit_code == 2
     assert "no unit" in shown.stderr
     assert "missing.yaml" in shown.stderr

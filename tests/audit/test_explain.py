@@ -3,12 +3,12 @@ import re
 
 import pytest
 
-from tests.audit.commands import run
+from tests.commands import cli
 from tests.rules.plans import write, write_bench, write_plan
 
 
 def explained(path, *options):
-    return json.loads(run("explain", path, "--format", "json", *options).stdout)
+    return json.loads(cli("explain", path, "--format", "json", *options).stdout)
 
 
 def table(explanation, section, title):
@@ -61,12 +61,12 @@ def test_the_fingerprint_follows_the_meaning(tmp_path):
     plans = [write_plan(tmp_path / f"{n}.yaml", each) for n, each in enumerate(spellings)]
     first, same, other = (explained(plan)["fingerprint"] for plan in plans)
     assert first == same != other
-    assert f"Fingerprint: {first}" in run("explain", plans[0]).stdout
+    assert f"Fingerprint: {first}" in cli("explain", plans[0]).stdout
 
 
 def test_a_waiver_is_printed_with_its_reason_and_what_it_excuses(tmp_path):
     waived = "{test: {polarisations: [H]}, waivers: [{rule: polarisations, reason: A quick look.}]}"
-    shown = run("explain", write_plan(tmp_path / "plan.yaml", waived))
+    shown = cli("explain", write_plan(tmp_path / "plan.yaml", waived))
     text = " ".join(shown.stdout.split())
     assert shown.exit_code == 0
     assert "Waiver of polarisations (clause 8.5) for every test" in text
@@ -76,7 +76,7 @@ def test_a_waiver_is_printed_with_its_reason_and_what_it_excuses(tmp_path):
 
 
 def test_a_plan_that_breaks_a_rule_is_explained_and_exits_with_2(tmp_path):
-    shown = run("explain", write_plan(tmp_path / "plan.yaml", "test: {polarisations: [H]}"))
+    shown = cli("explain", write_plan(tmp_path / "plan.yaml", "test: {polarisations: [H]}"))
     assert shown.exit_code == 2
     assert "the plan has 1 error" in shown.stdout
     assert "In running order" in shown.stdout
@@ -92,7 +92,7 @@ def test_a_bench_that_cannot_do_the_plan_gives_no_steps_or_time(tmp_path):
 def test_users_text_stays_text_in_markdown(tmp_path):
     name = "<b>x</b> | [link](y)\n# *bold* `code`"
     plan = write_plan(tmp_path / "plan.yaml", {"name": name, "eut": {"name": "Роутер_1"}})
-    text = run("explain", plan, "--format", "markdown").stdout
+    text = cli("explain", plan, "--format", "markdown").stdout
     assert text.startswith(r"# \<b\>x\</b\> \| \[link\](y) # \*bold\* \`code\`" + "\n")
     assert "Роутер_1" in text
     row = next(line for line in text.splitlines() if line.startswith("| name "))

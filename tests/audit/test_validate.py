@@ -12,7 +12,7 @@ from planrunner.audit.collect import KINDS, find_documents
 from planrunner.audit.outcomes import Outcome, Status, as_annotations, as_junit
 from planrunner.cli.ci import exit_code
 from planrunner.problems import Position, Problem
-from tests.audit.commands import run
+from tests.commands import cli
 from tests.rules.plans import write, write_bench, write_plan
 
 ERROR = "test: {polarisations: [H]}"
@@ -30,7 +30,7 @@ def library(tmp_path, monkeypatch):
 
 def test_a_finding_has_its_place_rule_clause_and_mend(tmp_path):
     plan = write_plan(tmp_path / "plan.yaml", ERROR)
-    shown = run("validate", plan)
+    shown = cli("validate", plan)
     assert shown.exit_code == 2
     assert shown.stderr == (
         f"{plan}:18:3: error: the vertical polarisation is not measured "
@@ -40,15 +40,15 @@ def test_a_finding_has_its_place_rule_clause_and_mend(tmp_path):
 
 def test_a_warning_fails_only_if_strict(tmp_path):
     plan = write_plan(tmp_path / "plan.yaml", WARNING)
-    assert run("validate", plan).exit_code == 0
-    assert run("validate", "--strict", plan).exit_code == 2
+    assert cli("validate", plan).exit_code == 0
+    assert cli("validate", "--strict", plan).exit_code == 2
 
 
 def test_each_kind_of_document_is_checked_as_what_it_is(tmp_path):
     write_plan(tmp_path / "a.yaml")
     write_bench(tmp_path / "b.yaml")
     write(tmp_path / "c.yaml", SCENE | {"emiters": []})
-    files = json.loads(run("validate", tmp_path, "--format", "json").stdout)["files"]
+    files = json.loads(cli("validate", tmp_path, "--format", "json").stdout)["files"]
     assert [(each["kind"], each["status"]) for each in files] == [
         ("plan", "passed"),
         ("bench", "passed"),
@@ -58,15 +58,15 @@ def test_each_kind_of_document_is_checked_as_what_it_is(tmp_path):
 
 def test_with_a_bench_the_plan_must_be_within_its_reach(tmp_path):
     plan = write_plan(tmp_path / "plan.yaml")
-    assert run("validate", plan, "--bench", write_bench(tmp_path / "b.yaml")).exit_code == 0
-    shown = run("validate", plan, "--bench", write_bench(tmp_path / "b.yaml", top="500 MHz"))
+    assert cli("validate", plan, "--bench", write_bench(tmp_path / "b.yaml")).exit_code == 0
+    shown = cli("validate", plan, "--bench", write_bench(tmp_path / "b.yaml", top="500 MHz"))
     assert shown.exit_code == 2
     assert "500 MHz to 1 GHz" in shown.stderr
 
 
 def test_a_bad_bench_is_reported_along_with_the_plan(tmp_path):
     plan = write_plan(tmp_path / "plan.yaml", ERROR)
-    shown = run("validate", plan, "--bench", plan)
+    shown = cli("validate", plan, "--bench", plan)
     assert shown.exit_code == 2
     assert "not a bench" in shown.stderr
     assert "polarisation" in shown.stderr
@@ -74,7 +74,7 @@ def test_a_bad_bench_is_reported_along_with_the_plan(tmp_path):
 
 @pytest.mark.usefixtures("library")
 def test_json_lists_every_file_with_its_problems():
-    shown = run("validate", "plans", "absent.yaml", "--format", "json")
+    shown = cli("validate", "plans", "absent.yaml", "--format", "json")
     report = json.loads(shown.stdout)
     assert (shown.exit_code, report["passed"]) == (2, False)
     assert [each["status"] for each in report["files"]] == [
@@ -90,7 +90,7 @@ def test_json_lists_every_file_with_its_problems():
 @pytest.mark.usefixtures("library")
 def test_junit_counts_a_warning_as_a_failure_only_if_strict(tmp_path):
     for options, failures in (([], "1"), (["--strict"], "2")):
-        run("validate", "plans", "--junit", "out/junit.xml", *options)
+        cli("validate", "plans", "--junit", "out/junit.xml", *options)
         suite = ElementTree.parse(tmp_path / "out/junit.xml").find("testsuite")
         assert (suite.get("tests"), suite.get("failures")) == ("3", failures)
         assert len(suite.findall("testcase/failure")) == int(failures)
@@ -98,7 +98,7 @@ def test_junit_counts_a_warning_as_a_failure_only_if_strict(tmp_path):
 
 @pytest.mark.usefixtures("library")
 def test_github_annotations_point_at_the_line():
-    warning, error = run("validate", "plans", "--format", "github").stdout.splitlines()
+    warning, error = cli("validate", "plans", "--format", "github").stdout.splitlines()
     assert warning.startswith("::warning file=plans/warns.yaml,line=19,col=19,title=azimuth-step")
     assert error.startswith("::error file=plans/more/bad.yml,line=18,")
 
@@ -157,21 +157,21 @@ def test_a_search_passes_over_other_tools_files_and_stored_runs(tmp_path):
 def test_a_broken_plan_in_a_folder_fails(tmp_path, data):
     write_plan(tmp_path / "good.yaml")
     (tmp_path / "broken.yaml").write_bytes(data)
-    shown = run("validate", tmp_path)
+    shown = cli("validate", tmp_path)
     assert shown.exit_code == 2
     assert "2 files: 1 invalid" in shown.stdout
 
 
 def test_an_incomplete_base_is_checked_through_its_heirs(tmp_path):
     write_plan(tmp_path / "base.yaml", {"eut": None})
-    assert run("validate", tmp_path).exit_code == 2
+    assert cli("validate", tmp_path).exit_code == 2
     write(tmp_path / "heir.yaml", {"planrunner": 1, "extends": "base.yaml", "eut": {"name": "R2"}})
     assert names(tmp_path) == ["heir.yaml"]
-    assert run("validate", tmp_path).exit_code == 0
+    assert cli("validate", tmp_path).exit_code == 0
 
 
 def test_a_folder_with_no_documents_is_no_success(tmp_path):
-    shown = run("validate", tmp_path)
+    shown = cli("validate", tmp_path)
     assert shown.exit_code == 2
     assert "no documents" in shown.stderr
 
@@ -193,7 +193,7 @@ def test_the_hook_and_the_sample_workflow_are_commands_that_work(tmp_path, monke
     write_plan(tmp_path / "plans/a.yaml", {"test": {"range": {"to": "100 MHz"}, "limit": segment}})
     monkeypatch.chdir(tmp_path)
     for line in [*lines, " ".join([hook["entry"], *hook["args"]])]:
-        assert run(*line.split()[1:]).exit_code == 0, line
+        assert cli(*line.split()[1:]).exit_code == 0, line
     assert {path.name for path in Path("results").iterdir()} == {
         "validate.xml",
         "dry-run.xml",

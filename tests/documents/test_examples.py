@@ -4,19 +4,18 @@ import json
 import re
 
 import pytest
-from click.testing import CliRunner
 
-from planrunner.cli.main import main
 from planrunner.documents.load import load_bench, load_plan
 from planrunner.documents.scene import load_scene
 from planrunner.resources import PLANS
 from planrunner.rules.check import check_plan
+from tests.commands import cli
 
 TEMPLATES = sorted(path.stem for path in PLANS.glob("*.yaml"))
 
 
 def init(*arguments):
-    return CliRunner().invoke(main, ["init", *map(str, arguments)])
+    return cli("init", *arguments)
 
 
 @pytest.mark.parametrize("template", TEMPLATES)
@@ -66,7 +65,7 @@ def test_the_first_report_has_no_blanks_and_a_budget_that_adds_nothing(
 ):
     monkeypatch.chdir(tmp_path)
     init()
-    assert CliRunner().invoke(main, ["dry-run", "plan.yaml", "--out", "run", *bench]).exit_code == 0
+    assert cli("dry-run", "plan.yaml", "--out", "run", *bench).exit_code == 0
     report = (tmp_path / "run/report.html").read_text(encoding="utf-8")
     assert ("Not recorded" in report, "Expanded, k = 2" in report) == (False, True)
     finals = json.loads((tmp_path / "run/result.json").read_bytes())["tests"][0]["finals"]

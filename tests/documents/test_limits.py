@@ -2,11 +2,10 @@ import json
 import math
 
 import pytest
-from click.testing import CliRunner
 
-from planrunner.cli.main import main
 from planrunner.documents.limit_table import from_library, library_names
 from planrunner.labfiles.files import Files
+from tests.commands import cli
 from tests.documents.samples import one_test
 
 GIGAHERTZ = ("1 GHz", "6 GHz")
@@ -281,7 +280,7 @@ def test_a_limit_that_does_not_fit(folder, options, said):
 
 def test_the_limits_command():
     def run(*arguments):
-        return CliRunner().invoke(main, ["limits", *arguments])
+        return cli("limits", *arguments)
 
     assert all(name in run().output for name in library_names())
     shown = " ".join(run("cispr32-class-b").output.split())

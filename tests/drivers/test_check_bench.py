@@ -2,12 +2,11 @@ import json
 import socket
 
 import pytest
-from click.testing import CliRunner
 
-from planrunner.cli.main import main
 from planrunner.documents.load import load_bench
 from planrunner.runs.locks import bench_lock
 from planrunner_hal.simulator.lab import RECEIVERS
+from tests.commands import cli
 from tests.drivers.scripted import DROP, ESR, receiver_replies
 from tests.simulator.served import served
 
@@ -17,7 +16,7 @@ PATHS = """paths:
 
 
 def check(bench, *flags):
-    return CliRunner().invoke(main, ["check-bench", str(bench), *map(str, flags)])
+    return cli("check-bench", bench, *flags)
 
 
 @pytest.fixture

@@ -1,9 +1,5 @@
 """A small plan and bench in a folder."""
 
-from click.testing import CliRunner
-
-from planrunner.cli.main import main
-
 PLAN = """\
 planrunner: 1
 name: Desk check
@@ -30,7 +26,3 @@ def write_bench(folder, *chain, instruments="{receiver: {driver: mock}}", to="1 
         f"  - id: bilog\n    range: {{from: 30 MHz, to: {to}}}\n    chain:\n"
     )
     return write(folder, "bench.yaml", text + "".join(f"      - {e}\n" for e in chain) + more)
-
-
-def planrunner(*arguments):
-    return CliRunner().invoke(main, [str(each) for each in arguments], catch_exceptions=False)

@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from tests.labfiles.lab import ANTENNA, PLAN, planrunner, write, write_bench
+from tests.commands import cli
+from tests.labfiles.lab import ANTENNA, PLAN, write, write_bench
 
 CHAIN = (ANTENNA, "{kind: cable, value: 2 dB}", "{kind: preamplifier, value: 10 dB}")  # +7 dB
 QUASI_PEAK = "Detector,Quasi Peak\nRBW,120000\n"
@@ -20,7 +21,7 @@ def evaluate(folder, file, *flags, plan=PLAN, chain=CHAIN, **bench):
     flags += ("--bench", write_bench(folder, *chain, **bench)) if chain else ()
     plan = write(folder, "plan.yaml", plan)
     out = folder / "run"
-    return planrunner("evaluate", file, "--plan", plan, "--out", out, "--format", "json", *flags)
+    return cli("evaluate", file, "--plan", plan, "--out", out, "--format", "json", *flags)
 
 
 def outcome(result):
@@ -70,7 +71,7 @@ def test_over_the_limit_is_not_always_a_proven_failure(tmp_path, given, site, wo
 
 
 def test_a_limit_on_the_command_line_is_pointed_to_the_plan(tmp_path):
-    refused = planrunner("evaluate", tmp_path, "--limit", "cispr32-class-a")
+    refused = cli("evaluate", tmp_path, "--limit", "cispr32-class-a")
     assert (refused.exit_code, "`limit: cispr32-class-a`" in refused.stderr) == (2, True)
 
 
@@ -156,12 +157,10 @@ def test_the_folder_stands_alone_and_can_be_judged_anew(tmp_path):
     evaluate(tmp_path, file)
     file.unlink()
     (run / "report.html").unlink()
-    assert planrunner("verify", run).exit_code == 0
-    planrunner("report", run)
+    assert cli("verify", run).exit_code == 0
+    cli("report", run)
     assert "imported traces" in (run / "report.html").read_text(encoding="utf-8")
     bench = write_bench(tmp_path, ANTENNA)
-    again = planrunner(
-        "evaluate", run, "--bench", bench, "--out", tmp_path / "b", "--format", "json"
-    )
+    again = cli("evaluate", run, "--bench", bench, "--out", tmp_path / "b", "--format", "json")
     assert (again.exit_code, outcome(again)[1]["level"]) == (1, 45)
-    assert planrunner("evaluate", run, "--unit", "dBm").exit_code == 2
+    assert cli("evaluate", run, "--unit", "dBm").exit_code == 2

@@ -1,22 +1,23 @@
 import json
 from xml.etree import ElementTree
 
-from tests.labfiles.lab import planrunner, write
+from tests.commands import cli
+from tests.labfiles.lab import write
 
 
 def test_json_has_the_values_as_the_file_has_them(tmp_path):
     file = write(tmp_path, "cable.csv", "freq[GHz];S21[dB];\n0.03;-0.5;\n1;-2.25;\n")
-    data = json.loads(planrunner("inspect", file, "--format", "json").stdout)
+    data = json.loads(cli("inspect", file, "--format", "json").stdout)
     assert (data["unit"], data["points"]) == ("dB", [[30e6, -0.5], [1e9, -2.25]])
 
 
 def test_text_says_how_it_was_read(tmp_path):
     file = write(tmp_path, "af.txt", "30\t20,5\n1000\t24\n")
-    refused = planrunner("inspect", file)
+    refused = cli("inspect", file)
     assert refused.exit_code == 2
     assert "--frequency-unit" in refused.stderr
     assert "--unit" in refused.stderr
-    shown = planrunner("inspect", file, "--frequency-unit", "mhz", "--unit", "dB/m").stdout
+    shown = cli("inspect", file, "--frequency-unit", "mhz", "--unit", "dB/m").stdout
     for words in (
         "separated by tabs",
         "in MHz, as given",
@@ -28,14 +29,14 @@ def test_text_says_how_it_was_read(tmp_path):
 
 def test_of_several_traces_the_first_is_shown_with_a_warning(tmp_path):
     file = write(tmp_path, "t.csv", "MHz,Peak (dBm),Average (dBm)\n30,-50,-60\n40,-51,-61\n")
-    result = planrunner("inspect", file, "--format", "json")
+    result = cli("inspect", file, "--format", "json")
     assert json.loads(result.stdout)["points"][0] == [30e6, -50]
     assert "2 traces" in result.stderr
 
 
 def test_a_files_text_stays_text(tmp_path):
     file = write(tmp_path, "t.csv", "MHz,<b>\x1b[2J loss (dB)\n0,0\n30,1\n40,2\n")
-    result = planrunner("inspect", file, "--plot", tmp_path / "plot.svg")
+    result = cli("inspect", file, "--plot", tmp_path / "plot.svg")
     assert (result.exit_code, "\x1b" in result.output) == (0, False)
     assert "<b>" in "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
 
@@ -43,5 +44,5 @@ def test_a_files_text_stays_text(tmp_path):
 def test_a_plot_that_cannot_be_written_is_bad_input(tmp_path):
     file = write(tmp_path, "t.csv", "MHz,dB\n30,1\n40,2\n")
     for target in (tmp_path / "missing" / "plot.svg", file):
-        assert planrunner("inspect", file, "--plot", target).exit_code == 2
+        assert cli("inspect", file, "--plot", target).exit_code == 2
     assert file.read_text(encoding="utf-8").startswith("MHz")

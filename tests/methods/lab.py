@@ -1,27 +1,23 @@
 """One-test plans in a few lines, run in memory on the default bench."""
 
 from dataclasses import replace
-from functools import cache
 
 import yaml
 
-from planrunner.documents.load import load_bench, load_plan
+from benchmarks.chamber import default_bench
+from planrunner.documents.load import load_plan
 from planrunner.runs.compile import compile_plan
 from planrunner.runs.memory import run_in_memory
-from planrunner.runs.twin import DEFAULT_BENCH, mock_twin
+from planrunner.runs.twin import mock_twin
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.mock.scene import Scene
 from planrunner_hal.registry import declared
 from planrunner_hal.terms import Polarisation
+from tests.measure.chamber import Through
 
 H, V = Polarisation
 # A level this far under its limit passes, and one this far over it fails.
 EITHER_SIDE = [(-1.0, "pass"), (1.0, "fail")]
-
-
-@cache
-def default_bench():
-    return load_bench(DEFAULT_BENCH)
 
 
 def flat(test, level, **keys):
@@ -66,20 +62,6 @@ def worst(result):
 
 def term(final, kind):
     return sum(each.db for each in final.terms if each.kind == kind)
-
-
-def codes(result):
-    return {doubt.code for doubt in result.doubts}
-
-
-class Through:
-    """Stands in for an instrument, passing on whatever a subclass doesn't catch."""
-
-    def __init__(self, inner):
-        self.inner = inner
-
-    def __getattr__(self, name):
-        return getattr(self.inner, name)
 
 
 class Operator(Through):

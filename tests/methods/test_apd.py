@@ -8,7 +8,8 @@ import pytest
 from planrunner_hal.abilities import ReceiverAbilities, RigAbilities
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.mock.scene import Ambient, Drift, Emitter, Signal
-from tests.methods.lab import EITHER_SIDE, Through, codes, flat, run, span, worst
+from tests.measure.chamber import Through, codes
+from tests.methods.lab import EITHER_SIDE, flat, run, span, worst
 
 APD = {"method": "apd", "site": "far", "distance": "3 m", "range": span("1.5 GHz", "1.56 GHz")}
 NOISE = Signal(kind="broadband", bandwidth=2e6)

@@ -3,13 +3,12 @@
 import json
 
 import pytest
-from click.testing import CliRunner
 
-from planrunner.cli.main import main
 from planrunner.documents.load import load_plan
 from planrunner.runs.default_scene import scene_for
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.mock.receiver import MockReceiver
+from tests.commands import cli
 from tests.methods.lab import flat, span, write_plan
 from tests.simulator.served import served
 
@@ -31,10 +30,6 @@ TESTS = {
 }
 
 
-def planrunner(*arguments):
-    return CliRunner().invoke(main, [str(each) for each in arguments], catch_exceptions=False)
-
-
 def plan_of(folder, method, **keys):
     folder.mkdir(exist_ok=True)
     return write_plan(folder, {"method": method, **TESTS[method], **QUICK, **keys})
@@ -45,7 +40,7 @@ def assert_passed_by_3_db(out):
     assert result["verdict"] == "pass"
     margins = [final["margin_db"] for final in result["tests"][0]["finals"]]
     assert min(margins) == pytest.approx(3, abs=0.5)
-    assert planrunner("verify", out).exit_code == 0
+    assert cli("verify", out).exit_code == 0
 
 
 @pytest.mark.parametrize("method", TESTS)
@@ -59,11 +54,11 @@ def test_a_broken_run_resumes_to_the_default_scenes_pass(tmp_path, monkeypatch, 
 
     with monkeypatch.context() as patch:
         patch.setattr(MockReceiver, "read", failing)
-        assert planrunner("dry-run", plan_of(tmp_path, method), "--out", out).exit_code == 4
+        assert cli("dry-run", plan_of(tmp_path, method), "--out", out).exit_code == 4
     assert "not-judged" not in (out / "result.json").read_text(encoding="utf-8")
-    assert planrunner("resume", out).exit_code == 0
+    assert cli("resume", out).exit_code == 0
     assert_passed_by_3_db(out)
-    assert planrunner("explain", tmp_path / "plan.yaml").exit_code == 0
+    assert cli("explain", tmp_path / "plan.yaml").exit_code == 0
 
 
 @pytest.mark.parametrize(
@@ -83,7 +78,7 @@ def test_a_broken_run_resumes_to_the_default_scenes_pass(tmp_path, monkeypatch, 
 )
 def test_diff_knows_which_way_a_methods_keys_go(tmp_path, method, change, effect):
     plans = plan_of(tmp_path / "a", method), plan_of(tmp_path / "b", method, **change)
-    changes = json.loads(planrunner("diff", *plans, "--format", "json").stdout)["changes"]
+    changes = json.loads(cli("diff", *plans, "--format", "json").stdout)["changes"]
     assert {each["effect"] for each in changes} == {effect}
 
 
@@ -91,7 +86,7 @@ def test_diff_knows_which_way_a_methods_keys_go(tmp_path, method, change, effect
 def test_through_the_real_drivers(tmp_path, method, receiver):
     plan, out = plan_of(tmp_path, method), tmp_path / "run"
     with served(tmp_path, scene_for(load_plan(plan)), speed=20_000, receiver=receiver) as simulator:
-        run = planrunner("run", plan, "--bench", simulator.bench_file, "--out", out)
+        run = cli("run", plan, "--bench", simulator.bench_file, "--out", out)
         assert simulator.truth.generator.output is None
     assert run.exit_code == 0, run.output
     assert_passed_by_3_db(out)
@@ -101,5 +96,5 @@ def test_a_trace_is_not_judged_as_if_at_the_standard_distance(tmp_path):
     trace = tmp_path / "trace.csv"
     trace.write_text("MHz,dBuV/m\n100,20\n105,50\n110,20\n", encoding="utf-8")
     plan = plan_of(tmp_path, "in-situ")
-    refused = planrunner("evaluate", trace, "--plan", plan, "--out", tmp_path / "run")
+    refused = cli("evaluate", trace, "--plan", plan, "--out", tmp_path / "run")
     assert (refused.exit_code, "where it was taken" in refused.output) == (2, True)

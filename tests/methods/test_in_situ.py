@@ -10,8 +10,9 @@ from msgspec import structs
 
 from planrunner.results.verdict import conclude
 from planrunner_hal.mock.scene import Ambient, Emitter
+from tests.measure.chamber import codes
 from tests.methods import lab
-from tests.methods.lab import EITHER_SIDE, H, V, codes, cut_short, flat, span, term, worst
+from tests.methods.lab import EITHER_SIDE, H, V, cut_short, flat, span, term, worst
 from tests.methods.test_loops import coil
 
 ALWAYS_ON = {"can_switch_off": False}

@@ -7,19 +7,8 @@ from planrunner.documents.load import load_bench, load_plan
 from planrunner.resources import PLANS
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.mock.scene import Emitter, Signal
-from tests.methods.lab import (
-    EITHER_SIDE,
-    H,
-    Through,
-    V,
-    codes,
-    flat,
-    run,
-    span,
-    term,
-    worst,
-    write_plan,
-)
+from tests.measure.chamber import Through, codes
+from tests.methods.lab import EITHER_SIDE, H, V, flat, run, span, term, worst, write_plan
 
 BASE = {"method": "substitution", "site": "far", "distance": "3 m"}
 TEST = flat(BASE | {"range": span("100 MHz", "120 MHz")}, "40 dBpW")

@@ -4,9 +4,8 @@ import json
 import shutil
 
 import pytest
-from click.testing import CliRunner
 
-from planrunner.cli.main import main
+from tests.commands import cli
 from tests.report.reading import Page, csv_rows, text_of
 from tests.report.samples import image_file
 
@@ -29,10 +28,6 @@ emitters:
 """
 
 
-def invoke(*arguments):
-    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
-
-
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
     """A failing run, and one whose emission is 10 dB lower. Their inputs are then deleted."""
@@ -44,7 +39,7 @@ def runs(tmp_path_factory):
     for name, erp, code in (("before", 35, 1), ("after", 25, 0)):
         (inputs / "scene.yaml").write_text(SCENE.format(erp=erp), encoding="utf-8")
         options = ("--scene", inputs / "scene.yaml", "--out", folder / name)
-        assert invoke("dry-run", inputs / "plan.yaml", *options).exit_code == code
+        assert cli("dry-run", inputs / "plan.yaml", *options).exit_code == code
     shutil.rmtree(inputs)
     return folder
 
@@ -56,23 +51,23 @@ def moved(runs, tmp_path):
 
 def test_a_moved_folder_gives_the_same_report(runs, moved):
     (moved / "report.html").unlink()
-    assert invoke("report", moved).exit_code == 0
+    assert cli("report", moved).exit_code == 0
     assert (moved / "report.html").read_bytes() == (runs / "before/report.html").read_bytes()
     assert "From the front" in text_of(moved / "report.html")
 
 
 @pytest.mark.parametrize("format", ["pdf", "docx", "csv"])
 def test_another_format_leaves_the_folder_verifiable(moved, format):
-    done = invoke("report", moved, "--format", format, "--number", "Nr 7")
+    done = cli("report", moved, "--format", format, "--number", "Nr 7")
     assert done.stdout == f"{moved / f'report.{format}'}\n"
     text = text_of(moved / f"report.{format}")
     assert "FAIL (SIMULATED)" in text
     assert "Nr 7" in text
-    assert invoke("verify", moved).exit_code == 0
+    assert cli("verify", moved).exit_code == 0
 
 
 def test_the_csv_has_the_figures_of_result_json(moved, tmp_path):
-    invoke("report", moved, "--out", tmp_path / "finals.CSV")
+    cli("report", moved, "--out", tmp_path / "finals.CSV")
     finals = json.loads((moved / "result.json").read_bytes())["tests"][0]["finals"]
     rows = csv_rows(tmp_path / "finals.CSV")
     for key in ("frequency_hz", "reading_dbuv", "level", "margin_db"):
@@ -82,7 +77,7 @@ def test_the_csv_has_the_figures_of_result_json(moved, tmp_path):
 def test_an_edited_result_gets_no_report(moved):
     result = moved / "result.json"
     result.write_bytes(result.read_bytes().replace(b'"fail"', b'"pass"'))
-    done = invoke("report", moved, "--format", "csv")
+    done = cli("report", moved, "--format", "csv")
     assert done.exit_code == 2
     assert "result.json" in done.stderr
     assert not (moved / "report.csv").exists()
@@ -91,12 +86,12 @@ def test_an_edited_result_gets_no_report(moved):
 @pytest.mark.parametrize("name", ["result.json", "journal.jsonl"])
 def test_a_report_cannot_take_the_place_of_the_evidence(moved, name):
     for command in (("report", moved), ("compare", moved, moved)):
-        assert invoke(*command, "--out", moved / name).exit_code == 2
-    assert invoke("verify", moved).exit_code == 0
+        assert cli(*command, "--out", moved / name).exit_code == 2
+    assert cli("verify", moved).exit_code == 0
 
 
 def test_compare_finds_the_10_db_that_the_scenes_differ_by(runs):
-    done = invoke("compare", runs / "before", runs / "after", "--format", "json")
+    done = cli("compare", runs / "before", runs / "after", "--format", "json")
     data = json.loads(done.stdout)
     (change,) = (each for each in data["emissions"] if abs(each["frequency_hz"] - 125e6) < 60e3)
     assert change["change_db"] == pytest.approx(-10, abs=0.5)
@@ -104,6 +99,6 @@ def test_compare_finds_the_10_db_that_the_scenes_differ_by(runs):
 
 
 def test_compare_prints_a_table_and_writes_an_overlay(runs, tmp_path):
-    done = invoke("compare", runs / "before", runs / "after", "--out", tmp_path / "fix.html")
+    done = cli("compare", runs / "before", runs / "after", "--out", tmp_path / "fix.html")
     assert all(each in done.stdout for each in ("FAIL (SIMULATED)", "PASS (SIMULATED)", "Change"))
     assert {"Prescan of A", "Prescan of B", "Final of A"} <= set(Page(tmp_path / "fix.html").texts)

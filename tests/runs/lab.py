@@ -4,10 +4,8 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from click.testing import CliRunner
-
-from planrunner.cli.main import main
 from planrunner.engine.journal import Journal
+from tests.commands import cli
 
 PLAN = """\
 planrunner: 1
@@ -49,10 +47,6 @@ emitters:
   - {frequency: 180 MHz, erp: 24 dBpW, height: 0.9 m, polarisation: horizontal}
 """
 LOUD = QUIET.replace("25 dBpW", "33 dBpW")
-
-
-def cli(*arguments):
-    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
 
 
 @dataclass

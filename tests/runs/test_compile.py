@@ -9,7 +9,8 @@ from planrunner.runs.memory import run_in_memory
 from planrunner.runs.twin import mock_twin
 from planrunner_hal.abilities import RigAbilities
 from planrunner_hal.errors import InstrumentError
-from tests.runs.lab import PLAN, SECOND_TEST, cli, edit, fail_at, starting
+from tests.commands import cli
+from tests.runs.lab import PLAN, SECOND_TEST, edit, fail_at, starting
 
 QUESTION = "    operator_steps: [{id: load, prompt: Which load?, default: 50 ohm}]\n"
 

@@ -8,7 +8,8 @@ import pytest
 
 from planrunner.resources import SCHEMAS
 from planrunner.results.model import Result
-from tests.runs.lab import LOUD, PLAN, QUIET, cli, contents_of, edit, result_in
+from tests.commands import cli
+from tests.runs.lab import LOUD, PLAN, QUIET, contents_of, edit, result_in
 
 SCHEMA = json.loads((SCHEMAS / "result.schema.json").read_bytes())
 EXPIRED = ("2999-01-01", "2001-01-01")

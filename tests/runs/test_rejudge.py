@@ -2,12 +2,12 @@ import shutil
 
 import pytest
 
+from tests.commands import cli
 from tests.runs.lab import (
     BENCH,
     PLAN,
     QUIET,
     SECOND_TEST,
-    cli,
     contents_of,
     edit,
     events_in,

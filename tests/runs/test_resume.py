@@ -9,9 +9,9 @@ from planrunner.engine.journal import Journal
 from planrunner.runs.locks import folder_lock
 from planrunner.runs.shelf import FolderShelf
 from planrunner_hal.errors import AbortedError, InstrumentError
+from tests.commands import cli
 from tests.runs.lab import (
     LOUD,
-    cli,
     contents_of,
     edit,
     events_in,

@@ -20,7 +20,8 @@ from planrunner.runs.locks import bench_lock, instrument_at
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.protocols import Identity
 from planrunner_hal.rig import Rig
-from tests.runs.lab import LOUD, PLAN, cli, edit, events_in, fail_at, result_in, starting
+from tests.commands import cli
+from tests.runs.lab import LOUD, PLAN, edit, events_in, fail_at, result_in, starting
 from tests.simulator.served import served
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals or terminals")

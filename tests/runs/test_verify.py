@@ -8,7 +8,8 @@ from planrunner.engine import events
 from planrunner.engine.journal import Journal, parse
 from planrunner.runs.folder import open_run
 from planrunner.runs.shelf import FolderShelf
-from tests.runs.lab import cli, edit, events_in, result_in
+from tests.commands import cli
+from tests.runs.lab import edit, events_in, result_in
 
 
 def forge(folder, change):

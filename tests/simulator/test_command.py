@@ -6,16 +6,15 @@ import subprocess
 import sys
 
 import pytest
-from click.testing import CliRunner
 
-from planrunner.cli.main import main
 from planrunner.documents.load import load_bench
 from planrunner_hal.registry import declared
+from tests.commands import cli
 from tests.simulator.served import Line, served
 
 
 def simulate(*arguments):
-    return CliRunner().invoke(main, ["simulate", *map(str, arguments)], catch_exceptions=False)
+    return cli("simulate", *arguments)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows can't send these to another process")

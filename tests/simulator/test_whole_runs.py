@@ -10,13 +10,12 @@ from contextlib import contextmanager
 
 import pytest
 import yaml
-from click.testing import CliRunner
 
-from planrunner.cli.main import main
 from planrunner.documents.scene import scene_yaml
 from planrunner_hal.mock.scene import Emitter, Scene
 from planrunner_hal.simulator.faults import Fault, FaultKind
 from planrunner_hal.terms import Polarisation
+from tests.commands import cli
 from tests.simulator.served import served
 
 PLAN = """
@@ -46,10 +45,6 @@ SCENE = Scene(
 )
 
 
-def planrunner(*arguments):
-    return CliRunner().invoke(main, [str(each) for each in arguments], catch_exceptions=False)
-
-
 def result_in(folder):
     return json.loads((folder / "result.json").read_text(encoding="utf-8"))
 
@@ -65,7 +60,7 @@ def plan(tmp_path_factory):
 def dry(plan):
     scene, out = plan.with_name("scene.yaml"), plan.with_name("dry")
     scene.write_text(scene_yaml(SCENE), encoding="utf-8")
-    assert planrunner("dry-run", plan, "--scene", scene, "--out", out).exit_code == 1
+    assert cli("dry-run", plan, "--scene", scene, "--out", out).exit_code == 1
     result = result_in(out)
     assert [final["margin_db"] > 0 for final in result["tests"][0]["finals"]] == [False, True]
     return result
@@ -108,7 +103,7 @@ def chamber(folder, *, timeout="5 s", **lineup):
 )
 def test_each_family_agrees_with_the_dry_run(tmp_path, plan, dry, lineup):
     with chamber(tmp_path, **lineup) as simulator:
-        run = planrunner("run", plan, "--bench", simulator.bench_file, "--out", tmp_path / "run")
+        run = cli("run", plan, "--bench", simulator.bench_file, "--out", tmp_path / "run")
     assert run.exit_code == 1, run.output
     assert "FAIL (SIMULATED)" in run.output
     assert_agrees(tmp_path / "run", dry)
@@ -121,7 +116,7 @@ def test_passing_faults_change_no_level(tmp_path, plan, dry):
         faults += [Fault(FaultKind.GARBLE, role, at) for at in range(451, 5000, 602)]
         faults += [Fault(FaultKind.LATE, role, 30)]
     with chamber(tmp_path, timeout="1 s", faults=tuple(faults)) as simulator:
-        run = planrunner("run", plan, "--bench", simulator.bench_file, "--out", tmp_path / "run")
+        run = cli("run", plan, "--bench", simulator.bench_file, "--out", tmp_path / "run")
     assert run.exit_code == 1, run.output
     assert_agrees(tmp_path / "run", dry)
     (log,) = (tmp_path / "run").glob("*.log")
@@ -131,18 +126,18 @@ def test_passing_faults_change_no_level(tmp_path, plan, dry):
 def test_a_stalled_axis_ends_in_a_fault_and_resume_finishes(tmp_path, plan, dry):
     stall = Fault(FaultKind.STALL, "mast", 2)
     with chamber(tmp_path, timeout="1 s", faults=(stall,)) as simulator:
-        run = planrunner("run", plan, "--bench", simulator.bench_file, "--out", tmp_path / "run")
+        run = cli("run", plan, "--bench", simulator.bench_file, "--out", tmp_path / "run")
         assert run.exit_code == 4, run.output
         assert "the mast stalled" in run.output
         assert result_in(tmp_path / "run")["verdict"] == "inconclusive"
-        assert planrunner("resume", tmp_path / "run").exit_code == 1
+        assert cli("resume", tmp_path / "run").exit_code == 1
     assert_agrees(tmp_path / "run", dry)
 
 
 def test_a_receiver_that_falls_silent_ends_in_a_fault(tmp_path, plan):
     mute = Fault(FaultKind.MUTE, "receiver", 500)
     with chamber(tmp_path, timeout="1 s", faults=(mute,)) as simulator:
-        run = planrunner("run", plan, "--bench", simulator.bench_file, "--out", tmp_path / "run")
+        run = cli("run", plan, "--bench", simulator.bench_file, "--out", tmp_path / "run")
         assert not simulator.truth.turntable.moving()
     assert run.exit_code == 4, run.output
     result = result_in(tmp_path / "run")
@@ -179,5 +174,5 @@ def test_a_signal_leaves_the_chamber_safe_and_resume_finishes(
         assert result_in(out)["verdict"] == "inconclusive"
 
         table.speed *= 100
-        assert planrunner("resume", out).exit_code == 1
+        assert cli("resume", out).exit_code == 1
     assert_agrees(out, dry)
