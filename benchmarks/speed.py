@@ -1,5 +1,6 @@
 """The program's own speed, in whole processes. It needs POSIX, for a process's peak memory."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -103,7 +104,9 @@ def _once(arguments):
         program = Path(sys.executable).with_name("planrunner")
         out = ("--out", folder) if arguments[0] == "dry-run" else ()
         command = [sys.executable, "-c", _STOPWATCH, program, *arguments, *out]
-        done = subprocess.run(command, capture_output=True, encoding="utf-8", check=True)
+        # An installed program has its bytecode, which here the first of the runs writes.
+        env = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+        done = subprocess.run(command, env=env, capture_output=True, encoding="utf-8", check=True)
     code, seconds, processor, memory = map(float, done.stdout.split())
     if code not in (0, 1):  # a dry run may fail its limit
         raise RuntimeError(f"planrunner {arguments[0]} exited with {code:.0f}: {done.stderr}")
