@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -34,6 +35,16 @@ class Panorama:
     masks: Sequence[Mask]
     turns: Sequence[Turn]
     checks: Sequence[tuple[TimingCheck, Floats]]  # each with its max hold
+
+    @cached_property
+    def hits(self) -> Floats:
+        """How many looks of the prescan saw a signal at each point."""
+        total = np.zeros(len(self.grid))
+        for turn in self.turns:
+            threshold = 100 * np.interp(turn.frequencies, self.grid, self.threshold)
+            counts = (turn.centibels > threshold).sum(axis=0).astype(float)
+            total += np.maximum(on_grid(turn.frequencies, counts, self.grid), 0)
+        return total
 
 
 def assemble(vantage: Vantage, evidence: Evidence) -> Panorama:

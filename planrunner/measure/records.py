@@ -138,6 +138,9 @@ class Shortlist(Observation, frozen=True, kw_only=True, tag="reduction"):
         """The number of a carrier that is sought under the peaks of another suspect."""
         return number + len(self.decisions)
 
+    def sighting_of(self, number: int) -> Sighting:
+        return self.decisions[number % len(self.decisions)].sighting
+
 
 class Probe(Struct, frozen=True, kw_only=True):
     """How to take one look at a suspect, such that the look can't miss it."""

@@ -3,7 +3,7 @@
 They are one step because each final is taken as soon as the motors reach its maximum.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Protocol
 
@@ -18,6 +18,7 @@ from planrunner.measure.study import carrier_under, study
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.zoom import threshold_at
 from planrunner.units import format_frequency
+from planrunner_hal.terms import Span
 
 
 class Strategy(Protocol):
@@ -52,9 +53,7 @@ def maximise_and_measure(vantage: Vantage, context: Context) -> None:
         elif measured.trouble != "lost":
             del left[target.number]
         _announce(vantage, context, len(steady) - done, len(left))
-    for done, (target, pose) in enumerate(left.values()):
-        _announce(vantage, context, 0, len(left) - done)
-        _measure_thoroughly(vantage, context, target, pose)
+    _measure_the_rest(vantage, context, left)
 
 
 def strategy_of(vantage: Vantage) -> Strategy:
@@ -73,19 +72,43 @@ def _announce(vantage: Vantage, context: Context, steady: int, in_all: int) -> N
     context.progress(f"{in_all} to go", time_left=seconds)
 
 
-def _measure_thoroughly(vantage: Vantage, context: Context, target: Target, pose: Pose) -> None:
+def _measure_the_rest(
+    vantage: Vantage, context: Context, left: Mapping[int, tuple[Target, Pose]]
+) -> None:
+    """Study each suspect that is not a steady carrier, and search for it in its own way."""
     (shortlist,) = context.inputs.all(Shortlist)
+    others = (
+        each.sighting for number, each in enumerate(shortlist.decisions) if number not in left
+    )
+    lines = [each for each in others if each.character == "steady" and each.sweeps]
+    followed: list[Span] = []  # a carrier that wanders is sighted at several frequencies
 
-    def studied() -> Target:
+    def studied(target: Target, pose: Pose) -> Target:
+        sighting = target.sighting
+        if any(sighting.frequency in span for span in followed):
+            return replace(target, probe=replace(target.probe, character="absent"))
         station = _station(vantage, context, target, "watching")
-        return replace(target, probe=study(station, shortlist, target.sighting, pose))
+        noise = threshold_at(context, shortlist, sighting.frequency)
+        return replace(target, probe=study(station, sighting, pose, noise, lines))
 
-    known = context.item(f"study-{target.number}", Target, studied)
-    if known.probe.character == "absent":
-        return
-    maximum = _maximise(vantage, context, known)
-    final = partial(_final, vantage, context, known, maximum)
-    measured = context.item(f"thorough-final-{target.number}", Measurement, final)
+    for done, (target, pose) in enumerate(left.values()):
+        _announce(vantage, context, 0, len(left) - done)
+        known = context.item(f"study-{target.number}", Target, partial(studied, target, pose))
+        if known.probe.character == "absent":
+            continue
+        measured = _measure_thoroughly(vantage, context, known)
+        if measured.character == "wandering" and not measured.trouble:
+            followed.append(vantage.around(measured.wandered, 0.5))
+        _look_under(vantage, context, known, measured)
+
+
+def _measure_thoroughly(vantage: Vantage, context: Context, target: Target) -> Measurement:
+    final = partial(_final, vantage, context, target, _maximise(vantage, context, target))
+    return context.item(f"thorough-final-{target.number}", Measurement, final)
+
+
+def _look_under(vantage: Vantage, context: Context, known: Target, measured: Measurement) -> None:
+    (shortlist,) = context.inputs.all(Shortlist)
     if (under := carrier_under(vantage, shortlist, known, measured)) is None:
         return
     maximum = _maximise(vantage, context, under)

@@ -20,13 +20,14 @@ from planrunner_hal.terms import Span
 
 PROMINENCE = 6.0  # of a line over its surroundings
 PIECE = 1.25  # a hump is cut into pieces whose ends are at most this ratio apart
+ROUGHNESS = 1.5  # dB that a site's ripple, or a source off the table's axis, may add to the loss
 _REACH = 3  # points from a line's top to its foot
 
 
 def find_sightings(vantage: Vantage, panorama: Panorama) -> list[Sighting]:
     """Everything that stands out of the noise, in order of frequency, scan edges included."""
     finder = _Finder(vantage, panorama)
-    found = [*finder.masked(), *finder.lines(), *finder.rest()]
+    found = [*finder.masked(), *finder.lines(), *finder.bursts(), *finder.rest()]
     return sorted(found, key=lambda sighting: sighting.frequency)
 
 
@@ -45,7 +46,7 @@ class _Finder:
         self.vantage, self.panorama, self.grid = vantage, panorama, panorama.grid
         self.unexplained: Flags = panorama.high > panorama.threshold
         self.masked_points = np.zeros(len(self.grid), dtype=bool)
-        self.losses = {each: vantage.worst_loss(self.grid, each) for each in panorama.held}
+        self.losses = {p: vantage.worst_loss(self.grid, p) + ROUGHNESS for p in panorama.held}
         self.excess = np.max(
             [held - ceiling(vantage, self.grid, each) for each, held in panorama.held.items()],
             axis=0,
@@ -126,6 +127,22 @@ class _Finder:
 
     def _index(self, frequency: float) -> int:
         return int(np.abs(self.grid - frequency).argmin())
+
+    def bursts(self) -> Iterator[Sighting]:
+        """Pulsed lines in or beside a hump: far stronger than it, or far more often there."""
+        high = self.panorama.high
+        for group in [each for each in self._groups() if not self._line_like(each)]:
+            hits = self.panorama.hits
+            tops = (high >= spread(high, _REACH)) & self.unexplained & (spread(hits, 1) >= 2)
+            for index in (group.start + run.start for run in runs(tops[group])):
+                sides = [side for side in _beside(index, _REACH + 1, 30) if len(high[side])]
+                usual = max(hits[side].sum() / 6 for side in _beside(index, _REACH + 1, _REACH + 6))
+                often = hits[max(index - 1, 0) : index + 2].max() > usual + 4 * math.sqrt(usual) + 3
+                if often or high[index] > max(high[side].max() for side in sides) + PROMINENCE:
+                    frequency = float(self.grid[index])
+                    self._explain(index, frequency)
+                    span = self.vantage.around(Span(frequency, frequency), 0.5)
+                    yield self.sighting(index, span, "unsteady")
 
     def rest(self) -> Iterator[Sighting]:
         """What is left: bursts, humps, and the spikes that pulses scatter over a scan."""

@@ -1,5 +1,6 @@
 """Working out how to look at a suspect that is not a steady carrier (6.4.1, 8.3.1)."""
 
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 
 import numpy as np
@@ -23,7 +24,7 @@ from planrunner.measure.station import Station
 from planrunner.measure.timing import DRIFT_REACH, is_steady
 from planrunner.measure.traces import NOTHING, amplitude, decibels
 from planrunner.measure.vantage import Vantage
-from planrunner.measure.zoom import first_probe, threshold_at
+from planrunner.measure.zoom import first_probe
 from planrunner_hal.terms import Detector, Span
 
 _SLOW = 5.0  # seconds: a smooth change that takes longer is a drift, not a modulation
@@ -38,8 +39,14 @@ class _Watched:
     narrow: bool  # each look saw one line
 
 
-def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose) -> Probe:
-    """Watch a suspect where it was strongest, and choose a probe that can't miss it."""
+def study(
+    station: Station, sighting: Sighting, pose: Pose, noise: float, lines: Sequence[Sighting]
+) -> Probe:
+    """Watch a suspect where it was strongest, and choose a probe that can't miss it.
+
+    `noise` is the level that noise doesn't reach there, and `lines` are the carriers that are
+    known to stay where they are.
+    """
     vantage = station.vantage
     station.motion.go_to(pose)
     probe = first_probe(vantage, sighting)
@@ -49,19 +56,18 @@ def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose
     if buried and Detector.AVERAGE in station.meter.abilities.detectors:
         # Pulses hardly move the average, so it follows the carrier's own pattern.
         return replace(probe, character="buried", detector=Detector.AVERAGE)
-    masks = list(station.context.inputs.all(Mask))
+    masks = station.context.inputs.all(Mask)
+    taken = [*(mask.span for mask in masks), *(vantage.around(each.span, 2.0) for each in lines)]
+    taken = [each for each in taken if sighting.frequency not in each]
     if sighting.character == "masked":
-        others = _others(
-            station, shortlist, sighting, masks, vantage.around(sighting.span, DRIFT_REACH)
-        )
+        others = _within(taken, vantage.around(sighting.span, DRIFT_REACH))
         return _under_ambient(
             station, replace(probe, blanked=others), mask_at(masks, sighting.frequency)
         )
 
-    noise = threshold_at(station.context, shortlist, sighting.frequency)
     line = sighting.span.width <= 2 * DRIFT_REACH * vantage.bandwidth
     span = vantage.around(sighting.span, DRIFT_REACH if line else 0.0)
-    others = _others(station, shortlist, sighting, masks, span)
+    others = _within(taken, span)
     probe = replace(probe, span=span, sweeps=True, blanked=others)
     lenience = ceiling_over(
         vantage, Span(sighting.frequency, sighting.frequency), pose.polarisation
@@ -81,7 +87,7 @@ def study(station: Station, shortlist: Shortlist, sighting: Sighting, pose: Pose
     # A sweep hits pulses anywhere on the filter's curve, which only looks like a move.
     if present and moved and is_steady(station, watched.latest, noise, watched.series.top - 6):
         span = vantage.around(seen, DRIFT_REACH + seen.width / vantage.bandwidth)
-        others = _others(station, shortlist, sighting, masks, span)
+        others = _within(taken, span)
         return _paced(replace(probe, span=span, blanked=others), watched.series, "wandering")
     wide = sighting.span.width > 4 * vantage.bandwidth
     if present and wide and watched.series.interval <= 1.0:
@@ -142,7 +148,7 @@ def _at_one_frequency(
     probe = _paced(probe, series, "broadband" if wide else "unsteady")
     if (
         probe.character == "unsteady"
-        and not probe.hold
+        and not (probe.hold or sighting.span.width)
         and is_steady(station, frequency, noise, series.top)
     ):
         probe = replace(probe, character="steady")
@@ -197,15 +203,6 @@ def _watch_span(looker: Looker, expected: float) -> _Watched:
     )
 
 
-def _others(
-    station: Station, shortlist: Shortlist, sighting: Sighting, masks: list[Mask], span: Span
-) -> tuple[Span, ...]:
-    """The steady lines and ambients that a sweep over a span must not take for the suspect."""
-    vantage = station.vantage
-    others = [mask.span for mask in masks] + [
-        vantage.around(other.span, 2.0)
-        for other in (decision.sighting for decision in shortlist.decisions)
-        # Two carriers that are close together may be one that drifts, so a sweep takes in both.
-        if other.character == "steady" != sighting.character and other.sweeps
-    ]
-    return tuple(each for each in others if each.overlap(span) and sighting.frequency not in each)
+def _within(taken: Sequence[Span], span: Span) -> tuple[Span, ...]:
+    """The other signals that a sweep over a span must not take for the suspect."""
+    return tuple(each for each in taken if each.overlap(span))

@@ -104,3 +104,10 @@ def test_excluding_a_broadcast_band_excludes_its_stations():
     station = Ambient(frequency=87.7e6, level=70, bandwidth=200e3)
     test = run(ambient=[station], range=band(80, 120), reduction=excluding(87.5, 108))
     assert test.verdict == "pass"
+
+
+@pytest.mark.parametrize("rate", [0, 100])
+def test_a_pulsed_line_on_the_flank_of_a_hump(rate):
+    hump = emission(295, -4, signal=Signal(kind="broadband", bandwidth=20e6, rate=rate))
+    line = emission(275, 3, azimuth=280, signal=Signal(kind="pulsed", period=0.02, duration=0.005))
+    assert worst(run(hump, line, range=band(240, 340))) == pytest.approx(-3, abs=0.7)

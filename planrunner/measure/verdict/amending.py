@@ -134,7 +134,7 @@ def _belongs(row: Final, vantage: Vantage) -> bool:
 def _sighted(vantage: Vantage, evidence: Evidence, measured: Measurement | None) -> Span | None:
     if measured is None:
         return None
-    span = recorded(evidence, Shortlist, vantage.key)[0].decisions[measured.number].sighting.span
+    span = recorded(evidence, Shortlist, vantage.key)[0].sighting_of(measured.number).span
     return Span(min(span.start, measured.wandered.start), max(span.stop, measured.wandered.stop))
 
 

@@ -22,7 +22,7 @@ class Findings:
         self.doubts.append(
             Doubt(
                 code=code,
-                reason=f"{reason[0].upper()}{reason[1:]}.",
+                reason=f"{reason[0].upper()}{reason[1:].removesuffix('.')}.",
                 advice=advice,
                 frequency_hz=round(span.start),
                 to_frequency_hz=round(span.stop) if span.width else None,

@@ -73,7 +73,14 @@ class Suspects:
             if sighting.frequency not in vantage.span and not sighting.span.overlap(vantage.span):
                 continue
             self._findings.peaks.append(_peak(vantage, decision))
-            if measured := self._attempts(number):
+            measured = self._attempts(number)
+            harmless = all(excess(vantage, each) <= 0 for each in measured)
+            if number in self._absent and harmless and (to := self._drifted_to(number, shortlist)):
+                self._findings.notes.append(
+                    f"A peak at {format_frequency(sighting.frequency)} did not stay there. It is "
+                    f"taken to be the emission at {format_frequency(to)}, which drifts."
+                )
+            elif measured:
                 self._judge(decision, measured)
             elif not why_excluded(vantage, sighting):
                 self._unmeasured(decision, absent=number in self._absent)
@@ -103,11 +110,6 @@ class Suspects:
                 f"One sweep saw a spike under the limit at {format_frequency(sighting.frequency)}. "
                 "It did not come again, and is taken for an isolated click (6.4.1)."
             )
-        elif absent and (successor := self._drifted_to(sighting)):
-            self._findings.notes.append(
-                f"A peak at {format_frequency(sighting.frequency)} did not come again. It is taken "
-                f"to have drifted to {format_frequency(successor)}, which was measured."
-            )
         elif over > 0 and absent:
             reason = (
                 "the prescan saw an emission that could be over the limit, and it did not repeat "
@@ -121,19 +123,25 @@ class Suspects:
             advice = "Raise 'reduction.max_frequencies', and run again." if cut else "Measure it."
             self._doubt("no-final", sighting.frequency, reason, advice)
 
-    def _drifted_to(self, sighting: records.Sighting) -> float | None:
-        """The frequency of a final close by that is at least as strong, under the same limit."""
-        vantage, polarisation = self._vantage, sighting.pose.polarisation
-        near = vantage.around(sighting.span, _DRIFT)
-        for each in chain.from_iterable(self._measured.values()):
-            way = Span(*sorted((sighting.frequency, each.frequency)))
+    def _drifted_to(self, number: int, shortlist: Shortlist) -> float | None:
+        """A final or a line close by that is at least as strong, under a limit no more lenient."""
+        vantage, sighting = self._vantage, shortlist.decisions[number].sighting
+        polarisation = sighting.pose.polarisation
+        finals = chain.from_iterable(each for n, each in self._measured.items() if n != number)
+        others = (e.sighting for n, e in enumerate(shortlist.decisions) if n not in self._absent)
+        candidates = [
+            *((each.frequency, each.readings[Detector.PEAK], each.pose) for each in finals),
+            *((e.frequency, e.reading, e.pose) for e in others if e.character == "steady"),
+        ]
+        own = ceiling_over(vantage, sighting.span, polarisation)
+        for frequency, reading, pose in candidates:
             if (
-                each.frequency in near
-                and each.pose.polarisation is polarisation
-                and each.readings[Detector.PEAK] >= sighting.reading - 1
-                and not any(step in way for step in transitions(vantage))
+                frequency in vantage.around(sighting.span, _DRIFT)
+                and pose.polarisation is polarisation
+                and reading >= sighting.reading - 1
+                and ceiling_over(vantage, Span(frequency, frequency), polarisation) <= own + 0.5
             ):
-                return each.frequency
+                return frequency
         return None
 
     def _judge(self, decision: Decision, attempts: Sequence[Measurement]) -> None:
