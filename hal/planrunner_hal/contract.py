@@ -27,7 +27,7 @@ from planrunner_hal.protocols import (
     Switch,
     Tuning,
 )
-from planrunner_hal.rig import InstrumentSpec
+from planrunner_hal.specs import InstrumentSpec
 from planrunner_hal.terms import Detector, EutState, Polarisation, Span
 
 _BANDWIDTH = 120e3

@@ -6,7 +6,7 @@ from dataclasses import replace
 from planrunner_hal.abilities import AxisAbilities, RigAbilities
 from planrunner_hal.catalogue import DRIVERS, ROLES
 from planrunner_hal.driver import Driver, Options
-from planrunner_hal.rig import InstrumentSpec
+from planrunner_hal.specs import InstrumentSpec
 
 Specs = Mapping[str, InstrumentSpec]
 

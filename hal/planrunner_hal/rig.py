@@ -1,7 +1,7 @@
-"""A bench's instruments: as described, and as opened."""
+"""A bench's open instruments."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from threading import Thread
 
 from planrunner_hal.protocols import (
@@ -15,20 +15,8 @@ from planrunner_hal.protocols import (
     Receiver,
     Switch,
 )
-from planrunner_hal.terms import Span
 
 _HEAD_START = 0.15  # seconds that one stop may take before the next is begun
-
-
-@dataclass(frozen=True, kw_only=True)
-class InstrumentSpec:
-    """One entry under a bench's `instruments`."""
-
-    driver: str
-    resource: str | None = None
-    speed: float | None = None
-    travel: Span | None = None
-    options: Mapping[str, object] = field(default_factory=dict)  # the driver's own settings
 
 
 @dataclass(frozen=True, kw_only=True)

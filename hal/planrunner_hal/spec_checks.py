@@ -14,7 +14,7 @@ from planrunner_hal.declaring import (
     uses_mocks,
 )
 from planrunner_hal.driver import Driver
-from planrunner_hal.rig import InstrumentSpec
+from planrunner_hal.specs import InstrumentSpec
 
 _AXES = ("turntable", "mast")
 _ADDRESSES = "TCPIP::192.0.2.10::INSTR, TCPIP::192.0.2.10::5025::SOCKET or GPIB0::8::INSTR"

@@ -1,5 +1,6 @@
 """The `planrunner` command. Each subcommand's module is imported only when it runs."""
 
+import gc
 import io
 import os
 import sys
@@ -40,6 +41,10 @@ class Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
+        # Imports are much of a command's time. They make no garbage worth looking for, and our
+        # matrices are too small to gain from the threads that numpy would start.
+        gc.set_threshold(100_000)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         module = import_module(f"planrunner.cli.{cmd_name.replace('-', '_')}")
         return cast("click.Command", module.command)
 
@@ -75,8 +80,6 @@ def main() -> None:
     Exit codes: 0 pass or valid, 1 fail, 2 bad input or usage, 3 inconclusive,
     4 instrument fault or aborted, 130 interrupted.
     """
-    # Our matrices are small: more threads would only slow numpy's import.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A redirected stream on Windows has a legacy code page, which lacks µ, − or Cyrillic.
         if isinstance(stream, io.TextIOWrapper) and not stream.isatty():

@@ -11,7 +11,7 @@ from planrunner.labfiles.files import InputFile
 from planrunner.problems import Problem
 from planrunner.standard.loops import Axis
 from planrunner.standard.uncertainty import COVERAGE_FACTOR
-from planrunner_hal.rig import InstrumentSpec
+from planrunner_hal.specs import InstrumentSpec
 from planrunner_hal.terms import Polarisation, Site, Span
 
 ElementKind = Literal[

@@ -7,7 +7,7 @@ from planrunner.documents.document import Document
 from planrunner.labfiles.files import Files, InputFile
 from planrunner.problems import InputError, did_you_mean
 from planrunner_hal.registry import check_port, check_specs
-from planrunner_hal.rig import InstrumentSpec
+from planrunner_hal.specs import InstrumentSpec
 from planrunner_hal.terms import Span
 
 

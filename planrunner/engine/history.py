@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from heapq import merge
 from typing import TYPE_CHECKING, Any, cast
 
@@ -68,7 +69,8 @@ class Excerpt:
 
     def __init__(self, history: History, shelf: Shelf, steps: Iterable[str]) -> None:
         self._history = history
-        self._shelf = shelf
+        # A stage asks again and again for the same few files. Keeping all would cost memory.
+        self._unpacked = lru_cache(maxsize=4)(lambda path: unpack(shelf[path]))
         self._steps = frozenset(steps)
         self._decoded: dict[type[Record], Sequence[Any]] = {}
 
@@ -78,4 +80,4 @@ class Excerpt:
         return self._decoded[kind]
 
     def load(self, file: TraceFile) -> Mapping[str, NDArray[Any]]:
-        return unpack(self._shelf[file.path])
+        return self._unpacked(file.path)

@@ -40,4 +40,7 @@ def unpack(data: bytes) -> dict[str, NDArray[Any]]:
     import numpy as np
 
     with np.load(io.BytesIO(data), allow_pickle=False) as archive:
-        return dict(archive)
+        arrays = dict(archive)
+    for array in arrays.values():
+        array.flags.writeable = False  # evidence is shared among its readers
+    return arrays

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from planrunner_hal.rig import InstrumentSpec
+from planrunner_hal.specs import InstrumentSpec
 from planrunner_hal.terms import Polarisation, Span
 from tests.documents.samples import BENCH, edited
 

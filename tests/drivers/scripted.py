@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planrunner_hal.registry import check_specs, open_rig
-from planrunner_hal.rig import InstrumentSpec
+from planrunner_hal.specs import InstrumentSpec
 
 DROP = object()  # close the connection instead of answering
 FAST = 1000.0  # the time scale of these benches

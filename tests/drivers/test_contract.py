@@ -9,8 +9,8 @@ from planrunner_hal import contract
 from planrunner_hal.mock.scene import Emitter, Scene
 from planrunner_hal.protocols import Tuning
 from planrunner_hal.registry import open_rig
-from planrunner_hal.rig import InstrumentSpec
 from planrunner_hal.simulator.lab import POSITIONERS, RECEIVERS, SWITCH_PORTS, Lineup
+from planrunner_hal.specs import InstrumentSpec
 from planrunner_hal.terms import Detector
 from tests.simulator.served import served
 

@@ -4,7 +4,7 @@ import pytest
 
 from planrunner_hal.errors import AbortedError
 from planrunner_hal.registry import open_rig
-from planrunner_hal.rig import InstrumentSpec
+from planrunner_hal.specs import InstrumentSpec
 from planrunner_hal.terms import Arrangement, EutState, Polarisation, Site, Span
 from tests.mock.bench import giving, read, rig_of
 

@@ -6,7 +6,7 @@ import pytest
 from planrunner_hal.abilities import RigAbilities
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.registry import check_port, check_specs, declared, open_rig
-from planrunner_hal.rig import InstrumentSpec
+from planrunner_hal.specs import InstrumentSpec
 from planrunner_hal.terms import Detector, Span
 from tests.drivers.scripted import rig_with
 

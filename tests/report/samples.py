@@ -16,7 +16,7 @@ from planrunner.labfiles.limit import Limit, LimitLine, Segment
 from planrunner.results import model
 from planrunner.results.model import Verdict
 from planrunner.results.verdict import conclude
-from planrunner_hal.rig import InstrumentSpec
+from planrunner_hal.specs import InstrumentSpec
 from planrunner_hal.terms import Detector, Polarisation, Site, Span
 
 DIGEST = "3fa2c1d4" * 8

@@ -82,6 +82,21 @@ def _alike(apart: Floats, length: float) -> Floats:
 
 
 def _shapes(covariance: Floats) -> Floats:
-    variances, vectors = np.linalg.eigh(covariance)
-    kept = variances >= _NEGLIGIBLE * variances[-1]
-    return np.asarray(vectors[:, kept] * np.sqrt(variances[kept]))
+    """The principal components. Few matter, so they are taken from a thin factor, not the whole."""
+    factor = _thin_factor(covariance)
+    variances, vectors = np.linalg.eigh(factor @ factor.T)
+    return np.asarray(factor.T @ vectors[:, variances >= _NEGLIGIBLE * variances[-1]])
+
+
+def _thin_factor(covariance: Floats) -> Floats:
+    """A pivoted Cholesky factor F, with FᵀF all but equal to the covariance."""
+    left = covariance.diagonal().copy()
+    factor, enough = np.zeros_like(covariance), _NEGLIGIBLE / 10 * left.max()
+    for rank in range(len(left)):
+        pivot = left.argmax()
+        if left[pivot] <= enough:
+            return factor[:rank]
+        column = covariance[pivot] - factor[:rank, pivot] @ factor[:rank]
+        factor[rank] = column / np.sqrt(left[pivot])
+        left -= factor[rank] ** 2
+    return factor

@@ -1,0 +1,17 @@
+"""An instrument as a bench describes it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from planrunner_hal.terms import Span
+
+
+@dataclass(frozen=True, kw_only=True)
+class InstrumentSpec:
+    """One entry under a bench's `instruments`."""
+
+    driver: str
+    resource: str | None = None
+    speed: float | None = None
+    travel: Span | None = None
+    options: Mapping[str, object] = field(default_factory=dict)  # the driver's own settings
