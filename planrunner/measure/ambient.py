@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from planrunner.engine.steps import Context
-from planrunner.measure.ceiling import ceiling, ceiling_over, lines_at
+from planrunner.measure.ceiling import ceiling, ceiling_over, excesses, lines_at
 from planrunner.measure.intervals import SWEPT_LOOK
 from planrunner.measure.meter import legal_sweep, more_attenuation, sweep_time
 from planrunner.measure.pacing import quick_pace
@@ -123,11 +123,7 @@ def _mask(
     detectors = sorted(wanted & abilities.detectors | {Detector.PEAK})
     readings = station.meter.read(frequency, 1.0, tuple(detectors))
     carrier = readings[Detector.PEAK] - readings.get(Detector.AVERAGE, -np.inf) < 2 * UNMODULATED
-    over = max(
-        readings.get(line.detector, readings[Detector.PEAK])
-        - ceiling_over(vantage, span, polarisation, line.detector)
-        for _, line in lines_at(vantage, frequency)
-    )
+    over = max(excesses(vantage, readings, frequency, polarisation, span))
     bandwidth = _look_bandwidth(vantage, span, over, carrier)
     background = {}
     for each in sorted(vantage.polarisations, key=lambda each: each is not polarisation):

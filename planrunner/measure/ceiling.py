@@ -1,10 +1,12 @@
 """Limits as the receiver sees them, and the terms that lead from a reading to a limit's unit."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from planrunner.documents.bench import Uncertainty
 from planrunner.labfiles.limit import Limit, LimitLine
-from planrunner.measure.records import Measurement
+from planrunner.measure.records import Measurement, Readings
 from planrunner.measure.vantage import Vantage
 from planrunner.results.levels import Floats, chain_correction, chain_terms, line_levels
 from planrunner.results.model import Term
@@ -22,8 +24,7 @@ def lines_at(vantage: Vantage, frequency: float) -> list[tuple[Limit, LimitLine]
 
 def transitions(vantage: Vantage) -> list[float]:
     """The frequencies inside a vantage's span at which a limit changes."""
-    lines = (line for limit in vantage.job.test.limits for line in limit.lines)
-    spans = (segment.span for line in lines for segment in line.segments)
+    spans = (segment.span for line in vantage.job.test.limit_lines for segment in line.segments)
     edges = {edge for span in spans for edge in (span.start, span.stop)}
     return sorted(edge for edge in edges if vantage.span.start < edge < vantage.span.stop)
 
@@ -41,10 +42,9 @@ def limit_in_path_unit(vantage: Vantage, line: LimitLine, frequencies: Floats) -
 def strictest(vantage: Vantage, frequencies: Floats, detector: Detector | None = None) -> Floats:
     """The lowest of the limits, or of those for one detector, in the path's unit."""
     lowest = np.full(len(frequencies), np.inf)
-    for limit in vantage.job.test.limits:
-        for line in limit.lines:
-            if detector in (None, line.detector):
-                lowest = np.minimum(lowest, limit_in_path_unit(vantage, line, frequencies))
+    for line in vantage.job.test.limit_lines:
+        if detector in (None, line.detector):
+            lowest = np.minimum(lowest, limit_in_path_unit(vantage, line, frequencies))
     return lowest
 
 
@@ -62,20 +62,35 @@ def ceiling(
 def ceiling_over(
     vantage: Vantage, span: Span, polarisation: Polarisation, detector: Detector | None = None
 ) -> float:
-    """The highest reading that passes all over a span, which may be a single frequency."""
+    """The highest reading that passes all over a span."""
     inside = [edge for edge in transitions(vantage) if edge in span]
     frequencies = np.array([span.start, *inside, span.stop])
     return float(ceiling(vantage, frequencies, polarisation, detector).min())
 
 
+def ceiling_at(
+    vantage: Vantage, frequency: float, polarisation: Polarisation, detector: Detector | None = None
+) -> float:
+    return ceiling_over(vantage, Span(frequency, frequency), polarisation, detector)
+
+
+def excesses(
+    vantage: Vantage,
+    readings: Readings,
+    frequency: float,
+    polarisation: Polarisation,
+    span: Span | None = None,
+) -> Iterator[float]:
+    """How far readings are over each line at a frequency, or over its lowest within a span."""
+    span = span or Span(frequency, frequency)
+    for _, line in lines_at(vantage, frequency):
+        reading = readings.get(line.detector, readings[Detector.PEAK])
+        yield reading - ceiling_over(vantage, span, polarisation, line.detector)
+
+
 def excess(vantage: Vantage, measured: Measurement) -> float:
     """The most by which a measurement exceeds any line; negative if it passes them all."""
-    here, readings = Span(measured.frequency, measured.frequency), measured.readings
-    return max(
-        readings.get(line.detector, readings[Detector.PEAK])
-        - ceiling_over(vantage, here, measured.pose.polarisation, line.detector)
-        for _, line in lines_at(vantage, measured.frequency)
-    )
+    return max(excesses(vantage, measured.readings, measured.frequency, measured.pose.polarisation))
 
 
 def terms(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from msgspec.structs import replace
 
-from planrunner.measure.ceiling import ceiling_over, lines_at
+from planrunner.measure.ceiling import ceiling_at, ceiling_over, excesses, lines_at
 from planrunner.measure.drift import is_rising, keep_watching
 from planrunner.measure.pacing import WATCH
 from planrunner.measure.probes import Looker
@@ -25,13 +25,13 @@ from planrunner.measure.vantage import Vantage
 from planrunner.measure.zoom import MOVED
 from planrunner.results.levels import Floats
 from planrunner.standard.bands import band_of
+from planrunner.standard.detectors import AVERAGES
 from planrunner.standard.microwave import MICROWAVE
-from planrunner_hal.terms import Detector, Polarisation, Span
+from planrunner_hal.terms import Detector, Span
 
 NEAR_LIMIT = 6.0  # dB; within this, or over the limit, a final lasts 15 s
 CHUNK = 1.0  # seconds; quasi-peak and CISPR-average need this long to settle
 _SETTLED = 10  # time constants of the meter, which is slower under 30 MHz
-_AVERAGES = (Detector.AVERAGE, Detector.CISPR_AVERAGE)
 
 
 @dataclass(frozen=True)
@@ -109,17 +109,6 @@ def final_detectors(vantage: Vantage, frequency: float) -> tuple[Detector, ...]:
     return vantage.job.test.final.detectors or tuple(dict.fromkeys(of_limits))
 
 
-def near_limit(
-    vantage: Vantage, frequency: float, polarisation: Polarisation, readings: Readings
-) -> bool:
-    here = Span(frequency, frequency)
-    return any(
-        readings.get(line.detector, readings[Detector.PEAK])
-        >= ceiling_over(vantage, here, polarisation, line.detector) - NEAR_LIMIT
-        for _, line in lines_at(vantage, frequency)
-    )
-
-
 def _watch(looker: Looker, frequency: float, noise: float, *, drifts: bool, quick: bool) -> _Watch:
     """Read in stretches for as long as the standard asks. A quick watch takes only one."""
     station, probe = looker.station, looker.probe
@@ -137,9 +126,8 @@ def _watch(looker: Looker, frequency: float, noise: float, *, drifts: bool, quic
         watch.frequencies.append(frequency)
         if quick:
             return watch
-        if least < settings.dwell_near_limit and near_limit(
-            vantage, frequency, polarisation, watch.readings[-1]
-        ):
+        over = excesses(vantage, watch.readings[-1], frequency, polarisation)
+        if least < settings.dwell_near_limit and any(each >= -NEAR_LIMIT for each in over):
             least = settings.dwell_near_limit
         if watch.seconds >= least:
             levels = watch.quietest
@@ -165,14 +153,14 @@ def _without_needless_average(
     station: Station, frequency: float, detectors: tuple[Detector, ...]
 ) -> tuple[Detector, ...]:
     """Above 1 GHz the average is measured only where the peak nears its limit (7.3.6.4)."""
-    vantage, here = station.vantage, Span(frequency, frequency)
+    vantage = station.vantage
     if vantage.job.test.final.detectors:
         return detectors
     peak, polarisation = station.meter.peak(frequency, CHUNK), station.motion.polarisation()
     return tuple(
         each
         for each in detectors
-        if each not in _AVERAGES or peak > ceiling_over(vantage, here, polarisation, each) - 1.5
+        if each not in AVERAGES or peak > ceiling_at(vantage, frequency, polarisation, each) - 1.5
     )
 
 
@@ -204,9 +192,8 @@ def _fell_short(
     height = sighting.pose.height
     comparable = height is None or not vantage.heights or height in vantage.heights
     # A look goes by margin, so the final may be at a lower reading under a stricter limit.
-    there = Span(sighting.frequency, sighting.frequency)
-    spans = (there, probe.span)
-    lenient, strict = (ceiling_over(vantage, each, maximum.pose.polarisation) for each in spans)
+    lenient = ceiling_at(vantage, sighting.frequency, maximum.pose.polarisation)
+    strict = ceiling_over(vantage, probe.span, maximum.pose.polarisation)
     seen = sighting.reading - lenient + strict if comparable else -np.inf
     return "lost" if differ(max(maximum.reading, seen), top, noise) else ""
 

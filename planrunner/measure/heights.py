@@ -93,7 +93,7 @@ def prescan_rows(
 def _stated(
     test: Test, span: Span, polarisation: Polarisation, usual: Callable[[Polarisation], Bands]
 ) -> Bands:
-    """The plan's heights over a span, with the usual ones wherever it gives none."""
+    """The plan's heights over a span, or the usual ones if it gives none."""
     stated = test.prescan.heights
     entries = stated if isinstance(stated, tuple) else ()
     if plain := tuple(each for each in entries if not isinstance(each, BandHeights)):
@@ -105,11 +105,8 @@ def _stated(
         and each.polarisation in (None, polarisation)
         and (band := each.range.overlap(span))
     ]
-    return bands + [
-        (part, heights)
-        for gap in span.gaps(band for band, _ in bands)
-        for band, heights in usual(polarisation)
-        if (part := band.overlap(gap))
+    return bands or [
+        (part, heights) for band, heights in usual(polarisation) if (part := band.overlap(span))
     ]
 
 

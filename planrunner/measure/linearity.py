@@ -29,11 +29,13 @@ def has_preamplifier(vantage: Vantage) -> bool:
     return any(element.kind == "preamplifier" for element in vantage.path.chain)
 
 
+def can_overload_unseen(vantage: Vantage) -> bool:
+    return has_preamplifier(vantage) or not vantage.job.abilities.receiver.reports_overload
+
+
 def wants_check(vantage: Vantage) -> bool:
-    """By default, wherever something could overload without saying so."""
     choice = vantage.job.test.receiver.linearity_check
-    unguarded = has_preamplifier(vantage) or not vantage.job.abilities.receiver.reports_overload
-    return choice == "always" or (choice == "auto" and unguarded)
+    return choice == "always" or (choice == "auto" and can_overload_unseen(vantage))
 
 
 def is_linear(check: LinearityCheck) -> bool:
@@ -74,7 +76,7 @@ def check_linearity(vantage: Vantage, context: Context) -> None:
 def _check(
     vantage: Vantage, context: Context, shortlist: Shortlist, signal: _Signal
 ) -> LinearityCheck:
-    station = Station(context, vantage, shortlist.front_end, "checking linearity")
+    station = Station.after_prescan(context, vantage, "checking linearity")
     meter, setup, external = station.meter, vantage.setup, has_preamplifier(vantage)
     signal = max([signal, *_outside_the_range(station)])
     station.motion.go_to(signal.pose)

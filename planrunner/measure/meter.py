@@ -19,8 +19,8 @@ from planrunner_hal.terms import Detector, Span
 
 T = TypeVar("T", Trace, Reading)
 
-MIXER_LIMIT = 97.0  # dBµV: 6 dB short of the 150 mV of B.2
-PREAMPLIFIER_GAIN = 20.0  # of a typical receiver's own
+_MIXER_LIMIT = 97.0  # dBµV: 6 dB short of the 150 mV of B.2
+_PREAMPLIFIER_GAIN = 20.0  # of a typical receiver's own
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -60,7 +60,7 @@ class Meter:
     def __init__(self, rig: Rig, vantage: Vantage, front_end: FrontEnd) -> None:
         self._receiver, self._clock = rig.receiver, rig.clock
         self._bandwidth = vantage.bandwidth
-        self._pauses = (index * _GOLDEN % 1 for index in count())
+        self._pauses = map(uneven, count())
         self.abilities = rig.receiver.abilities
         self.front_end = front_end
         self.overloaded = False  # with no attenuation left to add
@@ -126,8 +126,7 @@ class Meter:
     def _unloaded(self, measure: Callable[[], T], highest: Callable[[T], float]) -> T:
         while True:
             result = measure()
-            gain = PREAMPLIFIER_GAIN * self.front_end.preamplifier - self.front_end.attenuation
-            if not result.overloaded and highest(result) + gain <= MIXER_LIMIT:
+            if not result.overloaded and spares_the_mixer(highest(result), self.front_end):
                 return result
             if not self._back_off():
                 self.overloaded = True
@@ -148,3 +147,13 @@ def more_attenuation(abilities: ReceiverAbilities, present: float, extra: float)
     """The first setting that adds `extra` dB, or else the highest."""
     settings = abilities.attenuations
     return next((each for each in settings if each >= present + extra), settings[-1])
+
+
+def spares_the_mixer(level: float, front_end: FrontEnd) -> bool:
+    gain = _PREAMPLIFIER_GAIN if front_end.preamplifier else 0.0
+    return level + gain - front_end.attenuation <= _MIXER_LIMIT
+
+
+def uneven(index: int) -> float:
+    """The terms of a sequence between 0 and 1 that falls into step with no period."""
+    return index * _GOLDEN % 1

@@ -3,13 +3,13 @@
 from functools import partial
 
 from planrunner.engine.steps import Context
-from planrunner.measure.ceiling import ceiling_over, excess
+from planrunner.measure.ceiling import ceiling_at, excess
 from planrunner.measure.final import CHUNK
 from planrunner.measure.pacing import WATCH
 from planrunner.measure.records import AmbientCheck, Mask, Measurement, Pose, recorded
 from planrunner.measure.station import Station
 from planrunner.measure.vantage import Vantage
-from planrunner_hal.terms import Detector, Site, Span
+from planrunner_hal.terms import Detector, Site
 
 OPEN_SITES = (Site.OATS, Site.IN_SITU)
 
@@ -28,8 +28,7 @@ def recheck_ambient(vantages: list[Vantage], context: Context) -> None:
 
 def in_the_noise(vantage: Vantage, measured: Measurement) -> bool:
     """Whether noise is near enough to the limit to lift a reading there by 1 dB."""
-    here = Span(measured.frequency, measured.frequency)
-    limit = ceiling_over(vantage, here, measured.pose.polarisation)
+    limit = ceiling_at(vantage, measured.frequency, measured.pose.polarisation)
     return measured.threshold > max(limit, measured.readings[Detector.PEAK] - 12) - 6
 
 

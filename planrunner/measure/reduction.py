@@ -32,7 +32,8 @@ def seen_excess(vantage: Vantage, sighting: Sighting) -> float:
 
 
 def worst_excess(vantage: Vantage, sighting: Sighting) -> float:
-    return seen_excess(vantage, sighting) + _UNSEEN_LOBE * (sighting.character == "unsteady")
+    unseen = _UNSEEN_LOBE if sighting.character == "unsteady" else 0.0
+    return seen_excess(vantage, sighting) + unseen
 
 
 def exclusion_reason(vantage: Vantage, span: Span, *, ambient: bool = False) -> str | None:

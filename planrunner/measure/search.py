@@ -132,6 +132,5 @@ def _final(vantage: Vantage, context: Context, target: Target, maximum: Maximum)
 
 
 def _station(vantage: Vantage, context: Context, target: Target, verb: str) -> Station:
-    (shortlist,) = context.inputs.all(Shortlist)
     activity = f"{verb} {format_frequency(target.probe.frequency)}"
-    return Station(context, vantage, shortlist.front_end, activity)
+    return Station.after_prescan(context, vantage, activity)

@@ -15,7 +15,7 @@ from planrunner.measure.search import maximise_and_measure, search_time
 from planrunner.measure.timing import check_timing
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.zoom import zoom_in
-from planrunner.units import format_frequency
+from planrunner.units import format_span
 from planrunner_hal.abilities import POLARISATION_TIME
 
 USUAL_SUSPECTS = 10  # for estimates, until the prescan has shown how many there are
@@ -39,8 +39,7 @@ def stage(
     quiet: bool = False,
 ) -> Step:
     """One stage at a vantage. A quiet one has the EUT off, and serves every condition."""
-    span = f"{format_frequency(vantage.span.start)} to {format_frequency(vantage.span.stop)}"
-    where = (span, vantage.place, "" if quiet else str(vantage.condition))
+    where = (format_span(vantage.span), vantage.place, "" if quiet else str(vantage.condition))
     test = vantage.job.test.id
     return Step(
         id=f"{test}/{vantage.site_key if quiet else vantage.key}/{name}",

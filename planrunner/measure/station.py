@@ -1,8 +1,11 @@
 """The instruments of one vantage, for the length of one journalled item."""
 
+from typing import Self
+
 from planrunner.engine.steps import Context
 from planrunner.measure.meter import Meter
 from planrunner.measure.motion import Motion
+from planrunner.measure.records import Shortlist
 from planrunner.measure.vantage import Vantage
 from planrunner_hal.protocols import FrontEnd
 
@@ -15,3 +18,9 @@ class Station:
         self.vantage = vantage
         self.meter = Meter(context.rig, vantage, front_end)
         self.motion = Motion(context, vantage, activity)
+
+    @classmethod
+    def after_prescan(cls, context: Context, vantage: Vantage, activity: str) -> Self:
+        """With the front end that the prescan ended on."""
+        (shortlist,) = context.inputs.all(Shortlist)
+        return cls(context, vantage, shortlist.front_end, activity)

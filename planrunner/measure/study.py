@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from msgspec.structs import replace
 
-from planrunner.measure.ceiling import ceiling_over, excess
+from planrunner.measure.ceiling import ceiling_at, ceiling_over, excess
 from planrunner.measure.intervals import Series, watch
 from planrunner.measure.probes import Looker
 from planrunner.measure.records import (
@@ -69,9 +69,7 @@ def study(
     span = vantage.around(sighting.span, DRIFT_REACH if line else 0.0)
     others = _within(taken, span)
     probe = replace(probe, span=span, sweeps=True, blanked=others)
-    lenience = ceiling_over(
-        vantage, Span(sighting.frequency, sighting.frequency), pose.polarisation
-    )
+    lenience = ceiling_at(vantage, sighting.frequency, pose.polarisation)
     expected = (
         _expected(sighting, noise) - lenience + ceiling_over(vantage, span, pose.polarisation)
     )

@@ -6,7 +6,7 @@ from functools import partial
 from planrunner.engine.steps import Context
 from planrunner.measure.patterns import trace_pattern
 from planrunner.measure.probes import Looker
-from planrunner.measure.records import Maximum, Pose, Shortlist, Target
+from planrunner.measure.records import Maximum, Pose, Target
 from planrunner.measure.station import Station
 from planrunner.measure.vantage import Vantage
 from planrunner.units import format_frequency
@@ -31,9 +31,8 @@ def search_time(vantage: Vantage, suspects: int) -> float:
 
 def _maximise(vantage: Vantage, context: Context, target: Target) -> Maximum:
     """Turn at a fixed height, turn back in the other polarisation, then scan the height."""
-    (shortlist,) = context.inputs.all(Shortlist)
     activity = f"maximising {format_frequency(target.probe.frequency)}"
-    station = Station(context, vantage, shortlist.front_end, activity)
+    station = Station.after_prescan(context, vantage, activity)
     looker = Looker(station, target.probe)
     height = target.sighting.pose.height
     if vantage.heights and height is not None:

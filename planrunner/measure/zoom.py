@@ -39,7 +39,7 @@ def _zoom(vantage: Vantage, context: Context, shortlist: Shortlist, number: int)
     # One on the shoulder of a stronger line shows its own frequency only at its maximum.
     if sighting.character == "steady" and sighting.sweeps and not sighting.is_shoulder:
         activity = f"zooming in on {format_frequency(sighting.frequency)}"
-        station = Station(context, vantage, shortlist.front_end, activity)
+        station = Station.after_prescan(context, vantage, activity)
         frequency, level = Looker(station, probe).zoom()
         if level > threshold_at(context, shortlist, frequency) + 6:
             moved = abs(frequency - sighting.frequency) > MOVED * vantage.bandwidth

@@ -86,9 +86,8 @@ class _Search:
 
     def next_leg(self) -> Leg:
         vantage, here = self._vantage, self._here
-        (shortlist,) = self._context.inputs.all(Shortlist)
         activity = f"maximising, with {len(self.pending)} to go"
-        station = Station(self._context, vantage, shortlist.front_end, activity)
+        station = Station.after_prescan(self._context, vantage, activity)
         if here is None:
             left = station.motion.pose()  # by the prescan, whose heights may not be the search's
             start = pose_at(vantage, left.azimuth or 0.0, left.height or 0.0, left.polarisation)

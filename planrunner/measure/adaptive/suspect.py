@@ -9,12 +9,11 @@ import numpy as np
 from planrunner.measure.adaptive.estimate import Estimate
 from planrunner.measure.adaptive.grid import Grid, Poses, pose_at
 from planrunner.measure.adaptive.samples import Samples, Track, from_track, power
-from planrunner.measure.ceiling import ceiling_over
+from planrunner.measure.ceiling import ceiling_at
 from planrunner.measure.records import Pose, Target
 from planrunner.measure.traces import vertex
 from planrunner.measure.vantage import Vantage
 from planrunner.results.levels import Floats
-from planrunner_hal.terms import Span
 
 TOLERANCE = 0.5  # dB: a pose that can't be higher by more than this is no rival
 SURE = 2.0  # standard deviations by which every pose must fall short of that
@@ -40,7 +39,7 @@ class Suspect:
         self.grid = Grid.at(vantage, self.frequency)
         self.estimate = Estimate(self.grid, rotations, threshold - _UNDER_THRESHOLD)
         self._limit = min(
-            gain * power(ceiling_over(vantage, Span(self.frequency, self.frequency), each))
+            gain * power(ceiling_at(vantage, self.frequency, each))
             for each, gain in self.estimate.gains.items()
         )
         self._unread = np.ones(self.grid.shape, dtype=bool).ravel()

@@ -9,7 +9,7 @@ import numpy as np
 from planrunner.documents.methods import ApdSettings
 from planrunner.engine.steps import Context, Evidence, TraceFile
 from planrunner.measure.ceiling import terms
-from planrunner.measure.meter import MIXER_LIMIT, PREAMPLIFIER_GAIN, more_attenuation
+from planrunner.measure.meter import more_attenuation, spares_the_mixer, uneven
 from planrunner.measure.records import Measurement, Observation, Pose
 from planrunner.measure.station import Station
 from planrunner.measure.vantage import Vantage
@@ -22,7 +22,6 @@ from planrunner_hal.terms import Detector, Span
 CYCLES = 10  # of a repeating emission that the sampling covers at least
 _CAPTURES = Span(10, 200)  # at one frequency
 _LEAST_SAMPLES = 100_000
-_UNEVEN = (math.sqrt(5) - 1) / 2
 
 
 class Sampled(Observation, frozen=True, kw_only=True, tag="apd"):
@@ -154,15 +153,14 @@ def _captures(station: Station, settings: ApdSettings, seconds: float) -> list[t
     captures = math.ceil(_CAPTURES.clamp(wanted / abilities.max_samples))
     captures = max(captures, math.ceil(seconds / abilities.dwell.stop))
     count = min(math.ceil(wanted / captures), abilities.max_samples)
-    dwells = (seconds / captures * (1 + (n * _UNEVEN % 1) / 20) for n in range(1, captures + 1))
+    dwells = (seconds / captures * (1 + uneven(n) / 20) for n in range(1, captures + 1))
     return [(abilities.dwell.clamp(dwell), count) for dwell in dwells]
 
 
 def _with_headroom(station: Station, peak: float) -> FrontEnd:
     """Leave room for levels 5 dB over the peak (7.3.6.5.1, step 5)."""
     front_end = station.meter.front_end
-    gain = PREAMPLIFIER_GAIN * front_end.preamplifier - front_end.attenuation
-    if peak + apd.HEADROOM + gain <= MIXER_LIMIT:
+    if spares_the_mixer(peak + apd.HEADROOM, front_end):
         return front_end
     attenuation = more_attenuation(station.meter.abilities, front_end.attenuation, apd.HEADROOM)
     return FrontEnd(attenuation=attenuation, preamplifier=front_end.preamplifier)

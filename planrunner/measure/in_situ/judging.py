@@ -89,7 +89,7 @@ def _spectra(
     """Those of one distance: the standard one, or else the nearest."""
     distances = {each.place: each.arrangement.distance for each in vantages}
     shown = min(distances.values(), key=lambda each: (each != standard, each), default=standard)
-    brought = f", brought to {standard:g} m by equation 7" * (shown != standard)
+    brought = "" if shown == standard else f", brought to {standard:g} m by equation 7"
     for each in result.spectra:
         if distances.get(each.place) == shown:
             yield replace(each, title=each.title + brought, place=point)

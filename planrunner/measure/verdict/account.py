@@ -6,7 +6,11 @@ import numpy as np
 
 from planrunner.engine.steps import Evidence
 from planrunner.measure.ceiling import budget_of, correction, strictest, u_cispr, u_lab
-from planrunner.measure.linearity import has_preamplifier, is_linear, wants_check
+from planrunner.measure.linearity import (
+    can_overload_unseen,
+    is_linear,
+    wants_check,
+)
 from planrunner.measure.records import LinearityCheck, Mask, Rotation, TimingCheck, recorded
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.verdict.findings import Findings, condition_of
@@ -123,7 +127,7 @@ def _linearity(vantages: Sequence[Vantage], evidence: Evidence) -> str:
         )
     if wants_check(vantage):
         return "Not checked: the run ended before that."
-    if has_preamplifier(vantage) or not vantage.job.abilities.receiver.reports_overload:
+    if can_overload_unseen(vantage):
         return "Not checked, as the plan asks, though nothing else would reveal an overload."
     return "The receiver's overload indication was read with every measurement."
 
@@ -143,7 +147,7 @@ def _decision_rule(vantage: Vantage) -> str:
 
 def _scans(vantage: Vantage, evidence: Evidence) -> Iterator[tuple[str, ...]]:
     for turn in recorded(evidence, Rotation, vantage.key):
-        front_end = turn.front_end
+        gain = ", preamplifier on" if turn.front_end.preamplifier else ""
         yield (
             condition_of(vantage),
             format_span(turn.span),
@@ -153,7 +157,7 @@ def _scans(vantage: Vantage, evidence: Evidence) -> Iterator[tuple[str, ...]]:
             format_duration(turn.dwell),
             format_duration(turn.sweep_time),
             str(turn.sweeps),
-            f"{front_end.attenuation:g} dB" + ", preamplifier on" * front_end.preamplifier,
+            f"{turn.front_end.attenuation:g} dB{gain}",
         )
 
 

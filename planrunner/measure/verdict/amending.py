@@ -12,7 +12,7 @@ from planrunner.measure.vantage import Vantage
 from planrunner.measure.verdict.findings import Findings, condition_of
 from planrunner.results.model import Chart, Final, Table, Term, TestResult, Verdict
 from planrunner.results.verdict import conclude
-from planrunner.standard.detectors import NEVER_LOWER
+from planrunner.standard.detectors import AVERAGES, NEVER_LOWER
 from planrunner_hal.terms import Detector, Span
 
 SOURCE_UNKNOWN = "source-unknown"  # the doubt about a level over the limit with the EUT always on
@@ -48,15 +48,12 @@ class Traced:
 
     @property
     def _alike(self) -> bool:
-        return {self.row.detector, self.row.limit_detector} <= _AVERAGES
+        return {self.row.detector, self.row.limit_detector} <= AVERAGES
 
     @property
     def _reads_higher(self) -> bool:
         wanted = self.row.limit_detector or self.row.detector
         return self.row.detector in NEVER_LOWER[wanted] and not self._alike
-
-
-_AVERAGES = {Detector.AVERAGE, Detector.CISPR_AVERAGE}
 
 
 def trace(result: TestResult, vantages: Sequence[Vantage], evidence: Evidence) -> list[Traced]:

@@ -33,8 +33,7 @@ def separate(judged: Judged, check: AmbientCheck, mask: Mask | None) -> Separati
     total, ambient = measured.readings[detector], check.readings[detector]
     ratio = total - ambient
     # A search under an ambient covers the whole stretch, so its pass must hold for all of that.
-    searched_all = measured.character == "masked" and mask is not None
-    clear = not searched_all or _stays_under(judged, mask)
+    clear = mask is None or measured.character != "masked" or _stays_under(judged, mask)
     if ratio >= NEGLIGIBLE and (clear or verdict is Verdict.FAIL):
         return Separation(verdict, "", judged.plain_row())
     if verdict is Verdict.PASS and clear:
@@ -54,9 +53,7 @@ def separate(judged: Judged, check: AmbientCheck, mask: Mask | None) -> Separati
     return Separation(Verdict.INCONCLUSIVE, "the EUT can't be told from the ambient")
 
 
-def _stays_under(judged: Judged, mask: Mask | None) -> bool:
-    if mask is None:
-        return True
+def _stays_under(judged: Judged, mask: Mask) -> bool:
     return compare(mask.readings, judged.line.detector, _lowest(judged, mask))[1] is Verdict.PASS
 
 
@@ -69,12 +66,12 @@ def _failure(
     judged: Judged, check: AmbientCheck, mask: Mask | None, detector: Detector, verdict: Verdict
 ) -> Separation | None:
     """Amplitudes can at most add, so taking the ambient's off leaves the least the EUT can be."""
+    if verdict is not Verdict.FAIL:
+        return None
     total, ambient = judged.measured.readings[detector], check.readings[detector]
     # With no ambient in the scan, the reading with the EUT off is noise, or a passing transmitter.
     scatter = 0.0 if mask is None else CARRIER_SCATTER if mask.carrier else NOISE_SCATTER / 3
     least = decibels(amplitude(total) - amplitude(ambient + abs(check.change)) * (1 + scatter))
-    if verdict is not Verdict.FAIL:
-        return None
     if mask is None and ambient < judged.ceiling - 16:
         return Separation(Verdict.FAIL, "", judged.plain_row())
     if least <= judged.ceiling:

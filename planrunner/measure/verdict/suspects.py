@@ -8,7 +8,14 @@ from msgspec.structs import replace
 
 from planrunner.engine.steps import Evidence
 from planrunner.measure import records
-from planrunner.measure.ceiling import ceiling_over, correction, excess, strictest, transitions
+from planrunner.measure.ceiling import (
+    ceiling_at,
+    ceiling_over,
+    correction,
+    excess,
+    strictest,
+    transitions,
+)
 from planrunner.measure.final import NEAR_LIMIT
 from planrunner.measure.intervals import LONGEST_WATCH
 from planrunner.measure.recheck import OPEN_SITES, in_the_noise
@@ -21,6 +28,7 @@ from planrunner.measure.verdict.masking import Separation, separate
 from planrunner.measure.verdict.rows import Judged, against_each_line, unlimited_rows
 from planrunner.measure.verdict.spectra import to_first_limit
 from planrunner.results.model import Final, Peak, Verdict
+from planrunner.standard.ambients import NEGLIGIBLE
 from planrunner.units import format_duration, format_frequency, format_unit
 from planrunner_hal.terms import Detector, Span
 
@@ -139,7 +147,7 @@ class Suspects:
                 frequency in vantage.around(sighting.span, _DRIFT)
                 and pose.polarisation is polarisation
                 and reading >= sighting.reading - 1
-                and ceiling_over(vantage, Span(frequency, frequency), polarisation) <= own + 0.5
+                and ceiling_at(vantage, frequency, polarisation) <= own + 0.5
             ):
                 return frequency
         return None
@@ -253,7 +261,7 @@ def _crosses_a_new_step(
 def _unchecked(judged: Judged, mask: records.Mask | None) -> Separation:
     """With no reading with the EUT off: the run was cut short, or none was called for."""
     row, vantage, measured = judged.plain_row(), judged.vantage, judged.measured
-    if mask and measured.readings[Detector.PEAK] < mask.readings[Detector.PEAK] + 20:
+    if mask and measured.readings[Detector.PEAK] < mask.readings[Detector.PEAK] + NEGLIGIBLE:
         return Separation(Verdict.INCONCLUSIVE, "")
     # An ambient doesn't turn with the table.
     turns = any(cut.axis == "azimuth" and np.ptp(cut.levels) >= 6 for cut in measured.cuts)
