@@ -21,8 +21,9 @@ ESR, MOCK, MANUAL = spec("rs-esr"), spec("mock", None), spec("manual", None)
 
 def test_declaring_imports_neither_pyvisa_nor_numpy():
     program = (
-        "import sys; from planrunner_hal import registry, rig;"
-        "specs = {'receiver': rig.InstrumentSpec(driver='rs-esr', resource='GPIB0::20::INSTR')};"
+        "import sys; from planrunner_hal import registry;"
+        "from planrunner_hal.specs import InstrumentSpec;"
+        "specs = {'receiver': InstrumentSpec(driver='rs-esr', resource='GPIB0::20::INSTR')};"
         "registry.check_specs(specs); registry.declared(specs);"
         "sys.exit('pyvisa' in sys.modules or 'numpy' in sys.modules)"
     )
