@@ -75,6 +75,7 @@ def _contents(template: Path) -> dict[str, bytes]:
         if role in _DOCUMENTS:  # the rest are the library's
             name = names[-1] if names else f"{role}.yaml"
             contents[name] = _moved(file.data, name) if name.endswith(".yaml") else file.data
+    contents["plan.yaml"] = _without_made_up_facts(contents["plan.yaml"])
     contents["scene.yaml"] = (_SCENE_HEADING + scene_yaml(scene_for(plan))).encode()
     for schema in re.findall(rb"schemas/(\w+\.schema\.json)", b"".join(contents.values())):
         contents[f"schemas/{schema.decode()}"] = (SCHEMAS / schema.decode()).read_bytes()
@@ -87,6 +88,11 @@ def _moved(document: bytes, name: str) -> bytes:
     text = re.sub(r"\$schema=(\.\./)+", f"$schema={up}", document.decode())
     text = re.sub(r"(?m)^(# Try it: +)[^\r\n]*", rf"\g<1>{DRY_RUN}", text)
     return re.sub(r"\bplans/[\w-]+\.yaml", "plan.yaml", text).encode()
+
+
+def _without_made_up_facts(plan: bytes) -> bytes:
+    """A plan with its example serial, climate and operator commented out: reports print them."""
+    return re.sub(rb"(?m)^( *)(serial|environment|report):", rb"\1# \2:", plan)
 
 
 def _write(folder: Path, contents: dict[str, bytes]) -> list[Path]:

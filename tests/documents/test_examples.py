@@ -2,10 +2,12 @@
 
 import json
 import re
+from dataclasses import replace
 
 import pytest
 
 from planrunner.documents.load import load_bench, load_plan
+from planrunner.documents.plan import Environment, ReportDetails
 from planrunner.documents.scene import load_scene
 from planrunner.resources import PLANS
 from planrunner.rules.check import check_plan
@@ -18,11 +20,16 @@ def init(*arguments):
     return cli("init", *arguments)
 
 
+def without_made_up_facts(plan):
+    eut = replace(plan.eut, serial="")
+    return replace(plan, eut=eut, environment=Environment(), report=ReportDetails())
+
+
 @pytest.mark.parametrize("template", TEMPLATES)
 def test_a_template_stands_alone_and_breaks_no_rule(tmp_path, template):
     assert init(tmp_path, "--template", template).exit_code == 0
     plan, bench = load_plan(tmp_path / "plan.yaml"), load_bench(tmp_path / "bench.yaml")
-    assert plan == load_plan(PLANS / f"{template}.yaml")
+    assert plan == without_made_up_facts(load_plan(PLANS / f"{template}.yaml"))
     assert [*plan.warnings, *bench.warnings, *check_plan(plan, bench)] == []
     assert load_scene(tmp_path / "scene.yaml").emitters
     for document in tmp_path.rglob("*.yaml"):
@@ -60,11 +67,13 @@ def test_init_names_what_it_wrote_in_json(tmp_path):
 
 
 @pytest.mark.parametrize("bench", [(), ("--bench", "bench.yaml")])
-def test_the_first_report_has_no_blanks_and_a_budget_that_adds_nothing(
+def test_the_first_plan_filled_in_leaves_no_blanks_and_its_budget_adds_nothing(
     tmp_path, monkeypatch, bench
 ):
     monkeypatch.chdir(tmp_path)
     init()
+    plan = tmp_path / "plan.yaml"
+    plan.write_bytes(re.sub(rb"# (serial|environment|report):", rb"\1:", plan.read_bytes()))
     assert cli("dry-run", "plan.yaml", "--out", "run", *bench).exit_code == 0
     report = (tmp_path / "run/report.html").read_text(encoding="utf-8")
     assert ("Not recorded" in report, "Expanded, k = 2" in report) == (False, True)
