@@ -4,6 +4,8 @@ The standard asks for more than 15 s only if the level moves 2 dB in that time. 
 still carry an emission over the limit, so any that stands out of the noise is followed.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from planrunner.measure.pacing import WATCH
@@ -14,21 +16,33 @@ _CREEPING = 0.002  # dB/s: a warm-up of five minutes that is this slow has 0.6 d
 _SETTLED_AFTER = 60.0  # seconds without a noticeable change
 
 
+def follow(look: Callable[[], float], spacing: float, longest: float) -> Floats:
+    """Watch a level that is known to drift, until it has crested or settled."""
+    levels = [look() for _ in range(8)]  # enough to tell their scatter
+    while len(levels) * spacing < longest and keep_watching(np.array(levels), spacing, True):
+        levels.append(look())
+    return np.array(levels)
+
+
 def keep_watching(levels: Floats, spacing: float, known_to_drift: bool) -> bool:
     """Whether readings taken `spacing` seconds apart may still be short of their maximum."""
     if len(levels) < 5:
         return known_to_drift
     if is_rising(levels, spacing):
         return True
-    noticeable = max(_NOTICEABLE, 4 * _scatter(levels))
-    smooth = np.convolve(levels, np.ones(3) / 3, "valid")
+    smooth, noticeable = _smoothed(levels)
     if np.ptp(smooth) < noticeable and not known_to_drift:
         return False
-    top = int(smooth.argmax())
-    crested = smooth[top] - max(smooth[: top + 1].min(), smooth[top:].min()) >= noticeable
     recent = smooth[-max(int(_SETTLED_AFTER / spacing), 2) :]
     settled = len(levels) * spacing >= _SETTLED_AFTER and np.ptp(recent) < noticeable
-    return not (crested or settled)
+    return not (has_crested(levels) or settled)
+
+
+def has_crested(levels: Floats) -> bool:
+    """Whether the level rose to its highest, and fell again."""
+    smooth, noticeable = _smoothed(levels)
+    top = int(smooth.argmax())
+    return bool(smooth[top] - max(smooth[: top + 1].min(), smooth[top:].min()) >= noticeable)
 
 
 def is_rising(levels: Floats, spacing: float) -> bool:
@@ -42,6 +56,11 @@ def is_rising(levels: Floats, spacing: float) -> bool:
     doubt = _scatter(levels) / np.sqrt(times @ times)
     at_the_top = recent.mean() + slope * times[-1] >= levels.max() - 3 * _scatter(levels) - 0.05
     return bool(slope > max(_CREEPING, 4 * doubt) and at_the_top)
+
+
+def _smoothed(levels: Floats) -> tuple[Floats, float]:
+    """The readings with less noise, and the least change in them that is not noise."""
+    return np.convolve(levels, np.ones(3) / 3, "valid"), max(_NOTICEABLE, 4 * _scatter(levels))
 
 
 def _scatter(levels: Floats) -> float:

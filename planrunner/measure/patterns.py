@@ -1,7 +1,9 @@
 """One suspect's level along one axis, and where that is highest."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from msgspec.structs import replace
@@ -16,6 +18,7 @@ from planrunner.results.model import Cut
 from planrunner_hal.terms import Span
 
 _WORTH_A_MOVE = 0.1  # dB
+_DEEPEST_SWING = 8.0  # dB
 
 
 @dataclass(frozen=True)
@@ -56,22 +59,24 @@ def search_step(vantage: Vantage, axis: AxisName, frequency: float) -> float:
     return min(vantage.fringe(frequency) / parts, 0.75) if vantage.fringe else 0.25
 
 
-def trace_pattern(looker: Looker, axis: AxisName, pose: Pose, *, passes: int = 1) -> Pattern:
-    """Scan one axis from end to end. A second pass, backward, cancels a drift in level."""
+def trace_pattern(looker: Looker, axis: AxisName, pose: Pose) -> Pattern:
+    """Scan one axis from end to end."""
     motion = looker.station.motion
     step = search_step(looker.station.vantage, axis, looker.probe.frequency)
-    positions, levels = _arrays(motion.scan(axis, pose, step, looker, looker.time))
-    for _ in range(passes - 1):
-        again = _arrays(motion.scan(axis, pose, step, looker, looker.time))
-        levels = (levels + np.interp(positions, *again)) / 2
+    looks = motion.scan(axis, pose, step, looker, looker.time)
+    positions, levels = _arrays(looks)
     span = motion.span(axis)
     if span is None:
         return Pattern(axis, pose, float(levels[0]), positions, levels)
-    if moves_while_looking(motion.axes[axis].abilities, step / 3, looker.time):
+    dense = moves_while_looking(motion.axes[axis].abilities, step / 3, looker.time)
+    if dense and not looker.probe.cycles:
         place, level = smoothed_top(positions, levels, step / 4)
     else:
-        looks = [Look(each, each, level) for each, level in zip(positions, levels, strict=True)]
-        _refine(looks, span, axis, lambda place: motion.look_at(axis, pose, place, looker))
+        look = partial(_crest, looker) if looker.probe.cycles else looker
+        look_at = partial(motion.look_at, axis, pose, look=look)
+        if looker.probe.cycles:
+            looks = [look_at(each) for each in _contenders(positions, levels, span, step)]
+        _refine(looks, span, axis, look_at)
         positions, levels = _arrays(looks)
         place, level = float(positions[levels.argmax()]), float(levels.max())
     return Pattern(axis, replace(pose, **{axis: span.clamp(place)}), level, positions, levels)
@@ -82,6 +87,17 @@ def smoothed_top(positions: Floats, levels: Floats, width: float) -> tuple[float
     weights = np.exp(-(((positions[:, None] - positions) / width) ** 2))
     smooth = weights @ levels / weights.sum(axis=1)
     return float(positions[smooth.argmax()]), float(smooth.max())
+
+
+def _crest(looker: Looker) -> float:
+    return float(looker.follow_drift().max())
+
+
+def _contenders(positions: Floats, levels: Floats, span: Span, step: float) -> list[float]:
+    """Where a level that swings could be highest, though a quick scan may have met it low."""
+    places = np.linspace(span.start, span.stop, math.ceil(span.width / step) + 1)
+    seen = np.interp(places, positions, levels)
+    return [float(place) for place in places[seen >= seen.max() - _DEEPEST_SWING]]
 
 
 def _refine(

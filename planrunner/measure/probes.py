@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 
 import numpy as np
+from msgspec.structs import replace
 
 from planrunner.measure.ambient import mask_sweep
 from planrunner.measure.ceiling import ceiling, transitions
+from planrunner.measure.drift import follow
 from planrunner.measure.intervals import LOOK, SWEPT_LOOK
 from planrunner.measure.meter import legal_sweep, sweep_time
 from planrunner.measure.records import Mask, Probe, mask_at
@@ -63,6 +65,11 @@ class Looker:
             return float(self.held(self.sweep, probe.hold)[1].max())
         dwell = max(probe.hold, LOOK)
         return self._meter.read(probe.frequency, dwell, (probe.detector,))[probe.detector]
+
+    def follow_drift(self) -> Floats:
+        """Looks of a second each, until a drifting level has crested or settled."""
+        slow = Looker(self.station, replace(self.probe, hold=max(self.probe.hold, 1.0)))
+        return follow(slow, slow.time, self._vantage.job.test.final.longest_watch)
 
     def held(self, sweep: Sweep, seconds: float) -> tuple[Floats, Floats]:
         """A max hold, without the other signals and the excluded ranges in the probe's span.

@@ -152,6 +152,7 @@ class Probe(Struct, frozen=True, kw_only=True):
     hold: float = 0.0  # the least time that a look must last
     sweeps: bool = False  # a look sweeps the span, rather than reads the frequency
     drifts: bool = False  # in level, too slowly for a look to wait for its highest
+    cycles: bool = False  # that drift goes up and down, rather than settles
     detector: Detector = Detector.PEAK
     blanked: tuple[Span, ...] = ()  # other signals within the span
 

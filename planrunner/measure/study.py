@@ -7,6 +7,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from planrunner.measure.ceiling import ceiling_at, ceiling_over, excess
+from planrunner.measure.drift import has_crested
 from planrunner.measure.intervals import Series, watch
 from planrunner.measure.probes import Looker
 from planrunner.measure.records import (
@@ -25,8 +26,10 @@ from planrunner.measure.timing import DRIFT_REACH, is_steady
 from planrunner.measure.traces import NOTHING, amplitude, decibels
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.zoom import first_probe
+from planrunner.results.levels import Floats
 from planrunner_hal.terms import Detector, Span
 
+_SWING = 0.3  # dB: a smaller change is no drift
 _SLOW = 5.0  # seconds: a smooth change that takes longer is a drift, not a modulation
 
 
@@ -47,6 +50,20 @@ def study(
     `noise` is the level that noise doesn't reach there, and `lines` are the carriers that are
     known to stay where they are.
     """
+    probe = _choose_probe(station, sighting, pose, noise, lines)
+    if not probe.drifts:
+        return probe
+    # This waits out a warm-up. A search has only to allow for a level that goes up and down.
+    levels = Looker(station, probe).follow_drift()
+    cycles = has_crested(levels)
+    drifts = cycles or _trend(levels) > _SWING
+    character = "drifting" if drifts and probe.character == "unsteady" else probe.character
+    return replace(probe, character=character, drifts=drifts, cycles=cycles)
+
+
+def _choose_probe(
+    station: Station, sighting: Sighting, pose: Pose, noise: float, lines: Sequence[Sighting]
+) -> Probe:
     vantage = station.vantage
     station.motion.go_to(pose)
     probe = first_probe(vantage, sighting)
@@ -144,13 +161,10 @@ def _at_one_frequency(
     if series.top < expected or (series.seconds < 2 * series.interval and not series.smooth):
         return replace(probe, character="absent")
     probe = _paced(probe, series, "broadband" if wide else "unsteady")
-    if (
-        probe.character == "unsteady"
-        and not (probe.hold or sighting.span.width)
-        and is_steady(station, frequency, noise, series.top)
-    ):
-        probe = replace(probe, character="steady")
-    else:
+    if not (wide or probe.hold) and is_steady(station, frequency, noise, series.top):
+        # It is no pulse train, so what marked it out may be a drift too slow for this watch.
+        probe = replace(probe, drifts=True)
+    elif not probe.drifts:
         probe = replace(probe, hold=max(probe.hold, looker.time))
     return replace(probe, frequency=Looker(station, probe).zoom()[0])
 
@@ -165,14 +179,13 @@ def _under_ambient(station: Station, probe: Probe, mask: Mask | None) -> Probe:
 
 
 def _paced(probe: Probe, series: Series, character: Character) -> Probe:
-    if series.smooth and (series.interval > _SLOW or _trend(series) > 0.3):
-        character = "drifting" if character == "unsteady" else character
+    if series.smooth and (series.interval > _SLOW or _trend(series.levels) > _SWING):
         return replace(probe, character=character, drifts=True)
     return replace(probe, character=character, hold=series.interval)
 
 
-def _trend(series: Series) -> float:
-    return float(np.ptp([part.mean() for part in np.array_split(series.levels, 5)]))
+def _trend(levels: Floats) -> float:
+    return float(np.ptp([part.mean() for part in np.array_split(levels, 5)]))
 
 
 def _watch_span(looker: Looker, expected: float) -> _Watched:

@@ -48,14 +48,13 @@ def maximise(station: Station, target: Target) -> Maximum:
 
 
 def _climb(looker: Looker, pose: Pose, to_beat: float | None) -> list[Pattern]:
-    passes = 2 if looker.probe.drifts else 1
-    patterns = [trace_pattern(looker, "azimuth", pose, passes=passes)]
+    patterns = [trace_pattern(looker, "azimuth", pose)]
     heights = looker.station.vantage.heights
     if not heights or heights.width == 0:
         return patterns
     for axis in ("height", "azimuth", "height"):
         before = patterns[-1]
-        patterns.append(trace_pattern(looker, axis, before.pose, passes=passes))
+        patterns.append(trace_pattern(looker, axis, before.pose))
         level = patterns[-1].level
         hopeless = to_beat is not None and level < to_beat - _OUT_OF_REACH
         if hopeless or level < before.level + _GAIN or not looker.station.vantage.azimuths:

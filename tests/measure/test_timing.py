@@ -5,7 +5,7 @@ import pytest
 from planrunner_hal.abilities import ReceiverAbilities, RigAbilities
 from planrunner_hal.mock.scene import Drift, Signal
 from planrunner_hal.terms import EutState
-from tests.measure.chamber import LOW_BAND, Through, codes, emission, run, run_with
+from tests.measure.chamber import LOW_BAND, Through, V, codes, emission, run, run_with
 
 BURSTS = Signal(kind="intermittent", period=2, duration=0.3)
 AWKWARD = {
@@ -18,6 +18,7 @@ AWKWARD = {
     "cycling in frequency": {"drift": Drift(frequency=-300e3, period=45)},
     "warming in level": {"drift": Drift(level=6, time_constant=250)},
     "cycling in level": {"drift": Drift(level=5, period=90)},
+    "cycling as fast as a scan": {"drift": Drift(level=5.6, period=31), "polarisation": V},
 }
 
 

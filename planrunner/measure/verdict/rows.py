@@ -133,6 +133,8 @@ def _row(
 
 
 def _character(measured: Measurement) -> list[str]:
+    if measured.character == "unsteady" and not measured.interval:
+        return []  # it was studied, and stood still
     repeats = f"repeating within {format_duration(measured.interval)}"
     words = {
         "unsteady": f"Pulsed or modulated, {repeats}.",
