@@ -36,9 +36,9 @@ JOBS = {
 
 def set_up(extras: str) -> None:
     """Install the checkout, unless that was done with the same extras and pyproject.toml."""
-    wanted = (ROOT / "pyproject.toml").read_bytes() + f"{ROOT}{extras}".encode()
-    stamp = VENV / f"installed-{hashlib.sha256(wanted).hexdigest()[:12]}"
-    if stamp.exists():
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()[:12]
+    stamp = VENV / f"installed-{wanted}-{extras.strip('[]')}"
+    if stamp.exists() or (VENV / f"installed-{wanted}-dev").exists():  # dev includes the rest
         return
     print(f"Installing planrunner{extras} into {VENV}; this takes a minute, once.", flush=True)
     if not any(SCRIPTS.glob("pip*")):

@@ -135,7 +135,9 @@ def test_a_late_reply_never_becomes_the_next_reading(esr, monkeypatch, own_socke
 
 
 @pytest.mark.parametrize(
-    "mishap", [DROP, "4\xb50.0", "", "40.0,41.0", "nan", "4_0", b"#12\xff\xfe\n"], ids=ascii
+    "mishap",
+    [DROP, "4\xb50.0", "", "40.0,41.0", "nan", "4_0", b"#12\xff\xfe\n"],
+    ids=lambda mishap: "dropped" if mishap is DROP else ascii(mishap),
 )
 def test_after_a_mishap_the_reading_is_repeated_with_every_setting_sent_again(
     esr, receiver, mishap
