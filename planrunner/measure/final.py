@@ -8,8 +8,9 @@ from msgspec.structs import replace
 from planrunner.measure.ceiling import ceiling_at, ceiling_over, excesses, lines_at
 from planrunner.measure.drift import is_rising, keep_watching
 from planrunner.measure.pacing import WATCH
-from planrunner.measure.probes import Looker
+from planrunner.measure.probes import Looker, seen_over
 from planrunner.measure.records import (
+    Mask,
     Maximum,
     Measurement,
     NarrowLook,
@@ -17,10 +18,10 @@ from planrunner.measure.records import (
     Readings,
     Target,
     Trouble,
+    mask_at,
 )
 from planrunner.measure.station import Station
 from planrunner.measure.timing import differ, is_steady
-from planrunner.measure.traces import amplitude, decibels
 from planrunner.measure.vantage import Vantage
 from planrunner.measure.zoom import MOVED
 from planrunner.results.levels import Floats
@@ -80,7 +81,7 @@ def take_final(station: Station, target: Target, maximum: Maximum, noise: float)
     if station.meter.overloaded:
         trouble = "overload"
     elif not trouble:
-        trouble = _fell_short(vantage, target, maximum, watch.peaks, noise)
+        trouble = _fell_short(station, target, maximum, watch.peaks, noise)
     if not trouble and is_rising(watch.quietest, watch.stretch):
         trouble = "drifting" if watch.seconds >= vantage.job.test.final.longest_watch else ""
     return Measurement(
@@ -175,9 +176,10 @@ def _still_steady(
 
 
 def _fell_short(
-    vantage: Vantage, target: Target, maximum: Maximum, levels: list[float], noise: float
+    station: Station, target: Target, maximum: Maximum, levels: list[float], noise: float
 ) -> Trouble:
     """Whether the final disagrees with what was seen on the way to it."""
+    vantage = station.vantage
     probe, sighting, top = target.probe, target.sighting, max(levels)
     if probe.character == "steady" and differ(top, min(levels), noise):
         return "unsteady"
@@ -186,9 +188,9 @@ def _fell_short(
     if probe.character == "steady" and differ(top, maximum.reading, noise):
         return "unsteady"
     if probe.character == "masked":
-        # Only what the prescan saw on top of the ambient has to be there again.
-        added = amplitude(sighting.reading) - 1.5 * amplitude(sighting.ambient or sighting.reading)
-        return "lost" if differ(float(decibels(added)), top, noise) else ""
+        # The search gave what the EUT adds, which can't be less than it added in the prescan.
+        mask = mask_at(station.context.inputs.all(Mask), probe.frequency)
+        return "lost" if mask and differ(seen_over(mask, sighting), maximum.reading, noise) else ""
     height = sighting.pose.height
     comparable = height is None or not vantage.heights or height in vantage.heights
     # A look goes by margin, so the final may be at a lower reading under a stricter limit.

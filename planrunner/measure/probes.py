@@ -10,7 +10,7 @@ from planrunner.measure.ceiling import ceiling, transitions
 from planrunner.measure.drift import follow
 from planrunner.measure.intervals import LOOK, SWEPT_LOOK
 from planrunner.measure.meter import legal_sweep, sweep_time
-from planrunner.measure.records import Mask, Probe, mask_at
+from planrunner.measure.records import Mask, Probe, Sighting, mask_at
 from planrunner.measure.station import Station
 from planrunner.measure.traces import amplitude, decibels, running_mean, spread, vertex
 from planrunner.results.levels import Floats
@@ -20,11 +20,18 @@ from planrunner_hal.terms import Detector, Polarisation
 # How much of an ambient's amplitude can't be told from a change in the ambient itself.
 CARRIER_SCATTER = 0.03
 NOISE_SCATTER = 0.3
+_STAGGER = 0.4  # of a sweep: the longest pause before it, which keeps it out of step with bursts
 _FINE_SPAN = 60.0  # bandwidths
 
 
 def scatter(mask: Mask) -> float:
     return CARRIER_SCATTER if mask.carrier else NOISE_SCATTER
+
+
+def seen_over(mask: Mask, sighting: Sighting) -> float:
+    """The least that the EUT added to an ambient in the prescan."""
+    ambient = amplitude(sighting.ambient or sighting.reading) * (1.1 + 2 * scatter(mask))
+    return float(decibels(amplitude(sighting.reading) - ambient))
 
 
 class Looker:
@@ -56,7 +63,8 @@ class Looker:
         """How long a look takes."""
         abilities = self._meter.abilities
         if self.probe.sweeps:
-            return max(self.probe.hold, sweep_time(self.sweep, abilities))
+            each = sweep_time(self.sweep, abilities)
+            return max(self.probe.hold, each) + _STAGGER / 2 * each
         return max(self.probe.hold, LOOK) + abilities.reading_overhead
 
     def __call__(self) -> float:
@@ -77,6 +85,7 @@ class Looker:
         Each level is lowered by as much as the limit there is more lenient than at its strictest,
         so that the highest is the one with the worst margin.
         """
+        self._meter.pause(_STAGGER * sweep_time(sweep, self._meter.abilities))
         frequencies, levels, _ = self._meter.hold(sweep, seconds)
         polarisation = self.station.motion.polarisation()
         if self._background is not None:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from planrunner.measure.ceiling import ceiling_at, ceiling_over, excess
 from planrunner.measure.drift import has_crested
 from planrunner.measure.intervals import Series, watch
-from planrunner.measure.probes import Looker
+from planrunner.measure.probes import Looker, seen_over
 from planrunner.measure.records import (
     Character,
     Mask,
@@ -75,11 +75,14 @@ def _choose_probe(
         return replace(probe, character="buried", detector=Detector.AVERAGE)
     masks = station.context.inputs.all(Mask)
     taken = [*(mask.span for mask in masks), *(vantage.around(each.span, 2.0) for each in lines)]
-    taken = [each for each in taken if sighting.frequency not in each]
+    # The prescan places a signal to within half a bandwidth, so that much stays in view.
+    here = Span(sighting.frequency, sighting.frequency)
+    own = sighting.span if sighting.character == "masked" else vantage.around(here, 0.75)
+    taken = [part for each in taken for part in each.gaps([own])]
     if sighting.character == "masked":
         others = _within(taken, vantage.around(sighting.span, DRIFT_REACH))
         return _under_ambient(
-            station, replace(probe, blanked=others), mask_at(masks, sighting.frequency)
+            station, replace(probe, blanked=others), sighting, mask_at(masks, sighting.frequency)
         )
 
     line = sighting.span.width <= 2 * DRIFT_REACH * vantage.bandwidth
@@ -91,7 +94,7 @@ def _choose_probe(
         _expected(sighting, noise) - lenience + ceiling_over(vantage, span, pose.polarisation)
     )
     watched = _watch_span(Looker(station, probe), expected)
-    probe = replace(probe, frequency=watched.frequency)
+    probe = replace(probe, frequency=vantage.rounded(watched.frequency))
 
     seen = Span(
         min(watched.visited.start, sighting.span.clamp(watched.frequency), sighting.frequency),
@@ -139,7 +142,7 @@ def carrier_under(
 
 def _expected(sighting: Sighting, noise: float) -> float:
     """The least level that counts as seeing it again: noise lifted the sighting."""
-    return max(sighting.reading - 6, noise - 2)
+    return max(sighting.reading - 6, noise - 1)
 
 
 def _pulses_beside(station: Station, sighting: Sighting) -> bool:
@@ -169,11 +172,12 @@ def _at_one_frequency(
     return replace(probe, frequency=Looker(station, probe).zoom()[0])
 
 
-def _under_ambient(station: Station, probe: Probe, mask: Mask | None) -> Probe:
+def _under_ambient(station: Station, probe: Probe, sighting: Sighting, mask: Mask | None) -> Probe:
     bandwidth = mask.bandwidth if mask and mask.bandwidth else probe.bandwidth
     probe = replace(probe, bandwidth=bandwidth, sweeps=True)
     looker = Looker(station, probe)
-    series = watch(looker, looker.time, NOTHING, station.vantage.job.plan.eut.cycle_time)
+    expected = seen_over(mask, sighting) - 3 if mask else NOTHING
+    series = watch(looker, looker.time, expected, station.vantage.job.plan.eut.cycle_time)
     # A noisy ambient has small highs of its own, which are not worth waiting for.
     return _paced(probe, series, "masked") if np.ptp(series.levels) > 3 else probe
 

@@ -111,3 +111,18 @@ def test_a_pulsed_line_on_the_flank_of_a_hump(rate):
     hump = emission(295, -4, signal=Signal(kind="broadband", bandwidth=20e6, rate=rate))
     line = emission(275, 3, azimuth=280, signal=Signal(kind="pulsed", period=0.02, duration=0.005))
     assert worst(run(hump, line, range=band(240, 340))) == pytest.approx(-3, abs=0.7)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_bursts_under_a_carrier_whose_period_is_that_of_two_sweeps(seed):
+    bursts = emission(64, 3, signal=Signal(kind="intermittent", period=0.5, duration=0.075))
+    carrier = Ambient(frequency=64.02e6, level=49)
+    assert run(bursts, ambient=[carrier], range=band(55, 75), seed=seed).verdict == "fail"
+
+
+@pytest.mark.parametrize("offset", [0.13, 0.15, 0.17])
+def test_pulses_at_the_edge_of_a_weak_ambient(offset):
+    pulses = emission(412, 1.5, signal=Signal(kind="pulsed", period=0.02, duration=0.005))
+    weak = Ambient(frequency=(412 + offset) * 1e6, level=23)
+    test = run(pulses, ambient=[weak], range=band(400, 420))
+    assert worst(test) == pytest.approx(-1.5, abs=0.7)
