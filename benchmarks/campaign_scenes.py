@@ -1,4 +1,4 @@
-"""The scenes of the verdict campaign. docs/figures.md states their range."""
+"""The scenes of the verdict campaign. docs/verdicts.md states their range."""
 
 import random
 from dataclasses import dataclass, replace
