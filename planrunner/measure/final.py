@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from msgspec.structs import replace
 
-from planrunner.measure.ceiling import ceiling_at, ceiling_over, excesses, lines_at
+from planrunner.measure.ceiling import ceiling_at, excesses, lines_at
 from planrunner.measure.drift import is_rising, keep_watching
 from planrunner.measure.pacing import WATCH
-from planrunner.measure.probes import Looker, seen_over
+from planrunner.measure.probes import Looker, as_a_look_ranks, seen_over
 from planrunner.measure.records import (
     Mask,
     Maximum,
@@ -194,10 +194,10 @@ def _fell_short(
     height = sighting.pose.height
     comparable = height is None or not vantage.heights or height in vantage.heights
     # A look goes by margin, so the final may be at a lower reading under a stricter limit.
-    lenient = ceiling_at(vantage, sighting.frequency, maximum.pose.polarisation)
-    strict = ceiling_over(vantage, probe.span, maximum.pose.polarisation)
-    seen = sighting.reading - lenient + strict if comparable else -np.inf
-    return "lost" if differ(max(maximum.reading, seen), top, noise) else ""
+    polarisation = maximum.pose.polarisation
+    seen = as_a_look_ranks(vantage, sighting.reading, sighting.frequency, probe.span, polarisation)
+    expected = max(maximum.reading, seen) if comparable else maximum.reading
+    return "lost" if differ(expected, top, noise) else ""
 
 
 def _wandered(probe: Probe, visited: list[float], frequency: float) -> Span:

@@ -6,16 +6,17 @@ import numpy as np
 from msgspec.structs import replace
 
 from planrunner.measure.ambient import mask_sweep
-from planrunner.measure.ceiling import ceiling, transitions
+from planrunner.measure.ceiling import ceiling, ceiling_at, ceiling_over, transitions
 from planrunner.measure.drift import follow
 from planrunner.measure.intervals import LOOK, SWEPT_LOOK
 from planrunner.measure.meter import legal_sweep, sweep_time
 from planrunner.measure.records import Mask, Probe, Sighting, mask_at
 from planrunner.measure.station import Station
 from planrunner.measure.traces import amplitude, decibels, running_mean, spread, vertex
+from planrunner.measure.vantage import Vantage
 from planrunner.results.levels import Floats
 from planrunner_hal.protocols import Sweep
-from planrunner_hal.terms import Detector, Polarisation
+from planrunner_hal.terms import Detector, Polarisation, Span
 
 # How much of an ambient's amplitude can't be told from a change in the ambient itself.
 CARRIER_SCATTER = 0.03
@@ -32,6 +33,14 @@ def seen_over(mask: Mask, sighting: Sighting) -> float:
     """The least that the EUT added to an ambient in the prescan."""
     ambient = amplitude(sighting.ambient or sighting.reading) * (1.1 + 2 * scatter(mask))
     return float(decibels(amplitude(sighting.reading) - ambient))
+
+
+def as_a_look_ranks(
+    vantage: Vantage, reading: float, frequency: float, span: Span, polarisation: Polarisation
+) -> float:
+    """A reading less as much as its limit is more lenient than the strictest over a span."""
+    own = ceiling_at(vantage, frequency, polarisation)
+    return reading - own + ceiling_over(vantage, span, polarisation)
 
 
 class Looker:

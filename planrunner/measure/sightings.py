@@ -130,10 +130,12 @@ class _Finder:
 
     def bursts(self) -> Iterator[Sighting]:
         """Pulsed lines in or beside a hump: far stronger than it, or far more often there."""
-        high = self.panorama.high
-        for group in [each for each in self._groups() if not self._line_like(each)]:
-            hits = self.panorama.hits
-            tops = (high >= spread(high, _REACH)) & self.unexplained & (spread(hits, 1) >= 2)
+        humps = [each for each in self._groups() if not self._line_like(each)]
+        if not humps:  # counting hits is slow
+            return
+        high, hits = self.panorama.high, self.panorama.hits
+        tops = (high >= spread(high, _REACH)) & self.unexplained & (spread(hits, 1) >= 2)
+        for group in humps:
             for index in (group.start + run.start for run in runs(tops[group])):
                 sides = [side for side in _beside(index, _REACH + 1, 30) if len(high[side])]
                 usual = max(hits[side].sum() / 6 for side in _beside(index, _REACH + 1, _REACH + 6))

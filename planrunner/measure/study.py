@@ -6,10 +6,10 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from msgspec.structs import replace
 
-from planrunner.measure.ceiling import ceiling_at, ceiling_over, excess
+from planrunner.measure.ceiling import ceiling_over, excess
 from planrunner.measure.drift import has_crested
 from planrunner.measure.intervals import Series, watch
-from planrunner.measure.probes import Looker, seen_over
+from planrunner.measure.probes import Looker, as_a_look_ranks, seen_over
 from planrunner.measure.records import (
     Character,
     Mask,
@@ -89,10 +89,8 @@ def _choose_probe(
     span = vantage.around(sighting.span, DRIFT_REACH if line else 0.0)
     others = _within(taken, span)
     probe = replace(probe, span=span, sweeps=True, blanked=others)
-    lenience = ceiling_at(vantage, sighting.frequency, pose.polarisation)
-    expected = (
-        _expected(sighting, noise) - lenience + ceiling_over(vantage, span, pose.polarisation)
-    )
+    least = _expected(sighting, noise)
+    expected = as_a_look_ranks(vantage, least, sighting.frequency, span, pose.polarisation)
     watched = _watch_span(Looker(station, probe), expected)
     probe = replace(probe, frequency=vantage.rounded(watched.frequency))
 
