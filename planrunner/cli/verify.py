@@ -14,6 +14,7 @@ from planrunner.report import wording
 from planrunner.runs.verify import Verification, verify
 from planrunner.text import printable
 from planrunner.units import format_count
+from planrunner.version import RULES
 
 
 @click.command()
@@ -23,7 +24,8 @@ from planrunner.units import format_count
 def command(folder: Path, digest: str | None, output_format: str) -> None:
     """Check the hashes in FOLDER, and work out its levels and verdict again from the readings.
 
-    Exits with 0 if all agrees, whatever the verdict, and with 1 if anything differs.
+    Exits with 0 if all agrees, whatever the verdict, and with 1 if anything differs. For a run
+    that was evaluated under other rules, it checks the arithmetic from each reading to the verdict.
     """
     found = verify(folder, digest)
     say(_as_json(found) if output_format == "json" else printable(_as_text(folder, found)))
@@ -31,28 +33,49 @@ def command(folder: Path, digest: str | None, output_format: str) -> None:
 
 
 def _as_json(found: Verification) -> str:
-    result = found.recomputed
+    result = found.result
     fields = {
         "verified": not found.problems,
         "digest": found.digest,
         "verdict": result and result.verdict,
         "simulated": result and result.simulated,
+        "rules": result and result.rules,
+        "verdict_today": found.today and found.today.verdict,
+        "changes_today": found.changes,
         "problems": [problem_fields(problem) for problem in found.problems],
     }
     return json.dumps(fields, indent=2)
 
 
 def _as_text(folder: Path, found: Verification) -> str:
-    result = found.recomputed
+    result = found.result
     if found.problems or result is None:
         differences = format_count(len(found.problems), "difference")
         return "\n".join([*map(str, found.problems), f"{folder} does not verify: {differences}."])
     finals = format_count(sum(len(test.finals) for test in result.tests), "final level")
     ending = "" if result.status == "complete" else f" The run was cut short ({result.status})."
-    return (
-        f"{folder} verifies: the journal and {found.files} files match their hashes.\n"
-        f"The readings give the same {finals} and the same verdict, "
-        f"{wording.verdict(result.verdict, result.simulated)}.{ending}\n"
-        f"Digest: {found.digest}\n"
-        "Reports are not covered: 'planrunner report' writes them anew from this evidence."
+    verdict = wording.verdict(result.verdict, result.simulated)
+    checked = [f"The readings give the same {finals} and the same verdict, {verdict}.{ending}"]
+    if result.rules != RULES:
+        checked = [
+            f"It was evaluated under version {result.rules} of the rules; today's is {RULES}.",
+            f"The arithmetic holds from the readings to {finals} and to {verdict}.{ending}",
+            *_today(found),
+        ]
+    return "\n".join(
+        [
+            f"{folder} verifies: the journal and {found.files} files match their hashes.",
+            *checked,
+            f"Digest: {found.digest}",
+            "Reports are not covered: 'planrunner report' writes them again from this evidence.",
+        ]
     )
+
+
+def _today(found: Verification) -> list[str]:
+    if not found.changes:
+        return ["Today's rules give the same levels and verdict."]
+    return [
+        "Today's rules would judge it differently. 'planrunner evaluate' stores their result.",
+        *(f"  {each}" for each in found.changes),
+    ]

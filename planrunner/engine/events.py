@@ -45,6 +45,7 @@ class Started(_Event, frozen=True, kw_only=True, tag="started"):
     format: int = 1
     at: str
     software: str
+    rules: int = 1
     source: Literal["mocks", "instruments", "imported"]
     simulated: bool
     fingerprint: str = ""
@@ -63,7 +64,9 @@ class Started(_Event, frozen=True, kw_only=True, tag="started"):
 class Resumed(_Event, frozen=True, kw_only=True, tag="resumed"):
     at: str
     software: str
+    rules: int = 1
     warnings: tuple[str, ...] = ()
+    repeats: tuple[str, ...] = ()  # unfinished steps whose items so far are set aside
 
 
 class StepStarted(_Event, frozen=True, kw_only=True, tag="step-started"):

@@ -54,7 +54,16 @@ class History:
                 self.traces.append(event.trace)
             case events.Arranged():
                 self.arrangements.add(event.arrangement)
+            case events.Resumed():
+                for index in (self.items, self._places):
+                    for key in [key for key in index if key[0] in event.repeats]:
+                        del index[key]
         self.events.append(event)
+
+    @property
+    def openings(self) -> list[events.Started | events.Resumed]:
+        """The first line of each part of the run."""
+        return [each for each in self.events if isinstance(each, events.Started | events.Resumed)]
 
     def records(self, steps: Iterable[str], kind: type[R]) -> list[R]:
         """The records of one kind from some steps, in the order of the journal."""

@@ -182,6 +182,7 @@ class Result(Struct, frozen=True, kw_only=True):
     bench: str = ""
     fingerprint: str = ""
     software: str = ""
+    rules: int = 1  # the version of the rules that it was evaluated under
     seed: int | None = None
     started_at: str = ""
     finished_at: str = ""

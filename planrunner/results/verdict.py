@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from planrunner.results.model import Doubt, Final, Verdict
+from planrunner.results.model import Doubt, Final, TestResult, Verdict
 
 
 def combine(verdicts: Iterable[Verdict]) -> Verdict:
@@ -16,3 +16,8 @@ def conclude(finals: Iterable[Final], doubts: Collection[Doubt]) -> Verdict:
     """A test's verdict. With no finals it rests on the scans, whose gaps are among the doubts."""
     scans = Verdict.INCONCLUSIVE if doubts else Verdict.PASS
     return combine([scans, *(final.verdict for final in finals)])
+
+
+def run_verdict(status: str, tests: Iterable[TestResult]) -> Verdict:
+    ending = Verdict.PASS if status == "complete" else Verdict.INCONCLUSIVE
+    return combine([ending, *(test.verdict for test in tests)])

@@ -16,6 +16,7 @@ from planrunner.engine.steps import Context, Step
 from planrunner.measure.job import Job
 from planrunner.methods.registry import method_named
 from planrunner.runs.judging import VERDICT, Judged, jobs_of, verdict_step
+from planrunner.version import RULES
 from planrunner_hal.abilities import RigAbilities
 
 
@@ -126,4 +127,4 @@ def _ask(step: OperatorStep, context: Context) -> None:
 
 def _judge(job: Job[Test], context: Context) -> None:
     judge = method_named(job.test.method).judge
-    context.item(VERDICT, Judged, lambda: Judged(judge(job, context.inputs)))
+    context.item(VERDICT, Judged, lambda: Judged(judge(job, context.inputs), RULES))

@@ -18,7 +18,7 @@ from planrunner.runs.inputs import Inputs
 from planrunner.runs.judging import jobs_of
 from planrunner.runs.readiness import as_recorded
 from planrunner.runs.writer import new_folder
-from planrunner.version import __version__
+from planrunner.version import RULES, __version__
 from planrunner_hal.registry import declared
 
 if TYPE_CHECKING:
@@ -42,6 +42,7 @@ def store_imported(
     first_line = events.Started(
         at=events.now(),
         software=__version__,
+        rules=RULES,
         source="imported",
         simulated=False,
         abilities=abilities,

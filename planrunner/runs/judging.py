@@ -17,8 +17,9 @@ from planrunner.engine.traces import Shelf
 from planrunner.measure.job import Job
 from planrunner.methods.registry import method_named
 from planrunner.results.model import Answer, Doubt, Interruption, Result, TestResult, Verdict
-from planrunner.results.verdict import combine
+from planrunner.results.verdict import combine, run_verdict
 from planrunner.rules.check import unmeasured
+from planrunner.version import RULES
 from planrunner_hal.abilities import RigAbilities
 
 VERDICT = "verdict"
@@ -31,6 +32,7 @@ class Judged(Record, frozen=True, tag="judged"):
     """The output of a test's verdict step."""
 
     result: TestResult
+    rules: int = 1
 
 
 def verdict_step(test: str) -> str:
@@ -62,30 +64,27 @@ def conclude(
     start = history.start
     tests = []
     for job in jobs_of(plan, bench, start.abilities):
-        judged = [] if afresh else history.records([verdict_step(job.test.id)], Judged)
-        result = judged[0].result if judged else _judge_test(job, history, shelf)
-        tests.append(_doubted(result, start.doubts.get(job.test.id, ())))
+        result = None if afresh else journalled(history, job.test.id, RULES)
+        standing = start.doubts.get(job.test.id, ())
+        tests.append(result or _doubted(_judge_test(job, history, shelf), standing))
     status = status_of(history)
-    ending = Verdict.PASS if status == "complete" else Verdict.INCONCLUSIVE
-    sittings = [
-        each for each in history.events if isinstance(each, events.Started | events.Resumed)
-    ]
     return Result(
         simulated=start.simulated,
-        verdict=combine([ending, *(test.verdict for test in tests)]),
+        verdict=run_verdict(status, tests),
         duration_s=round(history.elapsed, 3),
         status=status,
         plan=plan.name,
         bench=bench.name,
         fingerprint=start.fingerprint,
         software=start.software,
+        rules=RULES,
         seed=start.seed,
         source=start.source,
         rejudges=start.rejudges,
         started_at=start.at,
         finished_at=next(at for e in reversed(history.events) if (at := getattr(e, "at", ""))),
         identities=start.identities,
-        warnings=tuple(dict.fromkeys(text for each in sittings for text in each.warnings)),
+        warnings=tuple(dict.fromkeys(text for each in history.openings for text in each.warnings)),
         answers=tuple(
             Answer(test=event.test, question=event.question, answer=event.answer)
             for event in history.events
@@ -94,6 +93,18 @@ def conclude(
         interruptions=_interruptions(history),
         tests=tuple(tests),
     )
+
+
+def journalled(history: History, test: str, rules: int) -> TestResult | None:
+    """A test's result as its verdict step gave it, if that ran under these rules."""
+    for judged in history.records([verdict_step(test)], Judged):
+        if judged.rules == rules:
+            return _doubted(judged.result, history.start.doubts.get(test, ()))
+    return None
+
+
+def evidence_of(history: History, shelf: Shelf, test: str) -> Evidence:
+    return Excerpt(history, shelf, (step.id for step in history.start.steps if step.test == test))
 
 
 def status_of(history: History) -> Literal["complete"] | events.BreakStatus:
@@ -115,7 +126,7 @@ def _judge_test(job: Job[Test], history: History, shelf: Shelf) -> TestResult:
     if not any(step in ids for step, _ in history.items):
         return _doubted(result, doubts or [_NOT_MEASURED])
     try:
-        found = _judge(job, Excerpt(history, shelf, ids), history.start)
+        found = _judge(job, evidence_of(history, shelf, test.id), history.start)
         result = msgspec.json.decode(encode(found), type=TestResult)  # as it will be stored
     except Exception as error:  # the other tests' results must not be lost with this one
         reason = f"The readings could not be judged: {type(error).__name__}: {error}"

@@ -6,7 +6,7 @@ from planrunner.engine.journal import Journal
 from planrunner.results.model import Result
 from planrunner.runs.compile import Program
 from planrunner.runs.judging import conclude, waived_gaps
-from planrunner.version import __version__
+from planrunner.version import RULES, __version__
 from planrunner_hal.rig import Rig
 
 
@@ -15,6 +15,7 @@ def opening(program: Program, rig: Rig) -> events.Started:
     return events.Started(
         at=events.now(),
         software=__version__,
+        rules=RULES,
         source="instruments",
         simulated=rig.simulated,
         identities={role: identity.text for role, identity in sorted(rig.identities.items())},

@@ -19,7 +19,7 @@ from planrunner.runs.folder import Run, StoredRun, open_unaltered
 from planrunner.runs.inputs import Inputs
 from planrunner.runs.judging import verdict_step, waived_gaps
 from planrunner.runs.readiness import as_recorded
-from planrunner.version import __version__
+from planrunner.version import RULES, __version__
 
 # A test's keys by what a change to them means. One that isn't listed leaves the test in doubt.
 _JUDGING = {"title", "limits", "distance_conversion", "u_cispr", "waivers", "needs"}
@@ -71,6 +71,7 @@ def _first_line(
     return replace(
         start,
         software=__version__,
+        rules=RULES,
         rejudges=stored.digest,
         rejudged_at=events.now(),
         warnings=(*start.warnings, *warnings),

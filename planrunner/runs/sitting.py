@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from planrunner.engine import events
 from planrunner.engine.executor import Executor, Watcher
+from planrunner.engine.history import History
 from planrunner.engine.signals import Signals
 from planrunner.problems import InputError, Position, Problem
 from planrunner.runs.folder import AlteredError, Run, StoredRun, open_run
@@ -18,7 +19,7 @@ from planrunner.runs.readiness import Ready, as_recorded, prepare
 from planrunner.runs.shelf import REPORT, RESULT
 from planrunner.runs.twin import mock_twin
 from planrunner.runs.writer import Writer, existing_folder, new_folder
-from planrunner.version import __version__
+from planrunner.version import RULES, __version__
 from planrunner_hal.registry import open_rig
 from planrunner_hal.rig import Rig
 
@@ -68,15 +69,27 @@ def resume(
         if not ready.dry:
             held.enter_context(bench_lock(ready.inputs.bench))
         writer = held.enter_context(existing_folder(folder, durable=not ready.dry))
-        sitting = 2 + sum(isinstance(each, events.Resumed) for each in stored.history.events)
-        log = folder / f"traffic-{sitting}.log"
+        log = folder / f"traffic-{len(stored.history.openings) + 1}.log"
         with _rig(ready, signals, first_line.seed or 0, stored.history.elapsed, log) as rig:
             _refuse_other_instruments(first_line, opening(ready.program, rig))
             rig.make_safe()  # a killed run may have left an axis moving or the generator on
-            warnings = as_recorded(ready.warnings)
-            writer.take_up(events.Resumed(at=events.now(), software=__version__, warnings=warnings))
+            writer.take_up(_resumed(stored.history, as_recorded(ready.warnings)))
             _measure(ready, rig, writer, signals, watch)
         return writer.close(ready.inputs)
+
+
+def _resumed(history: History, warnings: tuple[str, ...]) -> events.Resumed:
+    """A step can't go on from work that was done under other rules, so it starts again."""
+    repeats: tuple[str, ...] = ()
+    if (earlier := history.openings[-1].rules) != RULES:
+        repeats = tuple(sorted({step for step, _ in history.items} - history.finished))
+        warnings += (
+            f"The run was begun under version {earlier} of the rules, and went on under version "
+            f"{RULES}. Any step that was cut short was measured again from its start.",
+        )
+    return events.Resumed(
+        at=events.now(), software=__version__, rules=RULES, warnings=warnings, repeats=repeats
+    )
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Checks that a run folder is unaltered, and that its result follows from its raw readings."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,20 +8,21 @@ from pathlib import Path
 from msgspec import Struct
 
 from planrunner.problems import InputError, Problem
-from planrunner.results.model import Final, Result, TestResult
+from planrunner.results.model import Result, TestResult
+from planrunner.runs.arithmetic import agree, errors_in, name_of, run_errors
 from planrunner.runs.folder import AlteredError, StoredRun
-from planrunner.runs.judging import conclude
+from planrunner.runs.inputs import Inputs
+from planrunner.runs.judging import conclude, evidence_of, jobs_of, journalled
 from planrunner.runs.shelf import RESULT
-from planrunner.units import format_frequency
+from planrunner.version import RULES
 
 # Figures and verdicts only: another release may word the same finding in another way.
-_OF_A_RUN = ("simulated", "source", "verdict", "status", "duration_s")
+_OF_A_RUN = ("simulated", "source", "status", "duration_s")
 _OF_A_FINAL = (
     *("frequency_hz", "detector", "mode", "voltage_v", "layout"),
     *("azimuth_deg", "height_m", "polarisation"),
     *("reading_dbuv", "correction_db", "level", "unit", "limit", "margin_db", "verdict"),
 )
-_TOLERANCE = 1e-6  # processors differ in their last digits
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +30,9 @@ class Verification:
     problems: tuple[Problem, ...]
     digest: str = ""
     files: int = 0
-    recomputed: Result | None = None
+    result: Result | None = None  # as it was stored, if that was under other rules
+    today: Result | None = None  # what today's rules make of the readings
+    changes: tuple[str, ...] = ()  # between those two
 
 
 def verify(folder: str | Path, digest: str | None = None) -> Verification:
@@ -43,30 +45,48 @@ def verify(folder: str | Path, digest: str | None = None) -> Verification:
     if digest is not None and "".join(digest.split()).lower() != stored.digest:
         message = f"the folder's digest is {stored.digest}, not '{digest}'"
         problems.append(Problem(message, "This is another run, or it was rewritten or resumed."))
-    recomputed = None
+    stated, today, changes = None, None, []
     if stored.seal:
         try:
-            inputs = stored.inputs()
-            recomputed = conclude(
-                inputs.plan, inputs.bench, stored.history, stored.shelf, afresh=True
-            )
-            differences = _differences(stored.result(), recomputed)
-            problems += [stored.problem(RESULT, each, "") for each in differences]
+            inputs, stated = stored.inputs(), stored.result()
+            today = conclude(inputs.plan, inputs.bench, stored.history, stored.shelf, afresh=True)
+            errors = list(_fields("the run", _OF_A_RUN, stated, today))
+            if [test.id for test in stated.tests] != [test.id for test in today.tests]:
+                errors.append("the result's tests are not those of the plan")
+            elif stated.rules == RULES:
+                errors += _differences(stated, today)
+            else:
+                errors += _errors_under_other_rules(stated, stored, inputs)
+                changes += _differences(stated, today)
+            problems += [stored.problem(RESULT, each, "") for each in errors]
         except InputError as error:
             problems += error.problems
     return Verification(
         problems=tuple(problems),
         digest=stored.digest,
         files=len(stored.hashes),
-        recomputed=recomputed,
+        result=stated if stated and stated.rules != RULES else today,
+        today=today,
+        changes=tuple(changes),
     )
 
 
+def _errors_under_other_rules(stated: Result, stored: StoredRun, inputs: Inputs) -> Iterator[str]:
+    history = stored.history
+    latest = history.openings[-1]
+    # An evaluation keeps the lines of the run that it was made from, with that run's rules.
+    if stated.rules != (history.start if history.start.rejudges else latest).rules:
+        yield f"the run: rules is {stated.rules}, but the journal says otherwise"
+    yield from run_errors(stated)
+    jobs = jobs_of(inputs.plan, inputs.bench, history.start.abilities)
+    for test, job in zip(stated.tests, jobs, strict=True):
+        yield from errors_in(test, job, evidence_of(history, stored.shelf, test.id))
+        if found := journalled(history, test.id, stated.rules):
+            yield from _test_differences(test, found)
+
+
 def _differences(stated: Result, found: Result) -> Iterator[str]:
-    yield from _fields("the run", _OF_A_RUN, stated, found)
-    if [test.id for test in stated.tests] != [test.id for test in found.tests]:
-        yield "the result's tests are not those of the plan"
-        return
+    yield from _fields("the run", ("verdict",), stated, found)
     for stated_test, found_test in zip(stated.tests, found.tests, strict=True):
         yield from _test_differences(stated_test, found_test)
 
@@ -75,25 +95,15 @@ def _test_differences(stated: TestResult, found: TestResult) -> Iterator[str]:
     yield from _fields(f"test '{stated.id}'", ("verdict",), stated, found)
     if len(stated.finals) == len(found.finals):
         for one, other in zip(stated.finals, found.finals, strict=True):
-            yield from _fields(_name(stated, one), _OF_A_FINAL, one, other)
+            yield from _fields(name_of(stated, one), _OF_A_FINAL, one, other)
         return
-    listed, given = (Counter(_name(t, final) for final in t.finals) for t in (stated, found))
+    listed, given = (Counter(name_of(t, final) for final in t.finals) for t in (stated, found))
     yield from (f"{name}: the readings give a final that is not listed" for name in given - listed)
     yield from (f"{name}: no reading supports this final" for name in listed - given)
-
-
-def _name(test: TestResult, final: Final) -> str:
-    return f"test '{test.id}', {format_frequency(final.frequency_hz)}, {final.detector}"
 
 
 def _fields(place: str, names: tuple[str, ...], stated: Struct, found: Struct) -> Iterator[str]:
     for name in names:
         one, other = getattr(stated, name), getattr(found, name)
-        if not _agree(one, other):
+        if not agree(one, other):
             yield f"{place}: {name} is {one}, but the readings give {other}"
-
-
-def _agree(one: object, other: object) -> bool:
-    if isinstance(one, float) and isinstance(other, float):
-        return math.isclose(one, other, abs_tol=_TOLERANCE)
-    return one == other

@@ -49,6 +49,7 @@ def describe_record(outline: Outline, run: ReportedRun) -> None:
         ("Readings taken from run", result.rejudges),
         ("Status of the run", wording.label(result.status)),
         ("Software", run.software),
+        ("Evaluation rules", f"Version {run.result.rules}"),
         ("Simulation seed", None if result.seed is None else str(result.seed)),
     )
     explanation = Paragraph(_DIGEST, small=True) if run.digest else None
