@@ -6,9 +6,9 @@ from functools import cache
 from pathlib import Path
 
 from planrunner.documents.load import load_bench, load_plan
-from planrunner.runs.compile import compile_plan
+from planrunner.mocks.twin import DEFAULT_BENCH, mock_twin
+from planrunner.program.compile import compile_plan
 from planrunner.runs.memory import run_in_memory
-from planrunner.runs.twin import DEFAULT_BENCH, mock_twin
 from planrunner_hal.registry import declared
 
 

@@ -12,9 +12,9 @@ from planrunner.engine import events
 from planrunner.engine.executor import Executor
 from planrunner.engine.journal import Journal
 from planrunner.measure.records import Measurement
-from planrunner.runs.compile import compile_plan
+from planrunner.mocks.twin import mock_twin
+from planrunner.program.compile import compile_plan
 from planrunner.runs.memory import opening
-from planrunner.runs.twin import mock_twin
 from planrunner_hal.registry import declared
 
 STRATEGIES = ("textbook", "adaptive")

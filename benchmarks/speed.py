@@ -15,7 +15,7 @@ from benchmarks.workload import workload
 from planrunner.documents.scene import scene_yaml
 from planrunner.engine.executor import Executor
 from planrunner.engine.steps import Record, Step
-from planrunner.runs.twin import mock_twin
+from planrunner.mocks.twin import mock_twin
 from planrunner.runs.writer import new_folder
 from planrunner_hal.mock.scene import Scene
 

@@ -9,10 +9,10 @@ from planrunner.documents.plan import Plan
 from planrunner.engine.signals import Signals
 from planrunner.problems import InputError, Problem
 from planrunner.results.model import Result, Verdict
+from planrunner.runs.execution import start
 from planrunner.runs.folder import Run, open_unaltered
 from planrunner.runs.inputs import load_inputs
 from planrunner.runs.readiness import Ready, prepare
-from planrunner.runs.sitting import start
 from planrunner_hal.errors import InstrumentError
 
 __all__ = [

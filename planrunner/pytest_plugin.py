@@ -32,6 +32,6 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_configure(config: pytest.Config) -> None:
     if config.getoption("planrunner"):
-        from planrunner.audit.plan_tests import Library
+        from planrunner.ci.plan_tests import Library
 
         config.pluginmanager.register(Library(), "planrunner-library")

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import yaml
 
-from planrunner.audit.collect import KINDS
 from planrunner.audit.pages import markdown_table
+from planrunner.ci.collect import KINDS
 from planrunner.documents.methods import TESTS
 from planrunner.documents.schema import keywords_of, schema_named, type_of
 from planrunner.documents.schema_keys import Form, SchemaKey, keys_of

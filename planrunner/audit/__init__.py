@@ -1,1 +1,1 @@
-"""What an auditor and a CI job read: validation, explanations and differences."""
+"""What an auditor reads: validation, explanations and differences."""

@@ -13,14 +13,14 @@ from planrunner.documents.fingerprint import fingerprint
 from planrunner.documents.plan import Plan, Test
 from planrunner.documents.source import Key
 from planrunner.labfiles.limit import Limit, Segment
-from planrunner.measure.job import Job
+from planrunner.measure.setup.job import Job
 from planrunner.methods.registry import method_named
 from planrunner.problems import InputError, Position, Problem, Severity
+from planrunner.program.compile import Program, compile_plan
 from planrunner.rules.catalogue import catalogue
 from planrunner.rules.check import breaches, can_run, check_plan
 from planrunner.rules.rule import IfWaived
 from planrunner.rules.scopes import common_setup
-from planrunner.runs.compile import Program, compile_plan
 from planrunner.units import format_count, format_duration, format_length, format_span
 from planrunner_hal.registry import declared
 

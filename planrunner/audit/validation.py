@@ -47,7 +47,7 @@ def bench_problems(plan: Plan, bench: Bench | None) -> list[Problem]:
     """Whether the bench can do the plan. An overdue calibration only warns, as in a dry run."""
     if bench is None or not can_run(plan, bench):
         return []
-    from planrunner.runs import preflight  # slow to import: it brings the methods
+    from planrunner.program import preflight  # slow to import: it brings the methods
     from planrunner_hal.registry import declared
 
     return preflight.check(plan, bench, declared(bench.specs), real=False, today=date.today())

@@ -13,8 +13,8 @@ from planrunner.report.content.finals import finals_table, rows_of
 from planrunner.report.emissions import emissions
 from planrunner.report.formats.terminal import table_text
 from planrunner.results.model import Doubt, Verdict
+from planrunner.runs.files import REPORT
 from planrunner.runs.folder import Run, command_line
-from planrunner.runs.shelf import REPORT
 from planrunner.runs.writer import result_json
 from planrunner.text import printable
 from planrunner.units import format_duration

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import click
 
-from planrunner.audit.comparison import Change, compare
-from planrunner.audit.directions import Effect
+from planrunner.audit.diff.comparison import Change, compare
+from planrunner.audit.diff.directions import Effect
 from planrunner.cli.exits import Exit
 from planrunner.cli.options import PATH, format_option, plan_options
 from planrunner.cli.output import say

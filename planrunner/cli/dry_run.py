@@ -10,9 +10,9 @@ from typing import Any
 
 import click
 
-from planrunner.audit.collect import find_documents
 from planrunner.audit.outcomes import Outcome, as_json
-from planrunner.audit.rehearsal import rehearse
+from planrunner.ci.collect import find_documents
+from planrunner.ci.rehearsal import rehearse
 from planrunner.cli.ci import ci_options, exit_code, publish
 from planrunner.cli.closing import show
 from planrunner.cli.exits import Exit

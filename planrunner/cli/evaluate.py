@@ -12,9 +12,9 @@ from planrunner.documents.scalars import match_keyword
 from planrunner.labfiles.hints import Hints
 from planrunner.runs.derived import store_imported
 from planrunner.runs.folder import Run
-from planrunner.runs.imported.intake import NO_BENCH, Circumstances, Import
 from planrunner.runs.inputs import Inputs, load_inputs
-from planrunner.runs.rejudge import rejudge
+from planrunner.runs.intake import NO_BENCH, Circumstances, Import
+from planrunner.runs.reevaluate import rejudge
 from planrunner.units import UnitError, parse_quantity
 from planrunner_hal.terms import Detector, Polarisation
 

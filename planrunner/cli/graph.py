@@ -6,7 +6,7 @@ import click
 
 from planrunner.cli.options import PATH, format_option, plan_options
 from planrunner.cli.output import say
-from planrunner.runs.drawing import FORMATS
+from planrunner.program.drawing import FORMATS
 from planrunner.runs.inputs import load_inputs
 from planrunner.runs.readiness import prepare
 

@@ -10,9 +10,9 @@ from planrunner.cli.options import PATH, format_option
 from planrunner.documents.load import load_bench, load_plan
 from planrunner.documents.scene import scene_yaml
 from planrunner.labfiles.files import Files
+from planrunner.mocks.default_scene import scene_for
 from planrunner.problems import InputError, Problem, did_you_mean
 from planrunner.resources import PLANS, SCHEMAS
-from planrunner.runs.default_scene import scene_for
 from planrunner.writing import unwritable
 
 DRY_RUN = "planrunner dry-run plan.yaml --bench bench.yaml --scene scene.yaml"

@@ -9,7 +9,7 @@ from planrunner.cli.options import PATH, format_option
 from planrunner.cli.progress import Display
 from planrunner.cli.run_options import allow_expired_option, reaching_instruments
 from planrunner.engine.signals import Signals
-from planrunner.runs.sitting import resume
+from planrunner.runs.execution import resume
 
 
 @click.command()

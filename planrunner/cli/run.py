@@ -16,9 +16,9 @@ from planrunner.cli.run_options import (
     seed_option,
 )
 from planrunner.engine.signals import Signals
+from planrunner.runs.execution import start
 from planrunner.runs.inputs import load_inputs
 from planrunner.runs.readiness import prepare
-from planrunner.runs.sitting import start
 
 
 @click.command()

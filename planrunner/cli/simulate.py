@@ -13,9 +13,9 @@ import click
 from planrunner.cli.options import FILE, PATH
 from planrunner.documents.load import load_plan
 from planrunner.documents.scene import load_scene
+from planrunner.mocks.default_scene import scene_for
+from planrunner.mocks.simulation import simulate, simulated_rig
 from planrunner.resources import PLANS
-from planrunner.runs.default_scene import scene_for
-from planrunner.runs.simulation import simulate, simulated_rig
 from planrunner.units import UnitError, parse_quantity
 from planrunner_hal.simulator.dialects.sources import MOST_VOLTS
 from planrunner_hal.simulator.faults import Fault, FaultKind

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import click
 
-from planrunner.audit.collect import KINDS, find_documents
 from planrunner.audit.outcomes import Outcome
 from planrunner.audit.validation import validate_file
+from planrunner.ci.collect import KINDS, find_documents
 from planrunner.cli.ci import ci_options, exit_code, publish
 from planrunner.cli.options import PATH, plan_options
 from planrunner.cli.output import say, show_problems

@@ -1,1 +1,1 @@
-"""One module for each method of the standard: it turns a test into steps, and judges it."""
+"""One folder for each method of the standard: its steps, evaluation and drawing."""

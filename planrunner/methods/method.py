@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from planrunner.documents.source import Key
 from planrunner.engine.steps import Evidence, Step
-from planrunner.measure.job import Job
+from planrunner.measure.setup.job import Job
 from planrunner.results.model import TestResult
 from planrunner_hal.terms import Detector, Span
 

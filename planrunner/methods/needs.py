@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from planrunner.documents.plan import Test
-from planrunner.measure.job import Job
-from planrunner.measure.linearity import has_preamplifier, wants_check
-from planrunner.measure.pacing import prescan_pace
-from planrunner.measure.vantage import Vantage
-from planrunner.measure.verdict.account import distinct
-from planrunner.measure.verdict.adjacent import read_shielded_run
+from planrunner.evaluation.account import distinct
+from planrunner.evaluation.adjacent import read_shielded_run
+from planrunner.measure.setup.job import Job
+from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.overload import has_preamplifier, wants_check
+from planrunner.measure.setup.pacing import prescan_pace
 from planrunner.methods.method import Demand, Setting
 from planrunner.standard.bands import band_of
 from planrunner.standard.heights import TABLE_4_DISTANCES

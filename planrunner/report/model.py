@@ -4,6 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from planrunner.drawing.picture import Picture
 from planrunner.results.model import Verdict
 
 SIMULATED = "SIMULATED"
@@ -56,17 +57,6 @@ class Table(Block, frozen=True):
     columns: tuple[Column, ...]
     rows: tuple[tuple[Cell, ...], ...]
     note: str = ""
-
-
-class Picture(Struct, frozen=True):
-    """An image, and the size that it is shown at in CSS pixels."""
-
-    data: bytes
-    extension: Literal["svg", "png", "jpeg"]
-    width: float
-    height: float
-    label: str = ""  # printed under it
-    drawn: bool = False  # made here rather than by a user, so safe to inline in a page
 
 
 class Figure(Block, frozen=True):

@@ -10,13 +10,13 @@ import numpy as np
 
 from planrunner.documents.plan import Test
 from planrunner.engine.steps import Evidence
-from planrunner.measure.apd.sampling import Sampled, distribution
-from planrunner.measure.job import Job
+from planrunner.imported.trace import ImportedTrace
 from planrunner.measure.records import Measurement
+from planrunner.measure.setup.job import Job
+from planrunner.methods.apd.sampling import Sampled, distribution
 from planrunner.results.levels import chain_terms
 from planrunner.results.model import Final, Result, TestResult, Verdict
 from planrunner.results.verdict import conclude, run_verdict
-from planrunner.runs.imported.trace import ImportedTrace
 from planrunner.units import format_frequency
 from planrunner_hal.terms import Polarisation
 

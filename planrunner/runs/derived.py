@@ -11,12 +11,12 @@ from planrunner.engine import events
 from planrunner.engine.journal import Journal
 from planrunner.engine.steps import Record, TraceFile
 from planrunner.engine.traces import Shelf
-from planrunner.measure.job import Job
+from planrunner.measure.setup.job import Job
 from planrunner.problems import Problem
 from planrunner.runs.folder import Run
 from planrunner.runs.inputs import Inputs
-from planrunner.runs.judging import jobs_of
 from planrunner.runs.readiness import as_recorded
+from planrunner.runs.result import jobs_of
 from planrunner.runs.writer import new_folder
 from planrunner.version import RULES, __version__
 from planrunner_hal.registry import declared

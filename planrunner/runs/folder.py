@@ -14,8 +14,8 @@ from planrunner.engine import events
 from planrunner.engine.journal import JournalError, parse
 from planrunner.problems import InputError, Position, Problem
 from planrunner.results.model import Result
+from planrunner.runs.files import JOURNAL, RESULT, FolderShelf
 from planrunner.runs.inputs import Inputs, StoredFiles, load_inputs
-from planrunner.runs.shelf import JOURNAL, RESULT, FolderShelf
 
 _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}  # what file browsers leave behind
 _RESTORE = "Restore the folder from a good copy."

@@ -13,10 +13,10 @@ from planrunner.documents.plan import Plan
 from planrunner.documents.scene import load_scene, scene_yaml
 from planrunner.engine.events import InputCopy
 from planrunner.labfiles.files import Files, InputFile, Route
+from planrunner.mocks.default_scene import scene_for
+from planrunner.mocks.twin import DEFAULT_BENCH
 from planrunner.problems import InputError, Position, Problem
 from planrunner.resources import PLANS
-from planrunner.runs.default_scene import scene_for
-from planrunner.runs.twin import DEFAULT_BENCH
 from planrunner_hal.mock.scene import Scene
 
 _SHIPPED = (Path(__file__).resolve().parents[1], PLANS.resolve())

@@ -15,7 +15,7 @@ from filelock import FileLock, Timeout
 
 from planrunner.documents.bench import Bench
 from planrunner.problems import InputError, Problem
-from planrunner.runs.shelf import LOCK
+from planrunner.runs.files import LOCK
 
 # Not the user's own temporary folder: every account on the computer must meet in one place.
 if sys.platform == "win32":

@@ -3,9 +3,9 @@
 from planrunner.engine import events
 from planrunner.engine.executor import Executor
 from planrunner.engine.journal import Journal
+from planrunner.program.compile import Program
 from planrunner.results.model import Result
-from planrunner.runs.compile import Program
-from planrunner.runs.judging import conclude, waived_gaps
+from planrunner.runs.result import conclude, waived_gaps
 from planrunner.version import RULES, __version__
 from planrunner_hal.rig import Rig
 

@@ -9,12 +9,12 @@ from planrunner.documents.fingerprint import fingerprint
 from planrunner.engine.changes import Changes
 from planrunner.methods.method import Demand
 from planrunner.methods.registry import method_named
+from planrunner.mocks.twin import check_scene
 from planrunner.problems import InputError, Problem, Severity, raise_on_errors
+from planrunner.program import preflight
+from planrunner.program.compile import Program, compile_plan
 from planrunner.rules.check import can_run, check_plan
-from planrunner.runs import preflight
-from planrunner.runs.compile import Program, compile_plan
 from planrunner.runs.inputs import Inputs, made_scene
-from planrunner.runs.twin import check_scene
 from planrunner_hal.registry import declared, uses_mocks
 
 

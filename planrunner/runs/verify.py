@@ -10,10 +10,10 @@ from msgspec import Struct
 from planrunner.problems import InputError, Problem
 from planrunner.results.model import Result, TestResult
 from planrunner.runs.arithmetic import agree, errors_in, name_of, run_errors
+from planrunner.runs.files import RESULT
 from planrunner.runs.folder import AlteredError, StoredRun
 from planrunner.runs.inputs import Inputs
-from planrunner.runs.judging import conclude, evidence_of, jobs_of, journalled
-from planrunner.runs.shelf import RESULT
+from planrunner.runs.result import conclude, evidence_of, jobs_of, journalled
 from planrunner.version import RULES
 
 # Figures and verdicts only: another release may word the same finding in another way.
@@ -45,7 +45,8 @@ def verify(folder: str | Path, digest: str | None = None) -> Verification:
     if digest is not None and "".join(digest.split()).lower() != stored.digest:
         message = f"the folder's digest is {stored.digest}, not '{digest}'"
         problems.append(Problem(message, "This is another run, or it was rewritten or resumed."))
-    stated, today, changes = None, None, []
+    stated = today = None
+    changes: list[str] = []
     if stored.seal:
         try:
             inputs, stated = stored.inputs(), stored.result()

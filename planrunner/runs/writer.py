@@ -21,11 +21,11 @@ from planrunner.engine.journal import Journal
 from planrunner.engine.traces import safe_name
 from planrunner.problems import InputError, Problem
 from planrunner.results.model import Result
+from planrunner.runs.files import FAULT, JOURNAL, LOCK, REPORT, RESULT, FolderShelf
 from planrunner.runs.folder import Run, command_line
 from planrunner.runs.inputs import Inputs, copies_of
-from planrunner.runs.judging import conclude
 from planrunner.runs.locks import folder_lock
-from planrunner.runs.shelf import FAULT, JOURNAL, LOCK, REPORT, RESULT, FolderShelf
+from planrunner.runs.result import conclude
 
 
 def result_json(result: Result) -> bytes:

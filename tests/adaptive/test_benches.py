@@ -7,9 +7,9 @@ import pytest
 
 from benchmarks.chamber import class_b_plan, default_bench
 from benchmarks.workload import workload
-from planrunner.runs.compile import compile_plan
+from planrunner.mocks.twin import mock_twin
+from planrunner.program.compile import compile_plan
 from planrunner.runs.memory import run_in_memory
-from planrunner.runs.twin import mock_twin
 from tests.adaptive.scenes import abilities, run, worst_shortfall
 from tests.measure.chamber import Through, run_with
 

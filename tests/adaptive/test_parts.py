@@ -4,9 +4,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from planrunner.measure.adaptive.route import short_tour
-from planrunner.measure.adaptive.surface import Surface
-from planrunner.measure.motion import Fix, Glimpse
+from planrunner.measure.control.positioners import Fix, Glimpse
+from planrunner.measure.search.adaptive.route import short_tour
+from planrunner.measure.search.adaptive.surface import Surface
 
 
 def test_a_tour_does_the_near_side_first_rather_than_the_nearest_stop():

@@ -8,12 +8,12 @@ from benchmarks.chamber import class_b_plan, default_bench
 from benchmarks.workload import workload
 from planrunner.engine.executor import Executor
 from planrunner.engine.journal import Journal
-from planrunner.measure.adaptive.legs import Leg
-from planrunner.measure.adaptive.samples import DWELL
-from planrunner.runs.compile import compile_plan
-from planrunner.runs.judging import conclude
+from planrunner.measure.search.adaptive.moves import Leg
+from planrunner.measure.search.adaptive.samples import DWELL
+from planrunner.mocks.twin import mock_twin
+from planrunner.program.compile import compile_plan
 from planrunner.runs.memory import opening
-from planrunner.runs.twin import mock_twin
+from planrunner.runs.result import conclude
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.registry import declared
 from tests.adaptive.scenes import worst_shortfall

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from planrunner.audit.comparison import compare
-from planrunner.audit.directions import DIRECTIONS
+from planrunner.audit.diff.comparison import compare
+from planrunner.audit.diff.directions import DIRECTIONS
 from planrunner.documents.schema_keys import keys_of
 from tests.commands import cli
 from tests.rules.plans import plan_with, write_plan

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from planrunner.audit.collect import documents_in
-from planrunner.audit.rehearsal import rehearse
 from planrunner.audit.validation import validate_file
+from planrunner.ci.collect import documents_in
+from planrunner.ci.rehearsal import rehearse
 from planrunner.engine.signals import Signals
 
 ROOT = Path(__file__).parents[2]

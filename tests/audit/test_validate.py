@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 import pytest
 import yaml
 
-from planrunner.audit.collect import KINDS, find_documents
 from planrunner.audit.outcomes import Outcome, Status, as_annotations, as_junit
+from planrunner.ci.collect import KINDS, find_documents
 from planrunner.cli.ci import exit_code
 from planrunner.problems import Position, Problem
 from tests.commands import cli

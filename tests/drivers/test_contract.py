@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from planrunner.runs.simulation import simulated_rig
+from planrunner.mocks.simulation import simulated_rig
 from planrunner_hal import contract
 from planrunner_hal.mock.scene import Emitter, Scene
 from planrunner_hal.protocols import Tuning

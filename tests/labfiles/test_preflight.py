@@ -5,7 +5,7 @@ import pytest
 
 from planrunner.documents.load import load_bench, load_plan
 from planrunner.problems import Severity
-from planrunner.runs.preflight import check
+from planrunner.program.preflight import check
 from planrunner_hal.abilities import MAST, TURNTABLE, ReceiverAbilities, RigAbilities
 from planrunner_hal.terms import Detector, Span
 from tests.labfiles.lab import ANTENNA, PLAN, write, write_bench

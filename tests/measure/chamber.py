@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from benchmarks import truth
 from benchmarks.chamber import class_b_plan, default_bench, measure
-from planrunner.runs.compile import compile_plan
+from planrunner.mocks.twin import mock_twin
+from planrunner.program.compile import compile_plan
 from planrunner.runs.memory import run_in_memory
-from planrunner.runs.twin import mock_twin
 from planrunner_hal.mock.scene import Emitter, Scene
 from planrunner_hal.registry import declared
 from planrunner_hal.terms import Polarisation

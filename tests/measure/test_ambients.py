@@ -4,7 +4,7 @@ import msgspec
 import pytest
 
 from benchmarks.chamber import class_b_plan, measure
-from planrunner.measure.verdict.adjacent import read_shielded_run
+from planrunner.evaluation.adjacent import read_shielded_run
 from planrunner.problems import InputError
 from planrunner_hal.mock.scene import Ambient, Harmonics, Scene, Signal
 from tests.measure.chamber import LOW_BAND, Through, codes, emission, final_at, run, run_with

@@ -6,9 +6,9 @@ import yaml
 
 from benchmarks.chamber import default_bench
 from planrunner.documents.load import load_plan
-from planrunner.runs.compile import compile_plan
+from planrunner.mocks.twin import mock_twin
+from planrunner.program.compile import compile_plan
 from planrunner.runs.memory import run_in_memory
-from planrunner.runs.twin import mock_twin
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.mock.scene import Scene
 from planrunner_hal.registry import declared

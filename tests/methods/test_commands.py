@@ -5,7 +5,7 @@ import json
 import pytest
 
 from planrunner.documents.load import load_plan
-from planrunner.runs.default_scene import scene_for
+from planrunner.mocks.default_scene import scene_for
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.mock.receiver import MockReceiver
 from tests.commands import cli

@@ -4,11 +4,11 @@ import pytest
 
 from planrunner.documents.load import load_bench, load_plan
 from planrunner.documents.scene import load_scene
+from planrunner.mocks.default_scene import scene_for
+from planrunner.mocks.twin import DEFAULT_BENCH, mock_twin
+from planrunner.program.compile import compile_plan
 from planrunner.resources import PLANS
-from planrunner.runs.compile import compile_plan
-from planrunner.runs.default_scene import scene_for
 from planrunner.runs.memory import run_in_memory
-from planrunner.runs.twin import DEFAULT_BENCH, mock_twin
 from planrunner_hal.registry import declared
 
 PLAN = PLANS / "class-b-3m.yaml"

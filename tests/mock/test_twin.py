@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from planrunner.documents.load import load_bench, load_plan
-from planrunner.runs.default_scene import scene_for
-from planrunner.runs.twin import DEFAULT_BENCH, check_scene, mock_twin
+from planrunner.mocks.default_scene import scene_for
+from planrunner.mocks.twin import DEFAULT_BENCH, check_scene, mock_twin
 from planrunner.standard.microwave import coverage, least_coverage
 from planrunner_hal.errors import UnsupportedError
 from planrunner_hal.mock.scene import Scene

@@ -8,12 +8,12 @@ import pytest
 from PIL import Image
 
 from planrunner.documents.methods import TESTS, MeasuringPoint
+from planrunner.drawing.svg import BLUE, RED
 from planrunner.report.figures.axes import frequency_axis, linear_axis, log_axis
 from planrunner.report.figures.cuts import cuts_picture
 from planrunner.report.figures.photos import embeddable
 from planrunner.report.figures.setups import DRAWINGS, setup_drawing
 from planrunner.report.figures.spectra import chart_picture, spectrum_picture
-from planrunner.report.figures.svg import BLUE, RED
 from planrunner.results.model import Chart, Cut, Series
 from planrunner_hal.terms import Site
 from tests.report.samples import (

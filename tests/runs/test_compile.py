@@ -4,9 +4,9 @@ import networkx as nx
 
 from planrunner.documents.load import load_bench, load_plan
 from planrunner.documents.scene import load_scene
-from planrunner.runs.compile import compile_plan
+from planrunner.mocks.twin import mock_twin
+from planrunner.program.compile import compile_plan
 from planrunner.runs.memory import run_in_memory
-from planrunner.runs.twin import mock_twin
 from planrunner_hal.abilities import RigAbilities
 from planrunner_hal.errors import InstrumentError
 from tests.commands import cli

@@ -73,7 +73,7 @@ def test_it_verifies_and_reports_and_is_evaluated_again(unpack, name, tmp_path):
 def test_where_todays_rules_differ_it_verifies_and_says_so(unpack, monkeypatch):
     doubt = Doubt(code="new", reason="A later release asks for more.", advice="")
     monkeypatch.setattr(
-        "planrunner.runs.judging._judge",
+        "planrunner.runs.result._judge",
         lambda job, *_: {"id": "t", "method": "apd", "verdict": "inconclusive", "doubts": [doubt]},
     )
     old = unpack("apd")

@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from planrunner.engine.journal import Journal
+from planrunner.runs.files import FolderShelf
 from planrunner.runs.locks import folder_lock
-from planrunner.runs.shelf import FolderShelf
 from planrunner_hal.errors import AbortedError, InstrumentError
 from tests.commands import cli
 from tests.runs.lab import (

@@ -6,8 +6,8 @@ import pytest
 
 from planrunner.engine import events
 from planrunner.engine.journal import Journal, parse
+from planrunner.runs.files import FolderShelf
 from planrunner.runs.folder import open_run
-from planrunner.runs.shelf import FolderShelf
 from tests.commands import cli
 from tests.runs.lab import edit, events_in, result_in
 

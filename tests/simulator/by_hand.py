@@ -1,6 +1,6 @@
 """One device with no socket, on a clock that moves only when told to."""
 
-from planrunner.runs.simulation import simulated_rig
+from planrunner.mocks.simulation import simulated_rig
 from planrunner_hal.simulator.faults import Faults
 from planrunner_hal.simulator.lab import Lineup
 from planrunner_hal.simulator.motors import MastMotor, Motor

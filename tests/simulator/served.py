@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from planrunner.documents.load import load_bench
-from planrunner.runs.simulation import simulate, simulated_rig
+from planrunner.mocks.simulation import simulate, simulated_rig
 from planrunner_hal.mock.rig import MockRig
 from planrunner_hal.mock.scene import Emitter, Scene
 from planrunner_hal.registry import open_rig

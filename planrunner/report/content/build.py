@@ -1,6 +1,7 @@
 """Puts a run's report together."""
 
 from planrunner.documents.bench import Lab
+from planrunner.drawing.picture import Picture
 from planrunner.report.content import evidence
 from planrunner.report.content.findings import describe_test
 from planrunner.report.content.front import front_page
@@ -9,7 +10,7 @@ from planrunner.report.content.records import records
 from planrunner.report.content.run import ReportedRun
 from planrunner.report.content.subject import describe_subject, unreadable
 from planrunner.report.figures.photos import embeddable
-from planrunner.report.model import Picture, Report
+from planrunner.report.model import Report
 
 
 def build_report(run: ReportedRun) -> Report:

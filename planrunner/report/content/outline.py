@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from planrunner.report.model import Block, Bullets, Facts, Figure, Picture, Section, Table
+from planrunner.drawing.picture import Picture
+from planrunner.report.model import Block, Bullets, Facts, Figure, Section, Table
 
 
 class Outline:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from planrunner.documents.plan import Cable, Eut, Photo
+from planrunner.drawing.svg import PAGE_WIDTH
 from planrunner.labfiles.files import InputFile
 from planrunner.report import wording
 from planrunner.report.content.outline import Outline, facts, figure
@@ -10,7 +11,6 @@ from planrunner.report.content.run import ReportedRun
 from planrunner.report.content.tables import Tabulator
 from planrunner.report.figures.cables import cable_drawing
 from planrunner.report.figures.photos import embeddable
-from planrunner.report.figures.svg import PAGE_WIDTH
 from planrunner.report.model import Block, Facts, Paragraph, Table
 from planrunner.units import format_duration, format_frequency, format_length
 

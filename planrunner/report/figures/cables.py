@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from planrunner.documents.plan import Cable
-from planrunner.report.figures.svg import BLUE, GREY, PAGE_WIDTH, WASH, Canvas, Point, shorten
-from planrunner.report.model import Picture
+from planrunner.drawing.picture import Picture
+from planrunner.drawing.svg import BLUE, GREY, PAGE_WIDTH, WASH, Canvas, Point, shorten
 from planrunner.units import format_length
 
 _LEFT, _PORTS, _TOP, _PITCH = 20.0, 130.0, 12.0, 32.0

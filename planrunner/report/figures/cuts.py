@@ -5,11 +5,8 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import cycle, pairwise
 
-from planrunner.report import wording
-from planrunner.report.figures.axes import Axis, linear_axis, plain
-from planrunner.report.figures.plot import Marker, Pen, Plot, is_level
-from planrunner.report.figures.spectra import TRACE_COLOURS
-from planrunner.report.figures.svg import (
+from planrunner.drawing.picture import Picture
+from planrunner.drawing.svg import (
     GREY,
     INK,
     PAGE_WIDTH,
@@ -20,7 +17,10 @@ from planrunner.report.figures.svg import (
     shorten,
     text_width,
 )
-from planrunner.report.model import Picture
+from planrunner.report import wording
+from planrunner.report.figures.axes import Axis, linear_axis, plain
+from planrunner.report.figures.plot import Marker, Pen, Plot, is_level
+from planrunner.report.figures.spectra import TRACE_COLOURS
 from planrunner.results.model import Cut, Final
 from planrunner.units import format_unit
 

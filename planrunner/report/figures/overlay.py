@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
+from planrunner.drawing.picture import Picture
+from planrunner.drawing.svg import BLUE, GREY
 from planrunner.report.comparison import Change
 from planrunner.report.figures.plot import Marker, Pen
 from planrunner.report.figures.spectra import draw_series, finish, spectrum_plot
-from planrunner.report.figures.svg import BLUE, GREY
-from planrunner.report.model import Picture
 from planrunner.results.model import Series, Spectrum
 
 _COLOURS = {"A": "#e08a2e", "B": BLUE}

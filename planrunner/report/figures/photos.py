@@ -4,7 +4,7 @@ import io
 import re
 from xml.etree import ElementTree
 
-from planrunner.report.model import Picture
+from planrunner.drawing.picture import Picture
 
 _MOST_PIXELS = 1600  # along a side: sharp in print, and a fraction of a camera's file
 

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal, TypeGuard
 
-from planrunner.report.figures.axes import Axis
-from planrunner.report.figures.svg import (
+from planrunner.drawing.svg import (
     GREY,
     INK,
     PAGE_WIDTH,
@@ -18,6 +17,7 @@ from planrunner.report.figures.svg import (
     shorten,
     text_width,
 )
+from planrunner.report.figures.axes import Axis
 
 Shape = Literal["circle", "diamond", "square", "triangle"]
 _CORNERS = {

@@ -12,8 +12,9 @@ from planrunner.documents.methods import (
     SubstitutionTest,
 )
 from planrunner.documents.plan import Eut, FieldStrengthTest, Test
-from planrunner.report.figures.elevation import Elevation, dimension
-from planrunner.report.figures.svg import (
+from planrunner.drawing.elevation import Elevation, dimension
+from planrunner.drawing.picture import Picture
+from planrunner.drawing.svg import (
     BLUE,
     GREY,
     INK,
@@ -24,7 +25,6 @@ from planrunner.report.figures.svg import (
     polar,
     shorten,
 )
-from planrunner.report.model import Picture
 from planrunner.standard.heights import height_scan
 from planrunner.standard.loops import BASE_HEIGHT
 from planrunner.standard.microwave import MICROWAVE

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import cycle
 
+from planrunner.drawing.picture import Picture
+from planrunner.drawing.svg import AMBER, BLUE, INK, RED, Point
 from planrunner.report import wording
 from planrunner.report.emissions import emissions
 from planrunner.report.figures.axes import Axis, frequency_axis, linear_axis, log_axis
 from planrunner.report.figures.plot import Marker, Pen, Plot, Shape, is_level
-from planrunner.report.figures.svg import AMBER, BLUE, INK, RED, Point
-from planrunner.report.model import SIMULATED, Picture
+from planrunner.report.model import SIMULATED
 from planrunner.results.model import Chart, Final, Series, Spectrum, TestResult, Verdict
 from planrunner.units import format_unit
 from planrunner_hal.terms import Detector

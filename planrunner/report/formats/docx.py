@@ -17,8 +17,9 @@ from docx.table import _Cell as WordCell
 from docx.table import _Row as WordRow
 from docx.text.paragraph import Paragraph as WordParagraph
 
+from planrunner.drawing.picture import Picture
+from planrunner.drawing.svg import PAGE_WIDTH
 from planrunner.report import model
-from planrunner.report.figures.svg import PAGE_WIDTH
 from planrunner.report.formats.typesetter import typeset
 from planrunner.report.formats.word_columns import fitted, set_in_column
 from planrunner.report.formats.word_styles import (
@@ -223,7 +224,7 @@ class _Writer:
         paragraph._p.style = self.style_ids[style]
         return paragraph
 
-    def _picture(self, paragraph: WordParagraph, picture: model.Picture) -> None:
+    def _picture(self, paragraph: WordParagraph, picture: Picture) -> None:
         data = io.BytesIO(self.pngs.get(picture.data, picture.data))
         width = Emu(int(0.97 * self.width * picture.width / PAGE_WIDTH))  # less the cell's margins
         paragraph.add_run().add_picture(data, width=width)

@@ -7,9 +7,10 @@ from jinja2 import FileSystemLoader, StrictUndefined, TemplateSyntaxError
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
+from planrunner.drawing.picture import Picture
 from planrunner.problems import InputError, Position, Problem
 from planrunner.report.formats.templates import TEMPLATES, read_template
-from planrunner.report.model import Picture, Report
+from planrunner.report.model import Report
 
 
 def render(report: Report, template: Path | None) -> bytes:

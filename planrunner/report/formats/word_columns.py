@@ -4,7 +4,7 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.shared import Pt
 from docx.text.paragraph import Paragraph
 
-from planrunner.report.figures.svg import text_width
+from planrunner.drawing.svg import text_width
 from planrunner.report.formats.word_styles import CELL_SIZE
 from planrunner.report.model import Column, Table
 

@@ -1,0 +1,86 @@
+"""A dry run as a CI job sees it: did the plan give the verdict that was expected of it?"""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from planrunner.audit.outcomes import Outcome, Status, tally
+from planrunner.engine.executor import Watcher
+from planrunner.engine.signals import Signals
+from planrunner.problems import InputError
+from planrunner.report import wording
+from planrunner.results.model import Result, Verdict
+from planrunner.runs.execution import start
+from planrunner.runs.folder import Run
+from planrunner.runs.inputs import load_inputs
+from planrunner.runs.readiness import prepare
+
+_STATUSES = {
+    Verdict.PASS: Status.PASSED,
+    Verdict.FAIL: Status.FAILED,
+    Verdict.INCONCLUSIVE: Status.INCONCLUSIVE,
+}
+
+
+def rehearse(
+    plan: Path,
+    signals: Signals,
+    *,
+    scene: Path | None = None,
+    bench: Path | None = None,
+    seed: int = 0,
+    out: Path | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    product: Path | None = None,
+    strict: bool = False,
+    watch: Watcher | None = None,
+) -> tuple[Outcome, Run | None]:
+    """Dry-run one plan. There is no run if its input was refused."""
+    try:
+        inputs = load_inputs(plan, bench, scene, parameters=parameters, product=product)
+        ready = prepare(inputs, dry=True)
+        valid = Outcome(file=str(plan), status=Status.PASSED, summary="", problems=ready.warnings)
+        if strict and not valid.strictly().passed:
+            return valid.strictly(), None
+        run = start(ready, out, signals, seed=seed, watch=watch)
+    except InputError as error:
+        found = error.problems
+        refused = Outcome(
+            file=str(plan), status=Status.INVALID, summary=tally(found), problems=found
+        )
+        return refused, None
+    expected = inputs.scene.expect if inputs.scene else None
+    outcome = Outcome(
+        file=str(plan),
+        status=_status(run, expected),
+        summary=_summary(run.result, expected),
+        problems=(*ready.warnings, *run.problems),
+        details={
+            "verdict": run.result.verdict,
+            "expected": expected,
+            "simulated": run.result.simulated,
+            "duration_s": run.result.duration_s,
+            "folder": str(run.folder),
+            "digest": run.digest,
+        },
+    )
+    return outcome, run
+
+
+def _status(run: Run, expected: str | None) -> Status:
+    if run.result.status != "complete" or not run.digest:
+        return Status.FAULT
+    if expected:
+        return Status.PASSED if run.result.verdict == expected else Status.FAILED
+    return _STATUSES[run.result.verdict]
+
+
+def _summary(result: Result, expected: str | None) -> str:
+    summary = wording.headline(result)
+    if result.status != "complete":
+        return f"{summary}; cut short: {result.interruptions[-1].cause}"
+    if expected:
+        met = "as" if result.verdict == expected else "but"
+        summary += f", {met} the scene expects {expected}"
+    doubts = [doubt.reason for test in result.tests for doubt in test.doubts]
+    return f"{summary}. {doubts[0]}" if doubts and result.verdict is not Verdict.FAIL else summary

@@ -1,0 +1,1 @@
+"""Line drawings in SVG, for the report and for each method's set-up."""

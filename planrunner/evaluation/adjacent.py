@@ -1,0 +1,97 @@
+"""The adjacent-frequency method of A.4.2, from a stored run in a shielded room."""
+
+from collections.abc import Sequence
+
+import msgspec
+from msgspec.structs import replace
+
+from planrunner.evaluation.ambients import Separation
+from planrunner.evaluation.rows import Judged
+from planrunner.labfiles.files import InputFile
+from planrunner.problems import InputError, Position, Problem
+from planrunner.results.model import Final, Result, Term, Verdict
+from planrunner.standard.ambients import adjacent_frequency_level
+from planrunner.units import format_frequency
+from planrunner_hal.terms import Span
+
+_NEIGHBOURS = 2  # the method holds over two harmonics at most
+
+
+def read_shielded_run(file: InputFile) -> Result:
+    try:
+        return msgspec.json.decode(file.data, type=Result)
+    except msgspec.MsgspecError as error:
+        mend = "Name the result.json of a run in a shielded room."
+        raise InputError(
+            Problem(f"not a run's result: {error}", mend, Position(file.name))
+        ) from None
+
+
+def from_neighbour(
+    judged: Judged, span: Span, shielded: Result, on_site: Sequence[Final]
+) -> Separation | None:
+    """The level under an ambient that fills `span`, if the two runs are enough to give it."""
+    condition, detector = judged.vantage.condition, judged.line.detector
+
+    def alike(final: Final) -> bool:
+        setting = (final.mode, final.voltage_v, final.layout, final.detector)
+        return setting == (condition.mode, condition.voltage, condition.layout, detector)
+
+    tests = [test for test in shielded.tests if not test.doubts]
+    indoors = {each.frequency_hz: each for test in tests for each in test.finals if alike(each)}
+    masked = max(
+        (f for at, f in indoors.items() if at in span), key=lambda f: f.level, default=None
+    )
+    if masked is None:
+        return None
+    peaks = {peak.frequency_hz for test in tests for peak in test.peaks}
+    reach = judged.measured.bandwidth / 2
+    for neighbour in sorted(
+        indoors.values(), key=lambda f: abs(f.frequency_hz - masked.frequency_hz)
+    ):
+        low, high = sorted((neighbour.frequency_hz, masked.frequency_hz))
+        between = sum(low + reach < peak < high - reach for peak in peaks)
+        outdoors = next(
+            (
+                each
+                for each in on_site
+                if alike(each)
+                and abs(each.frequency_hz - neighbour.frequency_hz) <= reach
+                and not any(term.kind == "ambient" for term in each.terms)
+                and each.limit_name == judged.limit.name
+                and each.verdict is not Verdict.INCONCLUSIVE
+            ),
+            None,
+        )
+        if neighbour.frequency_hz not in span and outdoors and between < _NEIGHBOURS:
+            return _derive(judged, masked, neighbour, outdoors)
+    return None
+
+
+def _derive(judged: Judged, masked: Final, neighbour: Final, outdoors: Final) -> Separation | None:
+    segment = judged.line.segment_at(masked.frequency_hz)
+    if segment is None:
+        return None
+    level = adjacent_frequency_level(outdoors.level, masked.level, neighbour.level)
+    limit = segment.level_at(masked.frequency_hz)
+    verdict = Verdict.PASS if level <= limit else Verdict.FAIL
+    basis = (
+        f"derived from {format_frequency(outdoors.frequency_hz)} and a shielded-room run (A.4.2)"
+    )
+    row = replace(
+        outdoors,
+        frequency_hz=masked.frequency_hz,
+        correction_db=level - outdoors.reading_dbuv,
+        level=level,
+        limit=limit,
+        margin_db=limit - level,
+        verdict=verdict,
+        terms=(
+            *outdoors.terms,
+            Term("ambient", "adjacent frequency, A.4.2", level - outdoors.level),
+        ),
+        peak_level=None,
+        notes=(f"Masked by an ambient, so not read directly: {basis}.",),
+        cuts=(),
+    )
+    return Separation(verdict, basis, row)

@@ -1,0 +1,167 @@
+"""Judging a final that an ambient shares (6.1.1, annex A).
+
+The EUT fails only if it is over the limit whatever the ambient added, and passes only if it is
+under it whatever the ambient hid. Anything between is left undecided.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from msgspec.structs import replace
+
+from planrunner.evaluation.rows import Judged, compare
+from planrunner.measure.analysis.traces import amplitude, decibels
+from planrunner.measure.records import AmbientCheck, Mask, Readings
+from planrunner.measure.setup.limits import ceiling_over
+from planrunner.measure.signals.reader import CARRIER_SCATTER, NOISE_SCATTER
+from planrunner.results.model import Final, Term, Verdict
+from planrunner.standard.ambients import AVERAGE_ERROR, NEGLIGIBLE, UNMODULATED, superposition
+from planrunner.units import format_frequency, format_unit
+from planrunner_hal.terms import Detector
+
+
+@dataclass(frozen=True)
+class Separation:
+    verdict: Verdict
+    basis: str  # how the EUT was told from the ambient, in words
+    row: Final | None = None  # None if nothing of the EUT's could be made out
+
+
+def separate(judged: Judged, check: AmbientCheck, mask: Mask | None) -> Separation:
+    measured, ceiling = judged.measured, judged.ceiling
+    detector, verdict = compare(measured.readings, judged.line.detector, ceiling)
+    total, ambient = measured.readings[detector], check.readings[detector]
+    ratio = total - ambient
+    # A search under an ambient covers the whole stretch, so its pass must hold for all of that.
+    clear = mask is None or measured.character != "masked" or _stays_under(judged, mask)
+    if ratio >= NEGLIGIBLE and (clear or verdict is Verdict.FAIL):
+        return Separation(verdict, "", judged.plain_row())
+    if verdict is Verdict.PASS and clear:
+        if mask is None:
+            return Separation(verdict, "", judged.plain_row())
+        basis = "EUT and ambient together are under the limit (6.1.1)"
+        row = judged.plain_row() if ratio > 1 else None
+        if mask.carrier and ratio > 3:  # nearer to the ambient, the correction is mostly its error
+            row = _corrected(judged, verdict, detector, total, ambient).row
+        return Separation(verdict, basis, row and replace(row, notes=(f"{basis}.", *row.notes)))
+    if failure := _narrow_failure(judged, check) or _failure(
+        judged, check, mask, detector, verdict
+    ):
+        return failure
+    if mask and (compliance := _compliance(judged, check, mask)):
+        return compliance
+    return Separation(Verdict.INCONCLUSIVE, "the EUT can't be told from the ambient")
+
+
+def _stays_under(judged: Judged, mask: Mask) -> bool:
+    return compare(mask.readings, judged.line.detector, _lowest(judged, mask))[1] is Verdict.PASS
+
+
+def _lowest(judged: Judged, mask: Mask) -> float:
+    """The highest reading that passes all over an ambient."""
+    return ceiling_over(judged.vantage, mask.span, mask.polarisation, judged.line.detector)
+
+
+def _failure(
+    judged: Judged, check: AmbientCheck, mask: Mask | None, detector: Detector, verdict: Verdict
+) -> Separation | None:
+    """Amplitudes can at most add, so taking the ambient's off leaves the least the EUT can be."""
+    if verdict is not Verdict.FAIL:
+        return None
+    total, ambient = judged.measured.readings[detector], check.readings[detector]
+    # With no ambient in the scan, the reading with the EUT off is noise, or a passing transmitter.
+    scatter = 0.0 if mask is None else CARRIER_SCATTER if mask.carrier else NOISE_SCATTER / 3
+    least = decibels(amplitude(total) - amplitude(ambient + abs(check.change)) * (1 + scatter))
+    if mask is None and ambient < judged.ceiling - 16:
+        return Separation(Verdict.FAIL, "", judged.plain_row())
+    if least <= judged.ceiling:
+        return None
+    return _corrected(judged, Verdict.FAIL, detector, total, ambient)
+
+
+def _narrow_failure(judged: Judged, check: AmbientCheck) -> Separation | None:
+    """No detector reads under the average, and no filter under a narrower one."""
+    narrow = judged.measured.narrow
+    if not narrow or not check.narrow:
+        return None
+    total, ambient = narrow.readings[Detector.AVERAGE], check.narrow[Detector.AVERAGE]
+    error = AVERAGE_ERROR if total - ambient < 6 else 0.0
+    level = total - superposition(total - ambient - abs(check.change), Detector.AVERAGE)
+    if level - error <= judged.ceiling:
+        return None
+    if not _unmodulated(narrow.readings, check.narrow) and total - ambient < NEGLIGIBLE:
+        return None
+    return _corrected(judged, Verdict.FAIL, Detector.AVERAGE, total, ambient, narrow.bandwidth)
+
+
+def _compliance(judged: Judged, check: AmbientCheck, mask: Mask) -> Separation | None:
+    """Bound the EUT's peak from above, in the bandwidth that the search used."""
+    measured, narrow = judged.measured, judged.measured.narrow
+    totals, ambients, bandwidth = measured.readings, check.readings, None
+    highest = mask.readings[Detector.PEAK]
+    if measured.character == "masked" and mask.bandwidth != measured.bandwidth:
+        # A narrow filter would lose short pulses, so the plan has to vouch that there are none.
+        if not (narrow and check.narrow and judged.vantage.job.test.ambient.narrowband):
+            return None
+        totals, ambients, bandwidth = narrow.readings, check.narrow, narrow.bandwidth
+        highest = highest if mask.carrier else ambients[Detector.PEAK]
+    elif not mask.carrier:
+        return None
+    total, ambient = totals[Detector.PEAK], ambients[Detector.PEAK]
+    scatter = (
+        (CARRIER_SCATTER if mask.carrier else NOISE_SCATTER) + amplitude(abs(check.change)) - 1
+    )
+    added, unseen = (
+        np.maximum(amplitude(total) - amplitude(ambient), 0),
+        scatter * amplitude(highest),
+    )
+    # The search went by margin, so what it found is the worst. What it can't see may be anywhere.
+    unseen *= amplitude(max(judged.ceiling - _lowest(judged, mask), 0.0))
+    if decibels(added + unseen) > judged.ceiling:
+        return None
+    if added < unseen:
+        under = judged.ceiling - float(decibels(added + unseen))
+        return Separation(
+            Verdict.PASS, f"anything under it is {under:.1f} dB or more under the limit"
+        )
+    if narrow and check.narrow and _unmodulated(narrow.readings, check.narrow):
+        total, ambient = narrow.readings[Detector.AVERAGE], check.narrow[Detector.AVERAGE]
+        exact = _corrected(judged, Verdict.PASS, Detector.AVERAGE, total, ambient, narrow.bandwidth)
+        if exact.row and (exact.row.margin_db or 0.0) >= 0:
+            return exact
+    peaks = totals[Detector.PEAK], ambients[Detector.PEAK]
+    return _corrected(judged, Verdict.PASS, Detector.PEAK, *peaks, bandwidth)
+
+
+def _unmodulated(totals: Readings, ambients: Readings) -> bool:
+    """Whether the EUT's share reads the same on peak and average (A.4.3.1)."""
+    peak, average = (
+        totals[each] - superposition(totals[each] - ambients[each], each)
+        for each in (Detector.PEAK, Detector.AVERAGE)
+    )
+    return abs(peak - average) < 2 * UNMODULATED
+
+
+def _corrected(
+    judged: Judged,
+    verdict: Verdict,
+    detector: Detector,
+    total: float,
+    ambient: float,
+    bandwidth: float | None = None,
+) -> Separation:
+    """A row that shows the raw reading, and the superposition correction as a term (A.5)."""
+    ratio = total - ambient
+    equation = "A.9" if detector is Detector.AVERAGE else "A.6"
+    taken_off = []
+    basis = f"{ratio:.1f} dB over the ambient on the {detector} detector"
+    if bandwidth:
+        basis += f" in {format_frequency(bandwidth)}"
+    if ratio < NEGLIGIBLE:
+        taken_off = [Term("ambient", f"superposition, {equation}", -superposition(ratio, detector))]
+        basis += f", corrected by equation {equation}"
+    row = judged.row(detector, verdict, reading=total, taken_off=taken_off)
+    raw = row.level - sum(term.db for term in taken_off)
+    note = f"Shared with an ambient: {basis}. Before correction: {raw:.1f} {format_unit(row.unit)}."
+    row = replace(row, notes=(*row.notes, note), bandwidth_hz=bandwidth or row.bandwidth_hz)
+    return Separation(verdict, basis, row)

@@ -1,0 +1,146 @@
+"""A measurement against each limit line: the rows of the final table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from msgspec.structs import replace
+
+from planrunner.labfiles.limit import Limit, LimitLine
+from planrunner.measure.records import Measurement, Readings
+from planrunner.measure.setup.limits import lines_at, terms
+from planrunner.measure.setup.model import Vantage
+from planrunner.results.model import Final, Term, Verdict
+from planrunner.standard.detectors import NEVER_LOWER
+from planrunner.units import format_duration, format_span
+from planrunner_hal.terms import Detector
+
+
+@dataclass(frozen=True)
+class Judged:
+    """One measurement and one limit line."""
+
+    vantage: Vantage
+    measured: Measurement
+    limit: Limit
+    line: LimitLine
+
+    @property
+    def ceiling(self) -> float:
+        """The highest reading that passes."""
+        measured = self.measured
+        at_peak = self.row(Detector.PEAK, Verdict.PASS)
+        return measured.readings[Detector.PEAK] + (at_peak.margin_db or 0.0)
+
+    def row(
+        self,
+        detector: Detector,
+        verdict: Verdict,
+        *,
+        reading: float | None = None,
+        taken_off: Sequence[Term] = (),
+        notes: Sequence[str] = (),
+    ) -> Final:
+        measured, frequency = self.measured, self.measured.frequency
+        segment = self.line.segment_at(frequency)
+        assert segment is not None  # only lines that hold at the frequency are judged
+        limit = segment.level_at(frequency)
+        found = terms(self.vantage, frequency, measured.pose.polarisation, self.line)
+        row = _row(self.vantage, measured, detector, reading, [*taken_off, *found], notes)
+        return replace(
+            row,
+            unit=self.line.unit,
+            limit=limit,
+            margin_db=limit - row.level,
+            verdict=verdict,
+            limit_name=self.limit.name,
+            limit_detector=self.line.detector,
+        )
+
+    def plain_row(self, notes: Sequence[str] = ()) -> Final:
+        """Judge the readings as they stand."""
+        detector, verdict = compare(self.measured.readings, self.line.detector, self.ceiling)
+        return self.row(detector, verdict, notes=notes)
+
+
+def compare(readings: Readings, wanted: Detector, ceiling: float) -> tuple[Detector, Verdict]:
+    """The detector that decides. One that reads higher can only pass, a lower one only fail."""
+    # An average limit may be met with either kind of average detector.
+    same = (wanted, Detector.CISPR_AVERAGE) if wanted is Detector.AVERAGE else (wanted,)
+    if exact := next((each for each in same if each in readings), None):
+        return exact, Verdict.PASS if readings[exact] <= ceiling else Verdict.FAIL
+    for each, reading in readings.items():
+        if wanted in NEVER_LOWER[each] and reading > ceiling:
+            return each, Verdict.FAIL
+    higher = next(each for each in NEVER_LOWER[wanted] if each in readings)
+    return higher, Verdict.PASS if readings[higher] <= ceiling else Verdict.INCONCLUSIVE
+
+
+def against_each_line(vantage: Vantage, measured: Measurement) -> list[Judged]:
+    return [Judged(vantage, measured, *each) for each in lines_at(vantage, measured.frequency)]
+
+
+def unlimited_rows(vantage: Vantage, measured: Measurement, rows: list[Final]) -> list[Final]:
+    """Rows for the detectors that the plan asks for, and that no limit line has used."""
+    shown = {row.detector for row in rows}
+    found = terms(vantage, measured.frequency, measured.pose.polarisation, None)
+    return [
+        _row(vantage, measured, detector, None, found, ())
+        for detector in vantage.job.test.final.detectors
+        if detector not in shown and detector in measured.readings
+    ]
+
+
+def _row(
+    vantage: Vantage,
+    measured: Measurement,
+    detector: Detector,
+    reading: float | None,
+    found: Sequence[Term],
+    notes: Sequence[str],
+) -> Final:
+    pose, condition = measured.pose, vantage.condition
+    reading = measured.readings[detector] if reading is None else reading
+    correction = sum(term.db for term in found)
+    to_level = sum(term.db for term in found if term.kind != "ambient")
+    return Final(
+        frequency_hz=measured.frequency,
+        detector=detector,
+        mode=condition.mode,
+        reading_dbuv=reading,
+        correction_db=correction,
+        level=reading + correction,
+        unit=vantage.path.unit,
+        limit=None,
+        margin_db=None,
+        azimuth_deg=None if pose.azimuth is None else round(pose.azimuth % 360, 1),
+        height_m=None if pose.height is None else round(pose.height, 3),
+        polarisation=pose.polarisation if vantage.heights else None,
+        verdict=Verdict.PASS,
+        terms=tuple(found),
+        voltage_v=condition.voltage,
+        layout=condition.layout,
+        place=vantage.place,
+        path=vantage.path.id,
+        bandwidth_hz=measured.bandwidth,
+        dwell_s=measured.seconds,
+        peak_level=measured.readings[Detector.PEAK] + to_level,
+        notes=(*_character(measured), *notes),
+        cuts=tuple(
+            replace(cut, levels=tuple(round(level + to_level, 2) for level in cut.levels))
+            for cut in measured.cuts
+        ),
+    )
+
+
+def _character(measured: Measurement) -> list[str]:
+    if measured.character == "unsteady" and not measured.interval:
+        return []  # it was studied, and stood still
+    repeats = f"repeating within {format_duration(measured.interval)}"
+    words = {
+        "unsteady": f"Pulsed or modulated, {repeats}.",
+        "wandering": f"Its frequency wanders, at least from {format_span(measured.wandered)}.",
+        "drifting": "Its level drifts; this is the highest seen.",
+        "broadband": "Broadband: the highest point of this part of a hump.",
+        "buried": "A carrier under broadband pulses.",
+    }
+    return [words[measured.character]] if measured.character in words else []

@@ -1,0 +1,80 @@
+"""Whether the scans could have shown an emission at the limit: noise and overload."""
+
+import numpy as np
+from msgspec.structs import replace
+
+from planrunner.engine.steps import Evidence
+from planrunner.evaluation.findings import Findings
+from planrunner.measure.analysis.noise import FLOOR_UNDER_THRESHOLD
+from planrunner.measure.analysis.traces import runs
+from planrunner.measure.records import LinearityCheck, Rotation, Shortlist, recorded
+from planrunner.measure.setup.limits import ceiling
+from planrunner.measure.setup.model import Vantage
+from planrunner.measure.stages.linearity import TOLERANCE, is_linear
+from planrunner.results.model import Verdict
+from planrunner.standard.ambients import WANTED_CLEARANCE
+from planrunner.units import format_frequency, format_span
+from planrunner_hal.terms import Span
+
+
+def check_noise(
+    vantage: Vantage, evidence: Evidence, shortlist: Shortlist, findings: Findings
+) -> None:
+    arrays = evidence.load(shortlist.traces)
+    frequencies = arrays["frequencies"]
+    judged = (vantage.span.start <= frequencies) & (frequencies <= vantage.span.stop)
+    for exclusion in vantage.job.test.reduction.exclude:
+        judged &= (frequencies < exclusion.range.start) | (frequencies > exclusion.range.stop)
+    floor = arrays["threshold"] - FLOOR_UNDER_THRESHOLD
+    over = np.array([floor - ceiling(vantage, frequencies, p) for p in vantage.polarisations])
+    losses = np.array([vantage.worst_loss(frequencies, p) for p in vantage.polarisations])
+    over, hidden = over.max(axis=0), (over + losses).max(axis=0)
+    bridge = len(frequencies) // 10
+
+    blind = judged & (hidden > 0)
+    for run in runs(blind, bridge):
+        worst = float(over[run].max())
+        reason = f"the noise floor is up to {worst:.1f} dB over the limit"
+        advice = "Add a preamplifier, take out attenuation, or measure closer."
+        if worst <= 0:
+            reason = (
+                f"the noise floor is only {-worst:.1f} dB under the limit, and the prescan's "
+                "positions can lose more than that, so an emission over the limit could be missed"
+            )
+            advice += " Or prescan at more heights ('heights: auto') and angles."
+        span = Span(float(frequencies[run.start]), float(frequencies[run.stop - 1]))
+        findings.doubt(vantage, "noise", span, reason, advice)
+    for run in runs(judged & ~blind & (over > -WANTED_CLEARANCE), bridge):
+        span = Span(*(float(f"{frequencies[end]:.4g}") for end in (run.start, run.stop - 1)))
+        findings.notes.append(
+            f"From {format_span(span)} the noise floor comes within {-over[run].max():.1f} dB of "
+            f"the limit; it should be {WANTED_CLEARANCE:g} dB under it."
+        )
+
+
+def check_overload(vantage: Vantage, evidence: Evidence, findings: Findings, first: int) -> None:
+    """`first` is the index of this vantage's first row among the findings' finals."""
+    if any(each.overloaded for each in recorded(evidence, Rotation, vantage.key)):
+        reason = "the receiver was overloaded in the prescan with all its attenuation in"
+        advice = "Fit an attenuator or a filter against the strongest signal, and run again."
+        findings.doubt(vantage, "overload", vantage.span, reason, advice)
+    for check in recorded(evidence, LinearityCheck, vantage.key):
+        if is_linear(check):
+            continue
+        reason = (
+            f"with {check.added:g} dB of attenuation added, the reading at "
+            f"{format_frequency(check.frequency)} fell by {check.drop:.1f} dB, not within "
+            f"{TOLERANCE} dB of that (B.3), so every level may read low"
+        )
+        advice = "Set a higher 'receiver.attenuation', and run again."
+        if check.external:
+            advice = "Fit an attenuator or a filter ahead of the preamplifier, and run again."
+        findings.doubt(vantage, "linearity", vantage.span, reason, advice)
+        # An overloaded stage lowers real signals, but also makes harmonics of the strongest.
+        for index, row in enumerate(findings.finals[first:], first):
+            order = row.frequency_hz / check.frequency
+            harmonic = (
+                order > 1.5 and abs(order - round(order)) * check.frequency < vantage.bandwidth
+            )
+            if row.verdict is Verdict.PASS or harmonic:
+                findings.finals[index] = replace(row, verdict=Verdict.INCONCLUSIVE)

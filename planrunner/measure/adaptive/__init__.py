@@ -1,5 +1,0 @@
-"""The search that shares its moves among the suspects. docs/search.md tells how it works."""
-
-from planrunner.measure.adaptive.strategy import search, search_time
-
-__all__ = ["search", "search_time"]

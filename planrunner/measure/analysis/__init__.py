@@ -1,0 +1,1 @@
+"""Pure functions on arrays of levels. They know no instrument, plan or record."""

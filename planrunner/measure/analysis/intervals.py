@@ -1,0 +1,60 @@
+"""Measuring how long a look must last so that it can't miss a signal (8.3.1)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from planrunner.results.levels import Floats
+from planrunner.standard.timing import WATCH
+
+AGREEMENT = 1.5  # dB; the standard allows 2, and a search needs better
+LONGEST_WATCH = 120.0
+_JITTER = 0.7  # dB: looks at noise scatter this much, which a search evens out
+
+
+@dataclass(frozen=True)
+class Series:
+    """Looks at one signal, one after another, with nothing moving."""
+
+    levels: Floats
+    spacing: float
+
+    @property
+    def seconds(self) -> float:
+        return len(self.levels) * self.spacing
+
+    @property
+    def top(self) -> float:
+        return float(self.levels.max())
+
+    @property
+    def interval(self) -> float:
+        """The shortest look that always agrees with the max hold; 0 if a single one does."""
+        if self.levels.std() < _JITTER and self.top < np.median(self.levels) + 4 * _JITTER:
+            return 0.0
+        agreeing = np.flatnonzero(self.levels >= self.top - AGREEMENT)
+        misses = int(np.diff(agreeing, prepend=-1, append=len(self.levels)).max()) - 1
+        return (misses + 2) * self.spacing if misses else 0.0
+
+    @property
+    def smooth(self) -> bool:
+        """Whether it changes slowly, if at all, rather than switches on and off."""
+        return bool(np.abs(np.diff(self.levels)).max() < AGREEMENT and np.ptp(self.levels) < 12)
+
+
+def watch(
+    look: Callable[[], float], spacing: float, expected: float, cycle_time: float | None
+) -> Series:
+    """Watch for 15 s, and on until the `expected` level has come round more than twice."""
+    longest = max(LONGEST_WATCH, 3 * (cycle_time or 0.0))
+    seconds = max(WATCH, 2.2 * (cycle_time or 0.0))
+    levels: list[float] = []
+    while True:
+        while len(levels) * spacing < seconds or len(levels) < 5:
+            levels.append(look())
+        series = Series(np.array(levels), spacing)
+        understood = series.smooth or series.seconds >= 2.2 * series.interval
+        if (series.top >= expected and understood) or seconds >= longest:
+            return series
+        seconds = min(2 * seconds, longest)

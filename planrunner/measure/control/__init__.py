@@ -1,0 +1,1 @@
+"""The only code that drives the receiver and the axes."""

@@ -1,0 +1,5 @@
+"""The search that shares its moves among the suspects. docs/search.md tells how it works."""
+
+from planrunner.measure.search.adaptive.strategy import search, search_time
+
+__all__ = ["search", "search_time"]

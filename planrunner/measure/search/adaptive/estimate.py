@@ -1,0 +1,95 @@
+"""One suspect's power at every pose of its grid, estimated from all its readings so far."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from planrunner.measure.search.adaptive import shapes
+from planrunner.measure.search.adaptive.grid import Grid
+from planrunner.measure.search.adaptive.samples import Samples, power
+from planrunner.measure.search.adaptive.surface import Surface
+from planrunner.measure.setup.limits import correction
+from planrunner.results.levels import Floats
+from planrunner_hal.terms import Polarisation
+
+_REPEATABILITY = 0.02  # of a reading's own power, and again of the highest
+_SURPRISE = 2.0  # a power this many times the highest so far means that more may be hidden
+
+
+class Estimate:
+    """Powers are those of the field, so that polarisations compare. Arrays are by cell."""
+
+    def __init__(self, grid: Grid, rotations: Sequence[Samples], faintest: float) -> None:
+        """`faintest` is the least reading that a carrier can be told from noise at."""
+        self.grid, self.rotations = grid, rotations
+        self.legs: list[Samples] = []
+        self.gains = {
+            each: power(correction(grid.vantage, np.array([grid.frequency]), each)[0])
+            for each in grid.vantage.polarisations
+        }
+        self.floor = power(faintest) * min(self.gains.values())
+        self._start_afresh()
+
+    @property
+    def mean(self) -> Floats:
+        return np.ravel([each.mean for each in self._surfaces.values()])
+
+    @property
+    def variance(self) -> Floats:
+        return np.ravel([each.variance for each in self._surfaces.values()])
+
+    @property
+    def reading_variance(self) -> float:
+        """Of one more reading near the maximum."""
+        return 2 * (_REPEATABILITY * self._highest) ** 2
+
+    @property
+    def misfit(self) -> float:
+        """How far the search's readings were from what was expected, in standard deviations."""
+        return float(np.sqrt(np.mean(np.square(self._surprises)))) if self._surprises else 0.0
+
+    def covariance_with(self, cell: int) -> Floats:
+        side, turn, climb = map(int, np.unravel_index(cell, self.grid.shape))
+        covariance = np.zeros(self.grid.shape)
+        covariance[side] = list(self._surfaces.values())[side].covariance_with(turn, climb)
+        return covariance.ravel()
+
+    def learn(self, samples: Samples) -> None:
+        self.legs.append(samples)
+        if self._powers(samples).max() > _SURPRISE * self._highest:
+            self._start_afresh()
+        else:
+            self._surprises += self._take_in(samples)
+
+    def _start_afresh(self) -> None:
+        tops = (self._powers(each).max() for each in (*self.rotations, *self.legs))
+        self._highest = float(max(self.floor, *tops))
+        self._surfaces = {each: self._expected(each) for each in self.gains}
+        searched = self.grid.vantage.heights
+        for rotation in self.rotations:
+            if not searched or rotation.heights[0] in searched:
+                self._take_in(rotation)
+        self._surprises: list[float] = [each for leg in self.legs for each in self._take_in(leg)]
+
+    def _expected(self, polarisation: Polarisation) -> Surface:
+        grid = self.grid
+        own = [each for each in self.rotations if each.polarisation is polarisation]
+        patterns = np.array([shapes.smoothed(grid, r.azimuths, self._powers(r)) for r in own])
+        # At each azimuth, the most that the prescan's heights can have missed, even under noise.
+        loss = power(grid.vantage.height_loss(np.array([grid.frequency]), polarisation)[0])
+        missed = (patterns.max(axis=0) + 0.01 * self._highest) * loss
+        return Surface(
+            grid,
+            shapes.along_azimuth(grid, patterns, np.minimum(missed, _SURPRISE * self._highest)),
+            shapes.along_height(grid, polarisation, [each.heights[0] for each in own]),
+        )
+
+    def _take_in(self, samples: Samples) -> list[float]:
+        powers, gain = self._powers(samples), self.gains[samples.polarisation]
+        own = samples.variances * gain**2 + _REPEATABILITY**2 * (powers**2 + self._highest**2)
+        errors = np.diag(own) + samples.shared_error**2 * np.outer(powers, powers)
+        surface = self._surfaces[samples.polarisation]
+        return list(surface.learn(samples.azimuths, samples.heights, powers, errors))
+
+    def _powers(self, samples: Samples) -> Floats:
+        return samples.powers * self.gains[samples.polarisation]

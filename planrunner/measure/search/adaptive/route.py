@@ -1,0 +1,134 @@
+"""Where to go next: a short tour of the maxima, and the moves that lift most doubt."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from planrunner.measure.records import Pose
+from planrunner.measure.search.adaptive.grid import Poses, points, pose_at
+from planrunner.measure.search.adaptive.suspect import Suspect
+from planrunner.measure.setup.model import Vantage
+from planrunner.results.levels import Floats
+from planrunner_hal.abilities import POLARISATION_TIME, AxisAbilities
+
+_AZIMUTH_STEP = 30.0  # between the stops that are tried
+_HEIGHT_STEP = 0.5
+_ALONG_A_MOVE = np.linspace(0, 1, 21)[1:]
+_LATER = 0.5  # what a later suspect's doubt is worth, as later moves may lift it anyway
+_LEAST = 3.0  # seconds charged for any move, lest many small ones look cheap
+
+
+class Router:
+    def __init__(self, vantage: Vantage) -> None:
+        self._vantage = vantage
+        self._turntable, self._mast = vantage.job.abilities.turntable, vantage.job.abilities.mast
+        axes = ((self._turntable, vantage.azimuths), (self._mast, vantage.heights))
+        self._by_hand = any(axis.manual and span and span.width for axis, span in axes)
+        self._azimuths = points(vantage.azimuths, _AZIMUTH_STEP)
+        heights = points(vantage.heights, _HEIGHT_STEP)
+        stops = product(self._azimuths, heights, vantage.polarisations)
+        self._lattice = [pose_at(vantage, *each) for each in stops]
+
+    def first_of_tour(self, here: Pose, stops: Sequence[Pose], end: Pose | None) -> int:
+        """Which stop to visit first, on a short way through all of them and on to an end."""
+        poses = Poses.of(self._vantage, [here, *stops, end or here])
+        times = self._times(poses, poses)
+        if end is None:
+            times[:, -1] = 0.0
+        return short_tour(times)[1] - 1
+
+    def detour(self, here: Pose, goal: Suspect, others: Sequence[Suspect]) -> Pose:
+        """The move that lifts most doubt for the time that it adds to the way to a goal."""
+        stops = [goal.best, *self._lattice]
+        for doubt in goal.doubts:
+            stops += [doubt.pose, goal.grid.pose(int(doubt.relief.argmax()))]
+        stops += self._along_one_axis(here, stops)
+        start, ends, end = (Poses.of(self._vantage, each) for each in ([here], stops, [goal.best]))
+        there = self._times(start, ends).ravel()
+        onward = (self._times(end, ends) - self._times(start, end)).ravel()
+        # By hand, a move costs its prompt wherever it leads, and many more will follow.
+        added = there if self._by_hand else there + onward
+        way = self._way(start, ends)
+        relief = _relief([goal], way) + _LATER * _relief(others, way)
+        worth = (there > 0) * relief / (added + _LEAST)
+        return stops[int(worth.argmax())] if worth.any() else goal.doubts[0].pose
+
+    def height_scan(self, here: Pose, end: Pose, suspects: Sequence[Suspect]) -> Pose:
+        """An end for the mast, with the azimuth that it is best to turn to meanwhile."""
+        stops = [
+            pose_at(self._vantage, azimuth, end.height or 0.0, end.polarisation)
+            for azimuth in (here.azimuth or 0.0, *self._azimuths)
+        ]
+        start, ends = Poses.of(self._vantage, [here]), Poses.of(self._vantage, stops)
+        seconds = self._times(start, ends).ravel() + _LEAST
+        return stops[int(np.argmax(_relief(suspects, self._way(start, ends)) / seconds))]
+
+    def _along_one_axis(self, here: Pose, stops: Sequence[Pose]) -> list[Pose]:
+        """The azimuths and the heights of some stops, each with the other axis left alone."""
+        azimuths = dict.fromkeys(each.azimuth for each in stops)
+        heights = dict.fromkeys(each.height for each in stops)
+        places = [*product(azimuths, [here.height]), *product([here.azimuth], heights)]
+        return [Pose(*place, each) for place in places for each in self._vantage.polarisations]
+
+    def _times(self, starts: Poses, ends: Poses) -> Floats:
+        """Seconds from each start (a column) to each end (a row)."""
+        turntable, mast = self._turntable, self._mast
+        turn = _move_time(turntable, ends.azimuths - starts.azimuths.T)
+        climb = _move_time(mast, ends.heights - starts.heights.T)
+        # A person who turns the antenna walks in and out, as for any other move.
+        swivel = (ends.sides != starts.sides.T) * (POLARISATION_TIME + mast.manual * mast.settling)
+        together = np.add if self._by_hand else np.maximum
+        return np.asarray(together(turn, swivel + climb))
+
+    def _way(self, start: Poses, ends: Poses) -> Poses:
+        """The poses that can be read on the way to each end, in a row for each."""
+        turntable, mast = self._turntable, self._mast
+        turn, climb = ends.azimuths - start.azimuths, ends.heights - start.heights
+        # The table turns, unread, while a motor changes the polarisation.
+        head_start = (ends.sides != start.sides) * POLARISATION_TIME * (not mast.manual)
+        turning = (np.abs(turn) / turntable.speed - head_start) * (not turntable.manual)
+        climbing = np.abs(climb) / mast.speed * (not mast.manual)
+        seconds = np.maximum(turning, climbing) * _ALONG_A_MOVE
+        return Poses(
+            ends.sides,
+            start.azimuths + _progress(turntable, turn, seconds + head_start),
+            start.heights + _progress(mast, climb, seconds),
+        )
+
+
+def short_tour(times: Floats) -> list[int]:
+    """An order from the first place to the last: nearest first, then improved by reversals."""
+    visited, left = [0], list(range(1, len(times) - 1))
+    while left:
+        visited.append(left.pop(int(times[visited[-1], left].argmin())))
+    order = np.array([*visited, len(visited)])
+    while True:
+        starts, ends = order[:-1], order[1:]
+        legs = times[starts, ends]
+        saved = legs[:, None] + legs - times[np.ix_(starts, starts)] - times[np.ix_(ends, ends)]
+        saved = np.triu(saved, 2)
+        first, last = divmod(int(saved.argmax()), len(legs))
+        if saved[first, last] < 1e-6:
+            return [int(each) for each in order]
+        order[first + 1 : last + 1] = order[last:first:-1]
+
+
+def _relief(suspects: Sequence[Suspect], way: Poses) -> Floats:
+    """How many doubts each way would lift. Half lifted, one counts for little."""
+    relief = np.zeros(len(way.sides))
+    for suspect in (each for each in suspects if each.doubts):
+        cells = suspect.grid.cells(way)
+        relief += sum(doubt.relief[cells].max(axis=1) ** 2 for doubt in suspect.doubts)
+    return relief
+
+
+def _progress(axis: AxisAbilities, distance: Floats, seconds: Floats) -> Floats:
+    if axis.manual:
+        return distance
+    return np.asarray(np.clip(distance, -axis.speed * seconds, axis.speed * seconds))
+
+
+def _move_time(axis: AxisAbilities, distance: Floats) -> Floats:
+    distance = np.abs(distance)
+    return np.where(distance > axis.tolerance / 2, distance / axis.speed + axis.settling, 0.0)

@@ -1,0 +1,102 @@
+"""One suspect's readings, from the prescan or the search, as power from the EUT."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from msgspec import Struct
+
+from planrunner.measure.analysis.traces import amplitude, decibels
+from planrunner.measure.records import Pose
+from planrunner.measure.setup.model import Vantage
+from planrunner.measure.stored import Turn
+from planrunner.results.levels import Floats
+from planrunner_hal.terms import Polarisation
+
+DWELL = 0.02  # a cycle of the mains, whose hum many carriers bear
+_BESIDE = 40  # points on each side of a suspect, which show the noise
+_NOISE_LIFT = 0.85  # how much of the noise's amplitude a peak detector adds to a carrier
+_PRESCAN_DOUBT = 0.08  # of a whole rotation's power, for the filter's shape and the frequency
+
+
+class Track(Struct, frozen=True):
+    """One suspect's readings on a leg. The last was taken at rest."""
+
+    number: int
+    azimuths: tuple[float, ...]
+    heights: tuple[float, ...]
+    levels: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Samples:
+    polarisation: Polarisation
+    azimuths: Floats
+    heights: Floats
+    levels: Floats  # as they were read
+    noise: float  # the amplitude that noise alone reads
+    cycles: float  # bandwidth times dwell: the values of noise that a reading is the peak of
+    detuning: float = 0.0  # in dB
+    shared_error: float = 0.0  # relative, and the same in all of them
+
+    @property
+    def powers(self) -> Floats:
+        carrier = np.maximum(amplitude(self.levels) - _NOISE_LIFT * self.noise, 0.0)
+        return np.asarray((carrier * amplitude(self.detuning)) ** 2)
+
+    @property
+    def variances(self) -> Floats:
+        """Of the powers, from noise, whose peaks scatter less the longer the dwell."""
+        scatter = 0.64 * self.noise / _peak_power(self.cycles) * amplitude(self.detuning)
+        return np.asarray(4 * (self.powers + 2 * scatter**2) * scatter**2)
+
+
+def from_prescan(vantage: Vantage, turns: Sequence[Turn], frequency: float) -> list[Samples]:
+    """A suspect's pattern in each rotation that swept it."""
+    return [_rotation(vantage, turn, frequency) for turn in turns if frequency in turn.record.span]
+
+
+def from_track(vantage: Vantage, track: Track, end: Pose, rotations: Sequence[Samples]) -> Samples:
+    """The readings of a leg, with the noise that the prescan shows for their dwell."""
+    cycles = vantage.bandwidth * DWELL
+    quietest = min(each.noise / math.sqrt(_peak_power(each.cycles)) for each in rotations)
+    return Samples(
+        polarisation=end.polarisation,
+        azimuths=np.array(track.azimuths),
+        heights=np.array(track.heights),
+        levels=np.array(track.levels),
+        noise=quietest * math.sqrt(_peak_power(cycles)),
+        cycles=cycles,
+    )
+
+
+def _rotation(vantage: Vantage, turn: Turn, frequency: float) -> Samples:
+    index = int(np.abs(turn.frequencies - frequency).argmin())
+    nearest = float(turn.frequencies[index])
+    azimuths, levels = turn.pattern(nearest, nearest)
+    beside = turn.centibels[:, max(index - _BESIDE, 0) : index + _BESIDE] / 100
+    return Samples(
+        polarisation=turn.record.polarisation,
+        azimuths=azimuths,
+        heights=np.full(len(levels), turn.record.height or 0.0),
+        levels=levels,
+        noise=float(amplitude(np.median(beside))),
+        cycles=vantage.bandwidth * turn.record.dwell * turn.record.sweeps / len(levels),
+        detuning=_detuning(nearest - frequency, vantage.bandwidth),
+        shared_error=_PRESCAN_DOUBT,
+    )
+
+
+def power(level: float) -> float:
+    return float(10 ** (level / 10))
+
+
+def _detuning(offset: float, bandwidth: float) -> float:
+    """How low a carrier reads off the centre of a Gaussian filter, in dB."""
+    return float(decibels(2.0)) * (2 * offset / bandwidth) ** 2
+
+
+def _peak_power(cycles: float) -> float:
+    """The highest power of so many values of noise, against their mean."""
+    return math.log(max(cycles, 1.5)) + 0.58

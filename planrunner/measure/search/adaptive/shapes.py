@@ -1,0 +1,102 @@
+"""The shapes that a suspect's power can take along each axis, before the search has read it.
+
+A set of shapes is a matrix with a row for each point of the axis and a column for each shape,
+scaled by how much of that shape is to be expected.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from planrunner.measure.search.adaptive.grid import SITE_FRINGE, Grid, points
+from planrunner.measure.setup.heights import source_heights
+from planrunner.results.levels import Floats
+from planrunner.standard.ground_plane import power_gain
+from planrunner_hal.terms import Polarisation
+
+# Standard deviations, as parts of the power that each can reach.
+_UNSEEN_LOBES = 0.15  # of narrow ones, and again of broad ones
+_RIPPLE = 0.25
+_NOT_TWO_RAYS = 0.06
+_HIDDEN_SOURCES = 1.75  # generous, as it is shared among all the heights that one could hide at
+
+_HIDDEN = 0.3  # of a source's highest power: a prescan that sees less may take it for a skirt
+_OFF_CENTRE = 0.5  # metres from a source to the turntable's axis
+_NEGLIGIBLE = 1e-4  # of the greatest variance
+
+
+def along_azimuth(grid: Grid, patterns: Floats, reach: Floats) -> Floats:
+    """Any mixture of the prescan's patterns, and lobes that it didn't see, as high as `reach`."""
+    apart = _chords(grid.azimuths)
+    lobes = _alike(apart, 0.6 * grid.lobe) + _alike(apart, 1.5 * grid.lobe)
+    return _shapes(patterns.T @ patterns + _UNSEEN_LOBES**2 * np.outer(reach, reach) * lobes)
+
+
+def along_height(grid: Grid, polarisation: Polarisation, prescanned: Sequence[float]) -> Floats:
+    """The two rays of a source anywhere on the EUT, with ripple, and some of any other shape.
+
+    Most is allowed for the sources that have a null at every height of the prescan.
+    """
+    apart = grid.heights[:, None] - grid.heights
+    ripple = _alike(apart, SITE_FRINGE / 3)
+    if not grid.vantage.fringe:
+        return _shapes((1 + ripple) / 2)
+    gains, seen = _two_rays(grid, polarisation, prescanned)
+    hidden = np.maximum(1 - seen / _HIDDEN, 0.0)[:, None]
+    return _shapes(
+        gains.T @ gains / len(gains) * (1 + _RIPPLE**2 * ripple)
+        + _HIDDEN_SOURCES**2 * (hidden * gains).T @ gains / max(hidden.sum(), 1.0)
+        + _NOT_TWO_RAYS**2 * _alike(apart, grid.fringe / 3)
+    )
+
+
+def smoothed(grid: Grid, azimuths: Floats, powers: Floats) -> Floats:
+    """A rotation's pattern on the grid."""
+    pattern = np.interp(grid.azimuths, azimuths, powers, period=360)
+    weights = _alike(_chords(grid.azimuths), grid.lobe / 8)
+    return np.asarray(weights @ pattern / weights.sum(axis=1))
+
+
+def _two_rays(
+    grid: Grid, polarisation: Polarisation, prescanned: Sequence[float]
+) -> tuple[Floats, Floats]:
+    """Each possible source's height pattern, with a top of 1, and the most that was prescanned."""
+    vantage, count = grid.vantage, len(grid.heights)
+    sources = points(source_heights(vantage.job.plan.eut), 0.02)[:, None]
+    heights, distance = np.append(grid.heights, prescanned), vantage.arrangement.distance
+    distances = distance + min(_OFF_CENTRE, distance / 4) * np.array([-1, 0, 1])
+    gains = np.concatenate(
+        [power_gain(grid.frequency, sources, heights, each, polarisation) for each in distances]
+    )
+    gains /= gains[:, :count].max(axis=1, keepdims=True)
+    return gains[:, :count], gains[:, count:].max(axis=1)
+
+
+def _chords(azimuths: Floats) -> Floats:
+    """From each azimuth to each, in degrees of arc. By this measure 0° and 360° are one."""
+    return np.asarray(360 / np.pi * np.sin(np.radians(azimuths[:, None] - azimuths) / 2))
+
+
+def _alike(apart: Floats, length: float) -> Floats:
+    return np.asarray(np.exp(-0.5 * (apart / length) ** 2))
+
+
+def _shapes(covariance: Floats) -> Floats:
+    """The principal components. Few matter, so they are taken from a thin factor, not the whole."""
+    factor = _thin_factor(covariance)
+    variances, vectors = np.linalg.eigh(factor @ factor.T)
+    return np.asarray(factor.T @ vectors[:, variances >= _NEGLIGIBLE * variances[-1]])
+
+
+def _thin_factor(covariance: Floats) -> Floats:
+    """A pivoted Cholesky factor F, with FᵀF all but equal to the covariance."""
+    left = covariance.diagonal().copy()
+    factor, enough = np.zeros_like(covariance), _NEGLIGIBLE / 10 * left.max()
+    for rank in range(len(left)):
+        pivot = left.argmax()
+        if left[pivot] <= enough:
+            return factor[:rank]
+        column = covariance[pivot] - factor[:rank, pivot] @ factor[:rank]
+        factor[rank] = column / np.sqrt(left[pivot])
+        left -= factor[rank] ** 2
+    return factor

@@ -1,0 +1,205 @@
+"""A vantage: one antenna, band and arrangement from which the EUT is measured in one condition.
+
+A method describes its geometry as vantages, and the stages do the rest.
+"""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from planrunner.documents.bench import SignalPath
+from planrunner.documents.plan import Condition, Test
+from planrunner.engine.steps import Setup
+from planrunner.measure.setup.job import Job
+from planrunner.results.levels import Floats
+from planrunner.standard.bands import BANDS, band_of
+from planrunner.standard.microwave import MICROWAVE
+from planrunner_hal.terms import Arrangement, EutState, Polarisation, Span
+
+AZIMUTH_STEP = 15.0  # 7.3.6.3
+MANUAL_AZIMUTH_STEP = 45.0
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A part of a test's range that lies within one band and one of the bench's paths."""
+
+    span: Span
+    bandwidth: float
+    path: SignalPath | None
+
+
+@dataclass(frozen=True)
+class Row:
+    """One rotation of the prescan."""
+
+    polarisation: Polarisation
+    height: float | None
+    span: Span
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A term that the geometry adds to a level, beside those of the chain."""
+
+    kind: str
+    name: str
+    db: Callable[[Floats], Floats]
+
+
+def no_loss(frequencies: Floats, polarisation: Polarisation) -> Floats:
+    return np.zeros_like(frequencies)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vantage:
+    job: Job[Test]
+    condition: Condition
+    span: Span
+    bandwidth: float
+    path: SignalPath
+    arrangement: Arrangement
+    rows: tuple[Row, ...]
+    place: str = ""  # tells apart the vantages that share a path and band
+    instruction: str = ""  # how to set it up, if the usual words would not do
+    azimuths: Span | None = None  # None: no turntable
+    heights: Span | None = None  # of the search; None: no mast, and so no polarisation
+    fringe: Callable[[float], float] | None = None  # metres between maxima, at a frequency
+    height_loss: Callable[[Floats, Polarisation], Floats] = no_loss  # the worst of `rows`
+    corrections: tuple[Correction, ...] = ()
+
+    @cached_property
+    def site_key(self) -> str:
+        """Names the vantage in step ids and records, whatever the EUT is doing."""
+        band = band_of(self.span).name.replace("/", "")
+        return "/".join(filter(None, (self.place, f"{self.path.id}-{band}")))
+
+    @cached_property
+    def key(self) -> str:
+        return "/".join(filter(None, (str(self.condition), self.site_key)))
+
+    @property
+    def polarisations(self) -> tuple[Polarisation, ...]:
+        return tuple(dict.fromkeys(row.polarisation for row in self.rows))
+
+    @property
+    def setup(self) -> Setup:
+        return Setup(
+            eut=EutState(mode=self.condition.mode, voltage=self.condition.voltage),
+            arrangement=replace(self.arrangement, layout=self.condition.layout),
+            switch_port=self.path.switch,
+            warm_up=self.job.plan.eut.warm_up,
+            instruction=self.instruction,
+        )
+
+    @property
+    def quiet_setup(self) -> Setup:
+        """The same with the EUT off, if it can be."""
+        if not self.job.plan.eut.can_switch_off:
+            return self.setup
+        return replace(self.setup, eut=EutState(on=False))
+
+    @property
+    def margin(self) -> float:
+        """How near the limit an emission must be able to come to be measured (7.3.6.3, 8.4)."""
+        stated = self.job.test.reduction.margin
+        return stated if stated is not None else 10.0 if MICROWAVE.covers(self.span) else 6.0
+
+    @property
+    def azimuth_step(self) -> float:
+        by_hand = self.job.abilities.turntable.manual and not MICROWAVE.covers(self.span)
+        return self.job.test.prescan.azimuth_step or (
+            MANUAL_AZIMUTH_STEP if by_hand else AZIMUTH_STEP
+        )
+
+    @property
+    def step(self) -> float:
+        """The prescan's frequency step (6.5.3)."""
+        return self.job.test.prescan.step or self.bandwidth / 2
+
+    @cached_property
+    def grid(self) -> Floats:
+        """The frequencies on which scans are compared."""
+        points = math.ceil(self.span.width / (self.bandwidth / 2)) + 1
+        return np.linspace(self.span.start, self.span.stop, points)
+
+    def around(self, span: Span, bandwidths: float) -> Span:
+        """A span widened on each side, as far as the vantage reaches."""
+        reach = bandwidths * self.bandwidth
+        return Span(self.span.clamp(span.start - reach), self.span.clamp(span.stop + reach))
+
+    def rounded(self, frequency: float, bandwidth: float | None = None) -> float:
+        """A frequency without the figures that a filter this wide can't tell."""
+        resolution = 10 ** math.floor(math.log10((bandwidth or self.bandwidth) / 100))
+        return self.span.clamp(float(round(frequency / resolution) * resolution))
+
+    def worst_loss(self, frequencies: Floats, polarisation: Polarisation) -> Floats:
+        """How far under its true maximum the prescan can read a steady emission, in dB."""
+        # Half a step off tune, in a Gaussian filter.
+        loss = self.height_loss(frequencies, polarisation) + 6 * (self.step / self.bandwidth) ** 2
+        if self.azimuths:
+            lobe = narrowest_lobe(frequencies)  # and half a step off it
+            loss += np.minimum(12 * (self.azimuth_step / 2 / lobe) ** 2, 20.0)
+        return loss
+
+
+def narrowest_lobe(frequencies: Floats | float) -> Floats:
+    """The least beamwidth that an EUT is likely to have, in degrees."""
+    return np.where(frequencies < 200e6, 60.0, np.where(frequencies <= 1e9, 30.0, 15.0))
+
+
+def full_turn(job: Job[Test]) -> Span:
+    """A whole rotation, from 0° if the turntable's travel allows."""
+    travel = job.abilities.turntable.travel
+    start = max(travel.start, min(0.0, travel.stop - 360))
+    return Span(start, start + 360)
+
+
+def stretches(job: Job[Test], paths: Sequence[SignalPath]) -> list[Stretch]:
+    """Cover a test's range with as few changes of path as can be. A gap gets no path."""
+    found = []
+    start, stop = job.test.range.start, job.test.range.stop
+    while start < stop:
+        reaching = (path for path in paths if path.range.start <= start < path.range.stop)
+        path = max(reaching, key=lambda each: min(each.range.stop, stop), default=None)
+        later = (each.range.start for each in paths if each.range.start > start)
+        end = min(path.range.stop if path else min(later, default=stop), stop)
+        for band in BANDS:
+            if span := band.span.overlap(Span(start, end)):
+                found.append(Stretch(span, job.test.receiver.bandwidth or band.bandwidth, path))
+        start = end
+    return found
+
+
+def paths_measuring(job: Job[Test], units: Collection[str]) -> list[SignalPath]:
+    return [path for path in job.bench.paths if path.unit in units]
+
+
+def loop_paths(job: Job[Test]) -> list[SignalPath]:
+    """Many loops are calibrated in dB/m, but so is a rod. One in dBS/m is surely a loop."""
+    return paths_measuring(job, ["dBuA/m"]) + paths_measuring(job, ["dBuV/m"])
+
+
+def fixed_vantages(
+    job: Job[Test], paths: Sequence[SignalPath], arrangement: Arrangement, place: str
+) -> list[Vantage]:
+    """One for each stretch and condition, with no turntable or mast. Each fills in its path."""
+    return [
+        Vantage(
+            job=job,
+            condition=condition,
+            span=stretch.span,
+            bandwidth=stretch.bandwidth,
+            path=stretch.path,
+            arrangement=replace(arrangement, path=stretch.path.id),
+            # With no mast, the polarisation only picks among the chain's tables.
+            rows=(Row(Polarisation.HORIZONTAL, None, stretch.span),),
+            place=place,
+        )
+        for stretch in stretches(job, paths)
+        if stretch.path
+        for condition in job.plan.conditions(job.test)
+    ]

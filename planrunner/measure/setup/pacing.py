@@ -1,0 +1,61 @@
+"""How fast to scan, given what is known of the EUT's timing (6.5, 8.3.1)."""
+
+import math
+from dataclasses import dataclass, replace
+
+from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.sweeps import legal_sweep, sweep_time
+from planrunner_hal.protocols import Sweep
+from planrunner_hal.terms import Span
+
+USUAL_DUTY = 0.1  # of an EUT whose plan gives a cycle time and no shortest burst
+_SHORTEST_SWEEP = 0.3  # quicker ones would add data, and no coverage
+
+
+@dataclass(frozen=True)
+class Pace:
+    sweep: Sweep
+    sweep_time: float
+    hold: float = 0.0  # the least time at each position, if one sweep is not enough
+
+    @property
+    def look_time(self) -> float:
+        return max(self.sweep_time, self.hold)
+
+
+def quick_pace(vantage: Vantage, span: Span) -> Pace:
+    """The pace for an EUT that is taken to be steady."""
+    abilities, prescan = vantage.job.abilities.receiver, vantage.job.test.prescan
+    sweep = legal_sweep(
+        span,
+        vantage.bandwidth,
+        abilities,
+        step=vantage.step,
+        dwell=prescan.dwell or 0.0,
+        seconds=_SHORTEST_SWEEP,
+    )
+    if abilities.time_domain_span and prescan.time_domain is not False:
+        chunks = math.ceil(span.width / abilities.time_domain_span)
+        dwell = abilities.dwell.clamp(max(sweep.dwell, 2 * _SHORTEST_SWEEP / chunks))
+        sweep = replace(sweep, time_domain=True, dwell=dwell)
+    return Pace(sweep, sweep_time(sweep, abilities))
+
+
+def prescan_pace(vantage: Vantage, span: Span, interval: float = 0.0) -> Pace:
+    """The pace that covers the EUT's stated cycle, and an interval that was measured."""
+    abilities, eut = vantage.job.abilities.receiver, vantage.job.plan.eut
+    pace = quick_pace(vantage, span)
+    hold = max(interval, eut.cycle_time or 0.0)
+    if eut.cycle_time:
+        # Either dwell for a whole cycle, or sweep until one burst is due at each position.
+        burst = eut.shortest_burst or USUAL_DUTY * eut.cycle_time
+        hold = max(hold, pace.sweep_time * eut.cycle_time / (burst + pace.sweep.dwell))
+        slow = replace(pace.sweep, dwell=max(pace.sweep.dwell, 1.1 * eut.cycle_time))
+        if slow.dwell in abilities.dwell and sweep_time(slow, abilities) <= 1.2 * hold:
+            pace, hold = Pace(slow, sweep_time(slow, abilities)), interval
+    # A turning table spends this long in each step, which covers any shorter cycle.
+    passing = vantage.azimuth_step / vantage.job.abilities.turntable.speed
+    if vantage.azimuths and not vantage.job.abilities.turntable.manual and hold <= passing:
+        return pace
+    # With no turning to fill the time, three sweeps tell a steady level from a spike.
+    return replace(pace, hold=max(hold, 3 * min(pace.sweep_time, 1.0)))

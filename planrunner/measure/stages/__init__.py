@@ -1,0 +1,1 @@
+"""The stages of clause 8. `procedure` puts them in order."""

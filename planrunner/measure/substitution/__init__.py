@@ -1,1 +1,0 @@
-"""Radiated power by substitution: a generator gives the reading that the EUT gave."""

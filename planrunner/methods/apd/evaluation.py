@@ -1,0 +1,223 @@
+"""Each emission's distributions against each pair of limits."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from msgspec.structs import replace
+
+from planrunner.documents.methods import ApdPair, ApdSettings
+from planrunner.engine.steps import Evidence
+from planrunner.evaluation.amending import Traced, amended, trace, with_terms
+from planrunner.evaluation.findings import Findings, condition_of
+from planrunner.measure.records import recorded
+from planrunner.measure.setup.model import Vantage
+from planrunner.methods.apd.sampling import Sampled, distribution, half_steps, terms_at, whole_steps
+from planrunner.results.model import Chart, Final, Series, Table, Term, TestResult, Verdict
+from planrunner.standard.apd import Distribution
+from planrunner.units import format_duration, format_frequency
+
+SELECTION = "APD threshold"  # the name of the line that the prescan works to
+_MOST_CHARTS = 6
+
+
+@dataclass(frozen=True)
+class _Envelope:
+    record: Sampled
+    readings: Distribution
+    terms: list[Term]
+
+    @property
+    def added(self) -> float:
+        return sum(term.db for term in self.terms)
+
+    def level(self, pair: ApdPair) -> float:
+        return self.readings.level_at(pair.probability) + self.added
+
+    def probability(self, pair: ApdPair) -> float:
+        return self.readings.probability_over(pair.level - self.added)
+
+    def fails(self, pair: ApdPair) -> bool:
+        """Samples too few to show a pass may still be enough to show that."""
+        found = self.probability(pair)
+        return found > pair.probability and found >= self.readings.lowest_probability
+
+
+def judge_distributions(
+    peaks: TestResult, vantages: Sequence[Vantage], settings: ApdSettings, evidence: Evidence
+) -> TestResult:
+    """Put the APD's rows in place of those that compare a peak with the selection level."""
+    findings = Findings(doubts=list(peaks.doubts))
+    listed: list[tuple[str, ...]] = []
+    charts: list[tuple[float, Chart]] = []
+    for peak in trace(peaks, vantages, evidence):
+        envelopes = _envelopes(peak, evidence) if peak.row.limit_name == SELECTION else []
+        if not envelopes:
+            findings.finals.append(_without_apd(peak, findings))
+            continue
+        sound = _is_sound(peak, envelopes, settings, evidence, findings)
+        rows = [_row(peak, envelopes, settings, pair, sound, findings) for pair in settings.pairs]
+        findings.finals += rows
+        listed += (_listed(peak, each, settings) for each in envelopes)
+        margin = min(row.margin_db or 0.0 for row in rows)
+        charts.append((margin, _chart(peak, envelopes, settings)))
+    table = Table(title="APD at each frequency", columns=_columns(settings), rows=tuple(listed))
+    worst = sorted(charts, key=lambda each: each[0])[:_MOST_CHARTS]
+    return amended(peaks, findings, tables=[table], charts=[chart for _, chart in worst])
+
+
+def _envelopes(peak: Traced, evidence: Evidence) -> list[_Envelope]:
+    records = recorded(evidence, Sampled, peak.vantage.key)
+    return [
+        _Envelope(
+            each, distribution(evidence, each), terms_at(peak.vantage, each.frequency, each.pose)
+        )
+        for each in sorted(records, key=lambda each: each.frequency)
+        if each.emission == peak.row.frequency_hz and each.frequency in peak.vantage.span
+    ]
+
+
+def _without_apd(peak: Traced, findings: Findings) -> Final:
+    if peak.row.limit_name != SELECTION or peak.row.verdict is Verdict.PASS:
+        return peak.row
+    reason = "Its peak calls for an APD, and none was taken."
+    findings.doubt(peak.vantage, "no-apd", peak.row.frequency_hz, reason, "Measure it.")
+    return replace(peak.row, verdict=Verdict.INCONCLUSIVE)
+
+
+def _is_sound(
+    peak: Traced,
+    envelopes: list[_Envelope],
+    settings: ApdSettings,
+    evidence: Evidence,
+    findings: Findings,
+) -> bool:
+    """Whether distributions under the limits would prove compliance; if not, say why."""
+    vantage, records = (
+        peak.vantage,
+        {round(each.record.frequency): each.record for each in envelopes},
+    )
+    wanted = whole_steps(vantage, settings, peak.measured) if peak.measured else []
+    if whole := [records[round(each)] for each in wanted if round(each) in records]:
+        wanted += half_steps(vantage, settings, evidence, whole)
+    complete = all(round(each) in records for each in wanted)
+    if not complete or min(each.seconds for each in records.values()) < settings.time:
+        doubt = "not-measured", "Its APD lacks some of its frequencies or time.", "Measure it."
+    elif any(each.overloaded for each in records.values()):
+        doubt = "overload", "Its samples overloaded the receiver.", "Raise `receiver.attenuation`."
+    elif peak.troubled and math.isinf(peak.most):
+        reason = "Its level changed during the search, so its APD may be off its maximum."
+        doubt = "unsteady", reason, "State the EUT's `cycle_time`, and run again."
+    else:
+        return peak.row.verdict is not Verdict.INCONCLUSIVE
+    findings.doubt(vantage, doubt[0], peak.row.frequency_hz, *doubt[1:])
+    return False
+
+
+def _row(
+    peak: Traced,
+    envelopes: list[_Envelope],
+    settings: ApdSettings,
+    pair: ApdPair,
+    sound: bool,
+    findings: Findings,
+) -> Final:
+    """The worst frequency's row. The two methods ask the same of it in different words."""
+    worst = max(envelopes, key=lambda each: (each.fails(pair), each.level(pair)))
+    lowest = max(each.readings.lowest_probability for each in envelopes)
+    frequency, probability = worst.record.frequency, worst.probability(pair)
+    verdict = Verdict.INCONCLUSIVE
+    if worst.fails(pair) and (peak.shared or peak.source_unknown):
+        reason = "Its APD is over the limit, but an ambient may have a share in that."
+        findings.doubt(peak.vantage, "ambient", frequency, reason, "Measure it in a chamber.")
+    elif worst.fails(pair):
+        verdict = Verdict.FAIL
+    elif lowest > pair.probability:
+        reason = (
+            f"Its samples support probabilities down to {lowest:.2g} only, and a limit is stated "
+            f"at {pair.probability:g}."
+        )
+        advice = "Raise `apd.time`, or use a receiver that takes more samples at once."
+        findings.doubt(peak.vantage, "too-few-samples", frequency, reason, advice)
+    elif sound:
+        verdict = Verdict.PASS
+    note = f"APD, method 1: the level that is exceeded with probability {pair.probability:g}."
+    if settings.measure == "probability":
+        note = (
+            f"APD, method 2: {pair.level:g} dBµV/m is exceeded with probability "
+            f"{probability:.3g}, and may be with {pair.probability:g}."
+        )
+    row = replace(
+        peak.row,
+        frequency_hz=frequency,
+        reading_dbuv=worst.readings.level_at(pair.probability),
+        limit=pair.level,
+        limit_name=f"APD at {pair.probability:g}",
+        verdict=verdict,
+        dwell_s=worst.record.seconds,
+        probability=probability,
+        probability_limit=pair.probability,
+        notes=(*peak.row.notes, note, f"The samples support probabilities down to {lowest:.2g}."),
+    )
+    return with_terms(row, worst.terms)
+
+
+def _columns(settings: ApdSettings) -> tuple[str, ...]:
+    results = (
+        f"Level at {pair.probability:g}, dBµV/m"
+        if settings.measure == "level"
+        else f"Probability over {pair.level:g} dBµV/m"
+        for pair in settings.pairs
+    )
+    return "Frequency", "Time", "Independent samples", "Lowest probability", *results
+
+
+def _listed(peak: Traced, envelope: _Envelope, settings: ApdSettings) -> tuple[str, ...]:
+    record = envelope.record
+    results = (
+        f"{envelope.level(pair):.1f}"
+        if settings.measure == "level"
+        else f"{envelope.probability(pair):.3g}"
+        for pair in settings.pairs
+    )
+    return (
+        _named(peak, record.frequency),
+        format_duration(record.seconds),
+        f"{record.independent:,}".replace(",", " "),
+        f"{envelope.readings.lowest_probability:.2g}",
+        *results,
+    )
+
+
+def _named(peak: Traced, frequency: float) -> str:
+    return ", ".join(filter(None, (format_frequency(frequency), condition_of(peak.vantage))))
+
+
+def _chart(peak: Traced, envelopes: list[_Envelope], settings: ApdSettings) -> Chart:
+    """The distribution at the worst frequency, as far down as its samples support."""
+    pairs = settings.pairs
+    worst = max(envelopes, key=lambda each: max(each.level(pair) - pair.level for pair in pairs))
+    readings = worst.readings
+    shares = np.geomspace(0.99, min(readings.lowest_probability, 0.9), 150).tolist()
+    levels = tuple(round(readings.level_at(each) + worst.added, 2) for each in shares)
+    return Chart(
+        title=f"APD at {_named(peak, worst.record.frequency)}",
+        x_label="Level (dBµV/m)",
+        y_label="Probability of exceeding it",
+        log_y=True,
+        series=(
+            Series(
+                kind="trace", label="Measured", x=levels, y=tuple(float(f"{s:.3g}") for s in shares)
+            ),
+            *(
+                Series(
+                    kind="limit",
+                    label=f"{pair.level:g} dBµV/m at {pair.probability:g}",
+                    x=(pair.level, pair.level, max(pair.level, *levels) + 3),
+                    y=(1.0, pair.probability, pair.probability),
+                )
+                for pair in pairs
+            ),
+        ),
+    )

@@ -1,0 +1,143 @@
+"""Field strength, 30 MHz to 18 GHz: over a ground plane (7.2), or without one (7.2.9.2, 7.3)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from planrunner.documents.bench import SignalPath
+from planrunner.documents.plan import FieldStrengthTest
+from planrunner.engine.steps import Evidence, Step
+from planrunner.evaluation.account import distinct
+from planrunner.evaluation.result import judge_vantages
+from planrunner.measure.setup.heights import MastPlan, in_free_space, over_ground_plane
+from planrunner.measure.setup.job import Job
+from planrunner.measure.setup.model import (
+    Correction,
+    Vantage,
+    full_turn,
+    paths_measuring,
+    stretches,
+)
+from planrunner.measure.stages.procedure import procedure
+from planrunner.methods.method import Demand, Setting
+from planrunner.methods.needs import demands_of, settings_of
+from planrunner.results.model import TestResult
+from planrunner.standard import microwave
+from planrunner.standard.heights import USUAL_SCAN, height_scan
+from planrunner.units import format_span
+from planrunner_hal.terms import Arrangement, Site, Span
+
+FieldStrength = Job[FieldStrengthTest]
+
+
+def demands(job: FieldStrength) -> list[Demand]:
+    return demands_of(job, vantages(job), "an antenna for the electric field")
+
+
+def settings(job: FieldStrength) -> list[Setting]:
+    return settings_of(vantages(job))
+
+
+def steps(job: FieldStrength) -> list[Step]:
+    return procedure(vantages(job))
+
+
+def judge(job: FieldStrength, evidence: Evidence) -> TestResult:
+    found = vantages(job)
+    sites = distinct(found)
+    return judge_vantages(job, found, evidence, facts=_facts(job, sites), notes=_notes(job, sites))
+
+
+def vantages(job: FieldStrength) -> list[Vantage]:
+    test, found = job.test, []
+    for stretch in stretches(job, paths_measuring(job, ["dBuV/m"])):
+        if (path := stretch.path) is None:
+            continue
+        mast = _mast_plan(job, stretch.span, path)
+        found += [
+            Vantage(
+                job=job,
+                condition=condition,
+                span=stretch.span,
+                bandwidth=stretch.bandwidth,
+                path=path,
+                arrangement=Arrangement(site=test.site, distance=test.distance, path=path.id),
+                rows=mast.rows,
+                azimuths=full_turn(job),
+                heights=mast.heights,
+                fringe=mast.fringe,
+                height_loss=mast.loss,
+                corrections=_phase_centre(test, path),
+            )
+            for condition in job.plan.conditions(test)
+        ]
+    return found
+
+
+def _mast_plan(job: FieldStrength, span: Span, path: SignalPath) -> MastPlan:
+    test, eut, travel = job.test, job.plan.eut, job.abilities.mast.travel
+    above_1ghz = microwave.MICROWAVE.covers(span)
+    if test.site is not Site.FAR and not above_1ghz:
+        scan = height_scan(test.distance)
+        # Beyond 10 m the taller scan is a recommendation, and most masts stop at 4 m.
+        scan = test.maximisation.heights or (scan if travel.covers(scan) else USUAL_SCAN)
+        return over_ground_plane(job, span, test.distance, scan, test.polarisations)
+    width = _coverage(test, span, path) if above_1ghz else np.inf
+    centre = test.antenna_height or travel.clamp(round(eut.centre, 2))
+    scan = Span(centre, centre)
+    if eut.top - eut.base > width and not test.antenna_height:
+        scan = test.maximisation.heights or Span(1.0, USUAL_SCAN.clamp(eut.top))  # 7.3.6.1
+    return in_free_space(job, span, scan, width, test.polarisations)
+
+
+def _coverage(test: FieldStrengthTest, span: Span, path: SignalPath) -> float:
+    """The least w over a span: the antenna's own, or else the least that table 2 allows."""
+    frequencies = microwave.checkpoints(span)
+    if beamwidth := path.transducer.beamwidth:
+        narrowest = np.nanmin([*beamwidth.at(frequencies), 180.0])
+        if narrowest < 180:
+            return microwave.coverage(test.distance, float(narrowest))
+    return min(map(microwave.least_coverage, frequencies))
+
+
+def _phase_centre(test: FieldStrengthTest, path: SignalPath) -> tuple[Correction, ...]:
+    centre = path.transducer.phase_centre
+    if test.site is not Site.FAR or centre is None:
+        return ()
+    each = np.vectorize(microwave.phase_centre_correction, otypes=[float])
+    return (
+        Correction(
+            "phase-centre",
+            "phase centre, equation 4a",
+            lambda f: each(test.distance, centre.centre_to_tip.at(f), centre.reference_to_tip),
+        ),
+    )
+
+
+def _facts(job: FieldStrength, sites: list[Vantage]) -> Iterator[tuple[str, str]]:
+    for vantage in sites:
+        if microwave.MICROWAVE.covers(vantage.span):
+            width = _coverage(job.test, vantage.span, vantage.path)
+            known = vantage.path.transducer.beamwidth
+            basis = "equation 5c" if known else "table 2's least, as the bench gives no beamwidth"
+            label = f"Beam coverage w, {format_span(vantage.span)}"
+            yield label, f"At least {width:.2f} m ({basis})."
+
+
+def _notes(job: FieldStrength, sites: list[Vantage]) -> Iterator[str]:
+    test = job.test
+    for vantage in sites:
+        taller_is_advised = height_scan(test.distance) != USUAL_SCAN
+        if vantage.fringe and vantage.heights == USUAL_SCAN and taller_is_advised:
+            yield "Heights of 1 m to 4 m were searched; beyond 10 m, 7.2.4 recommends 2 m to 6 m."
+        below_1ghz = not microwave.MICROWAVE.covers(vantage.span)
+        if test.site is Site.FAR and below_1ghz and not vantage.corrections:
+            yield (
+                "Levels are not corrected for the antenna's phase centre, which the bench doesn't "
+                "give. It belongs in the uncertainty budget (7.2.9.2)."
+            )
+        if test.site is Site.FAR and below_1ghz and job.plan.eut.placement == "floor":
+            yield (
+                "A floor-standing EUT that fails in a fully anechoic room should be measured again "
+                "over a ground plane, above all under 200 MHz and horizontally (7.2.9.2.2)."
+            )

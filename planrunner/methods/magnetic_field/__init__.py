@@ -1,0 +1,59 @@
+"""The magnetic field, 9 kHz to 30 MHz: a loop at 1 m, with loop and EUT both turned (7.2.4)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from planrunner.documents.methods import MagneticFieldTest
+from planrunner.engine.steps import Evidence, Step
+from planrunner.evaluation.result import judge_vantages
+from planrunner.measure.setup.job import Job
+from planrunner.measure.setup.model import Vantage, fixed_vantages, full_turn, loop_paths
+from planrunner.measure.stages.procedure import procedure
+from planrunner.methods.method import Demand, Setting
+from planrunner.methods.needs import demands_of, settings_of
+from planrunner.results.model import TestResult
+from planrunner.standard.loops import BASE_HEIGHT, turning_loss
+from planrunner_hal.terms import Arrangement
+
+MagneticField = Job[MagneticFieldTest]
+
+
+def demands(job: MagneticField) -> list[Demand]:
+    return demands_of(job, list(vantages(job)), "a loop antenna")
+
+
+def settings(job: MagneticField) -> list[Setting]:
+    height = Setting("Height of the loop's base", f"{BASE_HEIGHT:g} m", (), "7.2.4")
+    return [*settings_of(list(vantages(job))), height]
+
+
+def steps(job: MagneticField) -> list[Step]:
+    return procedure(list(vantages(job)))
+
+
+def judge(job: MagneticField, evidence: Evidence) -> TestResult:
+    angles = job.test.loop_angles
+    loop = (
+        f"Upright, with its base {BASE_HEIGHT:g} m high, and turned to "
+        f"{', '.join(f'{angle:g}°' for angle in angles)}; at 0° its axis points at the EUT. "
+        f"Between those angles it could read up to {turning_loss(angles):.1f} dB more."
+    )
+    return judge_vantages(job, list(vantages(job)), evidence, facts=[("Loop antenna", loop)])
+
+
+def vantages(job: MagneticField) -> Iterator[Vantage]:
+    test, loss = job.test, turning_loss(job.test.loop_angles)
+    for angle in dict.fromkeys(test.loop_angles):
+        turned = Arrangement(site=test.site, distance=test.distance, path="", loop_angle=angle)
+        for vantage in fixed_vantages(job, loop_paths(job), turned, f"loop at {angle:g}°"):
+            yield replace(
+                vantage,
+                instruction=(
+                    f"Stand the loop {test.distance:g} m from the EUT, with its base "
+                    f"{BASE_HEIGHT:g} m high and its axis {angle:g}° off the line to the EUT."
+                ),
+                azimuths=full_turn(job),
+                height_loss=lambda frequencies, _: np.full(len(frequencies), loss),
+            )

@@ -1,0 +1,130 @@
+"""From a plan to a graph of steps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import networkx as nx
+
+from planrunner.documents.bench import Bench
+from planrunner.documents.plan import OperatorStep, Plan, Test
+from planrunner.engine.events import Planned
+from planrunner.engine.graph import build_graph, running_order
+from planrunner.engine.steps import Context, Step
+from planrunner.measure.setup.job import Job
+from planrunner.methods.registry import method_named
+from planrunner.runs.result import VERDICT, Judged, jobs_of, verdict_step
+from planrunner.version import RULES
+from planrunner_hal.abilities import RigAbilities
+
+
+@dataclass(frozen=True, kw_only=True)
+class Program:
+    """A plan, compiled for one bench. It can be run any number of times."""
+
+    plan: Plan
+    bench: Bench
+    abilities: RigAbilities
+    graph: nx.DiGraph[str]
+    steps: tuple[Step, ...]  # in running order
+
+    @property
+    def jobs(self) -> tuple[Job[Test], ...]:
+        return jobs_of(self.plan, self.bench, self.abilities)
+
+    @property
+    def estimate(self) -> float:
+        """Chamber time in seconds, with each warm-up of the EUT."""
+        total, on = 0.0, False
+        for step in self.steps:
+            total += step.estimate
+            if step.setup:
+                total += step.setup.warm_up if step.setup.eut.on and not on else 0.0
+                on = step.setup.eut.on
+        return total
+
+    @property
+    def planned(self) -> tuple[Planned, ...]:
+        return tuple(
+            Planned(id=step.id, test=step.test, title=step.title)
+            for step in self.steps
+            if step.stage != VERDICT
+        )
+
+    @property
+    def only_path(self) -> str | None:
+        """The path that nobody has to connect, because the bench has no other."""
+        return self.bench.paths[0].id if len(self.bench.paths) == 1 else None
+
+
+def compile_plan(plan: Plan, bench: Bench, abilities: RigAbilities) -> Program:
+    """Touches no instrument. The bench must have passed the preflight check."""
+    jobs = {job.test.id: job for job in jobs_of(plan, bench, abilities)}
+    steps = [
+        step for test, earlier in _sequence(plan.tests) for step in _steps(jobs[test.id], earlier)
+    ]
+    graph = build_graph(steps)
+    order = running_order(graph)
+    return Program(plan=plan, bench=bench, abilities=abilities, graph=graph, steps=order)
+
+
+def _sequence(tests: Sequence[Test]) -> Iterator[tuple[Test, tuple[str, ...]]]:
+    """Each test, with the tests that must be over before it starts.
+
+    Tests may take turns to save changes of set-up. One with operator steps runs alone, since
+    what the operator does for it must not reach into another test's measurements.
+    """
+    numbers = {test.id: number for number, test in enumerate(tests)}
+    needs: nx.DiGraph[int] = nx.DiGraph()
+    needs.add_nodes_from(numbers.values())
+    needs.add_edges_from((numbers[need], numbers[test.id]) for test in tests for need in test.needs)
+    last_alone: list[str] = []
+    since: list[str] = []
+    for number in nx.lexicographical_topological_sort(needs):
+        test = tests[number]
+        if test.operator_steps:
+            yield test, (*test.needs, *(since or last_alone))
+            last_alone, since = [test.id], []
+        else:
+            yield test, (*test.needs, *last_alone)
+            since.append(test.id)
+
+
+def _steps(job: Job[Test], earlier_tests: Sequence[str]) -> list[Step]:
+    test = job.test
+    gate = tuple(map(verdict_step, earlier_tests))
+    steps = []
+    for prompt in test.operator_steps:
+        steps.append(
+            Step(
+                id=f"{test.id}/operator/{prompt.id}",
+                test=test.id,
+                stage="operator",
+                title=prompt.prompt,
+                action=partial(_ask, prompt),
+                after=gate,
+            )
+        )
+        gate = (steps[-1].id,)
+    for step in method_named(test.method).steps(job):
+        steps.append(step if step.inputs or step.after else replace(step, after=gate))
+    verdict = Step(
+        id=verdict_step(test.id),
+        test=test.id,
+        stage=VERDICT,
+        title="Verdict",
+        action=partial(_judge, job),
+        inputs=tuple(step.id for step in steps),
+    )
+    return [*steps, verdict]
+
+
+def _ask(step: OperatorStep, context: Context) -> None:
+    context.ask(step.prompt, choices=step.choices, default=step.default)
+
+
+def _judge(job: Job[Test], context: Context) -> None:
+    judge = method_named(job.test.method).judge
+    context.item(VERDICT, Judged, lambda: Judged(judge(job, context.inputs), RULES))
