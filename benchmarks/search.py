@@ -165,7 +165,7 @@ def _stages(history):
 
 
 def _shortfall(load, emission, finals):
-    own = [each.pose for each in finals if abs(each.frequency - emission.frequency) < 60e3]
+    own = [each.position for each in finals if abs(each.frequency - emission.frequency) < 60e3]
     if not own:
         return math.inf
     return load.shortfall(emission, own[-1].azimuth, own[-1].height, own[-1].polarisation)

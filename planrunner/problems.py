@@ -1,4 +1,4 @@
-"""How bad input is reported: a place, what is wrong, and how to mend it."""
+"""How bad input is reported: a place, what is wrong, and how to fix it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -61,7 +61,7 @@ def raise_on_errors(problems: Iterable[Problem]) -> tuple[Problem, ...]:
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """A mend that names the nearest choice, or all of them when none is near."""
+    """A fix that names the nearest choice, or all of them when none is near."""
     known = {choice.casefold(): choice for choice in choices}
     word = word.casefold()
     # A name cut short or added to, as `clock` is of `highest_clock`, can be far off in spelling.

@@ -17,9 +17,9 @@ DIPOLE_GAIN = 2.15  # of a half-wave dipole, in dBi
 class UnitError(ValueError):
     """Text that is not the number or quantity asked for."""
 
-    def __init__(self, message: str, mend: str = "") -> None:
+    def __init__(self, message: str, fix: str = "") -> None:
         super().__init__(message)
-        self.message, self.mend = message, mend
+        self.message, self.mend = message, fix
 
 
 @dataclass(frozen=True)
@@ -175,12 +175,12 @@ def parse_any(text: str, dimensions: Sequence[str]) -> Quantity:
     """A quantity that may be of several dimensions. Its unit tells which."""
     wanted = [DIMENSIONS[name] for name in dimensions]
     units = ", ".join(unit for dimension in wanted for unit in dimension.units)
-    mend = f"Write it like '{wanted[0].example}'. Units here: {units}."
-    number, unit = _split(text, "a number with a unit", mend)
+    fix = f"Write it like '{wanted[0].example}'. Units here: {units}."
+    number, unit = _split(text, "a number with a unit", fix)
     if not unit:
-        raise UnitError(f"{text!r} has no unit", mend)
+        raise UnitError(f"{text!r} has no unit", fix)
     if unit.startswith(":"):
-        raise UnitError(f"{text!r} has a colon, which could be read in several ways", mend)
+        raise UnitError(f"{text!r} has a colon, which could be read in several ways", fix)
     if _MILLIHERTZ.match(unit):
         raise UnitError(f"{text!r} is in millihertz", "For megahertz write MHz, with a capital M.")
     folded = _fold(unit)
@@ -188,15 +188,15 @@ def parse_any(text: str, dimensions: Sequence[str]) -> Quantity:
         for name, convert in dimension.units.items():
             if name.casefold() == folded:
                 return Quantity(_finite(convert(number), text), dimension.unit)
-    raise UnitError(f"{unit!r} is not a unit of {dimensions[0].replace('-', ' ')}", mend)
+    raise UnitError(f"{unit!r} is not a unit of {dimensions[0].replace('-', ' ')}", fix)
 
 
-def _split(text: str, expected: str, mend: str) -> tuple[Decimal, str]:
+def _split(text: str, expected: str, fix: str) -> tuple[Decimal, str]:
     """The number that a text starts with, and the rest."""
     clean = " ".join(text.translate(_MINUS_SIGNS).split())
     found = _NUMBER.match(clean) if len(clean) < 100 else None
     if not found:
-        raise UnitError(f"{text[:100]!r} is not {expected}", mend)
+        raise UnitError(f"{text[:100]!r} is not {expected}", fix)
     digits, _, exponent = re.sub("[ '’]", "", found[0]).lower().partition("e")
     if _THOUSANDS.fullmatch(digits):
         whole, fraction = digits.replace(",", ""), digits.replace(",", ".")

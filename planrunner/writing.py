@@ -20,5 +20,5 @@ def write_whole(target: Path, data: bytes, *, durable: bool = False) -> None:
         draft.unlink(missing_ok=True)
 
 
-def unwritable(target: Path, error: OSError, mend: str = "Name another file.") -> InputError:
-    return InputError(Problem(f"can't write {target}: {error.strerror}", mend))
+def unwritable(target: Path, error: OSError, fix: str = "Name another file.") -> InputError:
+    return InputError(Problem(f"can't write {target}: {error.strerror}", fix))

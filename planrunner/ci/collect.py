@@ -44,8 +44,8 @@ def find_documents(paths: Iterable[Path], kinds: Collection[str]) -> dict[Path, 
             files = [(file, kind) for file, kind in documents_in(path).items() if kind in kinds]
         if not files:
             wanted = f"{next(iter(kinds))}s" if len(kinds) == 1 else "documents"
-            mend = "Each is a .yaml or .yml file with the line 'planrunner: 1'."
-            raise InputError(Problem(f"there are no {wanted} in {path}", mend))
+            fix = "Each is a .yaml or .yml file with the line 'planrunner: 1'."
+            raise InputError(Problem(f"there are no {wanted} in {path}", fix))
         for file, kind in files:
             found.setdefault(realpath(file), (file, kind))
     return dict(found.values())

@@ -82,5 +82,5 @@ def _summary(result: Result, expected: str | None) -> str:
     if expected:
         met = "as" if result.verdict == expected else "but"
         summary += f", {met} the scene expects {expected}"
-    doubts = [doubt.reason for test in result.tests for doubt in test.doubts]
+    doubts = [open_point.reason for test in result.tests for open_point in test.doubts]
     return f"{summary}. {doubts[0]}" if doubts and result.verdict is not Verdict.FAIL else summary

@@ -12,7 +12,7 @@ from planrunner.report import wording
 from planrunner.report.content.finals import finals_table, rows_of
 from planrunner.report.emissions import emissions
 from planrunner.report.formats.terminal import table_text
-from planrunner.results.model import Doubt, Verdict
+from planrunner.results.model import OpenPoint, Verdict
 from planrunner.runs.files import REPORT
 from planrunner.runs.folder import Run, command_line
 from planrunner.runs.writer import result_json
@@ -60,11 +60,11 @@ def _lines(run: Run) -> Iterator[str]:
         yield f"{printable(test.id)}: {verdict}"
         if table := finals_table(rows_of(emissions(test.finals)), result.simulated):
             yield table_text(table)
-        yield from (printable(_doubt(doubt)) for doubt in test.doubts)
+        yield from (printable(_open_point(open_point)) for open_point in test.doubts)
         yield from (printable(f"Note: {note}") for note in test.notes)
     yield ""
     if result.rejudges:
-        yield f"Nothing was measured anew. The readings are those of the run {result.rejudges}.\n"
+        yield f"Nothing was measured again. The readings are those of the run {result.rejudges}.\n"
     elif result.status != "complete":
         yield printable(
             f"The run was cut short ({result.status}): {result.interruptions[-1].cause}"
@@ -82,6 +82,6 @@ def _coloured(text: str, verdict: Verdict) -> str:
     return click.style(text, fg=_COLOURS[verdict], bold=True)
 
 
-def _doubt(doubt: Doubt) -> str:
-    where = ", ".join(filter(None, (wording.where(doubt), doubt.condition)))
-    return f"In doubt{f' ({where})' if where else ''}: {doubt.reason} {doubt.advice}"
+def _open_point(open_point: OpenPoint) -> str:
+    where = ", ".join(filter(None, (wording.where(open_point), open_point.condition)))
+    return f"Open point{f' ({where})' if where else ''}: {open_point.reason} {open_point.advice}"

@@ -1,4 +1,4 @@
-"""`planrunner evaluate`: judge imported traces, or a stored run anew."""
+"""`planrunner evaluate`: evaluate imported traces, or re-evaluate a stored run."""
 
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from planrunner.runs.derived import store_imported
 from planrunner.runs.folder import Run
 from planrunner.runs.inputs import Inputs, load_inputs
 from planrunner.runs.intake import NO_BENCH, Circumstances, Import
-from planrunner.runs.reevaluate import rejudge
+from planrunner.runs.reevaluate import reevaluate
 from planrunner.units import UnitError, parse_quantity
 from planrunner_hal.terms import Detector, Polarisation
 
@@ -67,7 +67,7 @@ def command(
     output_format: str,
     **about_traces: Any,
 ) -> None:
-    """Judge traces from an analyser against a plan's limit, or a stored run anew.
+    """Judge traces from an analyser against a plan's limit, or re-evaluate a stored run.
 
     Traces can show a failure, but never a pass. The flags from --test on are for what their files
     don't state. A run FOLDER is judged under another --plan, --bench or both, into a new folder.
@@ -75,7 +75,7 @@ def command(
     if len(sources) == 1 and sources[0].is_dir():
         if stray := [name for name, value in about_traces.items() if value is not None]:
             raise click.UsageError(f"--{stray[0].replace('_', '-')} is for traces, not for a run.")
-        run = rejudge(
+        run = reevaluate(
             sources[0], out, plan=plan, bench=bench, parameters=parameters, product=product
         )
     elif plan is None:

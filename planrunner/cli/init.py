@@ -38,8 +38,8 @@ def command(folder: Path, template: str, listing: bool, output_format: str) -> N
         _list({name: _summary(path) for name, path in templates.items()}, output_format)
         return
     if template not in templates:
-        mend = did_you_mean(template, templates)
-        raise InputError(Problem(f"there is no template {template!r}", mend))
+        fix = did_you_mean(template, templates)
+        raise InputError(Problem(f"there is no template {template!r}", fix))
     written = _write(folder, _contents(templates[template]))
     if output_format == "json":
         click.echo(json.dumps({"files": [str(path) for path in written]}, indent=2))
@@ -100,15 +100,15 @@ def _write(folder: Path, contents: dict[str, bytes]) -> list[Path]:
         new = {name: data for name, data in contents.items() if not (folder / name).exists()}
         taken = [name for name in contents if name not in new and _clashes(folder, name, contents)]
         if taken:
-            mend = "Name another folder, or move it away. Nothing was written."
-            raise InputError(*(Problem(f"{folder / name} exists already", mend) for name in taken))
+            fix = "Name another folder, or move it away. Nothing was written."
+            raise InputError(*(Problem(f"{folder / name} exists already", fix) for name in taken))
         for name, data in new.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             with (folder / name).open("xb") as stream:
                 stream.write(data)
     except OSError as error:
-        mend = "Name a folder that you can write to."
-        raise unwritable(error.filename or folder, error, mend) from None
+        fix = "Name a folder that you can write to."
+        raise unwritable(error.filename or folder, error, fix) from None
     return [folder / name for name in new]
 
 

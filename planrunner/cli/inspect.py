@@ -57,8 +57,8 @@ def _column(columns: list[Column], hints: Hints) -> Column:
     # Traces don't compete, as an antenna's columns do: `evaluate` takes them all.
     shown = max(found, key=lambda column: len(column.rows))
     message = f"this file has {len(found)} traces; this is {shown}"
-    mend = f"For another, give {hints.spell('column', 'NAME')}."
-    show_problems([Problem(message, mend, Position(shown.file), Severity.WARNING)])
+    fix = f"For another, give {hints.spell('column', 'NAME')}."
+    show_problems([Problem(message, fix, Position(shown.file), Severity.WARNING)])
     return shown
 
 

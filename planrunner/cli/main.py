@@ -27,7 +27,7 @@ COMMANDS = {
     "simulate": "Serve simulated instruments on loopback.",
     "run": "Run a plan on a bench's instruments.",
     "resume": "Continue a run that was cut short.",
-    "evaluate": "Judge imported traces, or a stored run anew.",
+    "evaluate": "Evaluate imported traces, or re-evaluate a stored run.",
     "report": "Write a stored run's report.",
     "verify": "Check that a run folder is unaltered and adds up.",
     "compare": "Overlay two runs, emission by emission.",

@@ -55,8 +55,8 @@ class Amount(click.ParamType):  # type: ignore[type-arg]
 def _fault(text: str, roles: tuple[str, ...]) -> Fault:
     found = re.fullmatch(r"([a-z]+):([a-z]+)(?::([1-9][0-9]{0,8}))?", text.lower())
     if not found or found[1] not in tuple(FaultKind):
-        mend = f"Write KIND:ROLE or KIND:ROLE:N, where KIND is one of {', '.join(FaultKind)}."
-        raise click.BadParameter(f"{text!r} is not a fault. {mend}", param_hint="--fault")
+        fix = f"Write KIND:ROLE or KIND:ROLE:N, where KIND is one of {', '.join(FaultKind)}."
+        raise click.BadParameter(f"{text!r} is not a fault. {fix}", param_hint="--fault")
     kind = FaultKind(found[1])
     if found[2] not in (victims := _VICTIMS.get(kind, roles)):
         message = f"{text!r} names no role that it can strike. Use one of: {', '.join(victims)}."

@@ -69,11 +69,11 @@ def _check_instruments(document: Document, instruments: Section, paths: list[Sec
     specs = {role: spec for role, each in instruments.items() if (spec := _spec(document, each))}
     faults = check_specs(specs)
     for fault in faults:
-        mend = did_you_mean(fault.word, fault.choices) if fault.choices else fault.mend
-        document.error(fault.message, mend, instruments.source.at(*fault.keys))
+        fix = did_you_mean(fault.word, fault.choices) if fault.choices else fault.mend
+        document.error(fault.message, fix, instruments.source.at(*fault.keys))
     if faults:
         return
     for path in paths:
-        if "switch" in path and (mend := check_port(specs, path["switch"])):
+        if "switch" in path and (fix := check_port(specs, path["switch"])):
             message = f"switch: the port {path['switch']!r} can't be selected"
-            document.error(message, mend, path.source.at("switch"))
+            document.error(message, fix, path.source.at("switch"))

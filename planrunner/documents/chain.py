@@ -46,8 +46,8 @@ class _Entry:
     def units(self) -> tuple[str, ...]:
         return _UNITS.get(self.kind, ("dB",))
 
-    def problem(self, message: str, mend: str, *keys: Key) -> Problem:
-        return Problem(message, mend, self.source.at(*keys))
+    def problem(self, message: str, fix: str, *keys: Key) -> Problem:
+        return Problem(message, fix, self.source.at(*keys))
 
     def chosen(self, key: str, polarisation: Polarisation) -> Any:
         value = self.keys.get(key)
@@ -147,8 +147,8 @@ def _correction(entry: _Entry, curve: Curve, unit: str, column: Column | None) -
     key = "file" if column else "value"
     if unit not in entry.units:
         message = f"this {entry.kind}'s {key} is in {unit}, not in {' or '.join(entry.units[:2])}"
-        mend = "Check the `kind`" + (", the `column` and the `unit`." if column else " and unit.")
-        raise InputError(entry.problem(message, mend, key))
+        fix = "Check the `kind`" + (", the `column` and the `unit`." if column else " and unit.")
+        raise InputError(entry.problem(message, fix, key))
     if unit == "dBohm":  # a transfer impedance is the inverse of a probe's factor
         return _negated(curve), "dBS"
     if unit == "dBi":
@@ -157,11 +157,13 @@ def _correction(entry: _Entry, curve: Curve, unit: str, column: Column | None) -
         unit = "dB/m" if unit == "dB" else unit
     elif column and _sense(entry, curve, column) != _own_sense(entry):
         curve = _negated(curve)
-    if not entry.keys.get("accept_implausible") and (doubt := _implausibility(entry, curve, unit)):
-        mend = "If it is meant, say why with `accept_implausible: REASON`."
+    if not entry.keys.get("accept_implausible") and (
+        open_point := _implausibility(entry, curve, unit)
+    ):
+        fix = "If it is meant, say why with `accept_implausible: REASON`."
         if column and entry.kind not in _UNITS:
-            mend = f"If the sign is the cause, give `positive_is: loss` or `gain`. {mend}"
-        raise InputError(entry.problem(doubt, mend, key))
+            fix = f"If the sign is the cause, give `positive_is: loss` or `gain`. {fix}"
+        raise InputError(entry.problem(open_point, fix, key))
     return curve, unit
 
 

@@ -175,7 +175,7 @@ def abridged(problems: list[Problem]) -> list[Problem]:
     errors = [problem for problem in problems if problem.severity is Severity.ERROR]
     if len(errors) <= MAX_PROBLEMS:
         return problems
-    stop = Problem("there are too many problems to list", "Mend these, and try again.")
+    stop = Problem("there are too many problems to list", "Fix these, and try again.")
     return [*errors[:MAX_PROBLEMS], stop]
 
 

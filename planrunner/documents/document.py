@@ -44,8 +44,8 @@ class Document:
         problems: list[Problem] = []
         return cls(read_as(file, kind, problems), kind, files, problems)
 
-    def error(self, message: str, mend: str, position: Position | None) -> None:
-        self.problems.append(Problem(message, mend, position))
+    def error(self, message: str, fix: str, position: Position | None) -> None:
+        self.problems.append(Problem(message, fix, position))
 
     def is_sound(self, section: Section, *keys: Key) -> bool:
         """Whether the schema found nothing wrong in a section, or in the part under some keys."""
@@ -61,8 +61,8 @@ class Document:
         for section in (each for each in sections if key in each):
             position = section.source.at(key)
             if section[key] in seen:
-                mend = f"Change it here, or at {seen[section[key]]}."
-                self.error(f"the {key} {section[key]!r} is used twice", mend, position)
+                fix = f"Change it here, or at {seen[section[key]]}."
+                self.error(f"the {key} {section[key]!r} is used twice", fix, position)
             seen.setdefault(section[key], position)
 
     def build(self, cls: type[T], section: Section, **given: Any) -> T | None:
@@ -128,13 +128,13 @@ def read_as(file: InputFile, kind: str, problems: list[Problem]) -> Node:
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
     if (found := kind_of_tree(tree)) not in (kind, None):
-        mend = "Check the order of the files on the command line."
-        raise InputError(Problem(f"this is a {found}, not a {kind}", mend, tree.position))
+        fix = "Check the order of the files on the command line."
+        raise InputError(Problem(f"this is a {found}, not a {kind}", fix, tree.position))
     tree = schema_named(kind).respell(tree, problems)
     version = tree.entries.get("planrunner")
     if version and version.value != FORMAT:
-        mend = f"Write 'planrunner: {FORMAT}', or use a newer planrunner for a newer document."
-        raise InputError(Problem("this format version is not known", mend, version.place))
+        fix = f"Write 'planrunner: {FORMAT}', or use a newer planrunner for a newer document."
+        raise InputError(Problem("this format version is not known", fix, version.place))
     return tree
 
 

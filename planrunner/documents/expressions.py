@@ -90,9 +90,9 @@ def _run(source: str, value_of: Callable[[str], Any]) -> Any:
     except UnitError:
         raise
     except (TemplateError, ArithmeticError, TypeError, ValueError, SyntaxError) as error:
-        mend = "Check it, and the `type` of each parameter in it."
+        fix = "Check it, and the `type` of each parameter in it."
         cause = str(error).replace(Operand.__name__, "quantity")
-        raise UnitError(f"can't evaluate {{{{{source}}}}}: {cause}", mend) from None
+        raise UnitError(f"can't evaluate {{{{{source}}}}}: {cause}", fix) from None
     except (RecursionError, MemoryError):  # Python's parser raises either
         raise UnitError("the expression is nested too deeply", "Simplify it.") from None
 

@@ -38,8 +38,8 @@ def _size(node: Node) -> int:
 
 def _parent(link: Node, children: list[InputFile], files: Files) -> InputFile:
     if not isinstance(link.value, str) or "{{" in link.value:
-        mend = "Write it like 'extends: house.yaml', with no expression."
-        raise InputError(Problem("extends: expected the name of one file", mend, link.place))
+        fix = "Write it like 'extends: house.yaml', with no expression."
+        raise InputError(Problem("extends: expected the name of one file", fix, link.place))
     parent = files.beside(link.file, link.value, link.position)
     names = [os.path.normpath(each.name) for each in (*children, parent)]
     if names[-1] in names[:-1]:

@@ -56,10 +56,10 @@ def from_library(name: str, files: Files, position: Position | None = None) -> L
     # Only spaces and joints may differ: a name that is one letter out is another limit.
     known = next((each for each in names if _bare(each) == _bare(name)), None)
     if known is None:
-        mend = f"{did_you_mean(name, names)} `planrunner limits` lists them."
+        fix = f"{did_you_mean(name, names)} `planrunner limits` lists them."
         if name[:1].isdigit():
-            mend = f"A level needs a range, like [{{from: 30 MHz, to: 1 GHz, level: {name}}}]."
-        raise InputError(Problem(f"the library has no limit {name!r}", mend, position))
+            fix = f"A level needs a range, like [{{from: 30 MHz, to: 1 GHz, level: {name}}}]."
+        raise InputError(Problem(f"the library has no limit {name!r}", fix, position))
     return read_limit(files.open(LIBRARY / f"{known}.yaml", f"limit-{known}"))
 
 
@@ -69,7 +69,7 @@ def read_limit(file: InputFile) -> LimitTable:
 
 @lru_cache(maxsize=64)
 def _read_once(file: InputFile, name: str) -> LimitTable:
-    """Files are equal by content, so an edited limit is read anew. Warnings hold the name."""
+    """Files are equal by content, so an edited limit is read again. Warnings hold the name."""
     document = Document.read(file, "limit", Files())
     return document.finish(table_of(document, document.root, document.root.get("lines", [])))
 
@@ -126,8 +126,8 @@ def _ends(level: Quantity | list[Quantity] | Section) -> tuple[Quantity, Quantit
 
 def _usual_detector(stop: float) -> Detector:
     if stop > GIGAHERTZ:
-        mend = "Add 'detector: average' or 'detector: peak'."
-        raise UnitError("above 1 GHz a limit must name its detector", mend)
+        fix = "Add 'detector: average' or 'detector: peak'."
+        raise UnitError("above 1 GHz a limit must name its detector", fix)
     return Detector.QUASI_PEAK
 
 

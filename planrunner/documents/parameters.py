@@ -52,9 +52,9 @@ class Parameters:
         self.used: set[str] = set()
         self.expressions = self.source = self.items = 0
         for name in (name for name in given if name not in self.declared):
-            mend = self._nearest(name)
+            fix = self._nearest(name)
             place = given[name].key_position or given[name].position
-            problems.append(Problem(f"{tree.file.name} has no parameter {name!r}", mend, place))
+            problems.append(Problem(f"{tree.file.name} has no parameter {name!r}", fix, place))
         for name in self.declared:
             self._settle(name)
 
@@ -67,9 +67,9 @@ class Parameters:
         for name in self.given:
             if name in self.declared and name not in self.used:
                 message = f"the parameter {name!r} is given a value, but nothing uses it"
-                mend = "Remove the value, or use it in an expression."
+                fix = "Remove the value, or use it in an expression."
                 place = self.given[name].place
-                self.problems.append(Problem(message, mend, place, Severity.WARNING))
+                self.problems.append(Problem(message, fix, place, Severity.WARNING))
         return replace(tree, value=entries)
 
     def settled(self) -> tuple[Parameter, ...]:
@@ -148,9 +148,9 @@ class Parameters:
     def _read(self, name: str) -> Any:
         declaration, node = self.declared[name], self._stated(name)
         if node is None:
-            mend = f"Give it with --set {name}=VALUE or a product file, or declare a default."
+            fix = f"Give it with --set {name}=VALUE or a product file, or declare a default."
             message = f"the parameter {name!r} has no value"
-            self.problems.append(Problem(message, mend, declaration.place))
+            self.problems.append(Problem(message, fix, declaration.place))
             return None
         if name not in self.given:
             node = self._evaluated(node)
@@ -203,5 +203,5 @@ def _chosen(value: Any, declaration: Node, kind: str) -> Any:
         return value
     if kind == "text" and (alike := [c for c in allowed if c.casefold() == value.casefold()]):
         return alike[0]
-    mend = f"Use one of: {as_text(allowed)}."
-    raise UnitError(f"{as_text(value)!r} is not one of its choices", mend)
+    fix = f"Use one of: {as_text(allowed)}."
+    raise UnitError(f"{as_text(value)!r} is not one of its choices", fix)

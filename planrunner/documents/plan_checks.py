@@ -97,9 +97,9 @@ def _check_needs(document: Document, tests: list[Section]) -> None:
     for test in tests if all_named else ():
         for index, name in enumerate(test.get("needs", [])):
             if name not in by_id:
-                mend = did_you_mean(name, by_id.keys() - {test["id"]})
+                fix = did_you_mean(name, by_id.keys() - {test["id"]})
                 position = test.source.at("needs", index)
-                document.error(f"needs: no test has the id {name!r}", mend, position)
+                document.error(f"needs: no test has the id {name!r}", fix, position)
     try:
         TopologicalSorter({name: test.get("needs", []) for name, test in by_id.items()}).prepare()
     except CycleError as error:
@@ -112,9 +112,9 @@ def _check_steps(document: Document, steps: list[Section]) -> None:
     document.refuse_repeats(steps, "id")
     for step in steps:
         if "choices" in step and "default" in step and step["default"] not in step["choices"]:
-            mend = did_you_mean(step["default"], step["choices"])
+            fix = did_you_mean(step["default"], step["choices"])
             message = f"default: {step['default']!r} is not one of the choices"
-            document.error(message, mend, step.source.at("default"))
+            document.error(message, fix, step.source.at("default"))
 
 
 def _check_matrix(document: Document, matrix: Section, eut: Section) -> None:
@@ -125,9 +125,9 @@ def _check_matrix(document: Document, matrix: Section, eut: Section) -> None:
         names = set(known)
         unknown = [(at, name) for at, name in enumerate(matrix.get(axis, [])) if name not in names]
         for index, name in unknown[:10]:
-            mend = did_you_mean(name, known) if known else f"List it under eut.{axis}."
+            fix = did_you_mean(name, known) if known else f"List it under eut.{axis}."
             message = f"the EUT has no {axis.removesuffix('s')} {name!r}"
-            document.error(message, mend, matrix.source.at(axis, index))
+            document.error(message, fix, matrix.source.at(axis, index))
 
 
 def _check_size(document: Document, tests: list[Section], eut: Section) -> None:

@@ -135,5 +135,5 @@ def _refuse_shared_names(document: Document, stated: list[Stated]) -> None:
     names = [table and table.name for table, _ in stated]
     for index, (table, position) in enumerate(stated):
         if table and table.name in names[:index]:
-            mend = "List each once, and give each inline limit a `name`."
-            document.error(f"two limits are called {table.name!r}", mend, position)
+            fix = "List each once, and give each inline limit a `name`."
+            document.error(f"two limits are called {table.name!r}", fix, position)

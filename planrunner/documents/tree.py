@@ -142,12 +142,12 @@ class _Composer:
         ]
         roots = [root for root in roots if root.value is not None]
         if len(roots) > 1:
-            mend = "Give each document a file of its own."
-            raise InputError(Problem("a second document starts here", mend, roots[1].position))
+            fix = "Give each document a file of its own."
+            raise InputError(Problem("a second document starts here", fix, roots[1].position))
         if not roots or not isinstance(roots[0].value, dict):
             message = "this is not a YAML document of keys and values" if roots else "it is empty"
-            mend = "A document starts with 'planrunner: 1'."
-            raise InputError(Problem(message, mend, Position(self.file.name, 1, 1)))
+            fix = "A document starts with 'planrunner: 1'."
+            raise InputError(Problem(message, fix, Position(self.file.name, 1, 1)))
         return roots[0]
 
     def node(self, event: Any, depth: int) -> Node:
@@ -159,8 +159,8 @@ class _Composer:
         self.deepest = depth
         self.charge(1 + len(getattr(event, "value", "")) // 100, depth, position)
         if event.tag not in (None, "tag:yaml.org,2002:str"):
-            mend = "Remove the tag. Put quotes round text that starts with !."
-            self.problems.append(Problem(f"the tag {event.tag!r} is not allowed", mend, position))
+            fix = "Remove the tag. Put quotes round text that starts with !."
+            self.problems.append(Problem(f"the tag {event.tag!r} is not allowed", fix, position))
         if isinstance(event, yaml.ScalarEvent):
             node = self.scalar(event, previous, position)
         elif isinstance(event, yaml.SequenceStartEvent):
@@ -186,8 +186,8 @@ class _Composer:
     def alias(self, anchor: str, position: Position, depth: int) -> Node:
         if anchor not in self.anchors:
             message = f"the alias *{anchor} has no finished anchor &{anchor} before it"
-            mend = "Define the anchor first. Put quotes round text that starts with *."
-            raise InputError(Problem(message, mend, position))
+            fix = "Define the anchor first. Put quotes round text that starts with *."
+            raise InputError(Problem(message, fix, position))
         node, size, height = self.anchors[anchor]
         self.charge(size, depth + height, position)
         return node
@@ -234,8 +234,8 @@ class _Composer:
     def merged(self, node: Node) -> dict[str, Node]:
         blocks = node.items or [node]
         if not all(isinstance(block.value, dict) for block in blocks):
-            mend = "Give it the alias of a block of keys."
-            self.problems.append(Problem("'<<' has no keys to merge", mend, node.position))
+            fix = "Give it the alias of a block of keys."
+            self.problems.append(Problem("'<<' has no keys to merge", fix, node.position))
         return {key: value for block in reversed(blocks) for key, value in block.entries.items()}
 
 

@@ -1,4 +1,4 @@
-"""The validator's findings, in words that say how to mend them."""
+"""The validator's findings, in words that say how to fix them."""
 
 from __future__ import annotations
 
@@ -41,12 +41,12 @@ def report_violations(converter: Converter, plain: Any) -> None:
             continue
         if error.validator == "uniqueItems" and None in error.instance:  # type: ignore[operator]
             continue
-        message, mend = _WORDING.get(str(error.validator), (None, ""))
+        message, fix = _WORDING.get(str(error.validator), (None, ""))
         message = message.format(error.validator_value) if message else error.message[:200]
-        mend = mend.format(error.validator_value)
+        fix = fix.format(error.validator_value)
         if "x-message" in rule and error.validator not in ("minLength", "maxLength"):
-            message, mend = rule["x-message"], ""
-        converter.report(path, Problem(f"{name_of(path)}: {message}", mend, source.at(*path)))
+            message, fix = rule["x-message"], ""
+        converter.report(path, Problem(f"{name_of(path)}: {message}", fix, source.at(*path)))
 
 
 def missing_key(key: str, source: Source) -> Problem:

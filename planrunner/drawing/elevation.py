@@ -1,11 +1,14 @@
 """The parts of a test site, seen from the side."""
 
+from collections.abc import Iterable
+
 from planrunner.documents.plan import Eut
 from planrunner.drawing.svg import BLUE, GREY, INK, PAGE_WIDTH, RULE, WASH, Canvas, Point
 from planrunner.units import format_length
 from planrunner_hal.terms import Span
 
 FLOOR, EUT_X, ANTENNA_X = 175.0, 150.0, 470.0
+TURNED = "Turned through 360°"
 _HEADROOM = 150.0
 
 
@@ -81,3 +84,13 @@ def dimension(canvas: Canvas, start: Point, end: Point) -> None:
     dx, dy = (0, 4) if start[1] == end[1] else (4, 0)
     bars = ([(x - dx, y - dy), (x + dx, y + dy)] for x, y in (start, end))
     canvas.lines([[start, end], *bars], GREY, stroke_width=0.8)
+
+
+def eut_in_plan(canvas: Canvas, centre: Point) -> None:
+    x, y = centre
+    canvas.box((x - 19, y - 11), (x + 19, y + 11), BLUE, BLUE)
+    canvas.text((x, y + 3.5), "EUT", fill="#fff", font_weight="bold")
+
+
+def polarisations_label(polarisations: Iterable[str]) -> str:
+    return " and ".join(polarisations).capitalize()

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
-from planrunner.engine.steps import Setup
+from planrunner.engine.steps import LabState
 from planrunner_hal.terms import Arrangement, Site, Substitute
 
 _SITES = {
@@ -20,20 +20,20 @@ class Changes:
     def __init__(self, only_path: str | None, earlier: Iterable[Arrangement] = ()) -> None:
         self._only_path = only_path
         self._earlier = tuple(earlier)  # after a break, the lab may be in any of these
-        self.current: Setup | None = None
+        self.current: LabState | None = None
 
-    def to(self, setup: Setup) -> str | None:
+    def to(self, state: LabState) -> str | None:
         """The instruction: empty if no hand is needed, and None if the arrangement stays."""
-        current, self.current = self.current, setup
-        wanted = setup.arrangement
+        current, self.current = self.current, state
+        wanted = state.arrangement
         own_words = (
-            "" if current and current.instruction == setup.instruction else setup.instruction
+            "" if current and current.instruction == state.instruction else state.instruction
         )
         if current and current.arrangement == wanted and not own_words:
             return None
         plain = Arrangement(site=wanted.site, distance=wanted.distance, path=self._only_path or "")
         changed = _changed((current.arrangement,) if current else (plain, *self._earlier), wanted)
-        if setup.switch_port and "path" in changed:  # the switch picks the path, and so the loop
+        if state.switch_port and "path" in changed:  # the switch picks the path, and so the loop
             changed -= {"path", "loop_axis"}
         geometry = [own_words] if own_words else _geometry(wanted, changed)
         if own_words and "substitute" in changed and not wanted.substitute:

@@ -1,6 +1,6 @@
 """The lines of the journal. Stored runs must stay readable: add fields, with defaults, only.
 
-`at` is a time of day in ISO 8601. `elapsed` is chamber time in seconds, summed over the sittings.
+`at` is a time of day in ISO 8601. `elapsed` is chamber time in seconds, summed over all parts.
 """
 
 from datetime import datetime
@@ -9,7 +9,7 @@ from typing import Any, Literal
 from msgspec import Raw, Struct
 
 from planrunner.engine.steps import TraceFile
-from planrunner.results.model import Doubt
+from planrunner.results.model import OpenPoint
 from planrunner_hal.abilities import RigAbilities
 from planrunner_hal.terms import Arrangement
 
@@ -58,7 +58,7 @@ class Started(_Event, frozen=True, kw_only=True, tag="started"):
     steps: tuple[Planned, ...]
     rejudges: str = ""  # the digest of the run whose readings these are
     rejudged_at: str = ""
-    doubts: dict[str, tuple[Doubt, ...]] = {}  # by test: what keeps it from passing in any case
+    doubts: dict[str, tuple[OpenPoint, ...]] = {}  # by test: what keeps it from passing in any case
 
 
 class Resumed(_Event, frozen=True, kw_only=True, tag="resumed"):
@@ -112,7 +112,7 @@ class Stopped(_Event, frozen=True, kw_only=True, tag="stopped"):
 
 
 class Sealed(_Event, frozen=True, kw_only=True, tag="sealed"):
-    """Closes a sitting with the hashes of result.json and the logs, by path."""
+    """Closes a part of the run with the hashes of result.json and the logs, by path."""
 
     files: dict[str, str]
 

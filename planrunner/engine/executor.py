@@ -11,7 +11,7 @@ from planrunner.engine import events
 from planrunner.engine.changes import Changes
 from planrunner.engine.history import Excerpt
 from planrunner.engine.journal import Journal
-from planrunner.engine.steps import R, Setup, Step, TraceFile
+from planrunner.engine.steps import LabState, R, Step, TraceFile
 from planrunner.problems import InputError
 from planrunner_hal.errors import AbortedError, InstrumentError
 from planrunner_hal.rig import Rig
@@ -36,6 +36,7 @@ class Progress(NamedTuple):
 
 
 Watcher = Callable[[Progress], None]
+Listener = Callable[[object], None]
 
 
 @dataclass(frozen=True)
@@ -67,14 +68,21 @@ def _explain(error: BaseException) -> tuple[events.BreakStatus, str]:
 
 
 class Executor:
-    """One sitting: from the start of a run, or from where its journal ends."""
+    """One part of a run: from the start of a run, or from where its journal ends."""
 
     def __init__(
-        self, rig: Rig, journal: Journal, *, only_path: str | None, watch: Watcher | None = None
+        self,
+        rig: Rig,
+        journal: Journal,
+        *,
+        only_path: str | None,
+        watch: Watcher | None = None,
+        listen: Listener | None = None,
     ) -> None:
         self.rig = rig
         self.journal = journal
         self.watch = watch
+        self.listen = listen
         self._changes = Changes(only_path, journal.history.arrangements)
         self._origin = rig.clock.now() - journal.history.elapsed
 
@@ -123,28 +131,28 @@ class Executor:
         event = events.Stopped(at=events.now(), elapsed=elapsed, status=status, cause=cause)
         return Break(error, event)
 
-    def set_up(self, setup: Setup) -> bool:
+    def set_up(self, state: LabState) -> bool:
         """Bring the lab into a state. Returns whether that switched the EUT on."""
         before = self._changes.current
-        if setup == before:
+        if state == before:
             return False
-        self._arrange(setup)
-        port = setup.switch_port
+        self._arrange(state)
+        port = state.switch_port
         if port and self.rig.switch and (before is None or before.switch_port != port):
             self.rig.switch.select(port)
-        if before is None or before.eut != setup.eut:
+        if before is None or before.eut != state.eut:
             self.stop_axes()  # it may take a person
-            self.rig.eut.apply(setup.eut)
-        return setup.eut.on and not (before and before.eut.on)
+            self.rig.eut.apply(state.eut)
+        return state.eut.on and not (before and before.eut.on)
 
-    def _arrange(self, setup: Setup) -> None:
-        instruction = self._changes.to(setup)
+    def _arrange(self, state: LabState) -> None:
+        instruction = self._changes.to(state)
         if instruction is None:
             return
         if instruction:
             self.stop_axes()
-        self.journal.append(events.Arranged(arrangement=setup.arrangement, instruction=instruction))
-        self.rig.operator.arrange(setup.arrangement, instruction)
+        self.journal.append(events.Arranged(arrangement=state.arrangement, instruction=instruction))
+        self.rig.operator.arrange(state.arrangement, instruction)
 
     def stop_axes(self) -> None:
         """Nothing may move while a person is in the chamber."""
@@ -158,7 +166,7 @@ class _Context:
 
     def __init__(self, executor: Executor, step: Step, number: int, total: int, later: float):
         self.rig = executor.rig
-        self.inputs = Excerpt(executor.journal.history, executor.journal.shelf, step.inputs)
+        self.inputs = Excerpt(executor.journal.history, executor.journal.store, step.inputs)
         self._executor = executor
         self._journal = executor.journal
         self._step = step
@@ -172,8 +180,8 @@ class _Context:
             raise ValueError(f"step '{self._step.id}' uses the key '{key}' twice")
         self._keys.add(key)
         if not self.has(key):
-            if self._step.setup:
-                self.set_up(self._step.setup)
+            if self._step.state:
+                self.set_up(self._step.state)
             self._journal.record(self._step.id, key, produce(), self._executor.elapsed)
         return self._journal.recall(self._step.id, key, kind)
 
@@ -183,8 +191,8 @@ class _Context:
     def save(self, name: str, arrays: Mapping[str, NDArray[Any]]) -> TraceFile:
         return self._journal.save(name, arrays)
 
-    def set_up(self, setup: Setup) -> None:
-        left = setup.warm_up if self._executor.set_up(setup) else 0.0
+    def set_up(self, state: LabState) -> None:
+        left = state.warm_up if self._executor.set_up(state) else 0.0
         self._due += left
         while left > 0:
             self.progress("the EUT is warming up")
@@ -196,6 +204,10 @@ class _Context:
         answer = self.rig.operator.ask(question, choices=choices, default=default)
         self._journal.append(events.Asked(test=self._step.test, question=question, answer=answer))
         return answer
+
+    def publish(self, event: object) -> None:
+        if listen := self._executor.listen:
+            listen(event)
 
     def progress(
         self,

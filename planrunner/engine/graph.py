@@ -9,7 +9,7 @@ from heapq import heappop, heappush
 
 import networkx as nx
 
-from planrunner.engine.steps import Setup, Step
+from planrunner.engine.steps import LabState, Step
 
 
 def build_graph(steps: Sequence[Step]) -> nx.DiGraph[str]:
@@ -38,27 +38,27 @@ def running_order(graph: nx.DiGraph[str]) -> tuple[Step, ...]:
     ready = _Ready()
     for number, step in enumerate(steps):
         if not waiting[step.id]:
-            ready.add(number, step.setup)
+            ready.add(number, step.state)
     order: list[Step] = []
-    setup: Setup | None = None
+    state: LabState | None = None
     while len(order) < len(steps):
-        step = steps[ready.take_nearest(setup)]
+        step = steps[ready.take_nearest(state)]
         order.append(step)
-        setup = step.setup or setup
+        state = step.state or state
         for later in graph.successors(step.id):
             waiting[later] -= 1
             if not waiting[later]:
-                ready.add(numbers[later], steps[numbers[later]].setup)
+                ready.add(numbers[later], steps[numbers[later]].state)
     return tuple(order)
 
 
 _DESK_WORK, _ANY = "needs no set-up", "any set-up"
 
 
-def _likenesses(setup: Setup) -> tuple[Hashable, ...]:
+def _likenesses(state: LabState) -> tuple[Hashable, ...]:
     """What another set-up may share with this one, from the cheapest change to the dearest."""
-    by_hand = replace(setup.arrangement, path="") if setup.switch_port else setup.arrangement
-    return (setup.eut, setup.arrangement), (by_hand, setup.eut), by_hand, setup.eut, _ANY
+    by_hand = replace(state.arrangement, path="") if state.switch_port else state.arrangement
+    return (state.eut, state.arrangement), (by_hand, state.eut), by_hand, state.eut, _ANY
 
 
 class _Ready:
@@ -68,12 +68,12 @@ class _Ready:
         self._queues: dict[Hashable, list[int]] = defaultdict(list)
         self._taken: set[int] = set()
 
-    def add(self, number: int, setup: Setup | None) -> None:
-        for likeness in _likenesses(setup) if setup else (_DESK_WORK,):
+    def add(self, number: int, state: LabState | None) -> None:
+        for likeness in _likenesses(state) if state else (_DESK_WORK,):
             heappush(self._queues[likeness], number)
 
-    def take_nearest(self, setup: Setup | None) -> int:
-        for likeness in (_DESK_WORK, *(_likenesses(setup) if setup else (_ANY,))):
+    def take_nearest(self, state: LabState | None) -> int:
+        for likeness in (_DESK_WORK, *(_likenesses(state) if state else (_ANY,))):
             queue = self._queues[likeness]
             while queue:
                 if (number := heappop(queue)) not in self._taken:

@@ -12,7 +12,7 @@ import msgspec
 
 from planrunner.engine import events
 from planrunner.engine.steps import R, Record, TraceFile
-from planrunner.engine.traces import Shelf, unpack
+from planrunner.engine.traces import FileStore, unpack
 from planrunner_hal.terms import Arrangement
 
 if TYPE_CHECKING:
@@ -76,10 +76,10 @@ class History:
 class Excerpt:
     """The evidence of some finished steps, and of no others."""
 
-    def __init__(self, history: History, shelf: Shelf, steps: Iterable[str]) -> None:
+    def __init__(self, history: History, store: FileStore, steps: Iterable[str]) -> None:
         self._history = history
         # A stage asks again and again for the same few files. Keeping all would cost memory.
-        self._unpacked = lru_cache(maxsize=4)(lambda path: unpack(shelf[path]))
+        self._unpacked = lru_cache(maxsize=4)(lambda path: unpack(store[path]))
         self._steps = frozenset(steps)
         self._decoded: dict[type[Record], Sequence[Any]] = {}
 

@@ -20,7 +20,7 @@ from planrunner.engine import events
 from planrunner.engine.encoding import encode
 from planrunner.engine.history import History, tag_of
 from planrunner.engine.steps import R, Record, TraceFile
-from planrunner.engine.traces import Shelf, pack, safe_name
+from planrunner.engine.traces import FileStore, pack, safe_name
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -69,10 +69,10 @@ def parse(data: bytes) -> Contents:
 
 
 class Journal:
-    """Appends events to an unbuffered stream, and puts traces on a shelf."""
+    """Appends events to an unbuffered stream, and puts traces in a file store."""
 
-    def __init__(self, stream: BinaryIO, shelf: Shelf, *, durable: bool = False) -> None:
-        self.shelf = shelf
+    def __init__(self, stream: BinaryIO, store: FileStore, *, durable: bool = False) -> None:
+        self.store = store
         self._stream = stream
         self._durable = durable
         self._failure: OSError | None = None
@@ -125,7 +125,7 @@ class Journal:
     def save(self, name: str, arrays: Mapping[str, NDArray[Any]]) -> TraceFile:
         data = pack(arrays)
         path = f"traces/{len(self.history.traces) + 1:04d}-{safe_name(name)}.npz"
-        self.shelf[path] = data
+        self.store[path] = data
         trace = TraceFile(path, sha256(data).hexdigest())
         self.append(events.Saved(trace=trace))
         return trace

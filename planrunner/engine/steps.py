@@ -34,7 +34,7 @@ class TraceFile(Struct, frozen=True):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Setup:
+class LabState:
     """The state that the lab must be in for a measurement."""
 
     eut: EutState
@@ -73,11 +73,17 @@ class Context(Protocol):
 
     def save(self, name: str, arrays: Mapping[str, NDArray[Any]]) -> TraceFile: ...
 
-    def set_up(self, setup: Setup) -> None:
+    def set_up(self, state: LabState) -> None:
         """Change the set-up inside an item. The next item finds the step's own again."""
 
     def ask(self, question: str, *, choices: Sequence[str] = (), default: str = "") -> str:
         """Put a question to the operator, and journal the answer."""
+
+    def publish(self, event: object) -> None:
+        """Pass a trace, reading or position to whoever listens. Nothing is journalled.
+
+        A listener pauses the run by not returning, and stops it by raising `AbortedError`.
+        """
 
     def progress(
         self,
@@ -100,5 +106,5 @@ class Step:
     action: Callable[[Context], None]
     inputs: tuple[str, ...] = ()  # steps whose records it reads
     after: tuple[str, ...] = ()  # steps that only have to come first
-    setup: Setup | None = None  # None for work that needs no instrument
+    state: LabState | None = None  # None for work that needs no instrument
     estimate: float = 0.0  # seconds of chamber time

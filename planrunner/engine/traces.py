@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 
-class Shelf(Protocol):
+class FileStore(Protocol):
     """Files by their path in a run: a folder, or a dict."""
 
     def __getitem__(self, path: str, /) -> bytes: ...

@@ -6,9 +6,9 @@ import numpy as np
 
 from planrunner.engine.steps import Evidence
 from planrunner.evaluation.findings import Findings, condition_of
-from planrunner.measure.records import LinearityCheck, Mask, Rotation, TimingCheck, recorded
+from planrunner.measure.records import AmbientBand, LinearityCheck, Rotation, TimingCheck, recorded
 from planrunner.measure.setup.limits import budget_of, correction, strictest, u_cispr, u_lab
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.overload import can_overload_unseen, wants_check
 from planrunner.measure.stages.linearity import is_linear
 from planrunner.results.model import Table
@@ -20,41 +20,41 @@ from planrunner_hal.terms import Detector
 Fact = tuple[str, str]
 
 
-def distinct(vantages: Sequence[Vantage]) -> list[Vantage]:
-    """One vantage for each place, path and band."""
-    return list({vantage.site_key: vantage for vantage in reversed(vantages)}.values())[::-1]
+def distinct(setups: Sequence[Setup]) -> list[Setup]:
+    """One set-up for each place, path and band."""
+    return list({setup.site_key: setup for setup in reversed(setups)}.values())[::-1]
 
 
-def facts(vantages: Sequence[Vantage], evidence: Evidence) -> Iterator[Fact]:
-    bands = {vantage.span: vantage for vantage in vantages}
-    for span, vantage in bands.items():
-        alike = [each for each in vantages if each.span == span]
+def facts(setups: Sequence[Setup], evidence: Evidence, with_search: bool) -> Iterator[Fact]:
+    bands = {setup.span: setup for setup in setups}
+    for span, setup in bands.items():
+        alike = [each for each in setups if each.span == span]
         suffix = f", {format_span(span)}" if len(bands) > 1 else ""
         for label, text in (
-            ("Search", _search(vantage)),
+            ("Search", _search(setup) if with_search else ""),
             ("Intermittent emissions", _timing(alike, evidence)),
             ("Linearity", _linearity(alike, evidence)),
-            ("Decision rule", _decision_rule(vantage)),
+            ("Decision rule", _decision_rule(setup)),
         ):
             if text:
                 yield label + suffix, text
 
 
-def tables(vantages: Sequence[Vantage], evidence: Evidence, findings: Findings) -> Iterator[Table]:
-    sites = distinct(vantages)
-    scans = [row for vantage in vantages for row in _scans(vantage, evidence)]
+def tables(setups: Sequence[Setup], evidence: Evidence, findings: Findings) -> Iterator[Table]:
+    sites = distinct(setups)
+    scans = [row for setup in setups for row in _scans(setup, evidence)]
     columns: tuple[str, ...]
     columns = ("Condition", "Range", "Antenna", "Widest step", "Bandwidth", "Dwell", "Sweep")
     columns += ("Sweeps", "Attenuation")
     yield _table("Prescan", columns, scans)
-    ambients = [row for vantage in sites for row in _ambients(vantage, evidence, findings)]
+    ambients = [row for setup in sites for row in _ambients(setup, evidence, findings)]
     columns = ("Frequency", "Occupies", "Place", "Peak level", "Limit", "Standing")
     yield _table("Ambients near or over the limit", columns, ambients)
     columns = ("Frequency", "Condition", "Detector", "Total", "EUT off", "EUT", "Limit", "Outcome")
     yield _table("Measurements under ambients", columns, findings.masked)
-    for vantage in {vantage.path.id: vantage for vantage in sites}.values():
+    for setup in {setup.path.id: setup for setup in sites}.values():
         columns = ("Term", "Value, dB", "Distribution", "Standard uncertainty, dB")
-        yield _table(f"Uncertainty budget, {vantage.path.id}", columns, list(_budget(vantage)))
+        yield _table(f"Uncertainty budget, {setup.path.id}", columns, list(_budget(setup)))
 
 
 def _table(title: str, columns: tuple[str, ...], rows: list[tuple[str, ...]]) -> Table:
@@ -67,17 +67,17 @@ def _table(title: str, columns: tuple[str, ...], rows: list[tuple[str, ...]]) ->
     )
 
 
-def _search(vantage: Vantage) -> str:
+def _search(setup: Setup) -> str:
     axes = []
-    if vantage.azimuths:
-        axes.append(f"azimuth over {vantage.azimuths.width:g}°")
-    if heights := vantage.heights:
+    if setup.azimuths:
+        axes.append(f"azimuth over {setup.azimuths.width:g}°")
+    if heights := setup.heights:
         fixed = f"antenna fixed at {heights.start:g} m"
         axes.append(f"height {heights.start:g} m to {heights.stop:g} m" if heights.width else fixed)
-        axes.append(f"{' and '.join(vantage.polarisations)} polarisation")
+        axes.append(f"{' and '.join(setup.polarisations)} polarisation")
     if not axes:
         return ""
-    strategy = vantage.job.test.maximisation.strategy
+    strategy = setup.job.test.maximisation.strategy
     caveat = (
         " It scans the height at one angle and polarisation, so of several sources on one "
         "frequency it can settle on one that is not the strongest."
@@ -86,14 +86,14 @@ def _search(vantage: Vantage) -> str:
     return f"{strategy.capitalize()}: {', '.join(axes)}.{caveat if scans_height else ''}"
 
 
-def _timing(vantages: Sequence[Vantage], evidence: Evidence) -> str:
+def _timing(setups: Sequence[Setup], evidence: Evidence) -> str:
     """What the run could have caught, which is all that a pass says about rare emissions."""
-    checks = [each for v in vantages for each in recorded(evidence, TimingCheck, v.key)]
-    turns = [each for v in vantages for each in recorded(evidence, Rotation, v.key)]
+    checks = [each for v in setups for each in recorded(evidence, TimingCheck, v.key)]
+    turns = [each for v in setups for each in recorded(evidence, Rotation, v.key)]
     if not checks or not turns:
         return ""
-    vantage = vantages[0]
-    passing = vantage.azimuth_step / vantage.job.abilities.turntable.speed
+    setup = setups[0]
+    passing = setup.azimuth_step / setup.job.abilities.turntable.speed
     everywhere = min(turn.hold or max(passing, turn.sweep_time) for turn in turns)
     revisit = 1.5 * max(turn.sweep_time for turn in turns)
     found = "found none"
@@ -110,9 +110,9 @@ def _timing(vantages: Sequence[Vantage], evidence: Evidence) -> str:
     )
 
 
-def _linearity(vantages: Sequence[Vantage], evidence: Evidence) -> str:
-    checks = [each for v in vantages for each in recorded(evidence, LinearityCheck, v.key)]
-    vantage = vantages[0]
+def _linearity(setups: Sequence[Setup], evidence: Evidence) -> str:
+    checks = [each for v in setups for each in recorded(evidence, LinearityCheck, v.key)]
+    setup = setups[0]
     if checks:
         check = max(checks, key=lambda each: (not is_linear(each), abs(each.drop - each.added)))
         where = "ahead of the preamplifier" if check.external else "in the receiver"
@@ -122,15 +122,15 @@ def _linearity(vantages: Sequence[Vantage], evidence: Evidence) -> str:
             f"{'linear' if is_linear(check) else 'not linear'} (B.3), with "
             f"{check.allowance:.1f} dB allowed for noise."
         )
-    if wants_check(vantage):
+    if wants_check(setup):
         return "Not checked: the run ended before that."
-    if can_overload_unseen(vantage):
+    if can_overload_unseen(setup):
         return "Not checked, as the plan asks, though nothing else would reveal an overload."
     return "The receiver's overload indication was read with every measurement."
 
 
-def _decision_rule(vantage: Vantage) -> str:
-    lab, cispr = u_lab(vantage), u_cispr(vantage)
+def _decision_rule(setup: Setup) -> str:
+    lab, cispr = u_lab(setup), u_cispr(setup)
     simple = "A level passes if it does not exceed the limit"
     if lab is None:
         return f"{simple}. The bench gives no uncertainty budget, so CISPR 16-4-2 is not applied."
@@ -142,15 +142,15 @@ def _decision_rule(vantage: Vantage) -> str:
     return f"{figures}: nothing is added. {simple}."
 
 
-def _scans(vantage: Vantage, evidence: Evidence) -> Iterator[tuple[str, ...]]:
-    for turn in recorded(evidence, Rotation, vantage.key):
+def _scans(setup: Setup, evidence: Evidence) -> Iterator[tuple[str, ...]]:
+    for turn in recorded(evidence, Rotation, setup.key):
         gain = ", preamplifier on" if turn.front_end.preamplifier else ""
         yield (
-            condition_of(vantage),
+            condition_of(setup),
             format_span(turn.span),
             "" if turn.height is None else f"{turn.polarisation}, {turn.height:g} m",
-            f"{_widest_step(evidence, turn):.0f}°" if vantage.azimuths else "",
-            format_frequency(vantage.bandwidth),
+            f"{_widest_step(evidence, turn):.0f}°" if setup.azimuths else "",
+            format_frequency(setup.bandwidth),
             format_duration(turn.dwell),
             format_duration(turn.sweep_time),
             str(turn.sweeps),
@@ -159,40 +159,45 @@ def _scans(vantage: Vantage, evidence: Evidence) -> Iterator[tuple[str, ...]]:
 
 
 def _widest_step(evidence: Evidence, turn: Rotation) -> float:
-    """The largest angle between two looks, by the turntable's own readings."""
+    """The largest angle between two readings, by the turntable's own readings."""
     return float(np.diff(evidence.load(turn.traces)["azimuths"].mean(axis=1)).max(initial=0.0))
 
 
-def _ambients(
-    vantage: Vantage, evidence: Evidence, findings: Findings
-) -> Iterator[tuple[str, ...]]:
-    unit = format_unit(vantage.path.unit)
-    for mask in recorded(evidence, Mask, vantage.site_key):
-        here = np.array([mask.frequency])
-        added = float(correction(vantage, here, mask.polarisation)[0])
-        level, limit = mask.readings[Detector.PEAK] + added, float(strictest(vantage, here)[0])
-        frequency = format_frequency(float(f"{mask.frequency:.5g}"))
-        if mask.frequency not in vantage.span or level < limit - WANTED_CLEARANCE:
+def _ambients(setup: Setup, evidence: Evidence, findings: Findings) -> Iterator[tuple[str, ...]]:
+    unit = format_unit(setup.path.unit)
+    for ambient_band in recorded(evidence, AmbientBand, setup.site_key):
+        here = np.array([ambient_band.frequency])
+        added = float(correction(setup, here, ambient_band.polarisation)[0])
+        level, limit = (
+            ambient_band.readings[Detector.PEAK] + added,
+            float(strictest(setup, here)[0]),
+        )
+        frequency = format_frequency(float(f"{ambient_band.frequency:.5g}"))
+        if ambient_band.frequency not in setup.span or level < limit - WANTED_CLEARANCE:
             continue
         standing = f"{abs(level - limit):.1f} dB {'over' if level > limit else 'under'} the limit"
         if level > limit:
             findings.notes.append(f"With the EUT off, an ambient at {frequency} is {standing}.")
-        width = "a carrier" if mask.carrier else format_frequency(float(f"{mask.span.width:.2g}"))
+        width = (
+            "a carrier"
+            if ambient_band.carrier
+            else format_frequency(float(f"{ambient_band.span.width:.2g}"))
+        )
         yield (
             frequency,
             width,
-            vantage.place,
+            setup.place,
             f"{level:.1f} {unit}",
             f"{limit:.1f} {unit}",
             standing,
         )
 
 
-def _budget(vantage: Vantage) -> Iterator[tuple[str, ...]]:
-    expanded = u_lab(vantage)
+def _budget(setup: Setup) -> Iterator[tuple[str, ...]]:
+    expanded = u_lab(setup)
     if expanded is None:
         return
-    for term in budget_of(vantage).budget:
+    for term in budget_of(setup).budget:
         shape = f"normal, k = {term.k:g}" if term.distribution == "normal" else term.distribution
         each = uncertainty.standard_uncertainty(term.value, term.distribution, term.k)
         yield term.name, f"{term.value:g}", shape, f"{each:.3f}"

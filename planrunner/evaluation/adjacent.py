@@ -21,9 +21,9 @@ def read_shielded_run(file: InputFile) -> Result:
     try:
         return msgspec.json.decode(file.data, type=Result)
     except msgspec.MsgspecError as error:
-        mend = "Name the result.json of a run in a shielded room."
+        fix = "Name the result.json of a run in a shielded room."
         raise InputError(
-            Problem(f"not a run's result: {error}", mend, Position(file.name))
+            Problem(f"not a run's result: {error}", fix, Position(file.name))
         ) from None
 
 
@@ -31,7 +31,7 @@ def from_neighbour(
     judged: Judged, span: Span, shielded: Result, on_site: Sequence[Final]
 ) -> Separation | None:
     """The level under an ambient that fills `span`, if the two runs are enough to give it."""
-    condition, detector = judged.vantage.condition, judged.line.detector
+    condition, detector = judged.setup.condition, judged.line.detector
 
     def alike(final: Final) -> bool:
         setting = (final.mode, final.voltage_v, final.layout, final.detector)

@@ -10,10 +10,10 @@ import numpy as np
 from msgspec.structs import replace
 
 from planrunner.evaluation.rows import Judged, compare
+from planrunner.measure.analysis.steadiness import CARRIER_SCATTER, NOISE_SCATTER
 from planrunner.measure.analysis.traces import amplitude, decibels
-from planrunner.measure.records import AmbientCheck, Mask, Readings
-from planrunner.measure.setup.limits import ceiling_over
-from planrunner.measure.signals.reader import CARRIER_SCATTER, NOISE_SCATTER
+from planrunner.measure.records import AmbientBand, AmbientCheck, Readings
+from planrunner.measure.setup.limits import input_limit_over
 from planrunner.results.model import Final, Term, Verdict
 from planrunner.standard.ambients import AVERAGE_ERROR, NEGLIGIBLE, UNMODULATED, superposition
 from planrunner.units import format_frequency, format_unit
@@ -27,54 +27,75 @@ class Separation:
     row: Final | None = None  # None if nothing of the EUT's could be made out
 
 
-def separate(judged: Judged, check: AmbientCheck, mask: Mask | None) -> Separation:
-    measured, ceiling = judged.measured, judged.ceiling
-    detector, verdict = compare(measured.readings, judged.line.detector, ceiling)
+def separate(judged: Judged, check: AmbientCheck, ambient_band: AmbientBand | None) -> Separation:
+    measured, input_limit = judged.measured, judged.input_limit
+    detector, verdict = compare(measured.readings, judged.line.detector, input_limit)
     total, ambient = measured.readings[detector], check.readings[detector]
     ratio = total - ambient
     # A search under an ambient covers the whole stretch, so its pass must hold for all of that.
-    clear = mask is None or measured.character != "masked" or _stays_under(judged, mask)
+    clear = (
+        ambient_band is None
+        or measured.signal_type != "masked"
+        or _stays_under(judged, ambient_band)
+    )
     if ratio >= NEGLIGIBLE and (clear or verdict is Verdict.FAIL):
         return Separation(verdict, "", judged.plain_row())
     if verdict is Verdict.PASS and clear:
-        if mask is None:
+        if ambient_band is None:
             return Separation(verdict, "", judged.plain_row())
         basis = "EUT and ambient together are under the limit (6.1.1)"
         row = judged.plain_row() if ratio > 1 else None
-        if mask.carrier and ratio > 3:  # nearer to the ambient, the correction is mostly its error
+        if (
+            ambient_band.carrier and ratio > 3
+        ):  # nearer to the ambient, the correction is mostly its error
             row = _corrected(judged, verdict, detector, total, ambient).row
         return Separation(verdict, basis, row and replace(row, notes=(f"{basis}.", *row.notes)))
     if failure := _narrow_failure(judged, check) or _failure(
-        judged, check, mask, detector, verdict
+        judged, check, ambient_band, detector, verdict
     ):
         return failure
-    if mask and (compliance := _compliance(judged, check, mask)):
+    if ambient_band and (compliance := _compliance(judged, check, ambient_band)):
         return compliance
     return Separation(Verdict.INCONCLUSIVE, "the EUT can't be told from the ambient")
 
 
-def _stays_under(judged: Judged, mask: Mask) -> bool:
-    return compare(mask.readings, judged.line.detector, _lowest(judged, mask))[1] is Verdict.PASS
+def _stays_under(judged: Judged, ambient_band: AmbientBand) -> bool:
+    return (
+        compare(ambient_band.readings, judged.line.detector, _lowest(judged, ambient_band))[1]
+        is Verdict.PASS
+    )
 
 
-def _lowest(judged: Judged, mask: Mask) -> float:
+def _lowest(judged: Judged, ambient_band: AmbientBand) -> float:
     """The highest reading that passes all over an ambient."""
-    return ceiling_over(judged.vantage, mask.span, mask.polarisation, judged.line.detector)
+    return input_limit_over(
+        judged.setup, ambient_band.span, ambient_band.polarisation, judged.line.detector
+    )
 
 
 def _failure(
-    judged: Judged, check: AmbientCheck, mask: Mask | None, detector: Detector, verdict: Verdict
+    judged: Judged,
+    check: AmbientCheck,
+    ambient_band: AmbientBand | None,
+    detector: Detector,
+    verdict: Verdict,
 ) -> Separation | None:
     """Amplitudes can at most add, so taking the ambient's off leaves the least the EUT can be."""
     if verdict is not Verdict.FAIL:
         return None
     total, ambient = judged.measured.readings[detector], check.readings[detector]
     # With no ambient in the scan, the reading with the EUT off is noise, or a passing transmitter.
-    scatter = 0.0 if mask is None else CARRIER_SCATTER if mask.carrier else NOISE_SCATTER / 3
+    scatter = (
+        0.0
+        if ambient_band is None
+        else CARRIER_SCATTER
+        if ambient_band.carrier
+        else NOISE_SCATTER / 3
+    )
     least = decibels(amplitude(total) - amplitude(ambient + abs(check.change)) * (1 + scatter))
-    if mask is None and ambient < judged.ceiling - 16:
+    if ambient_band is None and ambient < judged.input_limit - 16:
         return Separation(Verdict.FAIL, "", judged.plain_row())
-    if least <= judged.ceiling:
+    if least <= judged.input_limit:
         return None
     return _corrected(judged, Verdict.FAIL, detector, total, ambient)
 
@@ -87,40 +108,44 @@ def _narrow_failure(judged: Judged, check: AmbientCheck) -> Separation | None:
     total, ambient = narrow.readings[Detector.AVERAGE], check.narrow[Detector.AVERAGE]
     error = AVERAGE_ERROR if total - ambient < 6 else 0.0
     level = total - superposition(total - ambient - abs(check.change), Detector.AVERAGE)
-    if level - error <= judged.ceiling:
+    if level - error <= judged.input_limit:
         return None
     if not _unmodulated(narrow.readings, check.narrow) and total - ambient < NEGLIGIBLE:
         return None
     return _corrected(judged, Verdict.FAIL, Detector.AVERAGE, total, ambient, narrow.bandwidth)
 
 
-def _compliance(judged: Judged, check: AmbientCheck, mask: Mask) -> Separation | None:
+def _compliance(
+    judged: Judged, check: AmbientCheck, ambient_band: AmbientBand
+) -> Separation | None:
     """Bound the EUT's peak from above, in the bandwidth that the search used."""
     measured, narrow = judged.measured, judged.measured.narrow
     totals, ambients, bandwidth = measured.readings, check.readings, None
-    highest = mask.readings[Detector.PEAK]
-    if measured.character == "masked" and mask.bandwidth != measured.bandwidth:
+    highest = ambient_band.readings[Detector.PEAK]
+    if measured.signal_type == "masked" and ambient_band.bandwidth != measured.bandwidth:
         # A narrow filter would lose short pulses, so the plan has to vouch that there are none.
-        if not (narrow and check.narrow and judged.vantage.job.test.ambient.narrowband):
+        if not (narrow and check.narrow and judged.setup.job.test.ambient.narrowband):
             return None
         totals, ambients, bandwidth = narrow.readings, check.narrow, narrow.bandwidth
-        highest = highest if mask.carrier else ambients[Detector.PEAK]
-    elif not mask.carrier:
+        highest = highest if ambient_band.carrier else ambients[Detector.PEAK]
+    elif not ambient_band.carrier:
         return None
     total, ambient = totals[Detector.PEAK], ambients[Detector.PEAK]
     scatter = (
-        (CARRIER_SCATTER if mask.carrier else NOISE_SCATTER) + amplitude(abs(check.change)) - 1
+        (CARRIER_SCATTER if ambient_band.carrier else NOISE_SCATTER)
+        + amplitude(abs(check.change))
+        - 1
     )
     added, unseen = (
         np.maximum(amplitude(total) - amplitude(ambient), 0),
         scatter * amplitude(highest),
     )
     # The search went by margin, so what it found is the worst. What it can't see may be anywhere.
-    unseen *= amplitude(max(judged.ceiling - _lowest(judged, mask), 0.0))
-    if decibels(added + unseen) > judged.ceiling:
+    unseen *= amplitude(max(judged.input_limit - _lowest(judged, ambient_band), 0.0))
+    if decibels(added + unseen) > judged.input_limit:
         return None
     if added < unseen:
-        under = judged.ceiling - float(decibels(added + unseen))
+        under = judged.input_limit - float(decibels(added + unseen))
         return Separation(
             Verdict.PASS, f"anything under it is {under:.1f} dB or more under the limit"
         )

@@ -8,14 +8,16 @@ from msgspec.structs import replace
 
 from planrunner.engine.steps import Evidence
 from planrunner.evaluation.findings import Findings, condition_of
-from planrunner.measure.records import AmbientCheck, Mask, Measurement, Shortlist, recorded
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.records import AmbientBand, AmbientCheck, Measurement, SuspectList, recorded
+from planrunner.measure.setup.model import Setup
 from planrunner.results.model import Chart, Final, Table, Term, TestResult, Verdict
 from planrunner.results.verdict import conclude
 from planrunner.standard.detectors import AVERAGES, NEVER_LOWER
 from planrunner_hal.terms import Detector, Span
 
-SOURCE_UNKNOWN = "source-unknown"  # the doubt about a level over the limit with the EUT always on
+SOURCE_UNKNOWN = (
+    "source-unknown"  # the open point about a level over the limit with the EUT always on
+)
 _CLEAR = 10.0  # dB over the reading with the EUT off
 
 
@@ -24,10 +26,10 @@ class Traced:
     """A row, with the records behind it."""
 
     row: Final
-    vantage: Vantage
+    setup: Setup
     measured: Measurement | None  # None for a row that was worked out from a neighbour's
     reach: Span  # the frequencies that it stands for
-    troubled: bool  # its readings may be under the maximum
+    flagged: bool  # its readings may be under the maximum
     shared: bool  # with an ambient
     source_unknown: bool
 
@@ -41,9 +43,9 @@ class Traced:
     def most(self) -> float:
         """What it is at most. A failure needs less proof than that, and may not have it."""
         row = self.row
-        doubted = row.verdict is Verdict.INCONCLUSIVE and not self.source_unknown
+        undecided = row.verdict is Verdict.INCONCLUSIVE and not self.source_unknown
         reads_lower = row.limit_detector in NEVER_LOWER[row.detector]
-        unsure = self.troubled or self.shared or doubted or (reads_lower and not self._alike)
+        unsure = self.flagged or self.shared or undecided or (reads_lower and not self._alike)
         return math.inf if unsure and row.verdict is not Verdict.PASS else row.level
 
     @property
@@ -56,28 +58,28 @@ class Traced:
         return self.row.detector in NEVER_LOWER[wanted] and not self._alike
 
 
-def trace(result: TestResult, vantages: Sequence[Vantage], evidence: Evidence) -> list[Traced]:
+def trace(result: TestResult, setups: Sequence[Setup], evidence: Evidence) -> list[Traced]:
     unknown = {(d.frequency_hz, d.condition) for d in result.doubts if d.code == SOURCE_UNKNOWN}
     found = []
     for row in result.finals:
         pairs = [
-            (vantage, measured)
-            for vantage in vantages
-            if _belongs(row, vantage)
-            for measured in (None, *recorded(evidence, Measurement, vantage.key))
+            (setup, measured)
+            for setup in setups
+            if _belongs(row, setup)
+            for measured in (None, *recorded(evidence, Measurement, setup.key))
             if measured is None or measured.frequency == row.frequency_hz
         ]
-        vantage, measured = max(reversed(pairs), key=lambda pair: pair[1] is not None)
+        setup, measured = max(reversed(pairs), key=lambda pair: pair[1] is not None)
         here = Span(row.frequency_hz, row.frequency_hz)
         found.append(
             Traced(
                 row=row,
-                vantage=vantage,
+                setup=setup,
                 measured=measured,
-                reach=vantage.around(_sighted(vantage, evidence, measured) or here, 1.0),
-                troubled=measured is None or _troubled(vantage, evidence, measured),
-                shared=measured is None or _shared(vantage, evidence, measured),
-                source_unknown=(round(row.frequency_hz), condition_of(vantage)) in unknown,
+                reach=setup.around(_peak_span(setup, evidence, measured) or here, 1.0),
+                flagged=measured is None or _flagged(setup, evidence, measured),
+                shared=measured is None or _shared(setup, evidence, measured),
+                source_unknown=(round(row.frequency_hz), condition_of(setup)) in unknown,
             )
         )
     return found
@@ -121,27 +123,27 @@ def amended(
     )
 
 
-def _belongs(row: Final, vantage: Vantage) -> bool:
-    condition = vantage.condition
-    taken = (vantage.place, vantage.path.id, condition.mode, condition.voltage, condition.layout)
+def _belongs(row: Final, setup: Setup) -> bool:
+    condition = setup.condition
+    taken = (setup.place, setup.path.id, condition.mode, condition.voltage, condition.layout)
     same = taken == (row.place, row.path, row.mode, row.voltage_v, row.layout)
-    return same and row.frequency_hz in vantage.span
+    return same and row.frequency_hz in setup.span
 
 
-def _sighted(vantage: Vantage, evidence: Evidence, measured: Measurement | None) -> Span | None:
+def _peak_span(setup: Setup, evidence: Evidence, measured: Measurement | None) -> Span | None:
     if measured is None:
         return None
-    span = recorded(evidence, Shortlist, vantage.key)[0].sighting_of(measured.number).span
+    span = recorded(evidence, SuspectList, setup.key)[0].peak_of(measured.number).span
     return Span(min(span.start, measured.wandered.start), max(span.stop, measured.wandered.stop))
 
 
-def _troubled(vantage: Vantage, evidence: Evidence, measured: Measurement) -> bool:
-    attempts = recorded(evidence, Measurement, vantage.key)
-    return bool([each for each in attempts if each.number == measured.number][-1].trouble)
+def _flagged(setup: Setup, evidence: Evidence, measured: Measurement) -> bool:
+    attempts = recorded(evidence, Measurement, setup.key)
+    return bool([each for each in attempts if each.number == measured.number][-1].flag)
 
 
-def _shared(vantage: Vantage, evidence: Evidence, measured: Measurement) -> bool:
-    for check in recorded(evidence, AmbientCheck, vantage.key):
+def _shared(setup: Setup, evidence: Evidence, measured: Measurement) -> bool:
+    for check in recorded(evidence, AmbientCheck, setup.key):
         if check.number == measured.number:
             return measured.readings[Detector.PEAK] < check.readings[Detector.PEAK] + _CLEAR
-    return measured.mask(recorded(evidence, Mask, vantage.site_key)) is not None
+    return measured.ambient_band(recorded(evidence, AmbientBand, setup.site_key)) is not None

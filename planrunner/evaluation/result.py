@@ -1,6 +1,7 @@
-"""A test's result, from the records of its vantages."""
+"""A test's result, from the records of its set-ups."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import astuple
 
 from planrunner.documents.plan import Test
 from planrunner.engine.steps import Evidence
@@ -9,37 +10,39 @@ from planrunner.evaluation.findings import Findings
 from planrunner.evaluation.sensitivity import check_noise, check_overload
 from planrunner.evaluation.spectra import spectra
 from planrunner.evaluation.suspects import Suspects
-from planrunner.measure.records import Rotation, Shortlist, recorded
+from planrunner.measure.records import Rotation, SuspectList, recorded
 from planrunner.measure.setup.job import Job
-from planrunner.measure.setup.model import Vantage
-from planrunner.results.model import Doubt, TestResult
+from planrunner.measure.setup.model import Setup
+from planrunner.results.model import OpenPoint, TestResult
 from planrunner.results.verdict import conclude
 from planrunner.units import format_span
 
 
-def judge_vantages(
+def evaluate_setups(
     job: Job[Test],
-    vantages: Sequence[Vantage],
+    setups: Sequence[Setup],
     evidence: Evidence,
     *,
     facts: Iterable[account.Fact] = (),
     notes: Iterable[str] = (),
+    describe_search: bool = True,
 ) -> TestResult:
     """Judge what `stages.procedure` recorded. A method adds its own facts and notes."""
     findings = Findings(notes=[*notes, *_exclusions(job)])
-    for gap in job.test.range.gaps(vantage.span for vantage in vantages):
+    for gap in job.test.range.gaps(setup.span for setup in setups):
         reason = f"The bench has no path for {format_span(gap)}."
-        findings.doubts.append(Doubt(code="not-measured", reason=reason, advice="Add one."))
+        findings.doubts.append(OpenPoint(code="not-measured", reason=reason, advice="Add one."))
     scanned = []
-    for vantage in vantages:
-        if shortlist := _shortlist(vantage, evidence, findings):
+    for setup in setups:
+        if suspect_list := _suspect_list(setup, evidence, findings):
             first = len(findings.finals)
-            Suspects(vantage, evidence, findings).account_for(shortlist)
-            check_noise(vantage, evidence, shortlist, findings)
-            check_overload(vantage, evidence, findings, first)
-            scanned.append((vantage, shortlist))
-    tables = tuple(table for table in account.tables(vantages, evidence, findings) if table.rows)
+            Suspects(setup, evidence, findings).account_for(suspect_list)
+            check_noise(setup, evidence, suspect_list, findings)
+            check_overload(setup, evidence, findings, first)
+            scanned.append((setup, suspect_list))
+    tables = tuple(table for table in account.tables(setups, evidence, findings) if table.rows)
     finals = tuple(sorted(findings.finals, key=lambda final: final.frequency_hz))
+    heights = [end for setup, _ in scanned if setup.heights for end in astuple(setup.heights)]
     return TestResult(
         id=job.test.id,
         method=job.test.method,
@@ -47,27 +50,30 @@ def judge_vantages(
         finals=finals,
         doubts=tuple(dict.fromkeys(findings.doubts)),
         notes=tuple(dict.fromkeys(findings.notes)),
-        facts=(*facts, *account.facts(vantages, evidence)),
-        paths=tuple(dict.fromkeys(vantage.path.id for vantage in vantages)),
+        facts=(*facts, *account.facts(setups, evidence, describe_search)),
+        paths=tuple(dict.fromkeys(setup.path.id for setup in setups)),
+        heights_m=(min(heights), max(heights)) if heights else None,
         peaks=tuple(findings.peaks),
         tables=tables,
         spectra=spectra(scanned, evidence),
     )
 
 
-def _shortlist(vantage: Vantage, evidence: Evidence, findings: Findings) -> Shortlist | None:
-    """The vantage's reduced prescan, if it was measured as the plan now asks."""
-    shortlist = next(iter(recorded(evidence, Shortlist, vantage.key)), None)
-    asked = (vantage.setup.arrangement, vantage.bandwidth)
-    if shortlist is None or (shortlist.arrangement, shortlist.bandwidth) != asked:
-        why = "has no finished prescan" if shortlist is None else "was measured in another set-up"
-        findings.doubt(vantage, "not-measured", vantage.span, f"this range {why}", "Measure it.")
+def _suspect_list(setup: Setup, evidence: Evidence, findings: Findings) -> SuspectList | None:
+    """The set-up's reduced prescan, if it was measured as the plan now asks."""
+    suspect_list = next(iter(recorded(evidence, SuspectList, setup.key)), None)
+    asked = (setup.state.arrangement, setup.bandwidth)
+    if suspect_list is None or (suspect_list.arrangement, suspect_list.bandwidth) != asked:
+        why = (
+            "has no finished prescan" if suspect_list is None else "was measured in another set-up"
+        )
+        findings.open_point(setup, "not-measured", setup.span, f"this range {why}", "Measure it.")
         return None
-    turned = {each.polarisation for each in recorded(evidence, Rotation, vantage.key)}
-    if not shortlist.span.covers(vantage.span) or not turned >= set(vantage.polarisations):
+    turned = {each.polarisation for each in recorded(evidence, Rotation, setup.key)}
+    if not suspect_list.span.covers(setup.span) or not turned >= set(setup.polarisations):
         reason = "the prescan covers only a part of this range or its polarisations"
-        findings.doubt(vantage, "not-measured", vantage.span, reason, "Measure the rest.")
-    return shortlist
+        findings.open_point(setup, "not-measured", setup.span, reason, "Measure the rest.")
+    return suspect_list
 
 
 def _exclusions(job: Job[Test]) -> list[str]:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from planrunner.labfiles.limit import Limit, LimitLine
 from planrunner.measure.records import Measurement, Readings
 from planrunner.measure.setup.limits import lines_at, terms
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.model import Setup
 from planrunner.results.model import Final, Term, Verdict
 from planrunner.standard.detectors import NEVER_LOWER
 from planrunner.units import format_duration, format_span
@@ -19,13 +19,13 @@ from planrunner_hal.terms import Detector
 class Judged:
     """One measurement and one limit line."""
 
-    vantage: Vantage
+    setup: Setup
     measured: Measurement
     limit: Limit
     line: LimitLine
 
     @property
-    def ceiling(self) -> float:
+    def input_limit(self) -> float:
         """The highest reading that passes."""
         measured = self.measured
         at_peak = self.row(Detector.PEAK, Verdict.PASS)
@@ -44,8 +44,8 @@ class Judged:
         segment = self.line.segment_at(frequency)
         assert segment is not None  # only lines that hold at the frequency are judged
         limit = segment.level_at(frequency)
-        found = terms(self.vantage, frequency, measured.pose.polarisation, self.line)
-        row = _row(self.vantage, measured, detector, reading, [*taken_off, *found], notes)
+        found = terms(self.setup, frequency, measured.position.polarisation, self.line)
+        row = _row(self.setup, measured, detector, reading, [*taken_off, *found], notes)
         return replace(
             row,
             unit=self.line.unit,
@@ -58,47 +58,47 @@ class Judged:
 
     def plain_row(self, notes: Sequence[str] = ()) -> Final:
         """Judge the readings as they stand."""
-        detector, verdict = compare(self.measured.readings, self.line.detector, self.ceiling)
+        detector, verdict = compare(self.measured.readings, self.line.detector, self.input_limit)
         return self.row(detector, verdict, notes=notes)
 
 
-def compare(readings: Readings, wanted: Detector, ceiling: float) -> tuple[Detector, Verdict]:
+def compare(readings: Readings, wanted: Detector, input_limit: float) -> tuple[Detector, Verdict]:
     """The detector that decides. One that reads higher can only pass, a lower one only fail."""
     # An average limit may be met with either kind of average detector.
     same = (wanted, Detector.CISPR_AVERAGE) if wanted is Detector.AVERAGE else (wanted,)
     if exact := next((each for each in same if each in readings), None):
-        return exact, Verdict.PASS if readings[exact] <= ceiling else Verdict.FAIL
+        return exact, Verdict.PASS if readings[exact] <= input_limit else Verdict.FAIL
     for each, reading in readings.items():
-        if wanted in NEVER_LOWER[each] and reading > ceiling:
+        if wanted in NEVER_LOWER[each] and reading > input_limit:
             return each, Verdict.FAIL
     higher = next(each for each in NEVER_LOWER[wanted] if each in readings)
-    return higher, Verdict.PASS if readings[higher] <= ceiling else Verdict.INCONCLUSIVE
+    return higher, Verdict.PASS if readings[higher] <= input_limit else Verdict.INCONCLUSIVE
 
 
-def against_each_line(vantage: Vantage, measured: Measurement) -> list[Judged]:
-    return [Judged(vantage, measured, *each) for each in lines_at(vantage, measured.frequency)]
+def against_each_line(setup: Setup, measured: Measurement) -> list[Judged]:
+    return [Judged(setup, measured, *each) for each in lines_at(setup, measured.frequency)]
 
 
-def unlimited_rows(vantage: Vantage, measured: Measurement, rows: list[Final]) -> list[Final]:
+def unlimited_rows(setup: Setup, measured: Measurement, rows: list[Final]) -> list[Final]:
     """Rows for the detectors that the plan asks for, and that no limit line has used."""
     shown = {row.detector for row in rows}
-    found = terms(vantage, measured.frequency, measured.pose.polarisation, None)
+    found = terms(setup, measured.frequency, measured.position.polarisation, None)
     return [
-        _row(vantage, measured, detector, None, found, ())
-        for detector in vantage.job.test.final.detectors
+        _row(setup, measured, detector, None, found, ())
+        for detector in setup.job.test.final.detectors
         if detector not in shown and detector in measured.readings
     ]
 
 
 def _row(
-    vantage: Vantage,
+    setup: Setup,
     measured: Measurement,
     detector: Detector,
     reading: float | None,
     found: Sequence[Term],
     notes: Sequence[str],
 ) -> Final:
-    pose, condition = measured.pose, vantage.condition
+    position, condition = measured.position, setup.condition
     reading = measured.readings[detector] if reading is None else reading
     correction = sum(term.db for term in found)
     to_level = sum(term.db for term in found if term.kind != "ambient")
@@ -109,22 +109,22 @@ def _row(
         reading_dbuv=reading,
         correction_db=correction,
         level=reading + correction,
-        unit=vantage.path.unit,
+        unit=setup.path.unit,
         limit=None,
         margin_db=None,
-        azimuth_deg=None if pose.azimuth is None else round(pose.azimuth % 360, 1),
-        height_m=None if pose.height is None else round(pose.height, 3),
-        polarisation=pose.polarisation if vantage.heights else None,
+        azimuth_deg=None if position.azimuth is None else round(position.azimuth % 360, 1),
+        height_m=None if position.height is None else round(position.height, 3),
+        polarisation=position.polarisation if setup.heights else None,
         verdict=Verdict.PASS,
         terms=tuple(found),
         voltage_v=condition.voltage,
         layout=condition.layout,
-        place=vantage.place,
-        path=vantage.path.id,
+        place=setup.place,
+        path=setup.path.id,
         bandwidth_hz=measured.bandwidth,
         dwell_s=measured.seconds,
         peak_level=measured.readings[Detector.PEAK] + to_level,
-        notes=(*_character(measured), *notes),
+        notes=(*_signal_notes(measured), *notes),
         cuts=tuple(
             replace(cut, levels=tuple(round(level + to_level, 2) for level in cut.levels))
             for cut in measured.cuts
@@ -132,15 +132,15 @@ def _row(
     )
 
 
-def _character(measured: Measurement) -> list[str]:
-    if measured.character == "unsteady" and not measured.interval:
+def _signal_notes(measured: Measurement) -> list[str]:
+    if measured.signal_type == "unsteady" and not measured.interval:
         return []  # it was studied, and stood still
     repeats = f"repeating within {format_duration(measured.interval)}"
     words = {
         "unsteady": f"Pulsed or modulated, {repeats}.",
         "wandering": f"Its frequency wanders, at least from {format_span(measured.wandered)}.",
         "drifting": "Its level drifts; this is the highest seen.",
-        "broadband": "Broadband: the highest point of this part of a hump.",
+        "broadband": "Broadband: the highest point of this part of it.",
         "buried": "A carrier under broadband pulses.",
     }
-    return [words[measured.character]] if measured.character in words else []
+    return [words[measured.signal_type]] if measured.signal_type in words else []

@@ -7,9 +7,9 @@ from planrunner.engine.steps import Evidence
 from planrunner.evaluation.findings import Findings
 from planrunner.measure.analysis.noise import FLOOR_UNDER_THRESHOLD
 from planrunner.measure.analysis.traces import runs
-from planrunner.measure.records import LinearityCheck, Rotation, Shortlist, recorded
-from planrunner.measure.setup.limits import ceiling
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.records import LinearityCheck, Rotation, SuspectList, recorded
+from planrunner.measure.setup.limits import input_limit
+from planrunner.measure.setup.model import Setup
 from planrunner.measure.stages.linearity import TOLERANCE, is_linear
 from planrunner.results.model import Verdict
 from planrunner.standard.ambients import WANTED_CLEARANCE
@@ -18,16 +18,16 @@ from planrunner_hal.terms import Span
 
 
 def check_noise(
-    vantage: Vantage, evidence: Evidence, shortlist: Shortlist, findings: Findings
+    setup: Setup, evidence: Evidence, suspect_list: SuspectList, findings: Findings
 ) -> None:
-    arrays = evidence.load(shortlist.traces)
+    arrays = evidence.load(suspect_list.traces)
     frequencies = arrays["frequencies"]
-    judged = (vantage.span.start <= frequencies) & (frequencies <= vantage.span.stop)
-    for exclusion in vantage.job.test.reduction.exclude:
+    judged = (setup.span.start <= frequencies) & (frequencies <= setup.span.stop)
+    for exclusion in setup.job.test.reduction.exclude:
         judged &= (frequencies < exclusion.range.start) | (frequencies > exclusion.range.stop)
     floor = arrays["threshold"] - FLOOR_UNDER_THRESHOLD
-    over = np.array([floor - ceiling(vantage, frequencies, p) for p in vantage.polarisations])
-    losses = np.array([vantage.worst_loss(frequencies, p) for p in vantage.polarisations])
+    over = np.array([floor - input_limit(setup, frequencies, p) for p in setup.polarisations])
+    losses = np.array([setup.worst_loss(frequencies, p) for p in setup.polarisations])
     over, hidden = over.max(axis=0), (over + losses).max(axis=0)
     bridge = len(frequencies) // 10
 
@@ -43,7 +43,7 @@ def check_noise(
             )
             advice += " Or prescan at more heights ('heights: auto') and angles."
         span = Span(float(frequencies[run.start]), float(frequencies[run.stop - 1]))
-        findings.doubt(vantage, "noise", span, reason, advice)
+        findings.open_point(setup, "noise", span, reason, advice)
     for run in runs(judged & ~blind & (over > -WANTED_CLEARANCE), bridge):
         span = Span(*(float(f"{frequencies[end]:.4g}") for end in (run.start, run.stop - 1)))
         findings.notes.append(
@@ -52,13 +52,13 @@ def check_noise(
         )
 
 
-def check_overload(vantage: Vantage, evidence: Evidence, findings: Findings, first: int) -> None:
-    """`first` is the index of this vantage's first row among the findings' finals."""
-    if any(each.overloaded for each in recorded(evidence, Rotation, vantage.key)):
+def check_overload(setup: Setup, evidence: Evidence, findings: Findings, first: int) -> None:
+    """`first` is the index of this set-up's first row among the findings' finals."""
+    if any(each.overloaded for each in recorded(evidence, Rotation, setup.key)):
         reason = "the receiver was overloaded in the prescan with all its attenuation in"
         advice = "Fit an attenuator or a filter against the strongest signal, and run again."
-        findings.doubt(vantage, "overload", vantage.span, reason, advice)
-    for check in recorded(evidence, LinearityCheck, vantage.key):
+        findings.open_point(setup, "overload", setup.span, reason, advice)
+    for check in recorded(evidence, LinearityCheck, setup.key):
         if is_linear(check):
             continue
         reason = (
@@ -69,12 +69,10 @@ def check_overload(vantage: Vantage, evidence: Evidence, findings: Findings, fir
         advice = "Set a higher 'receiver.attenuation', and run again."
         if check.external:
             advice = "Fit an attenuator or a filter ahead of the preamplifier, and run again."
-        findings.doubt(vantage, "linearity", vantage.span, reason, advice)
+        findings.open_point(setup, "linearity", setup.span, reason, advice)
         # An overloaded stage lowers real signals, but also makes harmonics of the strongest.
         for index, row in enumerate(findings.finals[first:], first):
             order = row.frequency_hz / check.frequency
-            harmonic = (
-                order > 1.5 and abs(order - round(order)) * check.frequency < vantage.bandwidth
-            )
+            harmonic = order > 1.5 and abs(order - round(order)) * check.frequency < setup.bandwidth
             if row.verdict is Verdict.PASS or harmonic:
                 findings.finals[index] = replace(row, verdict=Verdict.INCONCLUSIVE)

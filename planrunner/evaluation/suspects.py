@@ -1,4 +1,4 @@
-"""Accounting for each sighting of a vantage: by a final, by its low level, or with a doubt."""
+"""Accounting for each peak of a set-up: by a final, by its low level, or with an open point."""
 
 from collections.abc import Sequence
 from itertools import chain
@@ -14,16 +14,16 @@ from planrunner.evaluation.rows import Judged, against_each_line, unlimited_rows
 from planrunner.evaluation.spectra import to_first_limit
 from planrunner.measure import records
 from planrunner.measure.analysis.intervals import LONGEST_WATCH
-from planrunner.measure.records import Decision, Measurement, Shortlist, recorded
+from planrunner.measure.records import Decision, Measurement, SuspectList, recorded
 from planrunner.measure.setup.limits import (
-    ceiling_at,
-    ceiling_over,
     correction,
     excess,
+    input_limit_at,
+    input_limit_over,
     strictest,
     transitions,
 )
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.model import Setup
 from planrunner.measure.stages.ambient_check import OPEN_SITES, in_the_noise
 from planrunner.measure.stages.final import NEAR_LIMIT
 from planrunner.measure.stages.reduction import (
@@ -39,7 +39,7 @@ from planrunner_hal.terms import Detector, Span
 
 _DRIFT = 6.0  # bandwidths
 _STATE_THE_CYCLE = "State the EUT's 'cycle_time', or keep it in one steady mode, and run again."
-_TROUBLE = {
+_FLAGS = {
     "overload": (
         "the receiver was overloaded with all its attenuation in",
         "Fit an attenuator or a filter against the strongest signal, and run again.",
@@ -58,6 +58,12 @@ _TROUBLE = {
         "Let the EUT warm up for longer ('warm_up'), or raise 'final.longest_watch'.",
     ),
 }
+_DROPPED = {
+    "cap": "cut by max_frequencies",
+    "operator": "dropped by the operator",
+    "exclusion": "it was excluded when the run was made",
+    "level": "it seemed too far under the limit when the run was made",
+}
 _UNDER_AMBIENT = (
     "Measure when the ambient is off the air, or closer, or in a chamber. Or name a shielded-room "
     "run as 'ambient.shielded_run', or state 'ambient.narrowband' if that is known to be so."
@@ -65,62 +71,66 @@ _UNDER_AMBIENT = (
 
 
 class Suspects:
-    def __init__(self, vantage: Vantage, evidence: Evidence, findings: Findings) -> None:
-        self._vantage, self._findings = vantage, findings
-        self._masks = recorded(evidence, records.Mask, vantage.site_key)
+    def __init__(self, setup: Setup, evidence: Evidence, findings: Findings) -> None:
+        self._setup, self._findings = setup, findings
+        self._ambient_bands = recorded(evidence, records.AmbientBand, setup.site_key)
         self._measured: dict[int, list[Measurement]] = {}
-        for each in recorded(evidence, Measurement, vantage.key):
+        for each in recorded(evidence, Measurement, setup.key):
             self._measured.setdefault(each.number, []).append(each)
-        self._checks = {e.number: e for e in recorded(evidence, records.AmbientCheck, vantage.key)}
-        targets = recorded(evidence, records.Target, vantage.key)
-        self._absent = {each.number for each in targets if each.probe.character == "absent"}
-        scans = recorded(evidence, records.AmbientScan, vantage.site_key)
+        self._checks = {e.number: e for e in recorded(evidence, records.AmbientCheck, setup.key)}
+        targets = recorded(evidence, records.Target, setup.key)
+        self._absent = {each.number for each in targets if each.settings.signal_type == "absent"}
+        scans = recorded(evidence, records.AmbientScan, setup.site_key)
         self._simulated = any(scan.simulated for scan in scans)
-        self._undecided: list[tuple[Judged, records.Mask | None]] = []
+        self._undecided: list[tuple[Judged, records.AmbientBand | None]] = []
         self._rows: list[Final] = []
 
-    def account_for(self, shortlist: Shortlist) -> None:
-        vantage = self._vantage
-        for number, decision in enumerate(shortlist.decisions):
-            sighting = decision.sighting
-            if sighting.frequency not in vantage.span and not sighting.span.overlap(vantage.span):
+    def account_for(self, suspect_list: SuspectList) -> None:
+        setup = self._setup
+        for number, decision in enumerate(suspect_list.decisions):
+            peak = decision.peak
+            if peak.frequency not in setup.span and not peak.span.overlap(setup.span):
                 continue
-            self._findings.peaks.append(_peak(vantage, decision))
+            self._findings.peaks.append(_peak(setup, decision))
             measured = self._attempts(number)
-            harmless = all(excess(vantage, each) <= 0 for each in measured)
-            if number in self._absent and harmless and (to := self._drifted_to(number, shortlist)):
+            harmless = all(excess(setup, each) <= 0 for each in measured)
+            if (
+                number in self._absent
+                and harmless
+                and (to := self._drifted_to(number, suspect_list))
+            ):
                 self._findings.notes.append(
-                    f"A peak at {format_frequency(sighting.frequency)} did not stay there. It is "
+                    f"A peak at {format_frequency(peak.frequency)} did not stay there. It is "
                     f"taken to be the emission at {format_frequency(to)}, which drifts."
                 )
             elif measured:
                 self._judge(decision, measured)
-            elif not why_excluded(vantage, sighting):
+            elif not why_excluded(setup, peak):
                 self._unmeasured(decision, absent=number in self._absent)
-            if carrier := self._attempts(shortlist.carrier_number(number)):
+            if carrier := self._attempts(suspect_list.carrier_number(number)):
                 self._judge(decision, carrier)
-        for judged, mask in self._undecided:
-            self._last_resort(judged, mask)
-        self._findings.finals += _without_repeats(self._rows, self._vantage.bandwidth)
+        for judged, ambient_band in self._undecided:
+            self._last_resort(judged, ambient_band)
+        self._findings.finals += _without_repeats(self._rows, self._setup.bandwidth)
 
     def _attempts(self, number: int) -> list[Measurement]:
         """A suspect's finals, but for any that the plan's range or exclusions leave out."""
         return [
             each
             for each in self._measured.get(number, ())
-            if each.frequency in self._vantage.span
+            if each.frequency in self._setup.span
             and (
                 each.under
-                or not exclusion_reason(self._vantage, Span(each.frequency, each.frequency))
+                or not exclusion_reason(self._setup, Span(each.frequency, each.frequency))
             )
         ]
 
     def _unmeasured(self, decision: Decision, *, absent: bool) -> None:
-        sighting = decision.sighting
-        over = worst_excess(self._vantage, sighting)
-        if absent and sighting.sweeps <= 1 and seen_excess(self._vantage, sighting) <= 0:
+        peak = decision.peak
+        over = worst_excess(self._setup, peak)
+        if absent and peak.sweeps <= 1 and seen_excess(self._setup, peak) <= 0:
             self._findings.notes.append(
-                f"One sweep saw a spike under the limit at {format_frequency(sighting.frequency)}. "
+                f"One sweep saw a spike under the limit at {format_frequency(peak.frequency)}. "
                 "It did not come again, and is taken for an isolated click (6.4.1)."
             )
         elif over > 0 and absent:
@@ -128,69 +138,71 @@ class Suspects:
                 "the prescan saw an emission that could be over the limit, and it did not repeat "
                 f"within {format_duration(LONGEST_WATCH)}"
             )
-            self._doubt("not-seen-again", sighting.frequency, reason, _STATE_THE_CYCLE)
+            self._open_point("not-seen-again", peak.frequency, reason, _STATE_THE_CYCLE)
         elif over > 0:
-            cut = decision.reason.startswith("cut by")
-            why = "" if decision.kept else f" ({decision.reason.partition(':')[0]})"
+            cut = decision.dropped_by == "cap"
+            why = "" if decision.kept else f" ({_DROPPED[decision.dropped_by]})"
             reason = f"a peak that could be up to {over:.1f} dB over the limit has no final{why}"
             advice = "Raise 'reduction.max_frequencies', and run again." if cut else "Measure it."
-            self._doubt("no-final", sighting.frequency, reason, advice)
+            self._open_point("no-final", peak.frequency, reason, advice)
 
-    def _drifted_to(self, number: int, shortlist: Shortlist) -> float | None:
+    def _drifted_to(self, number: int, suspect_list: SuspectList) -> float | None:
         """A final or a line close by that is at least as strong, under a limit no more lenient."""
-        vantage, sighting = self._vantage, shortlist.decisions[number].sighting
-        polarisation = sighting.pose.polarisation
+        setup, peak = self._setup, suspect_list.decisions[number].peak
+        polarisation = peak.position.polarisation
         finals = chain.from_iterable(each for n, each in self._measured.items() if n != number)
-        others = (e.sighting for n, e in enumerate(shortlist.decisions) if n not in self._absent)
+        others = (e.peak for n, e in enumerate(suspect_list.decisions) if n not in self._absent)
         candidates = [
-            *((each.frequency, each.readings[Detector.PEAK], each.pose) for each in finals),
-            *((e.frequency, e.reading, e.pose) for e in others if e.character == "steady"),
+            *((each.frequency, each.readings[Detector.PEAK], each.position) for each in finals),
+            *((e.frequency, e.reading, e.position) for e in others if e.signal_type == "steady"),
         ]
-        own = ceiling_over(vantage, sighting.span, polarisation)
-        for frequency, reading, pose in candidates:
+        own = input_limit_over(setup, peak.span, polarisation)
+        for frequency, reading, position in candidates:
             if (
-                frequency in vantage.around(sighting.span, _DRIFT)
-                and pose.polarisation is polarisation
-                and reading >= sighting.reading - 1
-                and ceiling_at(vantage, frequency, polarisation) <= own + 0.5
+                frequency in setup.around(peak.span, _DRIFT)
+                and position.polarisation is polarisation
+                and reading >= peak.reading - 1
+                and input_limit_at(setup, frequency, polarisation) <= own + 0.5
             ):
                 return frequency
         return None
 
     def _judge(self, decision: Decision, attempts: Sequence[Measurement]) -> None:
         """The highest attempt gives the level, and the last says whether it can be trusted."""
-        vantage, last = self._vantage, attempts[-1]
-        measured = max(attempts, key=lambda each: excess(vantage, each))
-        mask = measured.mask(self._masks)
+        setup, last = self._setup, attempts[-1]
+        measured = max(attempts, key=lambda each: excess(setup, each))
+        ambient_band = measured.ambient_band(self._ambient_bands)
         check = self._checks.get(last.number)
-        if check and (mask or abs(check.frequency - measured.frequency) > vantage.bandwidth):
+        if check and (ambient_band or abs(check.frequency - measured.frequency) > setup.bandwidth):
             measured = last  # the one that was read again with the EUT off
         rows = []
-        for judged in against_each_line(vantage, measured):
-            separation = separate(judged, check, mask) if check else _unchecked(judged, mask)
+        for judged in against_each_line(setup, measured):
+            separation = (
+                separate(judged, check, ambient_band) if check else _unchecked(judged, ambient_band)
+            )
             if separation.verdict is Verdict.INCONCLUSIVE and not separation.row:
-                self._undecided.append((judged, mask))
+                self._undecided.append((judged, ambient_band))
                 continue
             self._tabulate(judged, separation)
             rows += [separation.row] if separation.row else []
-        doubt = self._reservation(decision, last, rows)
-        if doubt and not (rows and all(row.verdict is Verdict.FAIL for row in rows)):
-            self._doubt(doubt[0], measured.frequency, *doubt[1:])
+        open_point = self._reservation(decision, last, rows)
+        if open_point and not (rows and all(row.verdict is Verdict.FAIL for row in rows)):
+            self._open_point(open_point[0], measured.frequency, *open_point[1:])
             rows = [
                 r if r.verdict is Verdict.FAIL else replace(r, verdict=Verdict.INCONCLUSIVE)
                 for r in rows
             ]
-        self._rows += rows + (unlimited_rows(vantage, measured, rows) if rows else [])
+        self._rows += rows + (unlimited_rows(setup, measured, rows) if rows else [])
 
     def _reservation(
         self, decision: Decision, last: Measurement, rows: list[Final]
     ) -> tuple[str, str, str] | None:
         """Why rows that are under the limit don't prove compliance."""
-        vantage = self._vantage
-        near = excess(vantage, last) >= -NEAR_LIMIT
-        unbounded = last.trouble in ("overload", "drifting")
-        if last.trouble and (unbounded or near or worst_excess(vantage, decision.sighting) > 0):
-            return last.trouble, *_TROUBLE[last.trouble]
+        setup = self._setup
+        near = excess(setup, last) >= -NEAR_LIMIT
+        unbounded = last.flag in ("overload", "drifting")
+        if last.flag and (unbounded or near or worst_excess(setup, decision.peak) > 0):
+            return last.flag, *_FLAGS[last.flag]
         for row in rows:
             if row.verdict is Verdict.INCONCLUSIVE and row.detector is not row.limit_detector:
                 reason = f"its {row.detector} level is over the {row.limit_detector} limit"
@@ -198,10 +210,10 @@ class Suspects:
             if row.verdict is Verdict.INCONCLUSIVE:
                 reason = "it is over the limit, but that may be noise or an ambient"
                 return "source-unknown", reason, "Read this frequency again with the EUT off."
-        if _crosses_a_new_step(vantage, decision.sighting, last):
+        if _crosses_a_new_step(setup, decision.peak, last):
             reason = "it was measured at one frequency, and spreads to where the limit is lower"
             return "no-final", reason, "Measure it under this limit."
-        wanted = vantage.job.test.final.dwell_near_limit
+        wanted = setup.job.test.final.dwell_near_limit
         if near and last.seconds < wanted:
             reason = (
                 f"it is near the limit, and was watched for {format_duration(last.seconds)} only"
@@ -209,13 +221,13 @@ class Suspects:
             return "dwell", reason, f"Measure it for {format_duration(wanted)}."
         return None
 
-    def _last_resort(self, judged: Judged, mask: records.Mask | None) -> None:
-        file = self._vantage.job.test.ambient.shielded_run
+    def _last_resort(self, judged: Judged, ambient_band: records.AmbientBand | None) -> None:
+        file = self._setup.job.test.ambient.shielded_run
         separation = None
-        if file and mask:
+        if file and ambient_band:
             shielded = read_shielded_run(file)
             if self._simulated or not shielded.simulated:
-                separation = from_neighbour(judged, mask.span, shielded, self._rows)
+                separation = from_neighbour(judged, ambient_band.span, shielded, self._rows)
         if separation and separation.row:
             self._rows.append(separation.row)
         else:
@@ -224,7 +236,7 @@ class Suspects:
                 f"with an ambient or noise, the total is over the {judged.line.detector} limit, "
                 "and an emission over the limit could be neither shown nor ruled out"
             )
-            self._doubt("ambient", judged.measured.frequency, reason, _UNDER_AMBIENT)
+            self._open_point("ambient", judged.measured.frequency, reason, _UNDER_AMBIENT)
         self._tabulate(judged, separation)
 
     def _tabulate(self, judged: Judged, separation: Separation) -> None:
@@ -235,7 +247,7 @@ class Suspects:
         self._findings.masked.append(
             (
                 format_frequency(total.frequency_hz),
-                condition_of(self._vantage),
+                condition_of(self._setup),
                 total.detector,
                 f"{total.level:.1f}",
                 "" if ambient is None else f"{ambient + total.correction_db:.1f}",
@@ -245,57 +257,63 @@ class Suspects:
             )
         )
 
-    def _doubt(self, code: str, frequency: float, reason: str, advice: str) -> None:
-        self._findings.doubt(self._vantage, code, frequency, reason, advice)
+    def _open_point(self, code: str, frequency: float, reason: str, advice: str) -> None:
+        self._findings.open_point(self._setup, code, frequency, reason, advice)
 
 
-def _crosses_a_new_step(
-    vantage: Vantage, sighting: records.Sighting, measured: Measurement
-) -> bool:
-    """A run cuts humps at its own limit's steps, but may be judged anew under another."""
-    if sighting.character == "masked" or not any(
-        sighting.span.start < step < sighting.span.stop for step in transitions(vantage)
+def _crosses_a_new_step(setup: Setup, peak: records.Peak, measured: Measurement) -> bool:
+    """A run cuts broadband emissions at its limit's steps. Another limit may have others."""
+    if peak.signal_type == "masked" or not any(
+        peak.span.start < step < peak.span.stop for step in transitions(setup)
     ):
         return False
-    here, polarisation = Span(measured.frequency, measured.frequency), measured.pose.polarisation
-    span = sighting.span.overlap(vantage.span) or here
-    stricter = ceiling_over(vantage, here, polarisation) - ceiling_over(vantage, span, polarisation)
-    return sighting.span.width > 4 * vantage.bandwidth and excess(vantage, measured) + stricter > 0
+    here, polarisation = (
+        Span(measured.frequency, measured.frequency),
+        measured.position.polarisation,
+    )
+    span = peak.span.overlap(setup.span) or here
+    stricter = input_limit_over(setup, here, polarisation) - input_limit_over(
+        setup, span, polarisation
+    )
+    return peak.span.width > 4 * setup.bandwidth and excess(setup, measured) + stricter > 0
 
 
-def _unchecked(judged: Judged, mask: records.Mask | None) -> Separation:
+def _unchecked(judged: Judged, ambient_band: records.AmbientBand | None) -> Separation:
     """With no reading with the EUT off: the run was cut short, or none was called for."""
-    row, vantage, measured = judged.plain_row(), judged.vantage, judged.measured
-    if mask and measured.readings[Detector.PEAK] < mask.readings[Detector.PEAK] + NEGLIGIBLE:
+    row, setup, measured = judged.plain_row(), judged.setup, judged.measured
+    if (
+        ambient_band
+        and measured.readings[Detector.PEAK] < ambient_band.readings[Detector.PEAK] + NEGLIGIBLE
+    ):
         return Separation(Verdict.INCONCLUSIVE, "")
     # An ambient doesn't turn with the table.
     turns = any(cut.axis == "azimuth" and np.ptp(cut.levels) >= 6 for cut in measured.cuts)
-    unknown = not vantage.job.plan.eut.can_switch_off and vantage.arrangement.site in OPEN_SITES
-    if row.verdict is Verdict.FAIL and ((unknown and not turns) or in_the_noise(vantage, measured)):
+    unknown = not setup.job.plan.eut.can_switch_off and setup.arrangement.site in OPEN_SITES
+    if row.verdict is Verdict.FAIL and ((unknown and not turns) or in_the_noise(setup, measured)):
         row = replace(row, verdict=Verdict.INCONCLUSIVE)
     return Separation(row.verdict, "", row)
 
 
-def _peak(vantage: Vantage, decision: Decision) -> Peak:
-    sighting, polarisation = decision.sighting, decision.sighting.pose.polarisation
-    here = np.array([vantage.span.clamp(sighting.frequency)])
-    added = to_first_limit(vantage, here)  # so that it reads as on the spectrum
-    limit = float((strictest(vantage, here) + added)[0])
-    added += correction(vantage, here, polarisation)
+def _peak(setup: Setup, decision: Decision) -> Peak:
+    peak, polarisation = decision.peak, decision.peak.position.polarisation
+    here = np.array([setup.span.clamp(peak.frequency)])
+    added = to_first_limit(setup, here)  # so that it reads as on the spectrum
+    limit = float((strictest(setup, here) + added)[0])
+    added += correction(setup, here, polarisation)
     return Peak(
-        frequency_hz=round(sighting.frequency),
-        level=round(sighting.reading + float(added[0]), 2),
+        frequency_hz=round(peak.frequency),
+        level=round(peak.reading + float(added[0]), 2),
         limit=round(limit, 2) if np.isfinite(limit) else None,
-        worst_loss_db=round(max(sighting.worst.values()) - sighting.reading, 2),
+        worst_loss_db=round(max(peak.worst.values()) - peak.reading, 2),
         kept=decision.kept,
         reason=decision.reason,
-        condition=condition_of(vantage),
-        polarisation=polarisation if vantage.heights else None,
+        condition=condition_of(setup),
+        polarisation=polarisation if setup.heights else None,
     )
 
 
 def _without_repeats(rows: list[Final], bandwidth: float) -> list[Final]:
-    """Two sightings can lead to one emission, as one that drifts does. Keep its worst rows."""
+    """Two peaks can lead to one emission, as one that drifts does. Keep its worst rows."""
     rank = {Verdict.FAIL: 0, Verdict.INCONCLUSIVE: 1, Verdict.PASS: 2}
     kept: dict[tuple[object, ...], list[Final]] = {}
     for row in sorted(rows, key=lambda each: (rank[each.verdict], -each.level)):

@@ -12,8 +12,8 @@ from planrunner.labfiles.limit import Limit, LimitLine
 from planrunner.measure.setup.job import Job
 from planrunner.results.levels import Floats, line_levels, thin
 from planrunner.results.model import (
-    Doubt,
     Final,
+    OpenPoint,
     Series,
     SeriesKind,
     Spectrum,
@@ -24,7 +24,7 @@ from planrunner.units import format_frequency, format_span
 from planrunner_hal.terms import Detector, Span
 
 _SHORT = 1.001  # a sweep may end a step short of its range
-_NOT_MAXIMISED = Doubt(
+_NOT_MAXIMISED = OpenPoint(
     code="imported",
     reason="A lone trace doesn't show that azimuth, height, polarisation and the EUT's modes were "
     "searched for the maximum (8.5), nor the dwell, the ambients or overload. "
@@ -45,7 +45,7 @@ def judge(job: Job[Test], evidence: Evidence) -> TestResult:
         *_unproven(finals),
         _NOT_MAXIMISED,
         *_gaps(test.range, traces),
-        *(doubt for each in traces for doubt in _setting_doubts(test, each)),
+        *(open_point for each in traces for open_point in _setting_points(test, each)),
         *dict.fromkeys(_other_unit(limit, line) for limit, line in lines if line.unit not in units),
     ]
     return TestResult(
@@ -61,8 +61,8 @@ def judge(job: Job[Test], evidence: Evidence) -> TestResult:
     )
 
 
-def _unproven(finals: list[Final]) -> Iterator[Doubt]:
-    """One doubt for each reason why levels over the limit prove no failure."""
+def _unproven(finals: list[Final]) -> Iterator[OpenPoint]:
+    """One open point for each reason why levels over the limit prove no failure."""
     groups: dict[tuple[str, Detector | None], list[Final]] = {}
     for final in finals:
         if final.notes:
@@ -70,7 +70,7 @@ def _unproven(finals: list[Final]) -> Iterator[Doubt]:
     for (note, detector), over in groups.items():
         worst = min(over, key=lambda final: final.margin_db or 0.0)
         others = f" It is the worst of {len(over)} such peaks." if len(over) > 1 else ""
-        yield Doubt(
+        yield OpenPoint(
             code="imported-over-limit",
             reason=f"The trace is {-(worst.margin_db or 0):.2f} dB over the limit.{others} {note}",
             advice=f"Read it with the {detector} detector at the standard's bandwidth, "
@@ -79,16 +79,16 @@ def _unproven(finals: list[Final]) -> Iterator[Doubt]:
         )
 
 
-def _other_unit(limit: Limit, line: LimitLine) -> Doubt:
+def _other_unit(limit: Limit, line: LimitLine) -> OpenPoint:
     reason = f"The limit {limit.name} was not applied: no trace gives levels in {line.unit}."
-    return Doubt(code="not-judged", reason=reason, advice="Judge it by a run.")
+    return OpenPoint(code="not-judged", reason=reason, advice="Judge it by a run.")
 
 
-def _gaps(wanted: Span, traces: list[Corrected]) -> Iterator[Doubt]:
+def _gaps(wanted: Span, traces: list[Corrected]) -> Iterator[OpenPoint]:
     reached = wanted.start
     for span in [*sorted(each.span for each in traces), Span(wanted.stop, wanted.stop)]:
         if span.start > reached * _SHORT:
-            yield Doubt(
+            yield OpenPoint(
                 code="not-covered",
                 reason="No trace covers this part of the range, or the chain's tables don't.",
                 advice="Measure it, with a path that is calibrated there.",
@@ -98,24 +98,24 @@ def _gaps(wanted: Span, traces: list[Corrected]) -> Iterator[Doubt]:
         reached = max(reached, span.stop)
 
 
-def _setting_doubts(test: Test, each: Corrected) -> Iterator[Doubt]:
+def _setting_points(test: Test, each: Corrected) -> Iterator[OpenPoint]:
     trace, wanted = each.trace, bandwidth_for(test, each.span)
     if not trace.bandwidths:
         reason = f"{trace.name} doesn't state its bandwidth."
-        yield Doubt(code="bandwidth", reason=reason, advice="Give it with --bandwidth.")
+        yield OpenPoint(code="bandwidth", reason=reason, advice="Give it with --bandwidth.")
     elif set(trace.bandwidths) != {wanted}:
         reason = f"{trace.name} was taken with a bandwidth of {_bandwidths(trace)}."
         advice = f"Use {format_frequency(wanted)}: broadband emissions read otherwise with another."
-        yield Doubt(code="bandwidth", reason=reason, advice=advice)
+        yield OpenPoint(code="bandwidth", reason=reason, advice=advice)
     step = float(np.diff(each.frequencies).max(initial=0.0))
     if trace.detector is None:
         reason = f"{trace.name} names no peak, quasi-peak, average or RMS detector."
         advice = "It is listed as peak. If the file names none at all, give --detector."
-        yield Doubt(code="detector", reason=reason, advice=advice)
+        yield OpenPoint(code="detector", reason=reason, advice=advice)
     elif trace.detector is not Detector.PEAK and step > 0.501 * min(trace.bandwidths or [wanted]):
         reason = f"The points of {trace.name} lie up to {format_frequency(step)} apart."
         advice = "Step by half the bandwidth at most (6.5.3), or an emission can fall between."
-        yield Doubt(code="step", reason=reason, advice=advice)
+        yield OpenPoint(code="step", reason=reason, advice=advice)
 
 
 def _bandwidths(trace: ImportedTrace) -> str:

@@ -29,7 +29,7 @@ def worst_peaks(
     return [
         _final(test, each, index, limit, line)
         for peaks in groups.values()
-        for each, index in _shortlist(test, peaks)
+        for each, index in _suspect_list(test, peaks)
     ]
 
 
@@ -40,7 +40,7 @@ def _peaks(each: Corrected, line: LimitLine) -> Iterator[tuple[float, Corrected,
     return ((float(margins[index]), each, int(index)) for index in np.flatnonzero(least))
 
 
-def _shortlist(
+def _suspect_list(
     test: Test, peaks: list[tuple[float, Corrected, int]]
 ) -> Iterator[tuple[Corrected, int]]:
     """The few worst, then every signal that is near the limit."""

@@ -60,7 +60,7 @@ def correct(job: Job[Test], trace: ImportedTrace, evidence: Evidence) -> Correct
     frequencies, readings = arrays["frequencies"], arrays["levels"]
     path = next((path for path in job.bench.paths if path.id == trace.path), None)
     span = job.test.range.overlap(path.range) if path else job.test.range
-    if span is None or (trace.path and not path):  # judged anew, with another bench
+    if span is None or (trace.path and not path):  # re-evaluated, with another bench
         return None
     levels = readings + (chain_correction(path, frequencies, trace.side) if path else 0.0)
     kept = (span.start <= frequencies) & (frequencies <= span.stop) & np.isfinite(levels)

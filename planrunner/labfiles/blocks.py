@@ -114,8 +114,8 @@ def refuse_damage(rows: list[Row], file: str) -> None:
         figures = any(map(numbers.is_number, row.cells[1:])) or _NUMBER_LIKE.match(row.text)
         if figures and not row.comment and not labels.names_frequency(row.filled[0]):
             message = f"{row.text[:60]!r} is among the data, but is not a row of numbers like them"
-            mend = "Correct it, or start the line with # to leave it out."
-            raise InputError(Problem(message, mend, Position(file, row.line)))
+            fix = "Correct it, or start the line with # to leave it out."
+            raise InputError(Problem(message, fix, Position(file, row.line)))
 
 
 def _without_row_labels(sheet: Sheet) -> list[Row]:

@@ -78,7 +78,7 @@ def _holds(name: list[str], words: list[str]) -> bool:
 
 def _refusal(message: str, columns: list[Column], hints: Hints) -> InputError:
     listed = ", ".join(map(str, columns[:12])) + (", …" if len(columns) > 12 else "")
-    mend = f"Choose by name or number, as in {hints.spell('column', str(columns[0].number))}"
+    fix = f"Choose by name or number, as in {hints.spell('column', str(columns[0].number))}"
     if not columns[0].name and (inside := _INSIDE_NUMBERS.get(columns[0].sheet.separator)):
         listed += f". If the file has {inside}, separate its columns with semicolons instead"
-    return InputError(Problem(message, f"{mend}, from: {listed}.", Position(columns[0].file)))
+    return InputError(Problem(message, f"{fix}, from: {listed}.", Position(columns[0].file)))

@@ -72,8 +72,8 @@ def read_columns(file: InputFile) -> list[Column]:
             offset = columns[-1].number if columns else 0
             columns += _columns(file.name, sheet, block, headings, preamble, offset)
     if not columns:
-        mend = "A table needs two rows or more, each starting with a frequency and a value."
-        raise InputError(Problem("there is no table of numbers here", mend, Position(file.name)))
+        fix = "A table needs two rows or more, each starting with a frequency and a value."
+        raise InputError(Problem("there is no table of numbers here", fix, Position(file.name)))
     return _numbered_as_traces(columns)
 
 
@@ -196,8 +196,8 @@ def _refuse_split_numbers(
     extra = [index for index in numeric if not any(headings[index:])]
     if split := next((row for row in rows for index in extra if row.cell(index).isdigit()), None):
         message = "this row has more numbers than headings: decimal commas may have split them"
-        mend = "Separate the columns with semicolons or tabs, or give each one a heading."
-        raise InputError(Problem(message, mend, Position(file, split.line)))
+        fix = "Separate the columns with semicolons or tabs, or give each one a heading."
+        raise InputError(Problem(message, fix, Position(file, split.line)))
 
 
 def _numbered_as_traces(columns: list[Column]) -> list[Column]:

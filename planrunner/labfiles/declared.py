@@ -25,21 +25,21 @@ def value_unit(column: Column, hints: Hints, problems: list[Problem]) -> str:
     given = None if hints.unit is None else labels.bare_unit(hints.unit)
     choices = "dB, dB/m, dBS/m, dBm, dBuV or dBuV/m"
     if hints.unit is not None and given not in labels.DECIBEL_UNITS:
-        message, mend = f"{hints.unit!r} is not a unit in decibels", f"Use one such as {choices}."
+        message, fix = f"{hints.unit!r} is not a unit in decibels", f"Use one such as {choices}."
     elif given:
         if not declared or any(given in (unit, *_LOOSELY.get(unit, ())) for unit in declared):
             return given
         message = f"the file gives its values in {' or '.join(declared)}, not in {given}"
-        mend = f"Leave out {hints.spell('unit', hints.unit or '')}, or correct the file."
+        fix = f"Leave out {hints.spell('unit', hints.unit or '')}, or correct the file."
     elif len(declared) != 1:
         message = _silence("the unit of its values", declared)
-        mend = f"Give {hints.spell('unit', 'UNIT')}, such as {choices}."
+        fix = f"Give {hints.spell('unit', 'UNIT')}, such as {choices}."
     elif declared[0] not in labels.DECIBEL_UNITS:
         message = f"the values of column {column} are in {declared[0]!r}, which can't be used"
-        mend = f"Export them in one of {choices}, or as a Touchstone file."
+        fix = f"Export them in one of {choices}, or as a Touchstone file."
     else:
         return declared[0]
-    problems.append(Problem(message, mend, Position(column.file)))
+    problems.append(Problem(message, fix, Position(column.file)))
     return ""
 
 
@@ -53,10 +53,10 @@ def frequency_unit(
     given = None if hints.frequency_unit is None else labels.bare_unit(hints.frequency_unit)
     choices = "Hz, kHz, MHz or GHz"
     if hints.frequency_unit is not None and given not in labels.HERTZ:
-        message, mend = f"{hints.frequency_unit!r} is not a frequency unit", f"Use {choices}."
+        message, fix = f"{hints.frequency_unit!r} is not a frequency unit", f"Use {choices}."
     elif given and declared and given not in declared:
         message = f"the file gives its frequencies in {' or '.join(declared)}, not in {given}"
-        mend = f"Leave out {hints.spell('frequency_unit', given)}, or correct the file."
+        fix = f"Leave out {hints.spell('frequency_unit', given)}, or correct the file."
     elif own:
         return given or headed, f"{' and '.join(own)}, as the rows say"
     elif len(declared) == 1:
@@ -67,8 +67,8 @@ def frequency_unit(
         return deduced
     else:
         message = _silence(f"the unit of its frequencies, {first:g} to {last:g}", declared)
-        mend = f"Give {hints.spell('frequency_unit', 'UNIT')}: {choices}."
-    problems.append(Problem(message, mend, Position(column.file)))
+        fix = f"Give {hints.spell('frequency_unit', 'UNIT')}: {choices}."
+    problems.append(Problem(message, fix, Position(column.file)))
     return None, ""
 
 

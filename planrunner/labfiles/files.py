@@ -44,16 +44,16 @@ class Files:
         try:
             return InputFile(str(path), _read(path), route)
         except OSError as error:
-            cause, mend = error.strerror, "Check the name."
+            cause, fix = error.strerror, "Check the name."
         except ValueError:
-            cause, mend = "no file can have this name", "Check the name."
+            cause, fix = "no file can have this name", "Check the name."
         except _UnfitError as error:
-            cause, mend = error.args
-        raise InputError(Problem(f"can't read {path}: {cause}", mend, position))
+            cause, fix = error.args
+        raise InputError(Problem(f"can't read {path}: {cause}", fix, position))
 
 
 class _UnfitError(Exception):
-    """What is wrong with a thing named as a file, and how to mend it."""
+    """What is wrong with a thing named as a file, and how to fix it."""
 
 
 def _read(path: Path) -> bytes:

@@ -72,8 +72,8 @@ def plain(text: str) -> str:
 
 
 def too_large(file: str, what: str) -> InputError:
-    mend = "Export a narrower range, fewer points or fewer traces."
-    return InputError(Problem(f"this file is over the limit of {what}", mend, Position(file)))
+    fix = "Export a narrower range, fewer points or fewer traces."
+    return InputError(Problem(f"this file is over the limit of {what}", fix, Position(file)))
 
 
 def check_size(text: str, file: str) -> None:

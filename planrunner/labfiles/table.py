@@ -61,12 +61,12 @@ def read_table(column: Column, hints: Hints) -> Table:
     return Table(column, unit, basis, points, tuple(warnings))
 
 
-def _problem(column: Column, line: int, message: str, mend: str) -> Problem:
-    return Problem(message, mend, Position(column.file, line))
+def _problem(column: Column, line: int, message: str, fix: str) -> Problem:
+    return Problem(message, fix, Position(column.file, line))
 
 
-def _warning(column: Column, line: int, message: str, mend: str) -> Problem:
-    return Problem(message, mend, Position(column.file, line), Severity.WARNING)
+def _warning(column: Column, line: int, message: str, fix: str) -> Problem:
+    return Problem(message, fix, Position(column.file, line), Severity.WARNING)
 
 
 def _rows_with_values(column: Column) -> tuple[list[Row], list[Problem]]:
@@ -124,9 +124,9 @@ def _decimal_mark(
     for row, text in zip(rows, texts, strict=True):
         if numbers.is_ambiguous(text) and text[-4] in doubtful:
             readings = f"{text.replace(',', '.')} or {text[:-4]}{text[-3:]}"
-            mend = f"Give {hints.spell('decimal', 'comma')} or {hints.spell('decimal', 'point')}."
+            fix = f"Give {hints.spell('decimal', 'comma')} or {hints.spell('decimal', 'point')}."
             message = f"the decimal mark is ambiguous: {text!r} could be {readings}"
-            raise InputError(_problem(column, row.line, message, mend))
+            raise InputError(_problem(column, row.line, message, fix))
     return "."
 
 
@@ -180,7 +180,7 @@ def _disorder(column: Column, points: list[Point], hints: Hints) -> list[Problem
     """In a correction table, these are more often slips of the hand than meant."""
     if hints.accept_implausible:
         return []
-    mend = f"Correct it, or give {hints.spell('accept_implausible', 'REASON')} if it is meant."
+    fix = f"Correct it, or give {hints.spell('accept_implausible', 'REASON')} if it is meant."
     problems = []
     for before, point in pairwise(points):
         if point.frequency < before.frequency:
@@ -191,5 +191,5 @@ def _disorder(column: Column, points: list[Point], hints: Hints) -> list[Problem
             message = f"{format_frequency(point.frequency)} has two values, {values}"
         else:
             continue
-        problems.append(_problem(column, point.line, message, mend))
+        problems.append(_problem(column, point.line, message, fix))
     return problems[:_MOST_PROBLEMS]

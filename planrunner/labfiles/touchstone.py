@@ -35,8 +35,8 @@ def read_touchstone(name: str, text: str) -> Sheet:
     contents = _scan(text)
     options = contents.options
     if options is None:
-        mend = "Add the one that the network analyser wrote, such as `# MHz S DB R 50`."
-        raise _refusal(name, 0, "this Touchstone file has no valid option line", mend)
+        fix = "Add the one that the network analyser wrote, such as `# MHz S DB R 50`."
+        raise _refusal(name, 0, "this Touchstone file has no valid option line", fix)
     if set(options) & set("yzhg"):
         raise _refusal(name, 0, "these are not S-parameters", "Export S-parameters.")
     # The defaults are the specification's.
@@ -47,8 +47,8 @@ def read_touchstone(name: str, text: str) -> Sheet:
     rows = [Row(0, heading, " ".join(heading))]
     for line, (frequency, *parts) in _records(name, contents, 1 + 2 * len(parameters)):
         if form == "ma" and min(parts[::2]) < 0:
-            mend = "If these are decibels, the option line must say DB."
-            raise _refusal(name, line, "a magnitude is negative", mend)
+            fix = "If these are decibels, the option line must say DB."
+            raise _refusal(name, line, "a magnitude is negative", fix)
         levels = (_decibels(form, a, b) for a, b in zip(parts[::2], parts[1::2], strict=True))
         rows.append(Row(line, tuple(f"{value:.16e}" for value in (frequency, *levels)), ""))
     return Sheet(rows, f"Touchstone in {form.upper()} form")
@@ -117,5 +117,5 @@ def _decibels(form: str, first: float, second: float) -> float:
     return 20 * math.log10(magnitude) if magnitude else _NOTHING
 
 
-def _refusal(name: str, line: int, message: str, mend: str) -> InputError:
-    return InputError(Problem(message, mend, Position(name, line)))
+def _refusal(name: str, line: int, message: str, fix: str) -> InputError:
+    return InputError(Problem(message, fix, Position(name, line)))

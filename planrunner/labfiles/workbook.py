@@ -29,8 +29,8 @@ def read_workbook(file: InputFile) -> list[Sheet]:
         raise
     except Exception:  # a damaged workbook can fail anywhere in zipfile, expat or openpyxl
         message = "this is not a readable .xlsx workbook: it is old, locked, damaged or another ZIP"
-        mend = "Save it as .xlsx with no password, or as CSV."
-        raise InputError(Problem(message, mend, Position(file.name))) from None
+        fix = "Save it as .xlsx with no password, or as CSV."
+        raise InputError(Problem(message, fix, Position(file.name))) from None
 
 
 def _sheets(file: InputFile) -> Iterator[Sheet]:

@@ -1,14 +1,13 @@
-"""The stages of a measurement, written against the instrument protocols alone.
+"""The measuring procedure of clause 8, written against the instrument protocols alone.
 
-Start at `stages`, which strings them together.
+Start at `stages.procedure`. Each package uses only those under it:
 
-    where to measure   job, vantage, heights, ceiling
-    the instruments    station, with its meter and motion
-    the stages         ambient, timing, prescan, reduction, zoom, search, linearity, recheck
-    for the prescan    pacing
-    for reduction      panorama, sightings
-    for the search     adaptive or textbook for steady carriers; study, then thorough, for the rest
-    one suspect        probes, intervals, drift, patterns, final
-    what is kept       records, judged by verdict
-    other methods      apd, in_situ, substitution
+    stages     clause 8 in order
+    search     the ways to find a maximum
+    signals    one class for each kind of signal
+    control    the only code that drives the receiver and the axes
+    setup      where and what to measure
+    analysis   pure functions on arrays
+
+`records` is what the stages journal, and `stored` loads the arrays behind those records.
 """

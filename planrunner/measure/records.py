@@ -1,12 +1,13 @@
-"""What the stages journal. Every level here is a raw reading, in dBµV at the receiver.
+"""What the stages journal: readings in dBµV at the receiver, and the decisions made from them.
 
-Stored runs hold these records, so a tag or a field is never renamed or removed.
+Stored runs hold these records, so a tag or a stored name is never changed or removed.
 """
 
 from collections.abc import Sequence
 from typing import Literal, TypeVar
 
 from msgspec import Struct
+from msgspec.structs import force_setattr
 
 from planrunner.engine.steps import Evidence, Record, TraceFile
 from planrunner.results.model import Cut
@@ -15,16 +16,24 @@ from planrunner_hal.terms import Arrangement, Detector, Polarisation, Span
 
 Readings = dict[Detector, float]
 
-# steady: a fixed, continuous carrier. buried: one that lies under the peaks of pulses.
-# masked: a stretch that an ambient occupies.
-Character = Literal[
+_STORED_AS = {
+    "setup": "vantage",
+    "position": "pose",
+    "peak": "sighting",
+    "settings": "probe",
+    "signal_type": "character",
+    "flag": "trouble",
+}
+
+# `planrunner.measure.signals` has a class for each. An absent signal was not seen again.
+SignalType = Literal[
     "steady", "unsteady", "wandering", "drifting", "broadband", "buried", "masked", "absent"
 ]
 # Why a final's readings may be under the true maximum.
-Trouble = Literal["", "overload", "unsteady", "moved", "lost", "drifting"]
+QualityFlag = Literal["", "overload", "unsteady", "moved", "lost", "drifting"]
 
 
-class Pose(Struct, frozen=True):
+class Position(Struct, frozen=True):
     """Where the motors stand. None is an axis that the method doesn't use."""
 
     azimuth: float | None
@@ -32,15 +41,15 @@ class Pose(Struct, frozen=True):
     polarisation: Polarisation
 
 
-class Observation(Record, frozen=True, kw_only=True):
-    vantage: str
+class Observation(Record, frozen=True, kw_only=True, rename=_STORED_AS):
+    setup: str
 
 
 V = TypeVar("V", bound=Observation)
 
 
-def recorded(evidence: Evidence, kind: type[V], vantage: str) -> Sequence[V]:
-    return [record for record in evidence.all(kind) if record.vantage == vantage]
+def recorded(evidence: Evidence, kind: type[V], setup: str) -> Sequence[V]:
+    return [record for record in evidence.all(kind) if record.setup == setup]
 
 
 class AmbientScan(Observation, frozen=True, kw_only=True, tag="ambient-scan"):
@@ -51,7 +60,7 @@ class AmbientScan(Observation, frozen=True, kw_only=True, tag="ambient-scan"):
     simulated: bool
 
 
-class Mask(Observation, frozen=True, kw_only=True, tag="ambient"):
+class AmbientBand(Observation, frozen=True, kw_only=True, tag="ambient"):
     """A stretch of spectrum that an ambient occupies."""
 
     frequency: float
@@ -60,17 +69,19 @@ class Mask(Observation, frozen=True, kw_only=True, tag="ambient"):
     readings: Readings  # the peak alone, unless it is near enough to the limit to be looked at
     carrier: bool = False
     bandwidth: float | None = None  # in which to look for the EUT under it
-    background: TraceFile | None = None  # that look with the EUT off, for each polarisation
+    background: TraceFile | None = None  # that reading with the EUT off, for each polarisation
 
 
-def mask_at(masks: Sequence[Mask], frequency: float) -> Mask | None:
-    return next((mask for mask in masks if frequency in mask.span), None)
+def ambient_band_at(ambient_bands: Sequence[AmbientBand], frequency: float) -> AmbientBand | None:
+    return next(
+        (ambient_band for ambient_band in ambient_bands if frequency in ambient_band.span), None
+    )
 
 
 class TimingCheck(Observation, frozen=True, kw_only=True, tag="timing-check"):
     """Max hold against min hold, with nothing moving. Arrays: frequencies, high, low."""
 
-    pose: Pose
+    position: Position
     seconds: float
     front_end: FrontEnd
     traces: TraceFile
@@ -81,8 +92,8 @@ class TimingCheck(Observation, frozen=True, kw_only=True, tag="timing-check"):
 class Rotation(Observation, frozen=True, kw_only=True, tag="prescan"):
     """One row of the prescan.
 
-    Arrays: frequencies; levels, in hundredths of a dB, with a line for each look; azimuths, where
-    each look began and ended; steady, the highest level that three sweeps in a row all reached.
+    Arrays: frequencies; levels, in hundredths of a dB, with a line for each sweep; azimuths, where
+    each sweep began and ended; steady, the highest level that three sweeps in a row all reached.
     """
 
     polarisation: Polarisation
@@ -97,14 +108,14 @@ class Rotation(Observation, frozen=True, kw_only=True, tag="prescan"):
     hold: float  # the least time spent at each position; 0 while turning
 
 
-class Sighting(Struct, frozen=True, kw_only=True):
+class Peak(Struct, frozen=True, kw_only=True, rename=_STORED_AS):
     """A peak that stands out of the prescan's noise."""
 
     frequency: float
     span: Span  # all that it stands for
     reading: float
-    pose: Pose
-    character: Character
+    position: Position
+    signal_type: SignalType
     worst: dict[Polarisation, float]  # the most that it can read at its true maximum
     sweeps: int = 0  # that saw it, if they are few enough to count
     ambient: float | None = None
@@ -112,17 +123,28 @@ class Sighting(Struct, frozen=True, kw_only=True):
     @property
     def is_shoulder(self) -> bool:
         """A carrier, or a step of the limit, somewhere on the skirt of a stronger line."""
-        return self.character == "steady" and self.span.width > 0
+        return self.signal_type == "steady" and self.span.width > 0
 
 
-class Decision(Struct, frozen=True, kw_only=True):
-    sighting: Sighting
+DroppedBy = Literal["", "cap", "operator", "exclusion", "level"]
+
+
+class Decision(Struct, frozen=True, kw_only=True, rename=_STORED_AS):
+    peak: Peak
     kept: bool
     reason: str
+    dropped_by: DroppedBy = ""
+
+    def __post_init__(self) -> None:
+        # Under version 1 of the rules, only the words told this.
+        if not self.kept and not self.dropped_by:
+            begins = {"cut by": "cap", "dropped by": "operator", "excluded": "exclusion"}
+            found = (code for words, code in begins.items() if self.reason.startswith(words))
+            force_setattr(self, "dropped_by", next(found, "level"))
 
 
-class Shortlist(Observation, frozen=True, kw_only=True, tag="reduction"):
-    """Every sighting, kept or not; a suspect's number is its index.
+class SuspectList(Observation, frozen=True, kw_only=True, tag="reduction"):
+    """Every peak, kept or not; a suspect's number is its index.
 
     Arrays: frequencies, threshold, and the max hold of each polarisation.
     """
@@ -138,20 +160,20 @@ class Shortlist(Observation, frozen=True, kw_only=True, tag="reduction"):
         """The number of a carrier that is sought under the peaks of another suspect."""
         return number + len(self.decisions)
 
-    def sighting_of(self, number: int) -> Sighting:
-        return self.decisions[number % len(self.decisions)].sighting
+    def peak_of(self, number: int) -> Peak:
+        return self.decisions[number % len(self.decisions)].peak
 
 
-class Probe(Struct, frozen=True, kw_only=True):
-    """How to take one look at a suspect, such that the look can't miss it."""
+class ReceiverSettings(Struct, frozen=True, kw_only=True, rename=_STORED_AS):
+    """How to take one reading at a suspect, such that the reading can't miss it."""
 
     frequency: float
     span: Span  # where to seek its frequency again
     bandwidth: float
-    character: Character
-    hold: float = 0.0  # the least time that a look must last
-    sweeps: bool = False  # a look sweeps the span, rather than reads the frequency
-    drifts: bool = False  # in level, too slowly for a look to wait for its highest
+    signal_type: SignalType
+    hold: float = 0.0  # the least time that a reading must last
+    sweeps: bool = False  # a reading sweeps the span, rather than reads the frequency
+    drifts: bool = False  # in level, too slowly for a reading to wait for its highest
     cycles: bool = False  # that drift goes up and down, rather than settles
     detector: Detector = Detector.PEAK
     blanked: tuple[Span, ...] = ()  # other signals within the span
@@ -159,8 +181,8 @@ class Probe(Struct, frozen=True, kw_only=True):
 
 class Target(Observation, frozen=True, kw_only=True, tag="zoom"):
     number: int
-    sighting: Sighting
-    probe: Probe
+    peak: Peak
+    settings: ReceiverSettings
 
 
 class Maximum(Observation, frozen=True, kw_only=True, tag="maximum"):
@@ -168,12 +190,12 @@ class Maximum(Observation, frozen=True, kw_only=True, tag="maximum"):
 
     number: int
     frequency: float
-    pose: Pose
+    position: Position
     reading: float
     cuts: tuple[Cut, ...]
 
 
-class NarrowLook(Struct, frozen=True, kw_only=True):
+class NarrowReading(Struct, frozen=True, kw_only=True):
     """Peak and average readings in less than the standard bandwidth (A.4.3, A.4.4)."""
 
     frequency: float
@@ -185,21 +207,21 @@ class Measurement(Observation, frozen=True, kw_only=True, tag="final"):
     number: int
     frequency: float
     wandered: Span  # the frequencies that it was seen at
-    pose: Pose
+    position: Position
     bandwidth: float
     readings: Readings
     seconds: float
     front_end: FrontEnd
     threshold: float  # the level that noise doesn't reach there
-    character: Character
+    signal_type: SignalType
     interval: float
     cuts: tuple[Cut, ...]
-    trouble: Trouble = ""
+    flag: QualityFlag = ""
     under: float | None = None  # the frequency of the ambient that it was sought under
-    narrow: NarrowLook | None = None
+    narrow: NarrowReading | None = None
 
-    def mask(self, masks: Sequence[Mask]) -> Mask | None:
-        return mask_at(masks, self.under or self.frequency)
+    def ambient_band(self, ambient_bands: Sequence[AmbientBand]) -> AmbientBand | None:
+        return ambient_band_at(ambient_bands, self.under or self.frequency)
 
 
 class AmbientCheck(Observation, frozen=True, kw_only=True, tag="ambient-check"):

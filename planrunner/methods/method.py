@@ -1,14 +1,15 @@
-"""What a method's module provides."""
+"""What a method's folder provides."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from planrunner.documents.plan import Eut
 from planrunner.documents.source import Key
 from planrunner.engine.steps import Evidence, Step
 from planrunner.measure.setup.job import Job
 from planrunner.results.model import TestResult
-from planrunner_hal.terms import Detector, Span
+from planrunner_hal.terms import Arrangement, Detector, Polarisation, Span
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,3 +54,26 @@ class Method(Protocol):
         A pure function. It also judges a run that was cut short, and a stored run under another
         limit or chain, so it takes nothing as measured that the records don't show.
         """
+
+
+class Source(Protocol):
+    """A trial source of 0 dBpW, for the scene of a dry run that names none."""
+
+    @property
+    def frequency(self) -> float: ...
+    @property
+    def height(self) -> float: ...
+    @property
+    def polarisation(self) -> Polarisation: ...
+
+    def seen(self, arrangement: Arrangement, scan: Span | None = None) -> float:
+        """Its highest level over a height scan in its lobe, or with none, over a turn."""
+
+
+class DefaultScene(Protocol):
+    """A method's `default_scene` module. No step or evaluation uses it."""
+
+    def source_height(self, test: Any, eut: Eut) -> float: ...
+
+    def erp_at_limit(self, test: Any, source: Source) -> float:
+        """The ERP at which a source just meets the test's limits; infinite if none applies."""

@@ -7,7 +7,7 @@ from planrunner.documents.plan import Test
 from planrunner.evaluation.account import distinct
 from planrunner.evaluation.adjacent import read_shielded_run
 from planrunner.measure.setup.job import Job
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.overload import has_preamplifier, wants_check
 from planrunner.measure.setup.pacing import prescan_pace
 from planrunner.methods.method import Demand, Setting
@@ -17,7 +17,7 @@ from planrunner.units import format_duration, format_frequency, format_span
 from planrunner_hal.terms import Detector, Span
 
 
-def demands_of(job: Job[Test], vantages: Sequence[Vantage], transducer: str) -> list[Demand]:
+def demands_of(job: Job[Test], setups: Sequence[Setup], transducer: str) -> list[Demand]:
     if job.test.ambient.shielded_run:
         read_shielded_run(job.test.ambient.shielded_run)  # refuse a bad one before the run
     gaps = [
@@ -28,84 +28,84 @@ def demands_of(job: Job[Test], vantages: Sequence[Vantage], transducer: str) -> 
             bandwidth=band_of(gap).bandwidth,
             detectors=frozenset({Detector.PEAK}),
         )
-        for gap in job.test.range.gaps(vantage.span for vantage in vantages)
+        for gap in job.test.range.gaps(setup.span for setup in setups)
     ]
-    return gaps + list(dict.fromkeys(_demand(each, transducer) for each in distinct(vantages)))
+    return gaps + list(dict.fromkeys(_demand(each, transducer) for each in distinct(setups)))
 
 
-def settings_of(vantages: Sequence[Vantage]) -> list[Setting]:
-    bands = list({vantage.span: vantage for vantage in vantages}.values())
+def settings_of(setups: Sequence[Setup]) -> list[Setting]:
+    bands = list({setup.span: setup for setup in setups}.values())
     found = []
-    for vantage in bands:
-        suffix = f", {format_span(vantage.span)}" if len(bands) > 1 else ""
-        found += [replace(each, name=each.name + suffix) for each in _settings(vantage)]
+    for setup in bands:
+        suffix = f", {format_span(setup.span)}" if len(bands) > 1 else ""
+        found += [replace(each, name=each.name + suffix) for each in _settings(setup)]
     return found
 
 
-def _detectors(vantage: Vantage) -> tuple[Detector, ...]:
-    test = vantage.job.test
+def _detectors(setup: Setup) -> tuple[Detector, ...]:
+    test = setup.job.test
     of_limits = (
         line.detector
         for line in test.limit_lines
-        if any(segment.span.overlap(vantage.span) for segment in line.segments)
+        if any(segment.span.overlap(setup.span) for segment in line.segments)
     )
     return test.final.detectors or tuple(dict.fromkeys(of_limits))
 
 
-def _demand(vantage: Vantage, transducer: str) -> Demand:
-    heights = vantage.heights
+def _demand(setup: Setup, transducer: str) -> Demand:
+    heights = setup.heights
     if heights:
-        visited = [heights.start, heights.stop, *(row.height or 0.0 for row in vantage.rows)]
+        visited = [heights.start, heights.stop, *(row.height or 0.0 for row in setup.rows)]
         heights = Span(min(visited), max(visited))
     reasons = {
-        "to review the list of suspects": vantage.job.test.reduction.review,
+        "to review the list of suspects": setup.job.test.reduction.review,
         "to fit a pad ahead of the preamplifier for the linearity check": (
-            wants_check(vantage) and has_preamplifier(vantage)
+            wants_check(setup) and has_preamplifier(setup)
         ),
     }
     return Demand(
-        span=vantage.span,
-        path=vantage.path.id,
+        span=setup.span,
+        path=setup.path.id,
         transducer=transducer,
-        bandwidth=vantage.bandwidth,
-        detectors=frozenset({Detector.PEAK, *_detectors(vantage)}),
+        bandwidth=setup.bandwidth,
+        detectors=frozenset({Detector.PEAK, *_detectors(setup)}),
         heights=heights,
-        azimuths=vantage.azimuths,
+        azimuths=setup.azimuths,
         operator=" and ".join(reason for reason, applies in reasons.items() if applies),
     )
 
 
-def _settings(vantage: Vantage) -> Iterator[Setting]:
-    yield from _receiver_settings(vantage)
-    if vantage.azimuths:
-        step, keys = vantage.azimuth_step, ("prescan", "azimuth_step")
+def _settings(setup: Setup) -> Iterator[Setting]:
+    yield from _receiver_settings(setup)
+    if setup.azimuths:
+        step, keys = setup.azimuth_step, ("prescan", "azimuth_step")
         yield Setting("Azimuth step", f"{step:g}°", keys, "7.3.6.3, 8.3.2", step)
-    if vantage.heights:
-        yield _prescan_heights(vantage)
-        yield _search_heights(vantage.heights)
-    margin, keys = vantage.margin, ("reduction", "margin")
+    if setup.heights:
+        yield _prescan_heights(setup)
+        yield _search_heights(setup.heights)
+    margin, keys = setup.margin, ("reduction", "margin")
     yield Setting("Selection margin", f"{margin:g} dB", keys, "7.3.6.3, 8.4", margin)
-    detectors, keys = _detectors(vantage), ("final", "detectors")
+    detectors, keys = _detectors(setup), ("final", "detectors")
     yield Setting("Final detectors", ", ".join(detectors), keys, "8.5", detectors)
 
 
-def _receiver_settings(vantage: Vantage) -> Iterator[Setting]:
-    bandwidth, keys = vantage.bandwidth, ("receiver", "bandwidth")
+def _receiver_settings(setup: Setup) -> Iterator[Setting]:
+    bandwidth, keys = setup.bandwidth, ("receiver", "bandwidth")
     yield Setting("Bandwidth", format_frequency(bandwidth), keys, "7.2.6, 7.3.5", bandwidth)
-    step, keys = vantage.step, ("prescan", "step")
+    step, keys = setup.step, ("prescan", "step")
     yield Setting("Frequency step", format_frequency(step), keys, "6.5.3", step)
-    dwell, keys = prescan_pace(vantage, vantage.span).sweep.dwell, ("prescan", "dwell")
+    dwell, keys = prescan_pace(setup, setup.span).sweep.dwell, ("prescan", "dwell")
     yield Setting("Prescan dwell", format_duration(dwell), keys, "6.5.2, B.7", dwell)
 
 
-def _prescan_heights(vantage: Vantage) -> Setting:
+def _prescan_heights(setup: Setup) -> Setting:
     rows = "; ".join(
         f"{row.polarisation} {row.height:g} m"
-        + ("" if row.span == vantage.span else f" ({format_span(row.span)})")
-        for row in vantage.rows
+        + ("" if row.span == setup.span else f" ({format_span(row.span)})")
+        for row in setup.rows
     )
-    usual = "table-4" if vantage.arrangement.distance in TABLE_4_DISTANCES else "auto"
-    resolved = vantage.job.test.prescan.heights or (usual if vantage.fringe else None)
+    usual = "table-4" if setup.arrangement.distance in TABLE_4_DISTANCES else "auto"
+    resolved = setup.job.test.prescan.heights or (usual if setup.fringe else None)
     return Setting("Prescan heights", rows, ("prescan", "heights"), "8.3.2", resolved)
 
 

@@ -1,11 +1,26 @@
-"""Finds the module of a method by its name in a plan."""
+"""Finds the parts of a method by its name in a plan."""
 
 from importlib import import_module
-from typing import cast
+from typing import Any, cast
 
-from planrunner.methods.method import Method
+from planrunner.documents.plan import Eut, Test
+from planrunner.drawing.picture import Picture
+from planrunner.methods.method import DefaultScene, Method
+from planrunner.results.model import TestResult
 
 
 def method_named(name: str) -> Method:
-    # The plan's schema admits only the names of modules in this package.
-    return cast("Method", import_module(f"planrunner.methods.{name.replace('-', '_')}"))
+    return cast("Method", _part(name, ""))
+
+
+def default_scene_of(test: Test) -> DefaultScene:
+    return cast("DefaultScene", _part(test.method, ".default_scene"))
+
+
+def setup_drawing(test: Test, eut: Eut, result: TestResult) -> Picture:
+    return cast("Picture", _part(test.method, ".drawing").draw(test, eut, result))
+
+
+def _part(name: str, module: str) -> Any:
+    # The plan's schema admits only the names of folders in this package.
+    return import_module(f"planrunner.methods.{name.replace('-', '_')}{module}")

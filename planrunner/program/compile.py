@@ -12,12 +12,14 @@ from planrunner.documents.bench import Bench
 from planrunner.documents.plan import OperatorStep, Plan, Test
 from planrunner.engine.events import Planned
 from planrunner.engine.graph import build_graph, running_order
-from planrunner.engine.steps import Context, Step
+from planrunner.engine.steps import Context, Record, Step
 from planrunner.measure.setup.job import Job
 from planrunner.methods.registry import method_named
-from planrunner.runs.result import VERDICT, Judged, jobs_of, verdict_step
+from planrunner.results.model import TestResult
 from planrunner.version import RULES
 from planrunner_hal.abilities import RigAbilities
+
+VERDICT = "verdict"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,9 +42,9 @@ class Program:
         total, on = 0.0, False
         for step in self.steps:
             total += step.estimate
-            if step.setup:
-                total += step.setup.warm_up if step.setup.eut.on and not on else 0.0
-                on = step.setup.eut.on
+            if step.state:
+                total += step.state.warm_up if step.state.eut.on and not on else 0.0
+                on = step.state.eut.on
         return total
 
     @property
@@ -128,3 +130,21 @@ def _ask(step: OperatorStep, context: Context) -> None:
 def _judge(job: Job[Test], context: Context) -> None:
     judge = method_named(job.test.method).judge
     context.item(VERDICT, Judged, lambda: Judged(judge(job, context.inputs), RULES))
+
+
+class Judged(Record, frozen=True, tag="judged"):
+    """The output of a test's verdict step."""
+
+    result: TestResult
+    rules: int = 1
+
+
+def verdict_step(test: str) -> str:
+    return f"{test}/{VERDICT}"
+
+
+def jobs_of(plan: Plan, bench: Bench, abilities: RigAbilities) -> tuple[Job[Test], ...]:
+    if not abilities.has_switch:  # its ports then mean nothing, and a person must be asked
+        paths = tuple(replace(path, switch=None) for path in bench.paths)
+        bench = replace(bench, paths=paths)
+    return tuple(Job(plan=plan, test=test, bench=bench, abilities=abilities) for test in plan.tests)

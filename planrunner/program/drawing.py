@@ -42,7 +42,7 @@ def as_json(program: Program) -> str:
             "stage": step.stage,
             "title": step.title,
             "estimate_s": round(step.estimate, 1),
-            "setup": step.setup and asdict(step.setup),
+            "setup": step.state and asdict(step.state),
         }
         for step in program.steps
     ]

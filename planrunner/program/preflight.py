@@ -43,8 +43,8 @@ def _at(job: Job[Test], role: str, *keys: str) -> Position | None:
     return job.bench.source.at("instruments", role, *keys)
 
 
-def _unmet(job: Job[Test], need: str, mend: str, position: Position | None) -> Problem:
-    return Problem(f"test {job.test.id!r} needs {need}", mend, position)
+def _unmet(job: Job[Test], need: str, fix: str, position: Position | None) -> Problem:
+    return Problem(f"test {job.test.id!r} needs {need}", fix, position)
 
 
 def _receiver(job: Job[Test], demand: Demand) -> Iterator[Problem]:
@@ -91,8 +91,8 @@ def _axes(job: Job[Test], demand: Demand) -> Iterator[Problem]:
             f"{positions} from {wanted.start:g} to {wanted.stop:g} {unit}, but the {role} "
             f"travels from {axis.travel.start:g} to {axis.travel.stop:g} {unit}"
         )
-        mend = f"Correct its `travel`, or change the test's {positions}."
-        yield _unmet(job, need, mend, _at(job, role, "travel"))
+        fix = f"Correct its `travel`, or change the test's {positions}."
+        yield _unmet(job, need, fix, _at(job, role, "travel"))
 
 
 def _generator(job: Job[Test], demand: Demand) -> Iterator[Problem]:
@@ -110,8 +110,8 @@ def _generator(job: Job[Test], demand: Demand) -> Iterator[Problem]:
 def _path(job: Job[Test], demand: Demand) -> Iterator[Problem]:
     if demand.path is None:
         need = f"{demand.transducer} for {format_span(demand.span)}, but no path has one there"
-        mend = "Add a path for that range, or narrow the test's."
-        yield _unmet(job, need, mend, job.bench.source.at("paths"))
+        fix = "Add a path for that range, or narrow the test's."
+        yield _unmet(job, need, fix, job.bench.source.at("paths"))
         return
     path = job.bench.path(demand.path)
     for element in path.chain:
@@ -140,8 +140,8 @@ def _coverage(
 ) -> Iterator[Problem]:
     if not curve.span.covers(span):
         need = f"{format_span(span)}, but the table for {label} covers {format_span(curve.span)}"
-        mend = "Tables are never extrapolated: extend it, or narrow the path's or the test's range."
-        yield _unmet(job, need, mend, position)
+        fix = "Tables are never extrapolated: extend it, or narrow the path's or the test's range."
+        yield _unmet(job, need, fix, position)
 
 
 def _sparseness(span: Span, curve: Curve, element: Element, label: str) -> Iterator[Problem]:
@@ -173,7 +173,7 @@ def _overdue(
     ]
     site = bench.site
     dates.append(("the site's validation", site.validation_due, site.source.at("validation_due")))
-    mend = "Renew it and enter the new date. A real run needs that, or `--allow-expired REASON`."
+    fix = "Renew it and enter the new date. A real run needs that, or `--allow-expired REASON`."
     for what, due, position in dates:
         if due and due < today:
-            yield Problem(f"{what} expired on {due}", mend, position, severity, CALIBRATION)
+            yield Problem(f"{what} expired on {due}", fix, position, severity, CALIBRATION)

@@ -6,7 +6,7 @@ from datetime import datetime
 from planrunner.documents.plan import Condition
 from planrunner.report.emissions import worst
 from planrunner.report.model import SIMULATED
-from planrunner.results.model import Doubt, Final, Result, Verdict
+from planrunner.results.model import Final, OpenPoint, Result, Verdict
 from planrunner.units import format_frequency
 from planrunner_hal.terms import Detector, Site
 
@@ -68,8 +68,10 @@ def time(stamp: str) -> str:
         return stamp
 
 
-def where(doubt: Doubt) -> str:
-    return " to ".join(map(frequency, filter(None, (doubt.frequency_hz, doubt.to_frequency_hz))))
+def where(open_point: OpenPoint) -> str:
+    return " to ".join(
+        map(frequency, filter(None, (open_point.frequency_hz, open_point.to_frequency_hz)))
+    )
 
 
 def label(keyword: str) -> str:

@@ -41,8 +41,8 @@ def save(report: Report, target: Path, format: str, template: Path | None = None
         # This also keeps a slip of the hand from replacing a run's evidence.
         raise InputError(Problem(f"{target} is not a .{format} file", "Change its ending."))
     if not all(map(find_spec, _EXTRAS.get(format, ()))):
-        mend = f'In planrunner\'s source folder, run: python -m pip install ".[{format}]"'
-        raise InputError(Problem(f"{format} reports need the extra planrunner[{format}]", mend))
+        fix = f'In planrunner\'s source folder, run: python -m pip install ".[{format}]"'
+        raise InputError(Problem(f"{format} reports need the extra planrunner[{format}]", fix))
     renderer = import_module(f"planrunner.report.formats.{format}")
     if format == "docx" and renderer.was_edited(target):
         problem = f"{target} has been edited since planrunner wrote it"
@@ -52,8 +52,8 @@ def save(report: Report, target: Path, format: str, template: Path | None = None
         target.parent.mkdir(parents=True, exist_ok=True)
         write_whole(target, data)
     except OSError as error:
-        mend = "Close it if another program has it open, or write somewhere else."
-        raise unwritable(target, error, mend) from None
+        fix = "Close it if another program has it open, or write somewhere else."
+        raise unwritable(target, error, fix) from None
 
 
 def _made_printable(part: Any) -> Any:

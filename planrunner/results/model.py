@@ -72,7 +72,7 @@ class Final(Struct, frozen=True, kw_only=True):
     cuts: tuple[Cut, ...] = ()
 
 
-class Doubt(Struct, frozen=True, kw_only=True):
+class OpenPoint(Struct, frozen=True, kw_only=True):
     """Why a test can't pass, where, and what to do next."""
 
     code: str
@@ -141,10 +141,11 @@ class TestResult(Struct, frozen=True, kw_only=True):
     method: str
     verdict: Verdict
     finals: tuple[Final, ...] = ()
-    doubts: tuple[Doubt, ...] = ()
+    doubts: tuple[OpenPoint, ...] = ()
     notes: tuple[str, ...] = ()  # what the reader must know, though it decides nothing
     facts: tuple[tuple[str, str], ...] = ()  # how it was measured, as label and text
     paths: tuple[str, ...] = ()  # the bench's signal paths that it used
+    heights_m: tuple[float, float] | None = None  # the lowest and highest of its searches
     peaks: tuple[Peak, ...] = ()
     tables: tuple[Table, ...] = ()
     spectra: tuple[Spectrum, ...] = ()

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from planrunner.results.model import Doubt, Final, TestResult, Verdict
+from planrunner.results.model import Final, OpenPoint, TestResult, Verdict
 
 
 def combine(verdicts: Iterable[Verdict]) -> Verdict:
@@ -12,7 +12,7 @@ def combine(verdicts: Iterable[Verdict]) -> Verdict:
     return Verdict.PASS if found == {Verdict.PASS} else Verdict.INCONCLUSIVE
 
 
-def conclude(finals: Iterable[Final], doubts: Collection[Doubt]) -> Verdict:
+def conclude(finals: Iterable[Final], doubts: Collection[OpenPoint]) -> Verdict:
     """A test's verdict. With no finals it rests on the scans, whose gaps are among the doubts."""
     scans = Verdict.INCONCLUSIVE if doubts else Verdict.PASS
     return combine([scans, *(final.verdict for final in finals)])

@@ -71,13 +71,13 @@ def _waiver_problems(plan: Plan, found: list[Breach]) -> Iterator[Problem]:
     for waiver in (*plan.waivers, *(each for test in plan.tests for each in test.waivers)):
         rule, place = catalogue().get(waiver.rule), at(waiver, "rule")
         if rule is None:
-            mend = did_you_mean(waiver.rule, catalogue())
-            yield Problem(f"there is no rule '{waiver.rule}' to waive", mend, place)
+            fix = did_you_mean(waiver.rule, catalogue())
+            yield Problem(f"there is no rule '{waiver.rule}' to waive", fix, place)
         elif rule.if_waived is IfWaived.REFUSED:
             yield Problem(f"the rule '{rule.id}' can't be waived", rule.statement, place)
         elif not _is_reasoned(waiver):
-            mend = "Say in words why the test departs from the rule. The report prints it."
-            yield Problem(f"the waiver of '{rule.id}' gives no reason", mend, at(waiver, "reason"))
+            fix = "Say in words why the test departs from the rule. The report prints it."
+            yield Problem(f"the waiver of '{rule.id}' gives no reason", fix, at(waiver, "reason"))
         elif not rule.needs_bench and all(breach.waiver is not waiver for breach in found):
             # A rule about the bench may well be broken in another chamber than this one.
             message = f"the waiver of '{rule.id}' is unused: it excuses nothing"

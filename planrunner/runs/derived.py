@@ -10,13 +10,13 @@ from planrunner.documents.plan import Test
 from planrunner.engine import events
 from planrunner.engine.journal import Journal
 from planrunner.engine.steps import Record, TraceFile
-from planrunner.engine.traces import Shelf
+from planrunner.engine.traces import FileStore
 from planrunner.measure.setup.job import Job
 from planrunner.problems import Problem
+from planrunner.program.compile import jobs_of
 from planrunner.runs.folder import Run
 from planrunner.runs.inputs import Inputs
 from planrunner.runs.readiness import as_recorded
-from planrunner.runs.result import jobs_of
 from planrunner.runs.writer import new_folder
 from planrunner.version import RULES, __version__
 from planrunner_hal.registry import declared
@@ -54,20 +54,20 @@ def store_imported(
         for number, record in enumerate(collect(job, journal.save), start=1):
             journal.record(step.id, str(number), record, elapsed=0.0)
         journal.append(events.StepFinished(step=step.id, elapsed=0.0))
-    return store(inputs, out, first_line, journal.history.events, journal.shelf)
+    return store_run(inputs, out, first_line, journal.history.events, journal.store)
 
 
-def store(
+def store_run(
     inputs: Inputs,
     out: str | Path | None,
     first_line: events.Started,
     lines: Iterable[events.Event],
-    traces: Shelf,
+    traces: FileStore,
 ) -> Run:
     with new_folder(out, inputs.plan.name) as writer:
         writer.begin(inputs, first_line)
         for event in lines:
             if isinstance(event, events.Saved):
-                writer.journal.shelf[event.trace.path] = traces[event.trace.path]
+                writer.journal.store[event.trace.path] = traces[event.trace.path]
             writer.journal.append(event)
         return writer.close(inputs)

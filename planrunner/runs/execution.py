@@ -1,4 +1,4 @@
-"""One sitting at the bench: a run from its start, or from where it was cut short."""
+"""One part of a run at the bench: a run from its start, or from where it was cut short."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -155,7 +155,7 @@ def _changed_originals(stored: StoredRun) -> Iterator[Problem]:
     """A resumed run reads its copies. Whoever has edited an original may expect otherwise."""
     for copy in stored.history.start.inputs:
         try:
-            changed = copy.origin and Path(copy.origin).read_bytes() != stored.shelf[copy.path]
+            changed = copy.origin and Path(copy.origin).read_bytes() != stored.store[copy.path]
         except OSError:
             continue  # the folder stands alone
         if changed:

@@ -12,7 +12,7 @@ FAULT = "fault.txt"
 LOCK = ".lock"
 
 
-class FolderShelf:
+class FolderStore:
     def __init__(self, folder: Path, *, durable: bool = False) -> None:
         self._folder = folder
         self._durable = durable

@@ -14,7 +14,7 @@ from planrunner.engine import events
 from planrunner.engine.journal import JournalError, parse
 from planrunner.problems import InputError, Position, Problem
 from planrunner.results.model import Result
-from planrunner.runs.files import JOURNAL, RESULT, FolderShelf
+from planrunner.runs.files import JOURNAL, RESULT, FolderStore
 from planrunner.runs.inputs import Inputs, StoredFiles, load_inputs
 
 _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}  # what file browsers leave behind
@@ -34,7 +34,7 @@ class Run:
 
 
 def command_line(command: str, folder: Path) -> str:
-    """For a mend. Double quotes are the ones that every shell knows."""
+    """For a fix. Double quotes are the ones that every shell knows."""
     argument = f'"{folder}"' if " " in str(folder) else folder
     return f"planrunner {command} {argument}"
 
@@ -48,7 +48,7 @@ class StoredRun:
 
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
-        self.shelf = FolderShelf(self.folder)
+        self.store = FolderStore(self.folder)
         data = self._journal_bytes()
         try:
             contents = parse(data)
@@ -57,21 +57,21 @@ class StoredRun:
         self.history, self.digest = contents.history, contents.digest
         self._torn = contents.size < len(data)
         if not self.history.events or not isinstance(self.history.start, events.Started):
-            mend = "If the run was killed as it began, it measured nothing: start it again."
-            raise AlteredError(self.problem(JOURNAL, "the journal has no first line", mend))
+            fix = "If the run was killed as it began, it measured nothing: start it again."
+            raise AlteredError(self.problem(JOURNAL, "the journal has no first line", fix))
 
     def _journal_bytes(self) -> bytes:
         try:
-            return self.shelf[JOURNAL]
+            return self.store[JOURNAL]
         except OSError as error:
             if (self.folder / RESULT).exists():
                 problem = self.problem(JOURNAL, f"can't read the journal: {error.strerror}")
                 raise AlteredError(problem) from None
-            mend = f"Name the folder that holds a run's {JOURNAL}."
-            raise InputError(Problem(f"{self.folder} is not a run folder", mend)) from None
+            fix = f"Name the folder that holds a run's {JOURNAL}."
+            raise InputError(Problem(f"{self.folder} is not a run folder", fix)) from None
 
-    def problem(self, path: str, message: str, mend: str = _RESTORE, line: int = 0) -> Problem:
-        return Problem(message, mend, Position(str(self.folder / path), line))
+    def problem(self, path: str, message: str, fix: str = _RESTORE, line: int = 0) -> Problem:
+        return Problem(message, fix, Position(str(self.folder / path), line))
 
     @property
     def seal(self) -> events.Sealed | None:
@@ -91,7 +91,7 @@ class StoredRun:
             if path in but:
                 continue
             try:
-                if sha256(self.shelf[path]).hexdigest() != expected:
+                if sha256(self.store[path]).hexdigest() != expected:
                     problems.append(self.problem(path, "this file has changed since the run"))
             except OSError as error:
                 problems.append(self.problem(path, f"this file is missing: {error.strerror}"))
@@ -102,8 +102,8 @@ class StoredRun:
         problems = self.changed_files()
         if not self.seal:
             message = "the journal isn't closed: the run is going on, was killed, or lost its end"
-            mend = f"If it was killed, continue it: {command_line('resume', self.folder)}"
-            return [self.problem(JOURNAL, message, mend), *problems]
+            fix = f"If it was killed, continue it: {command_line('resume', self.folder)}"
+            return [self.problem(JOURNAL, message, fix), *problems]
         if self._torn:
             line = len(self.history.events) + 1
             problems.append(self.problem(JOURNAL, "this line was added after the run", line=line))
@@ -128,7 +128,7 @@ class StoredRun:
         start = self.history.start
         replaced = {"plan": plan, "bench": bench, "product": product}
         kept = {
-            copy.route: self.shelf.place(copy.path)
+            copy.route: self.store.place(copy.path)
             for copy in start.inputs
             if not replaced.get(copy.route[0]) and not (plan and copy.route[0] != "bench")
         }
@@ -143,7 +143,7 @@ class StoredRun:
 
     def result(self) -> Result:
         try:
-            return msgspec.json.decode(self.shelf[RESULT], type=Result)
+            return msgspec.json.decode(self.store[RESULT], type=Result)
         except (OSError, msgspec.DecodeError) as error:
             raise AlteredError(self.problem(RESULT, f"can't read the result: {error}")) from None
 

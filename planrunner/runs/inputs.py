@@ -97,6 +97,6 @@ class StoredFiles(Files):
         if route in self.copies:
             return super().fetch(self.copies[route], route, position)
         if route[:1] in self.copies:
-            mend = "Give the document that names it again, with --plan or --bench."
-            raise InputError(Problem(f"the run has no copy of {route[-1]}", mend, position))
+            fix = "Give the document that names it again, with --plan or --bench."
+            raise InputError(Problem(f"the run has no copy of {route[-1]}", fix, position))
         return super().fetch(path, route, position)

@@ -54,8 +54,8 @@ class _Trace:
     def span(self) -> Span:
         return Span(self.table.points[0].frequency, self.table.points[-1].frequency)
 
-    def refusal(self, message: str, mend: str) -> InputError:
-        return InputError(Problem(message, mend, Position(self.table.column.file)))
+    def refusal(self, message: str, fix: str) -> InputError:
+        return InputError(Problem(message, fix, Position(self.table.column.file)))
 
 
 class Import:
@@ -106,8 +106,8 @@ class Import:
 def _tests_named(plan: Plan, name: str | None) -> list[Test]:
     tests = [test for test in plan.tests if name in (None, test.id)]
     if not tests:
-        mend = did_you_mean(name or "", (test.id for test in plan.tests))
-        raise InputError(Problem(f"the plan has no test {name!r}", mend, plan.source.at("tests")))
+        fix = did_you_mean(name or "", (test.id for test in plan.tests))
+        raise InputError(Problem(f"the plan has no test {name!r}", fix, plan.source.at("tests")))
     return tests
 
 

@@ -33,4 +33,4 @@ def run_in_memory(program: Program, rig: Rig) -> Result:
         if stop.is_bug or stop.event.status == "interrupted":
             raise stop.error
         journal.stop(stop.event)
-    return conclude(program.plan, program.bench, journal.history, journal.shelf)
+    return conclude(program.plan, program.bench, journal.history, journal.store)

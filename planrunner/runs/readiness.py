@@ -52,8 +52,8 @@ def prepare(
     if inputs.scene and mocked:
         problems += check_scene(inputs.scene, plan)
     elif inputs.scene:
-        mend = "Leave --scene out, or use dry-run."
-        problems.append(Problem("a scene is for mocks, but this bench has instruments", mend))
+        fix = "Leave --scene out, or use dry-run."
+        problems.append(Problem("a scene is for mocks, but this bench has instruments", fix))
     raise_on_errors(problems)
     program = compile_plan(plan, bench, abilities)
     if not dry and not _has_terminal():
@@ -81,7 +81,7 @@ def _unapproved(inputs: Inputs, approved: str | None) -> Iterator[Problem]:
 
 
 def _excused(problems: Sequence[Problem], reason: str | None) -> Iterator[Problem]:
-    if reason is not None and not any(character.isalpha() for character in reason):
+    if reason is not None and not any(signal_type.isalpha() for signal_type in reason):
         message = "--allow-expired gives no reason"
         raise InputError(Problem(message, "Say in words why. The report prints it."))
     for problem in problems:
@@ -116,7 +116,7 @@ def _manual_instruments(program: Program, demands: Sequence[Demand]) -> Iterator
         yield "Turn the EUT."
     if abilities.mast.manual and any(demand.heights for demand in demands):
         yield "Set the antenna's height and polarisation."
-    for state in (step.setup.eut for step in program.steps if step.setup):
+    for state in (step.state.eut for step in program.steps if step.state):
         wanted = {"power": True, "mode": state.mode, "voltage": state.voltage}
         for name in sorted(abilities.eut_by_hand):
             if wanted[name]:
@@ -126,5 +126,5 @@ def _manual_instruments(program: Program, demands: Sequence[Demand]) -> Iterator
 def _operators_tasks(program: Program, demands: Sequence[Demand]) -> Iterator[str]:
     yield from (step.prompt for test in program.plan.tests for step in test.operator_steps)
     changes = Changes(program.only_path)
-    yield from filter(None, (changes.to(step.setup) for step in program.steps if step.setup))
+    yield from filter(None, (changes.to(step.state) for step in program.steps if step.state))
     yield from filter(None, (demand.operator for demand in demands))

@@ -12,13 +12,14 @@ from planrunner.documents.plan import Plan, Test
 from planrunner.engine import events
 from planrunner.problems import Problem, raise_on_errors
 from planrunner.program import preflight
-from planrunner.results.model import Doubt
+from planrunner.program.compile import verdict_step
+from planrunner.results.model import OpenPoint
 from planrunner.rules.check import can_run, check_plan
-from planrunner.runs.derived import store
+from planrunner.runs.derived import store_run
 from planrunner.runs.folder import Run, StoredRun, open_unaltered
 from planrunner.runs.inputs import Inputs
 from planrunner.runs.readiness import as_recorded
-from planrunner.runs.result import verdict_step, waived_gaps
+from planrunner.runs.result import waived_gaps
 from planrunner.version import RULES, __version__
 
 # A test's keys by what a change to them means. One that isn't listed leaves the test in doubt.
@@ -29,7 +30,7 @@ _OF_THE_EUT = ("placement", "size", "support_height", "cables", "layouts", "warm
 _OF_ITS_EMISSIONS = ("cycle_time", "shortest_burst", "source_heights")
 
 
-def rejudge(
+def reevaluate(
     folder: str | Path,
     out: str | Path | None,
     *,
@@ -44,7 +45,7 @@ def rejudge(
     warnings = raise_on_errors(_problems(stored, then, now))
     for copy in stored.history.start.inputs:
         if copy.route[0].startswith(("scene", "trace")):  # what the readings came from
-            now.files.open(stored.shelf.place(copy.path), copy.route[0])
+            now.files.open(stored.store.place(copy.path), copy.route[0])
     verdicts = {verdict_step(test.id) for test in then.plan.tests}
     lines = [
         event
@@ -53,7 +54,7 @@ def rejudge(
         and not (isinstance(event, events.Item) and event.step in verdicts)
     ]
     first_line = _first_line(stored, then.plan, now, as_recorded(warnings))
-    return store(now, out, first_line, lines, stored.shelf)
+    return store_run(now, out, first_line, lines, stored.store)
 
 
 def _first_line(
@@ -89,8 +90,8 @@ def _problems(stored: StoredRun, then: Inputs, now: Inputs) -> Iterator[Problem]
             yield from preflight.check(now.plan, now.bench, start.abilities, real=False, today=day)
     measured = {test.id: test for test in then.plan.tests}
     if not any(test.id in measured for test in now.plan.tests):
-        mend = f"Give a test the id of one that was measured: {', '.join(measured)}."
-        yield Problem("no test of this plan is in the run", mend, now.plan.source.at("tests"))
+        fix = f"Give a test the id of one that was measured: {', '.join(measured)}."
+        yield Problem("no test of this plan is in the run", fix, now.plan.source.at("tests"))
     for test in (test for test in now.plan.tests if test.id in measured):
         for key in _GEOMETRY:
             if (was := getattr(measured[test.id], key, None)) != getattr(test, key, None):
@@ -102,7 +103,7 @@ def _problems(stored: StoredRun, then: Inputs, now: Inputs) -> Iterator[Problem]
         yield Problem(message, "Keep the ids of the paths.", now.bench.source.at("paths"))
 
 
-def _misfits(then: Plan, now: Plan, test: Test) -> Iterator[Doubt]:
+def _misfits(then: Plan, now: Plan, test: Test) -> Iterator[OpenPoint]:
     """Where a test asks for more, or for other, than the stored run measured."""
     measured = next((each for each in then.tests if each.id == test.id), None)
     if measured is None:
@@ -124,7 +125,7 @@ def _misfits(then: Plan, now: Plan, test: Test) -> Iterator[Doubt]:
     if set(now.conditions(test)) != set(then.conditions(measured)):
         changed.append("modes, voltages or layouts")
     if changed:
-        yield Doubt(
+        yield OpenPoint(
             code="measured-otherwise",
             reason=f"The stored run was measured with other settings for: {'; '.join(changed)}.",
             advice="Change only the limit and the corrections, or measure again.",

@@ -1,6 +1,5 @@
 """From a journal to a result. Pure: it serves a run, a break, `verify` and re-judging alike."""
 
-import dataclasses
 from collections.abc import Sequence
 from typing import Literal
 
@@ -12,45 +11,29 @@ from planrunner.documents.plan import Plan, Test
 from planrunner.engine import events
 from planrunner.engine.encoding import encode
 from planrunner.engine.history import Excerpt, History
-from planrunner.engine.steps import Evidence, Record
-from planrunner.engine.traces import Shelf
+from planrunner.engine.steps import Evidence
+from planrunner.engine.traces import FileStore
 from planrunner.measure.setup.job import Job
 from planrunner.methods.registry import method_named
-from planrunner.results.model import Answer, Doubt, Interruption, Result, TestResult, Verdict
+from planrunner.program.compile import Judged, jobs_of, verdict_step
+from planrunner.results.model import Answer, Interruption, OpenPoint, Result, TestResult, Verdict
 from planrunner.results.verdict import combine, run_verdict
 from planrunner.rules.check import unmeasured
 from planrunner.version import RULES
-from planrunner_hal.abilities import RigAbilities
 
-VERDICT = "verdict"
 _RESUME = "Finish the run with 'planrunner resume'."
-_NOT_MEASURED = Doubt(code="not-measured", reason="Nothing was measured.", advice="Run this test.")
+_NOT_MEASURED = OpenPoint(
+    code="not-measured", reason="Nothing was measured.", advice="Run this test."
+)
 _CRASH = "the program ended without warning: a kill, a crash, a power cut or a full disk"
 
 
-class Judged(Record, frozen=True, tag="judged"):
-    """The output of a test's verdict step."""
-
-    result: TestResult
-    rules: int = 1
-
-
-def verdict_step(test: str) -> str:
-    return f"{test}/{VERDICT}"
-
-
-def jobs_of(plan: Plan, bench: Bench, abilities: RigAbilities) -> tuple[Job[Test], ...]:
-    if not abilities.has_switch:  # its ports then mean nothing, and a person must be asked
-        paths = tuple(dataclasses.replace(path, switch=None) for path in bench.paths)
-        bench = dataclasses.replace(bench, paths=paths)
-    return tuple(Job(plan=plan, test=test, bench=bench, abilities=abilities) for test in plan.tests)
-
-
-def waived_gaps(plan: Plan, bench: Bench) -> dict[str, tuple[Doubt, ...]]:
+def waived_gaps(plan: Plan, bench: Bench) -> dict[str, tuple[OpenPoint, ...]]:
     """What waivers leave unmeasured, by test. A waiver lets a test run; it can't make it pass."""
     return {
         test.id: tuple(
-            Doubt(code=gap.rule or "waived", reason=gap.message, advice=gap.mend) for gap in gaps
+            OpenPoint(code=gap.rule or "waived", reason=gap.message, advice=gap.mend)
+            for gap in gaps
         )
         for test in plan.tests
         if (gaps := unmeasured(plan, test, bench))
@@ -58,7 +41,7 @@ def waived_gaps(plan: Plan, bench: Bench) -> dict[str, tuple[Doubt, ...]]:
 
 
 def conclude(
-    plan: Plan, bench: Bench, history: History, shelf: Shelf, *, afresh: bool = False
+    plan: Plan, bench: Bench, history: History, store: FileStore, *, afresh: bool = False
 ) -> Result:
     """The result of a run, however far it got. `afresh` distrusts the journal's own verdicts."""
     start = history.start
@@ -66,7 +49,7 @@ def conclude(
     for job in jobs_of(plan, bench, start.abilities):
         result = None if afresh else journalled(history, job.test.id, RULES)
         standing = start.doubts.get(job.test.id, ())
-        tests.append(result or _doubted(_judge_test(job, history, shelf), standing))
+        tests.append(result or _with_open_points(_judge_test(job, history, store), standing))
     status = status_of(history)
     return Result(
         simulated=start.simulated,
@@ -99,16 +82,16 @@ def journalled(history: History, test: str, rules: int) -> TestResult | None:
     """A test's result as its verdict step gave it, if that ran under these rules."""
     for judged in history.records([verdict_step(test)], Judged):
         if judged.rules == rules:
-            return _doubted(judged.result, history.start.doubts.get(test, ()))
+            return _with_open_points(judged.result, history.start.doubts.get(test, ()))
     return None
 
 
-def evidence_of(history: History, shelf: Shelf, test: str) -> Evidence:
-    return Excerpt(history, shelf, (step.id for step in history.start.steps if step.test == test))
+def evidence_of(history: History, store: FileStore, test: str) -> Evidence:
+    return Excerpt(history, store, (step.id for step in history.start.steps if step.test == test))
 
 
 def status_of(history: History) -> Literal["complete"] | events.BreakStatus:
-    """How the last sitting ended. One that was killed has left steps unfinished."""
+    """How the last part of the run ended. One that was killed has left steps unfinished."""
     last = next(each for each in reversed(history.events) if not isinstance(each, events.Sealed))
     if isinstance(last, events.Stopped):
         return last.status
@@ -116,7 +99,7 @@ def status_of(history: History) -> Literal["complete"] | events.BreakStatus:
     return "complete" if done else "interrupted"
 
 
-def _judge_test(job: Job[Test], history: History, shelf: Shelf) -> TestResult:
+def _judge_test(job: Job[Test], history: History, store: FileStore) -> TestResult:
     test = job.test
     steps = [step for step in history.start.steps if step.test == test.id]
     ids = {step.id for step in steps}
@@ -124,18 +107,18 @@ def _judge_test(job: Job[Test], history: History, shelf: Shelf) -> TestResult:
     unfinished = [step.title for step in steps if step.id not in history.finished]
     doubts = [_unfinished(unfinished)] if unfinished else []
     if not any(step in ids for step, _ in history.items):
-        return _doubted(result, doubts or [_NOT_MEASURED])
+        return _with_open_points(result, doubts or [_NOT_MEASURED])
     try:
-        found = _judge(job, evidence_of(history, shelf, test.id), history.start)
+        found = _judge(job, evidence_of(history, store, test.id), history.start)
         result = msgspec.json.decode(encode(found), type=TestResult)  # as it will be stored
     except Exception as error:  # the other tests' results must not be lost with this one
         reason = f"The readings could not be judged: {type(error).__name__}: {error}"
         advice = "Keep the run folder, and report this as an error in planrunner."
-        doubts.append(Doubt(code="not-judged", reason=reason, advice=advice))
-    return _doubted(result, doubts)
+        doubts.append(OpenPoint(code="not-judged", reason=reason, advice=advice))
+    return _with_open_points(result, doubts)
 
 
-def _doubted(result: TestResult, doubts: Sequence[Doubt]) -> TestResult:
+def _with_open_points(result: TestResult, doubts: Sequence[OpenPoint]) -> TestResult:
     if not doubts:
         return result
     verdict = combine([result.verdict, Verdict.INCONCLUSIVE])
@@ -150,10 +133,10 @@ def _judge(job: Job[Test], evidence: Evidence, start: events.Started) -> TestRes
     return method_named(job.test.method).judge(job, evidence)
 
 
-def _unfinished(titles: Sequence[str], most: int = 6) -> Doubt:
+def _unfinished(titles: Sequence[str], most: int = 6) -> OpenPoint:
     more = f"; and {len(titles) - most} more" if len(titles) > most else ""
     reason = f"The run ended before these steps were finished: {'; '.join(titles[:most])}{more}."
-    return Doubt(code="unfinished", reason=reason, advice=_RESUME)
+    return OpenPoint(code="unfinished", reason=reason, advice=_RESUME)
 
 
 def _interruptions(history: History) -> tuple[Interruption, ...]:

@@ -8,12 +8,13 @@ from pathlib import Path
 from msgspec import Struct
 
 from planrunner.problems import InputError, Problem
+from planrunner.program.compile import jobs_of
 from planrunner.results.model import Result, TestResult
 from planrunner.runs.arithmetic import agree, errors_in, name_of, run_errors
 from planrunner.runs.files import RESULT
 from planrunner.runs.folder import AlteredError, StoredRun
 from planrunner.runs.inputs import Inputs
-from planrunner.runs.result import conclude, evidence_of, jobs_of, journalled
+from planrunner.runs.result import conclude, evidence_of, journalled
 from planrunner.version import RULES
 
 # Figures and verdicts only: another release may word the same finding in another way.
@@ -50,7 +51,7 @@ def verify(folder: str | Path, digest: str | None = None) -> Verification:
     if stored.seal:
         try:
             inputs, stated = stored.inputs(), stored.result()
-            today = conclude(inputs.plan, inputs.bench, stored.history, stored.shelf, afresh=True)
+            today = conclude(inputs.plan, inputs.bench, stored.history, stored.store, afresh=True)
             errors = list(_fields("the run", _OF_A_RUN, stated, today))
             if [test.id for test in stated.tests] != [test.id for test in today.tests]:
                 errors.append("the result's tests are not those of the plan")
@@ -81,7 +82,7 @@ def _errors_under_other_rules(stated: Result, stored: StoredRun, inputs: Inputs)
     yield from run_errors(stated)
     jobs = jobs_of(inputs.plan, inputs.bench, history.start.abilities)
     for test, job in zip(stated.tests, jobs, strict=True):
-        yield from errors_in(test, job, evidence_of(history, stored.shelf, test.id))
+        yield from errors_in(test, job, evidence_of(history, stored.store, test.id))
         if found := journalled(history, test.id, stated.rules):
             yield from _test_differences(test, found)
 

@@ -21,7 +21,7 @@ from planrunner.engine.journal import Journal
 from planrunner.engine.traces import safe_name
 from planrunner.problems import InputError, Problem
 from planrunner.results.model import Result
-from planrunner.runs.files import FAULT, JOURNAL, LOCK, REPORT, RESULT, FolderShelf
+from planrunner.runs.files import FAULT, JOURNAL, LOCK, REPORT, RESULT, FolderStore
 from planrunner.runs.folder import Run, command_line
 from planrunner.runs.inputs import Inputs, copies_of
 from planrunner.runs.locks import folder_lock
@@ -42,7 +42,7 @@ class Writer:
     def begin(self, inputs: Inputs, start: events.Started) -> None:
         copies = list(copies_of(inputs.files))
         for copy, data in copies:
-            self.journal.shelf[copy.path] = data
+            self.journal.store[copy.path] = data
         self.journal.append(
             replace(
                 start,
@@ -53,7 +53,7 @@ class Writer:
         )
 
     def take_up(self, resumed: events.Resumed) -> None:
-        """Clear away what the last sitting wrote but never journalled, and its stale report."""
+        """Clear away what was written but never journalled, and the stale report."""
         for file in self.folder.glob("traces/*.npz*"):
             number = re.match(r"\d{4,}(?=-)", file.name)
             if number and int(number[0]) > len(self.journal.history.traces):
@@ -69,13 +69,13 @@ class Writer:
     def close(self, inputs: Inputs) -> Run:
         """Whatever can't be written, the result is still returned."""
         journal = self.journal
-        result = conclude(inputs.plan, inputs.bench, journal.history, journal.shelf)
+        result = conclude(inputs.plan, inputs.bench, journal.history, journal.store)
         try:
             self._seal(result)
         except OSError as error:
             message = f"can't store the result in {self.folder}: {error.strerror}"
-            mend = f"The journal is safe. Make room, then: {command_line('resume', self.folder)}"
-            digest, problems = "", [Problem(message, mend)]
+            fix = f"The journal is safe. Make room, then: {command_line('resume', self.folder)}"
+            digest, problems = "", [Problem(message, fix)]
         else:
             digest, problems = journal.digest, self.report(inputs, result)
         return Run(
@@ -88,24 +88,24 @@ class Writer:
         )
 
     def _seal(self, result: Result) -> None:
-        shelf = self.journal.shelf
-        shelf[RESULT] = result_json(result)
+        store = self.journal.store
+        store[RESULT] = result_json(result)
         names = [RESULT, *sorted(log.name for log in self.folder.glob("traffic*.log"))]
-        hashes = {name: sha256(shelf[name]).hexdigest() for name in names}
+        hashes = {name: sha256(store[name]).hexdigest() for name in names}
         self.journal.append(events.Sealed(files=hashes))
 
     def report(self, inputs: Inputs, result: Result) -> list[Problem]:
-        mend = f"The result is safe. To try again: {command_line('report', self.folder)}"
+        fix = f"The result is safe. To try again: {command_line('report', self.folder)}"
         try:
             from planrunner.report.write import write_report  # slow, and a refusal doesn't need it
 
             target = self.folder / REPORT
             write_report(result, inputs.plan, inputs.bench, target, digest=self.journal.digest)
         except InputError as error:
-            return [Problem(f"no report: {each.message}", mend) for each in error.problems]
+            return [Problem(f"no report: {each.message}", fix) for each in error.problems]
         except Exception as error:
             self._note_bug(error)
-            return [Problem(f"no report, for an error in planrunner itself: see {FAULT}", mend)]
+            return [Problem(f"no report, for an error in planrunner itself: see {FAULT}", fix)]
         return []
 
     def _note_bug(self, error: BaseException) -> None:
@@ -118,8 +118,8 @@ def existing_folder(folder: Path, *, durable: bool) -> Iterator[Writer]:
     """The caller holds the folder's lock."""
     try:
         with (folder / JOURNAL).open("a+b", buffering=0) as stream:
-            shelf = FolderShelf(folder, durable=durable)
-            yield Writer(folder, Journal(stream, shelf, durable=durable))
+            store = FolderStore(folder, durable=durable)
+            yield Writer(folder, Journal(stream, store, durable=durable))
     except OSError as error:
         raise _unwritable(folder, error) from None
 
@@ -151,10 +151,10 @@ def new_folder(out: str | Path | None, name: str, *, durable: bool = False) -> I
 def _empty(folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     if any(each.name != LOCK for each in folder.iterdir()):
-        mend = "Name another folder."
+        fix = "Name another folder."
         if (folder / JOURNAL).exists():
-            mend += f" To continue the run in this one: {command_line('resume', folder)}"
-        raise InputError(Problem(f"{folder} isn't empty, and a run never overwrites", mend))
+            fix += f" To continue the run in this one: {command_line('resume', folder)}"
+        raise InputError(Problem(f"{folder} isn't empty, and a run never overwrites", fix))
     return folder
 
 
@@ -182,5 +182,5 @@ def _discard(folder: Path, *, keep: bool) -> None:
 
 
 def _unwritable(folder: Path, error: OSError) -> InputError:
-    mend = "Make room there, or use a folder that can be written."
-    return InputError(Problem(f"can't write to {folder}: {error.strerror}", mend))
+    fix = "Make room there, or use a folder that can be written."
+    return InputError(Problem(f"can't write to {folder}: {error.strerror}", fix))

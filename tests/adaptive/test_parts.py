@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from planrunner.measure.control.positioners import Fix, Glimpse
+from planrunner.measure.control.positioners import MovingReading, Poll
 from planrunner.measure.search.adaptive.route import short_tour
 from planrunner.measure.search.adaptive.surface import Surface
 
@@ -35,6 +35,6 @@ def test_a_surface_agrees_with_conditioning_its_whole_covariance():
 
 
 def test_a_reading_is_placed_between_each_axis_s_own_polls():
-    before = {"azimuth": Fix(0.0, 100.0, 0), "height": Fix(0.5, 2.0, 0)}
-    after = {"azimuth": Fix(2.0, 124.0, 0), "height": Fix(2.5, 1.7, 0)}
-    assert Glimpse(before, after, None).place_at(1.0) == pytest.approx([112.0, 1.925])
+    before = {"azimuth": Poll(0.0, 100.0, 0), "height": Poll(0.5, 2.0, 0)}
+    after = {"azimuth": Poll(2.0, 124.0, 0), "height": Poll(2.5, 1.7, 0)}
+    assert MovingReading(before, after, None).place_at(1.0) == pytest.approx([112.0, 1.925])

@@ -8,7 +8,7 @@ from benchmarks.chamber import class_b_plan, default_bench
 from benchmarks.workload import workload
 from planrunner.engine.executor import Executor
 from planrunner.engine.journal import Journal
-from planrunner.measure.search.adaptive.moves import Leg
+from planrunner.measure.search.adaptive.moves import Move
 from planrunner.measure.search.adaptive.samples import DWELL
 from planrunner.mocks.twin import mock_twin
 from planrunner.program.compile import compile_plan
@@ -43,7 +43,7 @@ def sitting(journal, readings):
         journal.append(opening(program, rig))
     rig = replace(rig, receiver=Failing(rig.receiver, readings))
     stop = Executor(rig, journal, only_path=program.only_path).run(program.steps)
-    legs = journal.history.records([step.id for step in program.steps], Leg)
+    legs = journal.history.records([step.id for step in program.steps], Move)
     return stop, legs, program
 
 
@@ -63,6 +63,6 @@ def test_only_the_leg_in_progress_is_repeated_and_it_has_the_same_end(unbroken, 
     stop, legs, program = sitting(journal, 10**9)
     assert stop is None
     assert legs[: len(before)] == before
-    assert legs[len(before)].pose == unbroken[len(before)].pose
-    result = conclude(program.plan, program.bench, journal.history, journal.shelf)
+    assert legs[len(before)].position == unbroken[len(before)].position
+    result = conclude(program.plan, program.bench, journal.history, journal.store)
     assert worst_shortfall(LOAD, result) < 0.5

@@ -5,7 +5,7 @@ from dataclasses import replace
 from planrunner.engine import events
 from planrunner.engine.executor import Executor
 from planrunner.engine.journal import Journal
-from planrunner.engine.steps import Record, Setup, Step, TraceFile
+from planrunner.engine.steps import LabState, Record, Step, TraceFile
 from planrunner_hal.abilities import RigAbilities
 from planrunner_hal.protocols import Identity
 from planrunner_hal.rig import Rig
@@ -51,8 +51,8 @@ def spy_rig():
     return Rig(clock=Clock(), **{role: Spy(role, calls) for role in roles}), calls
 
 
-def setup(*, on=True, mode=None, port=None, warm_up=0.0, words="", **arrangement):
-    return Setup(
+def state(*, on=True, mode=None, port=None, warm_up=0.0, words="", **arrangement):
+    return LabState(
         eut=EutState(on=on, mode=mode),
         arrangement=replace(Arrangement(site=Site.SAC, distance=3.0, path="bilog"), **arrangement),
         switch_port=port,

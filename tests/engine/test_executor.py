@@ -10,7 +10,7 @@ from planrunner.engine.executor import Executor
 from planrunner.engine.signals import Signals
 from planrunner_hal.errors import AbortedError, InstrumentError
 from planrunner_hal.terms import EutState
-from tests.engine.fakes import Note, begin, execute, setup, spy_rig, step
+from tests.engine.fakes import Note, begin, execute, spy_rig, state, step
 
 SAFE_STOP = [("turntable.stop",), ("mast.stop",), ("generator.off",), ("receiver.abort",)]
 
@@ -72,17 +72,17 @@ def test_a_key_used_twice_is_a_bug_and_not_a_stale_reading():
 def test_a_set_up_is_applied_only_for_an_item_and_only_where_it_changes():
     rig, calls = spy_rig()
     steps = [
-        step("idle", lambda _: None, setup=setup(mode="unused")),
-        step("a", setup=setup(mode="idle", port="1")),
-        step("b", setup=setup(mode="idle", port="1")),
-        step("c", setup=setup(mode="idle", port="2", path="horn")),
+        step("idle", lambda _: None, state=state(mode="unused")),
+        step("a", state=state(mode="idle", port="1")),
+        step("b", state=state(mode="idle", port="1")),
+        step("c", state=state(mode="idle", port="2", path="horn")),
     ]
     execute(steps, rig, begin())
     assert calls == [
-        ("operator.arrange", setup().arrangement, ""),
+        ("operator.arrange", state().arrangement, ""),
         ("switch.select", "1"),
         ("eut.apply", EutState(mode="idle")),
-        ("operator.arrange", setup(path="horn").arrangement, ""),
+        ("operator.arrange", state(path="horn").arrangement, ""),
         ("switch.select", "2"),
     ]
 
@@ -90,7 +90,7 @@ def test_a_set_up_is_applied_only_for_an_item_and_only_where_it_changes():
 def test_the_eut_warms_up_each_time_it_is_switched_on_but_not_between_modes():
     states = [(False, None), (True, "a"), (True, "b"), (False, None), (True, "a")]
     steps = [
-        step(str(n), setup=setup(on=on, mode=mode, warm_up=90.5))
+        step(str(n), state=state(on=on, mode=mode, warm_up=90.5))
         for n, (on, mode) in enumerate(states)
     ]
     journal = begin()
@@ -106,33 +106,33 @@ def test_the_axes_stop_before_a_person_is_sent_in():
         calls.clear()
         rig.turntable.is_moving = rig.mast.is_moving = True
 
-    steps = [step("a", leave_turning, setup=setup()), step("b", setup=setup(path="horn"))]
+    steps = [step("a", leave_turning, state=state()), step("b", state=state(path="horn"))]
     execute(steps, rig, begin())
     assert [call[0] for call in calls] == ["turntable.stop", "mast.stop", "operator.arrange"]
 
 
 def with_pad(context):
     def padded():
-        context.set_up(setup(pad=10))
+        context.set_up(state(pad=10))
         return Note(1)
 
     context.item("padded", Note, padded)
 
 
-@pytest.mark.parametrize("more", [[], [step("b", setup=setup())]])
+@pytest.mark.parametrize("more", [[], [step("b", state=state())]])
 def test_a_pad_comes_out_again_even_after_the_last_item(more):
     rig, calls = spy_rig()
-    execute([step("a", with_pad, setup=setup()), *more], rig, begin())
+    execute([step("a", with_pad, state=state()), *more], rig, begin())
     first, second, third = instructions(calls)
     assert (first, "10 dB pad" in second, "Take out the pad" in third) == ("", True, True)
 
 
 def test_a_resumed_run_asks_for_whatever_the_break_may_have_left_in_place():
     journal = begin()
-    steps = [step("a", with_pad, setup=setup()), step("b", raising(InstrumentError("lost")))]
+    steps = [step("a", with_pad, state=state()), step("b", raising(InstrumentError("lost")))]
     assert "pad" in execute(steps, spy_rig()[0], journal).event.cause
     rig, calls = spy_rig()
-    execute([steps[0], step("b", setup=setup())], rig, journal)
+    execute([steps[0], step("b", state=state())], rig, journal)
     assert instructions(calls) == ["Take out the pad that was added after the antenna."]
 
 
@@ -150,7 +150,7 @@ def test_resuming_repeats_only_the_item_in_progress_and_sums_the_time():
         notes = [context.item(str(n), Note, lambda n=n: produce(n)) for n in range(4)]
         assert [note.value for note in notes] == [0, 1, 2, 3]
 
-    journal, steps = begin(), [step("a", measure, setup=setup(mode="idle"))]
+    journal, steps = begin(), [step("a", measure, state=state(mode="idle"))]
     journal.append(execute(steps, spy_rig()[0], journal).event)
     journal.recover()
     rig, calls = spy_rig()

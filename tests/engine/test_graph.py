@@ -5,7 +5,7 @@ import pytest
 from planrunner.engine.changes import Changes
 from planrunner.engine.graph import build_graph, running_order
 from planrunner_hal.terms import Polarisation, Site, Substitute
-from tests.engine.fakes import setup, step
+from tests.engine.fakes import state, step
 
 
 def two_antennas(*, switched):
@@ -13,14 +13,14 @@ def two_antennas(*, switched):
     steps = []
     for mode in (None, "idle", "traffic"):
         for path in ("bilog", "horn"):
-            state = setup(on=bool(mode), mode=mode, path=path, port=path if switched else None)
+            wanted = state(on=bool(mode), mode=mode, path=path, port=path if switched else None)
             ambient = (f"{path}/None",) if mode else ()
-            steps.append(step(f"{path}/{mode}", setup=state, inputs=ambient))
+            steps.append(step(f"{path}/{mode}", state=wanted, inputs=ambient))
     return steps
 
 
 def stretches(order, key):
-    return len(list(groupby(key(each.setup) for each in order)))
+    return len(list(groupby(key(each.state) for each in order)))
 
 
 def test_an_antenna_changed_by_hand_is_changed_once():
@@ -84,15 +84,15 @@ DIPOLE = Substitute(height=1.0, polarisation=Polarisation.VERTICAL, offset=(0, -
 )
 def test_an_instruction_names_what_changed(change, words):
     changes = Changes(only_path="bilog")
-    assert changes.to(setup()) == ""
-    assert changes.to(setup(**change)) == words
+    assert changes.to(state()) == ""
+    assert changes.to(state(**change)) == words
 
 
 def test_on_a_bench_of_several_paths_the_first_must_be_connected_too():
-    assert Changes(only_path=None).to(setup()) == "Connect the path 'bilog' to the receiver."
+    assert Changes(only_path=None).to(state()) == "Connect the path 'bilog' to the receiver."
 
 
 def test_a_steps_own_words_are_not_repeated_for_a_pad():
     changes = Changes(only_path="bilog")
-    changes.to(setup(words="Go to the gate.", pad=10))
-    assert changes.to(setup(words="Go to the gate.")).startswith("Take out the pad")
+    changes.to(state(words="Go to the gate.", pad=10))
+    assert changes.to(state(words="Go to the gate.")).startswith("Take out the pad")

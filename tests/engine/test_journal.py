@@ -87,5 +87,5 @@ def test_traces_of_one_name_get_files_of_their_own():
     journal = begin()
     first, second = (journal.save("scan", {"x": np.array([n])}) for n in range(2))
     assert first.path != second.path
-    assert sha256(journal.shelf[second.path]).hexdigest() == second.sha256
+    assert sha256(journal.store[second.path]).hexdigest() == second.sha256
     assert journal.history.events[-1] == events.Saved(trace=second)

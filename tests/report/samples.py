@@ -89,7 +89,7 @@ BENCH = benches.Bench(
     site=benches.SiteRecord(type=Site.SAC, validation="NSA report 12"),
     lab=benches.Lab(name="Example test laboratory", address="Line one\nLine two"),
 )
-DOUBT = model.Doubt(
+DOUBT = model.OpenPoint(
     code="ambient",
     reason="An ambient over the limit hides 98.1 MHz.",
     advice="Measure it again in a shielded room.",

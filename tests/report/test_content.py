@@ -128,7 +128,7 @@ def test_imported_traces_do_not_read_like_a_compliance_test():
 
 def test_a_run_judged_again_names_the_run_that_measured():
     report = built(result(final(125, 3), rejudges="0123abcd"))
-    assert "Nothing was measured anew" in headlines(report)
+    assert "Nothing was measured again" in headlines(report)
     assert stated(report)["Readings taken from run"] == "0123abcd"
 
 

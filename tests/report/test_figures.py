@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from importlib import import_module
 from xml.etree import ElementTree
 
 import pytest
@@ -9,11 +10,12 @@ from PIL import Image
 
 from planrunner.documents.methods import TESTS, MeasuringPoint
 from planrunner.drawing.svg import BLUE, RED
+from planrunner.methods.registry import setup_drawing
 from planrunner.report.figures.axes import frequency_axis, linear_axis, log_axis
 from planrunner.report.figures.cuts import cuts_picture
 from planrunner.report.figures.photos import embeddable
-from planrunner.report.figures.setups import DRAWINGS, setup_drawing
 from planrunner.report.figures.spectra import chart_picture, spectrum_picture
+from planrunner.results import model
 from planrunner.results.model import Chart, Cut, Series
 from planrunner_hal.terms import Site
 from tests.report.samples import (
@@ -121,6 +123,7 @@ def test_a_few_stepped_angles_are_not_joined_into_a_pattern():
     assert len(elements(cuts_picture(1, final(125, 3, cuts=(cut,))), "ellipse", fill=BLUE)) == 4
 
 
+UNMEASURED = model.TestResult(id="", method="", verdict="inconclusive")
 POINTS = (
     MeasuringPoint(name="Gate", bearing=120, distances=(30, 10)),
     MeasuringPoint(name="Road", bearing=240),
@@ -144,11 +147,18 @@ def of_method(method, **keys):
     ],
 )
 def test_a_set_up_drawing_has_the_plans_figures(test, labels):
-    assert labels <= set(texts(setup_drawing(test, PLAN.eut)))
+    assert labels <= set(texts(setup_drawing(test, PLAN.eut, UNMEASURED)))
 
 
-def test_every_method_has_a_drawing():
-    assert DRAWINGS.keys() == TESTS.keys()
+def test_a_drawing_shows_the_heights_that_were_searched():
+    searched = model.TestResult(id="", method="", verdict="pass", heights_m=(1.0, 4.0))
+    picture = setup_drawing(replace(TEST, site=Site.OATS, distance=30), PLAN.eut, searched)
+    assert "1 m to 4 m" in texts(picture)
+
+
+@pytest.mark.parametrize("method", TESTS)
+def test_every_method_has_a_drawing(method):
+    assert import_module(f"planrunner.methods.{method.replace('-', '_')}.drawing").draw
 
 
 def test_a_phones_photo_is_turned_upright_and_shrunk():

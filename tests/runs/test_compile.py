@@ -38,7 +38,7 @@ def test_a_verdict_receives_all_the_steps_of_its_test_and_no_others(lab):
 def test_tests_share_one_spell_with_the_eut_off(lab):
     program = compiled(lab, PLAN + SECOND_TEST)
     assert [step.test for step in program.steps[:2]] == ["low", "high"]
-    assert not any(step.setup.eut.on for step in program.steps[:2])
+    assert not any(step.state.eut.on for step in program.steps[:2])
 
 
 def test_a_test_waits_for_those_that_it_needs_though_written_first(lab):
@@ -68,7 +68,7 @@ def test_a_test_that_never_started_is_inconclusive_beside_one_that_passed(lab, m
 
 def test_a_port_with_no_switch_to_select_it_is_left_to_a_person(lab):
     edit(lab.bench, "id: bilog", "id: bilog\n    switch: A=1")
-    assert {step.setup.switch_port for step in compiled(lab, PLAN).steps if step.setup} == {None}
+    assert {step.state.switch_port for step in compiled(lab, PLAN).steps if step.state} == {None}
 
 
 def test_the_json_graph_loads_in_networkx_in_running_order(lab):

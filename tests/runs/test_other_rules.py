@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from planrunner.engine import events
 from planrunner.engine.journal import Journal, parse
-from planrunner.results.model import Doubt
+from planrunner.results.model import OpenPoint
 from tests.commands import cli
 from tests.runs.lab import events_in, levels_in, result_in
 
@@ -71,7 +71,7 @@ def test_it_verifies_and_reports_and_is_evaluated_again(unpack, name, tmp_path):
 
 
 def test_where_todays_rules_differ_it_verifies_and_says_so(unpack, monkeypatch):
-    doubt = Doubt(code="new", reason="A later release asks for more.", advice="")
+    doubt = OpenPoint(code="new", reason="A later release asks for more.", advice="")
     monkeypatch.setattr(
         "planrunner.runs.result._judge",
         lambda job, *_: {"id": "t", "method": "apd", "verdict": "inconclusive", "doubts": [doubt]},

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from planrunner.engine.journal import Journal
-from planrunner.runs.files import FolderShelf
+from planrunner.runs.files import FolderStore
 from planrunner.runs.locks import folder_lock
 from planrunner_hal.errors import AbortedError, InstrumentError
 from tests.commands import cli
@@ -133,7 +133,7 @@ class FillingDisk:
 
     def __init__(self, room, monkeypatch):
         self.room = room
-        make, store = Journal.__init__, FolderShelf.__setitem__
+        make, store = Journal.__init__, FolderStore.__setitem__
 
         def make_journal(journal, stream, shelf, **options):
             self.stream = stream
@@ -145,7 +145,7 @@ class FillingDisk:
             store(shelf, path, data)
 
         monkeypatch.setattr(Journal, "__init__", make_journal)
-        monkeypatch.setattr(FolderShelf, "__setitem__", store_file)
+        monkeypatch.setattr(FolderStore, "__setitem__", store_file)
 
     def write(self, data):
         if not self.room:

@@ -6,7 +6,7 @@ import pytest
 
 from planrunner.engine import events
 from planrunner.engine.journal import Journal, parse
-from planrunner.runs.files import FolderShelf
+from planrunner.runs.files import FolderStore
 from planrunner.runs.folder import open_run
 from tests.commands import cli
 from tests.runs.lab import edit, events_in, result_in
@@ -113,4 +113,4 @@ def test_a_changed_table_shows_in_the_levels_too(stored):
 @pytest.mark.parametrize("path", ["../plan.yaml", "/plan.yaml", "C:plan.yaml", "inputs\\..\\..\\x"])
 def test_a_journal_cannot_name_a_file_outside_its_folder(tmp_path, path):
     with pytest.raises(OSError, match="outside"):
-        FolderShelf(tmp_path).place(path)
+        FolderStore(tmp_path).place(path)

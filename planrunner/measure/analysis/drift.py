@@ -16,11 +16,11 @@ _CREEPING = 0.002  # dB/s: a warm-up of five minutes that is this slow has 0.6 d
 _SETTLED_AFTER = 60.0  # seconds without a noticeable change
 
 
-def follow(look: Callable[[], float], spacing: float, longest: float) -> Floats:
+def follow(read: Callable[[], float], spacing: float, longest: float) -> Floats:
     """Watch a level that is known to drift, until it has crested or settled."""
-    levels = [look() for _ in range(8)]  # enough to tell their scatter
+    levels = [read() for _ in range(8)]  # enough to tell their scatter
     while len(levels) * spacing < longest and keep_watching(np.array(levels), spacing, True):
-        levels.append(look())
+        levels.append(read())
     return np.array(levels)
 
 
@@ -38,6 +38,11 @@ def keep_watching(levels: Floats, spacing: float, known_to_drift: bool) -> bool:
     return not (has_crested(levels) or settled)
 
 
+def has_trend(levels: Floats) -> bool:
+    """Whether the means of successive fifths of the readings differ."""
+    return bool(np.ptp([part.mean() for part in np.array_split(levels, 5)]) > 2 * _NOTICEABLE)
+
+
 def has_crested(levels: Floats) -> bool:
     """Whether the level rose to its highest, and fell again."""
     smooth, noticeable = _smoothed(levels)
@@ -53,9 +58,9 @@ def is_rising(levels: Floats, spacing: float) -> bool:
         return False
     times = (np.arange(len(recent)) - (len(recent) - 1) / 2) * spacing
     slope = float(times @ recent / (times @ times))
-    doubt = _scatter(levels) / np.sqrt(times @ times)
+    uncertainty = _scatter(levels) / np.sqrt(times @ times)
     at_the_top = recent.mean() + slope * times[-1] >= levels.max() - 3 * _scatter(levels) - 0.05
-    return bool(slope > max(_CREEPING, 4 * doubt) and at_the_top)
+    return bool(slope > max(_CREEPING, 4 * uncertainty) and at_the_top)
 
 
 def _smoothed(levels: Floats) -> tuple[Floats, float]:

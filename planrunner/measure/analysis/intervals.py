@@ -1,4 +1,4 @@
-"""Measuring how long a look must last so that it can't miss a signal (8.3.1)."""
+"""Measuring how long a reading must last so that it can't miss a signal (8.3.1)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,12 +10,12 @@ from planrunner.standard.timing import WATCH
 
 AGREEMENT = 1.5  # dB; the standard allows 2, and a search needs better
 LONGEST_WATCH = 120.0
-_JITTER = 0.7  # dB: looks at noise scatter this much, which a search evens out
+_JITTER = 0.7  # dB: readings of noise scatter this much, which a search evens out
 
 
 @dataclass(frozen=True)
 class Series:
-    """Looks at one signal, one after another, with nothing moving."""
+    """Readings of one signal, one after another, with nothing moving."""
 
     levels: Floats
     spacing: float
@@ -44,7 +44,7 @@ class Series:
 
 
 def watch(
-    look: Callable[[], float], spacing: float, expected: float, cycle_time: float | None
+    read: Callable[[], float], spacing: float, expected: float, cycle_time: float | None
 ) -> Series:
     """Watch for 15 s, and on until the `expected` level has come round more than twice."""
     longest = max(LONGEST_WATCH, 3 * (cycle_time or 0.0))
@@ -52,7 +52,7 @@ def watch(
     levels: list[float] = []
     while True:
         while len(levels) * spacing < seconds or len(levels) < 5:
-            levels.append(look())
+            levels.append(read())
         series = Series(np.array(levels), spacing)
         understood = series.smooth or series.seconds >= 2.2 * series.interval
         if (series.top >= expected and understood) or seconds >= longest:

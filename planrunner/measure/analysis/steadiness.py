@@ -4,6 +4,9 @@ from planrunner.measure.analysis.traces import Flags, amplitude, decibels, sprea
 from planrunner.results.levels import Floats
 from planrunner.standard.timing import INTERMITTENT
 
+CARRIER_SCATTER = 0.03  # of an amplitude: a receiver repeats a reading to about 0.25 dB
+NOISE_SCATTER = 0.3  # the highest peaks of two equal stretches of noise differ by up to 2 dB
+
 
 def unsteady(high: Floats, low: Floats, threshold: Floats) -> Flags:
     """Where max hold and min hold differ by more than 2 dB, beyond what noise can do."""
@@ -15,3 +18,8 @@ def unsteady(high: Floats, low: Floats, threshold: Floats) -> Flags:
 def differ(high: float, low: float, noise: float) -> bool:
     """Whether two peak readings differ by more than 2 dB, beyond what noise can do."""
     return bool(decibels(amplitude(high) - amplitude(noise) / 2) - low > INTERMITTENT)
+
+
+def scatter(carrier: bool) -> float:
+    """How much of an ambient's amplitude can't be told from a change in the ambient itself."""
+    return CARRIER_SCATTER if carrier else NOISE_SCATTER

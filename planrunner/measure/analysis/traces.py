@@ -1,5 +1,6 @@
 """Small numerical tools for traces in dB."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -63,3 +64,20 @@ def vertex(x: Floats, y: Floats, index: int) -> tuple[float, float]:
             top = (x0 + x1) / 2 - rise / (2 * curvature)
             return float(top), float(y1 - curvature * (top - x1) ** 2)
     return float(x1), float(y1)
+
+
+def around(index: int) -> slice:
+    """A point and its two neighbours."""
+    return slice(max(index - 1, 0), index + 2)
+
+
+def beside(index: int, nearest: int, furthest: int) -> tuple[slice, slice]:
+    """The points on each side of one."""
+    below = slice(max(index - furthest, 0), max(index - nearest + 1, 0))
+    return below, slice(index + nearest, index + furthest + 1)
+
+
+def rounded(frequency: float, bandwidth: float) -> float:
+    """A frequency without the figures that a filter this wide can't tell."""
+    resolution = 10 ** math.floor(math.log10(bandwidth / 100))
+    return float(round(frequency / resolution) * resolution)

@@ -13,8 +13,8 @@ import numpy as np
 from msgspec.structs import replace
 
 from planrunner.engine.steps import Context
-from planrunner.measure.records import Pose
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.records import Position
+from planrunner.measure.setup.model import Setup
 from planrunner_hal.abilities import AxisAbilities
 from planrunner_hal.protocols import Axis
 from planrunner_hal.terms import Polarisation, Span
@@ -26,7 +26,7 @@ _SLACK = 1.05  # a gap may exceed the step by this factor, for the rounding of p
 
 
 @dataclass(frozen=True)
-class Look(Generic[T]):
+class PlacedReading(Generic[T]):
     began: float
     ended: float
     value: T
@@ -37,7 +37,7 @@ class Look(Generic[T]):
 
 
 @dataclass(frozen=True)
-class Fix:
+class Poll:
     """Where an axis was polled, and when."""
 
     instant: float
@@ -46,16 +46,16 @@ class Fix:
 
 
 @dataclass(frozen=True)
-class Glimpse(Generic[T]):
-    """A look between two polls of each axis, which moved evenly from one to the other."""
+class MovingReading(Generic[T]):
+    """A reading between two polls of each axis, which moved evenly from one to the other."""
 
-    before: Mapping[AxisName, Fix]
-    after: Mapping[AxisName, Fix]
+    before: Mapping[AxisName, Poll]
+    after: Mapping[AxisName, Poll]
     value: T
 
     @property
     def delay(self) -> float:
-        return max(fix.delay for fixes in (self.before, self.after) for fix in fixes.values())
+        return max(poll.delay for polls in (self.before, self.after) for poll in polls.values())
 
     def place_at(self, instant: float) -> list[float]:
         """Azimuth and height."""
@@ -65,145 +65,148 @@ class Glimpse(Generic[T]):
         ]
 
 
-def moves_while_looking(axis: AxisAbilities, step: float, look_time: float) -> bool:
-    return not axis.manual and look_time * axis.speed <= step
+def moves_while_reading(axis: AxisAbilities, step: float, reading_time: float) -> bool:
+    return not axis.manual and reading_time * axis.speed <= step
 
 
-def pass_time(axis: AxisAbilities, span: Span, step: float, look_time: float) -> float:
+def pass_time(axis: AxisAbilities, span: Span, step: float, reading_time: float) -> float:
     """About how long `Motion.scan` takes, once at its start."""
     travel = span.width / axis.speed + axis.settling
-    if moves_while_looking(axis, step, look_time):
+    if moves_while_reading(axis, step, reading_time):
         return travel
-    return travel + math.ceil(span.width / step) * (look_time + axis.settling)
+    return travel + math.ceil(span.width / step) * (reading_time + axis.settling)
 
 
-class Motion:
-    def __init__(self, context: Context, vantage: Vantage, activity: str) -> None:
+class Positioners:
+    def __init__(self, context: Context, setup: Setup, activity: str) -> None:
         self._context = context
-        self._vantage = vantage
+        self._setup = setup
         self._mast = context.rig.mast
         self.axes: dict[AxisName, Axis] = {"azimuth": context.rig.turntable, "height": self._mast}
         self.activity = activity
 
     def span(self, name: AxisName) -> Span | None:
-        return self._vantage.azimuths if name == "azimuth" else self._vantage.heights
+        return self._setup.azimuths if name == "azimuth" else self._setup.heights
 
     def polarisation(self) -> Polarisation:
-        present = self._mast.polarisation() if self._vantage.heights else None
-        return present or self._vantage.polarisations[0]
+        present = self._mast.polarisation() if self._setup.heights else None
+        return present or self._setup.polarisations[0]
 
-    def pose(self) -> Pose:
+    def position(self) -> Position:
         azimuth, height = (
             axis.position() if self.span(name) else None for name, axis in self.axes.items()
         )
-        return Pose(azimuth, height, self.polarisation())
+        return Position(azimuth, height, self.polarisation())
 
-    def go_to(self, pose: Pose) -> None:
+    def go_to(self, position: Position) -> None:
         """Move all that has to move, together where it can. None leaves an axis where it is."""
-        for axis in self._set_out(pose):
+        for axis in self._set_out(position):
             axis.wait()
 
-    def glide(self, pose: Pose, look: Callable[[], T]) -> Iterator[Glimpse[T]]:
-        """Go to a pose, looking again and again on the way.
+    def glide(self, position: Position, read: Callable[[], T]) -> Iterator[MovingReading[T]]:
+        """Go to a position, looking again and again on the way.
 
-        A look during which an axis came to rest is left out: nobody knows when it did.
+        A reading during which an axis came to rest is left out: nobody knows when it did.
         """
-        under_way = self._set_out(pose)
+        under_way = self._set_out(position)
         moving = [axis for axis in under_way if axis.moving()]
-        before = self._fixes()
+        before = self._polls()
         while moving:
-            value = look()
-            after = self._fixes()
-            azimuth, height = (fix.position if self.span(n) else None for n, fix in after.items())
-            self.show(Pose(azimuth, height, pose.polarisation))
+            value = read()
+            after = self._polls()
+            azimuth, height = (poll.position if self.span(n) else None for n, poll in after.items())
+            self.show(Position(azimuth, height, position.polarisation))
             still_moving = [axis for axis in moving if axis.moving()]
             if still_moving == moving:
-                yield Glimpse(before, after, value)
+                yield MovingReading(before, after, value)
                 before = after
             else:
-                before, moving = self._fixes(), still_moving
+                before, moving = self._polls(), still_moving
         for axis in under_way:
             axis.wait()
 
     def scan(
         self,
         name: AxisName,
-        pose: Pose,
+        position: Position,
         step: float,
-        look: Callable[[], T],
-        look_time: float,
-    ) -> list[Look[T]]:
-        """Look at least once in every `step` of one axis, the others being as in `pose`.
+        read: Callable[[], T],
+        reading_time: float,
+    ) -> list[PlacedReading[T]]:
+        """Look at least once in every `step` of one axis, the others being as in `position`.
 
-        It starts from the nearer end, and returns the looks in order of position.
+        It starts from the nearer end, and returns the readings in order of position.
         """
         axis, span = self.axes[name], self.span(name)
         if span is None or span.width == 0:
-            self.go_to(pose)
+            self.go_to(position)
             place = span.start if span else 0.0
-            return [Look(place, place, look())]
+            return [PlacedReading(place, place, read())]
         here = axis.position()
         start, end = sorted((span.start, span.stop), key=lambda edge: abs(edge - here))
-        looks: list[Look[T]] = []
-        if moves_while_looking(axis.abilities, step, look_time):
-            self.go_to(replace(pose, **{name: start}))
-            looks = self._on_the_move(name, pose, end, look)
-            looks = [each for each in looks if abs(each.ended - each.began) <= step * _SLACK]
+        readings: list[PlacedReading[T]] = []
+        if moves_while_reading(axis.abilities, step, reading_time):
+            self.go_to(replace(position, **{name: start}))
+            readings = self._on_the_move(name, position, end, read)
+            readings = [each for each in readings if abs(each.ended - each.began) <= step * _SLACK]
             start = end
-        missing = _gaps([each.position for each in looks], span, step, name == "azimuth")
+        missing = _gaps([each.position for each in readings], span, step, name == "azimuth")
         for place in sorted(missing, key=lambda each: abs(each - start)):
-            looks.append(self.look_at(name, pose, place, look))
-        return sorted(looks, key=lambda each: each.position)
+            readings.append(self.read_at(name, position, place, read))
+        return sorted(readings, key=lambda each: each.position)
 
-    def look_at(self, name: AxisName, pose: Pose, place: float, look: Callable[[], T]) -> Look[T]:
-        self.go_to(replace(pose, **{name: place}))
-        return Look(place, place, look())
+    def read_at(
+        self, name: AxisName, position: Position, place: float, read: Callable[[], T]
+    ) -> PlacedReading[T]:
+        self.go_to(replace(position, **{name: place}))
+        return PlacedReading(place, place, read())
 
-    def show(self, pose: Pose) -> None:
+    def show(self, position: Position) -> None:
+        self._context.publish(position)
         self._context.progress(
             self.activity,
-            azimuth=pose.azimuth,
-            height=pose.height,
-            polarisation=pose.polarisation if self._vantage.heights else None,
+            azimuth=position.azimuth,
+            height=position.height,
+            polarisation=position.polarisation if self._setup.heights else None,
         )
 
     def _on_the_move(
-        self, name: AxisName, pose: Pose, end: float, look: Callable[[], T]
-    ) -> list[Look[T]]:
-        axis, looks = self.axes[name], []
+        self, name: AxisName, position: Position, end: float, read: Callable[[], T]
+    ) -> list[PlacedReading[T]]:
+        axis, readings = self.axes[name], []
         began = axis.position()
         axis.start(end)
         while True:
-            value = look()
+            value = read()
             ended = axis.position()
-            looks.append(Look(began, ended, value))
-            self.show(replace(pose, **{name: ended}))
+            readings.append(PlacedReading(began, ended, value))
+            self.show(replace(position, **{name: ended}))
             if not axis.moving():
                 axis.wait()
-                return looks
+                return readings
             began = ended
 
-    def _fixes(self) -> dict[AxisName, Fix]:
+    def _polls(self) -> dict[AxisName, Poll]:
         """Poll both axes. One that the method doesn't use stands at 0."""
-        clock, fixes = self._context.rig.clock, {}
+        clock, polls = self._context.rig.clock, {}
         for name, axis in self.axes.items():
             asked = clock.now()
             position = axis.position() if self.span(name) else 0.0
             delay = clock.now() - asked
-            fixes[name] = Fix(asked + delay / 2, position, delay)
-        return fixes
+            polls[name] = Poll(asked + delay / 2, position, delay)
+        return polls
 
-    def _set_out(self, pose: Pose) -> list[Axis]:
+    def _set_out(self, position: Position) -> list[Axis]:
         """Start every axis that has to move, and say which those are."""
         # The table sets off first, unless a person has yet to go in to the mast.
         by_hand = self._mast.abilities.manual
-        under_way = [] if by_hand else [self._set_off("azimuth", pose.azimuth)]
-        if self._vantage.heights and self._mast.polarisation() is not pose.polarisation:
-            self._mast.polarise(pose.polarisation)
-        under_way.append(self._set_off("height", pose.height))
+        under_way = [] if by_hand else [self._set_off("azimuth", position.azimuth)]
+        if self._setup.heights and self._mast.polarisation() is not position.polarisation:
+            self._mast.polarise(position.polarisation)
+        under_way.append(self._set_off("height", position.height))
         if by_hand:
-            under_way.append(self._set_off("azimuth", pose.azimuth))
-        self.show(pose)
+            under_way.append(self._set_off("azimuth", position.azimuth))
+        self.show(position)
         return [axis for axis in under_way if axis]
 
     def _set_off(self, name: AxisName, target: float | None) -> Axis | None:
@@ -219,7 +222,7 @@ class Motion:
 
 
 def _gaps(seen: list[float], span: Span, step: float, turns: bool) -> list[float]:
-    """The fewest positions that leave no part of a span over half a step from a look."""
+    """The fewest positions that leave no part of a span over half a step from a reading."""
     whole_turn = turns and span.width >= 360
     if not seen:
         places = np.linspace(span.start, span.stop, math.ceil(span.width / step - 1e-9) + 1)

@@ -8,12 +8,12 @@ from typing import TypeVar
 
 import numpy as np
 
+from planrunner.engine.steps import Context
 from planrunner.measure.records import Readings
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.sweeps import more_attenuation, sweep_time
 from planrunner.results.levels import Floats
-from planrunner_hal.protocols import FrontEnd, Reading, Sweep, Trace, Tuning
-from planrunner_hal.rig import Rig
+from planrunner_hal.protocols import FrontEnd, Reading, Samples, Sweep, Trace, Tuning
 from planrunner_hal.terms import Detector
 
 T = TypeVar("T", Trace, Reading)
@@ -23,12 +23,16 @@ _PREAMPLIFIER_GAIN = 20.0  # of a typical receiver's own
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-class Meter:
-    """Adds attenuation and repeats whatever overloads the receiver."""
+class ReceiverControl:
+    """Repeats with more attenuation whatever overloads the receiver.
 
-    def __init__(self, rig: Rig, vantage: Vantage, front_end: FrontEnd) -> None:
+    It publishes each trace and reading, in a pair with the request that gave it.
+    """
+
+    def __init__(self, context: Context, setup: Setup, front_end: FrontEnd) -> None:
+        rig, self._publish = context.rig, context.publish
         self._receiver, self._clock = rig.receiver, rig.clock
-        self._bandwidth = vantage.bandwidth
+        self._bandwidth = setup.bandwidth
         self._pauses = map(uneven, count())
         self.abilities = rig.receiver.abilities
         self.front_end = front_end
@@ -49,7 +53,9 @@ class Meter:
                 detectors=detectors,
                 front_end=self.front_end,
             )
-            return self._receiver.read(tuning)
+            reading = self._receiver.read(tuning)
+            self._publish((tuning, reading))
+            return reading
 
         levels = dict(self._unloaded(once, lambda got: max(got.levels.values())).levels)
         if (rest := dwell - self.abilities.dwell.stop) > 0:
@@ -62,7 +68,9 @@ class Meter:
 
     def sweep(self, sweep: Sweep) -> Trace:
         def once() -> Trace:
-            return self._receiver.sweep(replace(sweep, front_end=self.front_end))
+            trace = self._receiver.sweep(replace(sweep, front_end=self.front_end))
+            self._publish((sweep, trace))
+            return trace
 
         return self._unloaded(once, lambda trace: float(trace.levels.max()))
 
@@ -86,8 +94,14 @@ class Meter:
             high, low = np.maximum(high, trace.levels), np.minimum(low, trace.levels)
         return first.frequencies, high, low
 
+    def sample(self, tuning: Tuning, count: int) -> Samples:
+        """The envelope in zero span. An overload is left to the caller."""
+        samples = self._receiver.sample(tuning, count)
+        self._publish((tuning, samples))
+        return samples
+
     def pause(self, longest: float) -> float:
-        """Wait for an uneven time, so that looks can't fall into step with a pulse train."""
+        """Wait for an uneven time, so that readings can't fall into step with a pulse train."""
         seconds = longest * next(self._pauses)
         self._clock.sleep(seconds)
         return seconds

@@ -1,26 +1,24 @@
-"""The instruments of one vantage, for the length of one journalled item."""
+"""The instruments of one set-up, for the length of one journalled item."""
 
 from typing import Self
 
 from planrunner.engine.steps import Context
-from planrunner.measure.control.positioners import Motion
-from planrunner.measure.control.receiver import Meter
-from planrunner.measure.records import Shortlist
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.control.positioners import Positioners
+from planrunner.measure.control.receiver import ReceiverControl
+from planrunner.measure.records import SuspectList
+from planrunner.measure.setup.model import Setup
 from planrunner_hal.protocols import FrontEnd
 
 
 class Station:
-    def __init__(
-        self, context: Context, vantage: Vantage, front_end: FrontEnd, activity: str
-    ) -> None:
+    def __init__(self, context: Context, setup: Setup, front_end: FrontEnd, activity: str) -> None:
         self.context = context
-        self.vantage = vantage
-        self.meter = Meter(context.rig, vantage, front_end)
-        self.motion = Motion(context, vantage, activity)
+        self.setup = setup
+        self.receiver = ReceiverControl(context, setup, front_end)
+        self.positioners = Positioners(context, setup, activity)
 
     @classmethod
-    def after_prescan(cls, context: Context, vantage: Vantage, activity: str) -> Self:
+    def after_prescan(cls, context: Context, setup: Setup, activity: str) -> Self:
         """With the front end that the prescan ended on."""
-        (shortlist,) = context.inputs.all(Shortlist)
-        return cls(context, vantage, shortlist.front_end, activity)
+        (suspect_list,) = context.inputs.all(SuspectList)
+        return cls(context, setup, suspect_list.front_end, activity)

@@ -9,10 +9,10 @@ import numpy as np
 from msgspec.structs import replace
 
 from planrunner.measure.analysis.traces import vertex
-from planrunner.measure.control.positioners import AxisName, Look, moves_while_looking
-from planrunner.measure.records import Pose
-from planrunner.measure.setup.model import Vantage
-from planrunner.measure.signals.reader import Looker
+from planrunner.measure.control.positioners import AxisName, PlacedReading, moves_while_reading
+from planrunner.measure.records import Position
+from planrunner.measure.setup.model import Setup
+from planrunner.measure.signals.signal import Signal
 from planrunner.results.levels import Floats, thin_evenly
 from planrunner.results.model import Cut
 from planrunner_hal.terms import Span
@@ -24,23 +24,23 @@ _DEEPEST_SWING = 8.0  # dB
 @dataclass(frozen=True)
 class Pattern:
     axis: AxisName
-    pose: Pose  # at its highest
+    position: Position  # at its highest
     level: float
     positions: Floats
     levels: Floats
 
     @property
     def cut(self) -> Cut:
-        return make_cut(self.axis, self.pose, self.positions, self.levels)
+        return make_cut(self.axis, self.position, self.positions, self.levels)
 
 
-def make_cut(axis: AxisName, pose: Pose, positions: Floats, levels: Floats) -> Cut:
+def make_cut(axis: AxisName, position: Position, positions: Floats, levels: Floats) -> Cut:
     """Readings along an axis, in order of position, thinned for the record."""
-    held = [] if pose.height is None else [str(pose.polarisation)]
-    if axis == "azimuth" and pose.height is not None:
-        held.append(f"{pose.height:.2f} m")
-    if axis == "height" and pose.azimuth is not None:
-        held.append(f"{pose.azimuth:.0f}°")
+    held = [] if position.height is None else [str(position.polarisation)]
+    if axis == "azimuth" and position.height is not None:
+        held.append(f"{position.height:.2f} m")
+    if axis == "height" and position.azimuth is not None:
+        held.append(f"{position.azimuth:.0f}°")
     positions, levels = thin_evenly(positions, levels, 90)
     return Cut(
         axis=axis,
@@ -50,36 +50,36 @@ def make_cut(axis: AxisName, pose: Pose, positions: Floats, levels: Floats) -> C
     )
 
 
-def search_step(vantage: Vantage, axis: AxisName, frequency: float) -> float:
+def search_step(setup: Setup, axis: AxisName, frequency: float) -> float:
     """The coarsest step that can't pass over a maximum."""
     if axis == "azimuth":
-        return vantage.azimuth_step / (2 if frequency > 1e9 else 1)
+        return setup.azimuth_step / (2 if frequency > 1e9 else 1)
     # A quarter of the distance between maxima loses at most 0.7 dB, before refining.
-    parts = 3 if vantage.job.abilities.mast.manual else 4
-    return min(vantage.fringe(frequency) / parts, 0.75) if vantage.fringe else 0.25
+    parts = 3 if setup.job.abilities.mast.manual else 4
+    return min(setup.fringe(frequency) / parts, 0.75) if setup.fringe else 0.25
 
 
-def trace_pattern(looker: Looker, axis: AxisName, pose: Pose) -> Pattern:
+def trace_pattern(signal: Signal, axis: AxisName, position: Position) -> Pattern:
     """Scan one axis from end to end."""
-    motion = looker.station.motion
-    step = search_step(looker.station.vantage, axis, looker.probe.frequency)
-    looks = motion.scan(axis, pose, step, looker, looker.time)
-    positions, levels = _arrays(looks)
-    span = motion.span(axis)
+    positioners = signal.station.positioners
+    step = search_step(signal.station.setup, axis, signal.settings.frequency)
+    readings = positioners.scan(axis, position, step, signal.read, signal.time)
+    positions, levels = _arrays(readings)
+    span = positioners.span(axis)
     if span is None:
-        return Pattern(axis, pose, float(levels[0]), positions, levels)
-    dense = moves_while_looking(motion.axes[axis].abilities, step / 3, looker.time)
-    if dense and not looker.probe.cycles:
+        return Pattern(axis, position, float(levels[0]), positions, levels)
+    dense = moves_while_reading(positioners.axes[axis].abilities, step / 3, signal.time)
+    if dense and not signal.settings.cycles:
         place, level = smoothed_top(positions, levels, step / 4)
     else:
-        look = partial(_crest, looker) if looker.probe.cycles else looker
-        look_at = partial(motion.look_at, axis, pose, look=look)
-        if looker.probe.cycles:
-            looks = [look_at(each) for each in _contenders(positions, levels, span, step)]
-        _refine(looks, span, axis, look_at)
-        positions, levels = _arrays(looks)
+        read = partial(_crest, signal) if signal.settings.cycles else signal.read
+        read_at = partial(positioners.read_at, axis, position, read=read)
+        if signal.settings.cycles:
+            readings = [read_at(each) for each in _contenders(positions, levels, span, step)]
+        _refine(readings, span, axis, read_at)
+        positions, levels = _arrays(readings)
         place, level = float(positions[levels.argmax()]), float(levels.max())
-    return Pattern(axis, replace(pose, **{axis: span.clamp(place)}), level, positions, levels)
+    return Pattern(axis, replace(position, **{axis: span.clamp(place)}), level, positions, levels)
 
 
 def smoothed_top(positions: Floats, levels: Floats, width: float) -> tuple[float, float]:
@@ -89,8 +89,8 @@ def smoothed_top(positions: Floats, levels: Floats, width: float) -> tuple[float
     return float(positions[smooth.argmax()]), float(smooth.max())
 
 
-def _crest(looker: Looker) -> float:
-    return float(looker.follow_drift().max())
+def _crest(signal: Signal) -> float:
+    return float(signal.follow_drift().max())
 
 
 def _contenders(positions: Floats, levels: Floats, span: Span, step: float) -> list[float]:
@@ -101,11 +101,14 @@ def _contenders(positions: Floats, levels: Floats, span: Span, step: float) -> l
 
 
 def _refine(
-    looks: list[Look[float]], span: Span, axis: AxisName, look_at: Callable[[float], Look[float]]
+    readings: list[PlacedReading[float]],
+    span: Span,
+    axis: AxisName,
+    read_at: Callable[[float], PlacedReading[float]],
 ) -> None:
     """Add looks at the tops that coarse steps suggest, while one may beat the best so far."""
     for _ in range(4):
-        positions, levels = _arrays(looks)
+        positions, levels = _arrays(readings)
         if axis == "azimuth" and span.width >= 360:
             positions = np.concatenate([positions[-2:] - 360, positions, positions[:2] + 360])
             levels = np.concatenate([levels[-2:], levels, levels[:2]])
@@ -116,9 +119,9 @@ def _refine(
         if level < levels.max() + _WORTH_A_MOVE:
             return
         wrapped = span.start + (place - span.start) % 360 if axis == "azimuth" else place
-        looks.append(look_at(span.clamp(wrapped)))
+        readings.append(read_at(span.clamp(wrapped)))
 
 
-def _arrays(looks: list[Look[float]]) -> tuple[Floats, Floats]:
-    ordered = sorted(looks, key=lambda look: look.position)
+def _arrays(readings: list[PlacedReading[float]]) -> tuple[Floats, Floats]:
+    ordered = sorted(readings, key=lambda read: read.position)
     return np.array([each.position for each in ordered]), np.array([each.value for each in ordered])

@@ -7,7 +7,7 @@ import numpy as np
 from planrunner.documents.bench import Uncertainty
 from planrunner.labfiles.limit import Limit, LimitLine
 from planrunner.measure.records import Measurement, Readings
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.model import Setup
 from planrunner.results.levels import Floats, chain_correction, chain_terms, line_levels
 from planrunner.results.model import Term
 from planrunner.standard import uncertainty
@@ -17,65 +17,71 @@ from planrunner_hal.terms import Detector, Polarisation, Span
 FREE_SPACE_IMPEDANCE = 51.5  # dBΩ (7.5.2)
 
 
-def lines_at(vantage: Vantage, frequency: float) -> list[tuple[Limit, LimitLine]]:
-    limits = vantage.job.test.limits
+def lines_at(setup: Setup, frequency: float) -> list[tuple[Limit, LimitLine]]:
+    limits = setup.job.test.limits
     return [(limit, line) for limit in limits for line in limit.lines if line.segment_at(frequency)]
 
 
-def transitions(vantage: Vantage) -> list[float]:
-    """The frequencies inside a vantage's span at which a limit changes."""
-    spans = (segment.span for line in vantage.job.test.limit_lines for segment in line.segments)
+def final_detectors(setup: Setup, frequency: float) -> tuple[Detector, ...]:
+    """The plan's detectors, or else those of the limits."""
+    of_limits = (line.detector for _, line in lines_at(setup, frequency))
+    return setup.job.test.final.detectors or tuple(dict.fromkeys(of_limits))
+
+
+def transitions(setup: Setup) -> list[float]:
+    """The frequencies inside a set-up's span at which a limit changes."""
+    spans = (segment.span for line in setup.job.test.limit_lines for segment in line.segments)
     edges = {edge for span in spans for edge in (span.start, span.stop)}
-    return sorted(edge for edge in edges if vantage.span.start < edge < vantage.span.stop)
+    return sorted(edge for edge in edges if setup.span.start < edge < setup.span.stop)
 
 
-def correction(vantage: Vantage, frequencies: Floats, polarisation: Polarisation) -> Floats:
+def correction(setup: Setup, frequencies: Floats, polarisation: Polarisation) -> Floats:
     """What turns readings into levels at the test's own distance, in the path's unit."""
-    total = chain_correction(vantage.path, frequencies, polarisation)
-    return sum((each.db(frequencies) for each in vantage.corrections), total)
+    total = chain_correction(setup.path, frequencies, polarisation)
+    return sum((each.db(frequencies) for each in setup.corrections), total)
 
 
-def limit_in_path_unit(vantage: Vantage, line: LimitLine, frequencies: Floats) -> Floats:
-    return line_levels(line, frequencies) - sum(term.db for term in _to_line(vantage, line))
+def limit_in_path_unit(setup: Setup, line: LimitLine, frequencies: Floats) -> Floats:
+    return line_levels(line, frequencies) - sum(term.db for term in _to_line(setup, line))
 
 
-def strictest(vantage: Vantage, frequencies: Floats, detector: Detector | None = None) -> Floats:
+def strictest(setup: Setup, frequencies: Floats, detector: Detector | None = None) -> Floats:
     """The lowest of the limits, or of those for one detector, in the path's unit."""
     lowest = np.full(len(frequencies), np.inf)
-    for line in vantage.job.test.limit_lines:
+    for line in setup.job.test.limit_lines:
         if detector in (None, line.detector):
-            lowest = np.minimum(lowest, limit_in_path_unit(vantage, line, frequencies))
+            lowest = np.minimum(lowest, limit_in_path_unit(setup, line, frequencies))
     return lowest
 
 
-def ceiling(
-    vantage: Vantage,
+def input_limit(
+    setup: Setup,
     frequencies: Floats,
     polarisation: Polarisation,
     detector: Detector | None = None,
 ) -> Floats:
     """The highest reading, in dBµV, that passes."""
-    limit = strictest(vantage, frequencies, detector)
-    return limit - correction(vantage, frequencies, polarisation)
+    limit = strictest(setup, frequencies, detector)
+    return limit - correction(setup, frequencies, polarisation)
 
 
-def ceiling_over(
-    vantage: Vantage, span: Span, polarisation: Polarisation, detector: Detector | None = None
+def input_limit_over(
+    setup: Setup, span: Span, polarisation: Polarisation, detector: Detector | None = None
 ) -> float:
     """The highest reading that passes all over a span."""
-    inside = [edge for edge in transitions(vantage) if edge in span]
+    inside = [edge for edge in transitions(setup) if edge in span]
     frequencies = np.array([span.start, *inside, span.stop])
-    return float(ceiling(vantage, frequencies, polarisation, detector).min())
+    return float(input_limit(setup, frequencies, polarisation, detector).min())
 
 
-def ceiling_at(
-    vantage: Vantage, frequency: float, polarisation: Polarisation, detector: Detector | None = None
+def input_limit_at(
+    setup: Setup, frequency: float, polarisation: Polarisation, detector: Detector | None = None
 ) -> float:
-    return ceiling_over(vantage, Span(frequency, frequency), polarisation, detector)
+    return input_limit_over(setup, Span(frequency, frequency), polarisation, detector)
 
 
 def excesses(
-    vantage: Vantage,
+    setup: Setup,
     readings: Readings,
     frequency: float,
     polarisation: Polarisation,
@@ -83,63 +89,73 @@ def excesses(
 ) -> Iterator[float]:
     """How far readings are over each line at a frequency, or over its lowest within a span."""
     span = span or Span(frequency, frequency)
-    for _, line in lines_at(vantage, frequency):
+    for _, line in lines_at(setup, frequency):
         reading = readings.get(line.detector, readings[Detector.PEAK])
-        yield reading - ceiling_over(vantage, span, polarisation, line.detector)
+        yield reading - input_limit_over(setup, span, polarisation, line.detector)
 
 
-def excess(vantage: Vantage, measured: Measurement) -> float:
+def excess(setup: Setup, measured: Measurement) -> float:
     """The most by which a measurement exceeds any line; negative if it passes them all."""
-    return max(excesses(vantage, measured.readings, measured.frequency, measured.pose.polarisation))
+    return max(
+        excesses(setup, measured.readings, measured.frequency, measured.position.polarisation)
+    )
 
 
 def terms(
-    vantage: Vantage, frequency: float, polarisation: Polarisation, line: LimitLine | None
+    setup: Setup, frequency: float, polarisation: Polarisation, line: LimitLine | None
 ) -> list[Term]:
     """Every summand between a reading and the level that is compared with a limit line."""
-    found = chain_terms(vantage.path, frequency, polarisation)
-    for each in vantage.corrections:
+    found = chain_terms(setup.path, frequency, polarisation)
+    for each in setup.corrections:
         found.append(Term(each.kind, each.name, float(each.db(np.array([frequency]))[0])))
     if line is None:
         return found
     segment = line.segment_at(frequency)
     if segment and segment.conversion:
         found.append(Term("distance", f"conversion to {segment.distance:g} m", segment.conversion))
-    return found + _to_line(vantage, line)
+    return found + _to_line(setup, line)
 
 
-def budget_of(vantage: Vantage) -> Uncertainty:
-    return vantage.path.uncertainty or vantage.job.bench.uncertainty or Uncertainty()
+def budget_of(setup: Setup) -> Uncertainty:
+    return setup.path.uncertainty or setup.job.bench.uncertainty or Uncertainty()
 
 
-def u_lab(vantage: Vantage) -> float | None:
+def u_lab(setup: Setup) -> float | None:
     """The expanded uncertainty of the bench's budget, if it has one."""
-    budget = budget_of(vantage).budget
+    budget = budget_of(setup).budget
     each = (uncertainty.standard_uncertainty(t.value, t.distribution, t.k) for t in budget)
     return uncertainty.COVERAGE_FACTOR * uncertainty.combined(each) if budget else None
 
 
-def u_cispr(vantage: Vantage) -> float | None:
-    general = vantage.job.bench.uncertainty or Uncertainty()
-    stated = (vantage.job.test.u_cispr, budget_of(vantage).u_cispr, general.u_cispr)
+def u_cispr(setup: Setup) -> float | None:
+    general = setup.job.bench.uncertainty or Uncertainty()
+    stated = (setup.job.test.u_cispr, budget_of(setup).u_cispr, general.u_cispr)
     return next((value for value in stated if value is not None), None)
 
 
-def _to_line(vantage: Vantage, line: LimitLine) -> list[Term]:
+def _to_line(setup: Setup, line: LimitLine) -> list[Term]:
     """The change of unit, and the decision rule's penalty."""
     found = []
-    if line.unit != vantage.path.unit:
-        found.append(Term("unit", f"{vantage.path.unit} to {line.unit}", _unit_db(vantage, line)))
-    lab, cispr = u_lab(vantage), u_cispr(vantage)
+    if line.unit != setup.path.unit:
+        found.append(Term("unit", f"{setup.path.unit} to {line.unit}", _unit_db(setup, line)))
+    lab, cispr = u_lab(setup), u_cispr(setup)
     if lab is not None and cispr is not None and (extra := uncertainty.penalty(lab, cispr)):
         found.append(Term("uncertainty", "U_lab − U_cispr", extra))
     return found
 
 
-def _unit_db(vantage: Vantage, line: LimitLine) -> float:
+def _unit_db(setup: Setup, line: LimitLine) -> float:
     to_field = {
         "dBuV/m": 0.0,
         "dBuA/m": FREE_SPACE_IMPEDANCE,
-        "dBpW": field_over_erp(vantage.arrangement.distance),
+        "dBpW": field_over_erp(setup.arrangement.distance),
     }
-    return to_field[vantage.path.unit] - to_field[line.unit]
+    return to_field[setup.path.unit] - to_field[line.unit]
+
+
+def ranked_by_margin(
+    setup: Setup, reading: float, frequency: float, span: Span, polarisation: Polarisation
+) -> float:
+    """A reading, less as much as its limit is more lenient than the strictest over a span."""
+    own = input_limit_at(setup, frequency, polarisation)
+    return reading - own + input_limit_over(setup, span, polarisation)

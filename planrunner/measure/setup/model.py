@@ -1,6 +1,6 @@
-"""A vantage: one antenna, band and arrangement from which the EUT is measured in one condition.
+"""A set-up: one antenna, band and arrangement from which the EUT is measured in one condition.
 
-A method describes its geometry as vantages, and the stages do the rest.
+A method describes its geometry as set-ups, and the stages do the rest.
 """
 
 import math
@@ -12,7 +12,8 @@ import numpy as np
 
 from planrunner.documents.bench import SignalPath
 from planrunner.documents.plan import Condition, Test
-from planrunner.engine.steps import Setup
+from planrunner.engine.steps import LabState
+from planrunner.measure.analysis.traces import rounded
 from planrunner.measure.setup.job import Job
 from planrunner.results.levels import Floats
 from planrunner.standard.bands import BANDS, band_of
@@ -55,7 +56,7 @@ def no_loss(frequencies: Floats, polarisation: Polarisation) -> Floats:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Vantage:
+class Setup:
     job: Job[Test]
     condition: Condition
     span: Span
@@ -63,7 +64,7 @@ class Vantage:
     path: SignalPath
     arrangement: Arrangement
     rows: tuple[Row, ...]
-    place: str = ""  # tells apart the vantages that share a path and band
+    place: str = ""  # tells apart the set-ups that share a path and band
     instruction: str = ""  # how to set it up, if the usual words would not do
     azimuths: Span | None = None  # None: no turntable
     heights: Span | None = None  # of the search; None: no mast, and so no polarisation
@@ -73,7 +74,7 @@ class Vantage:
 
     @cached_property
     def site_key(self) -> str:
-        """Names the vantage in step ids and records, whatever the EUT is doing."""
+        """Names the set-up in step ids and records, whatever the EUT is doing."""
         band = band_of(self.span).name.replace("/", "")
         return "/".join(filter(None, (self.place, f"{self.path.id}-{band}")))
 
@@ -86,8 +87,8 @@ class Vantage:
         return tuple(dict.fromkeys(row.polarisation for row in self.rows))
 
     @property
-    def setup(self) -> Setup:
-        return Setup(
+    def state(self) -> LabState:
+        return LabState(
             eut=EutState(mode=self.condition.mode, voltage=self.condition.voltage),
             arrangement=replace(self.arrangement, layout=self.condition.layout),
             switch_port=self.path.switch,
@@ -96,11 +97,11 @@ class Vantage:
         )
 
     @property
-    def quiet_setup(self) -> Setup:
+    def quiet_state(self) -> LabState:
         """The same with the EUT off, if it can be."""
         if not self.job.plan.eut.can_switch_off:
-            return self.setup
-        return replace(self.setup, eut=EutState(on=False))
+            return self.state
+        return replace(self.state, eut=EutState(on=False))
 
     @property
     def margin(self) -> float:
@@ -127,14 +128,12 @@ class Vantage:
         return np.linspace(self.span.start, self.span.stop, points)
 
     def around(self, span: Span, bandwidths: float) -> Span:
-        """A span widened on each side, as far as the vantage reaches."""
+        """A span widened on each side, as far as the set-up reaches."""
         reach = bandwidths * self.bandwidth
         return Span(self.span.clamp(span.start - reach), self.span.clamp(span.stop + reach))
 
     def rounded(self, frequency: float, bandwidth: float | None = None) -> float:
-        """A frequency without the figures that a filter this wide can't tell."""
-        resolution = 10 ** math.floor(math.log10((bandwidth or self.bandwidth) / 100))
-        return self.span.clamp(float(round(frequency / resolution) * resolution))
+        return self.span.clamp(rounded(frequency, bandwidth or self.bandwidth))
 
     def worst_loss(self, frequencies: Floats, polarisation: Polarisation) -> Floats:
         """How far under its true maximum the prescan can read a steady emission, in dB."""
@@ -183,12 +182,12 @@ def loop_paths(job: Job[Test]) -> list[SignalPath]:
     return paths_measuring(job, ["dBuA/m"]) + paths_measuring(job, ["dBuV/m"])
 
 
-def fixed_vantages(
+def fixed_setups(
     job: Job[Test], paths: Sequence[SignalPath], arrangement: Arrangement, place: str
-) -> list[Vantage]:
+) -> list[Setup]:
     """One for each stretch and condition, with no turntable or mast. Each fills in its path."""
     return [
-        Vantage(
+        Setup(
             job=job,
             condition=condition,
             span=stretch.span,

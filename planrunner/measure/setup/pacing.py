@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.sweeps import legal_sweep, sweep_time
 from planrunner_hal.protocols import Sweep
 from planrunner_hal.terms import Span
@@ -19,18 +19,18 @@ class Pace:
     hold: float = 0.0  # the least time at each position, if one sweep is not enough
 
     @property
-    def look_time(self) -> float:
+    def reading_time(self) -> float:
         return max(self.sweep_time, self.hold)
 
 
-def quick_pace(vantage: Vantage, span: Span) -> Pace:
+def quick_pace(setup: Setup, span: Span) -> Pace:
     """The pace for an EUT that is taken to be steady."""
-    abilities, prescan = vantage.job.abilities.receiver, vantage.job.test.prescan
+    abilities, prescan = setup.job.abilities.receiver, setup.job.test.prescan
     sweep = legal_sweep(
         span,
-        vantage.bandwidth,
+        setup.bandwidth,
         abilities,
-        step=vantage.step,
+        step=setup.step,
         dwell=prescan.dwell or 0.0,
         seconds=_SHORTEST_SWEEP,
     )
@@ -41,10 +41,10 @@ def quick_pace(vantage: Vantage, span: Span) -> Pace:
     return Pace(sweep, sweep_time(sweep, abilities))
 
 
-def prescan_pace(vantage: Vantage, span: Span, interval: float = 0.0) -> Pace:
+def prescan_pace(setup: Setup, span: Span, interval: float = 0.0) -> Pace:
     """The pace that covers the EUT's stated cycle, and an interval that was measured."""
-    abilities, eut = vantage.job.abilities.receiver, vantage.job.plan.eut
-    pace = quick_pace(vantage, span)
+    abilities, eut = setup.job.abilities.receiver, setup.job.plan.eut
+    pace = quick_pace(setup, span)
     hold = max(interval, eut.cycle_time or 0.0)
     if eut.cycle_time:
         # Either dwell for a whole cycle, or sweep until one burst is due at each position.
@@ -54,8 +54,8 @@ def prescan_pace(vantage: Vantage, span: Span, interval: float = 0.0) -> Pace:
         if slow.dwell in abilities.dwell and sweep_time(slow, abilities) <= 1.2 * hold:
             pace, hold = Pace(slow, sweep_time(slow, abilities)), interval
     # A turning table spends this long in each step, which covers any shorter cycle.
-    passing = vantage.azimuth_step / vantage.job.abilities.turntable.speed
-    if vantage.azimuths and not vantage.job.abilities.turntable.manual and hold <= passing:
+    passing = setup.azimuth_step / setup.job.abilities.turntable.speed
+    if setup.azimuths and not setup.job.abilities.turntable.manual and hold <= passing:
         return pace
     # With no turning to fill the time, three sweeps tell a steady level from a spike.
     return replace(pace, hold=max(hold, 3 * min(pace.sweep_time, 1.0)))

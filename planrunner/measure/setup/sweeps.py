@@ -2,7 +2,7 @@
 
 import math
 
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.model import Setup
 from planrunner.standard.bands import shortest_scan
 from planrunner_hal.abilities import ReceiverAbilities
 from planrunner_hal.protocols import Sweep
@@ -10,8 +10,8 @@ from planrunner_hal.terms import Detector, Span
 
 _DRIFT_ROOM = 8.0  # bandwidths beside an ambient, into which an emission may move
 
-LOOK = 0.1  # seconds: the resolution of a watch
-SWEPT_LOOK = 0.25  # a look that sweeps has to share its time among frequencies
+READING = 0.1  # seconds: the resolution of a watch
+SWEPT_READING = 0.25  # a reading that sweeps has to share its time among frequencies
 
 
 def legal_sweep(
@@ -50,9 +50,9 @@ def more_attenuation(abilities: ReceiverAbilities, present: float, extra: float)
     return next((each for each in settings if each >= present + extra), settings[-1])
 
 
-def mask_sweep(vantage: Vantage, span: Span, bandwidth: float) -> Sweep:
+def ambient_sweep(setup: Setup, span: Span, bandwidth: float) -> Sweep:
     """The sweep that looks for the EUT under an ambient, the same with the EUT off and on."""
-    abilities = vantage.job.abilities.receiver
-    if bandwidth == vantage.bandwidth:
-        span = vantage.around(span, _DRIFT_ROOM)
-    return legal_sweep(span, bandwidth, abilities, step=bandwidth / 4, seconds=SWEPT_LOOK)
+    abilities = setup.job.abilities.receiver
+    if bandwidth == setup.bandwidth:
+        span = setup.around(span, _DRIFT_ROOM)
+    return legal_sweep(span, bandwidth, abilities, step=bandwidth / 4, seconds=SWEPT_READING)

@@ -10,8 +10,15 @@ from planrunner.engine.steps import Context
 from planrunner.measure.analysis.noise import noise_threshold
 from planrunner.measure.analysis.traces import NOTHING, amplitude, decibels
 from planrunner.measure.control.station import Station
-from planrunner.measure.records import Character, LinearityCheck, Mask, Measurement, Pose, Shortlist
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.records import (
+    AmbientBand,
+    LinearityCheck,
+    Measurement,
+    Position,
+    SignalType,
+    SuspectList,
+)
+from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.overload import has_preamplifier
 from planrunner.measure.setup.sweeps import legal_sweep, more_attenuation
 from planrunner.measure.signals.checks import drift_sweep
@@ -35,74 +42,80 @@ def is_linear(check: LinearityCheck) -> bool:
 class _Signal:
     level: float
     frequency: float
-    pose: Pose = field(compare=False)
-    character: Character
+    position: Position = field(compare=False)
+    signal_type: SignalType
     interval: float = 0.0
 
 
-def check_linearity(vantage: Vantage, context: Context) -> None:
+def check_linearity(setup: Setup, context: Context) -> None:
     """Check with the strongest signal of all at its maximum, be it excluded or an ambient.
 
     With none, the noise serves: if something unseen is crushing every signal, the noise rises
     when a pad relieves the preamplifier.
     """
-    (shortlist,) = context.inputs.all(Shortlist)
-    middle = vantage.rounded((vantage.span.start + vantage.span.stop) / 2)
-    signals = [_Signal(NOTHING, middle, Pose(None, None, vantage.polarisations[-1]), "steady")]
+    (suspect_list,) = context.inputs.all(SuspectList)
+    middle = setup.rounded((setup.span.start + setup.span.stop) / 2)
+    signals = [_Signal(NOTHING, middle, Position(None, None, setup.polarisations[-1]), "steady")]
     for final in context.inputs.all(Measurement):
         peak = final.readings[Detector.PEAK]
-        signals.append(_Signal(peak, final.frequency, final.pose, final.character, final.interval))
-    for each in (decision.sighting for decision in shortlist.decisions if not decision.kept):
-        signals.append(_Signal(each.reading, each.frequency, each.pose, each.character))
-    for mask in context.inputs.all(Mask):
-        pose = Pose(None, None, mask.polarisation)
-        character: Character = "steady" if mask.carrier else "broadband"
-        signals.append(_Signal(mask.readings[Detector.PEAK], mask.frequency, pose, character))
-    check = partial(_check, vantage, context, shortlist, max(signals))
+        signals.append(
+            _Signal(peak, final.frequency, final.position, final.signal_type, final.interval)
+        )
+    for each in (decision.peak for decision in suspect_list.decisions if not decision.kept):
+        signals.append(_Signal(each.reading, each.frequency, each.position, each.signal_type))
+    for ambient_band in context.inputs.all(AmbientBand):
+        position = Position(None, None, ambient_band.polarisation)
+        signal_type: SignalType = "steady" if ambient_band.carrier else "broadband"
+        signals.append(
+            _Signal(
+                ambient_band.readings[Detector.PEAK], ambient_band.frequency, position, signal_type
+            )
+        )
+    check = partial(_check, setup, context, suspect_list, max(signals))
     context.item("linearity", LinearityCheck, check)
 
 
 def _check(
-    vantage: Vantage, context: Context, shortlist: Shortlist, signal: _Signal
+    setup: Setup, context: Context, suspect_list: SuspectList, signal: _Signal
 ) -> LinearityCheck:
-    station = Station.after_prescan(context, vantage, "checking linearity")
-    meter, setup, external = station.meter, vantage.setup, has_preamplifier(vantage)
+    station = Station.after_prescan(context, setup, "checking linearity")
+    receiver, state, external = station.receiver, setup.state, has_preamplifier(setup)
     signal = max([signal, *_outside_the_range(station)])
-    station.motion.go_to(signal.pose)
+    station.positioners.go_to(signal.position)
     # Noise disturbs the average least, but only the peak shows what pulses do.
-    carrier = signal.character in ("steady", "drifting")
-    averaged = carrier and Detector.AVERAGE in meter.abilities.detectors
+    carrier = signal.signal_type in ("steady", "drifting")
+    averaged = carrier and Detector.AVERAGE in receiver.abilities.detectors
     detector = Detector.AVERAGE if averaged else Detector.PEAK
     dwell = 1.0 if carrier else max(WATCH, 2 * signal.interval)
 
     def read() -> float:
-        if signal.character == "wandering":
-            return float(meter.hold(drift_sweep(station, signal.frequency), 1.0)[1].max())
-        return meter.read(signal.frequency, dwell, (detector,))[detector]
+        if signal.signal_type == "wandering":
+            return float(receiver.hold(drift_sweep(station, signal.frequency), 1.0)[1].max())
+        return receiver.read(signal.frequency, dwell, (detector,))[detector]
 
     before = read()
-    usual = meter.front_end
+    usual = receiver.front_end
     if external:
         added = ADDED
-        context.set_up(replace(setup, arrangement=replace(setup.arrangement, pad=added)))
+        context.set_up(replace(state, arrangement=replace(state.arrangement, pad=added)))
         padded = read()
-        context.set_up(setup)
+        context.set_up(state)
     else:
-        attenuation = more_attenuation(meter.abilities, usual.attenuation, ADDED)
+        attenuation = more_attenuation(receiver.abilities, usual.attenuation, ADDED)
         added = attenuation - usual.attenuation
-        meter.front_end = replace(usual, attenuation=attenuation)
+        receiver.front_end = replace(usual, attenuation=attenuation)
         padded = read() - added  # the receiver allows for its own attenuator
-        meter.front_end = usual
+        receiver.front_end = usual
     after = read()
     level = (before + after) / 2
     # Noise lifts the weaker reading more. The two plain readings show how steady the signal is.
-    noise = threshold_at(context, shortlist, signal.frequency) - level
+    noise = threshold_at(context, suspect_list, signal.frequency) - level
     lift = decibels(1 + (amplitude(added) - 1) * np.minimum(amplitude(noise), 1))
     if averaged:
         power = np.minimum(amplitude(2 * (noise - _AVERAGE_UNDER_THRESHOLD)), 1)
         lift = decibels(1 + (amplitude(2 * added) - 1) * power) / 2
     return LinearityCheck(
-        vantage=vantage.key,
+        setup=setup.key,
         frequency=signal.frequency,
         added=added,
         external=external,
@@ -113,11 +126,13 @@ def _check(
 
 def _outside_the_range(station: Station) -> Iterator[_Signal]:
     """The strongest signals in the rest of the band that the antenna takes in."""
-    vantage, meter = station.vantage, station.meter
-    heard = band_of(vantage.span).span.overlap(vantage.path.range) or vantage.span
-    for span in (heard.overlap(meter.abilities.span) or vantage.span).gaps([vantage.span]):
-        trace = meter.sweep(legal_sweep(span, band_of(span).bandwidth, meter.abilities))
+    setup, receiver = station.setup, station.receiver
+    heard = band_of(setup.span).span.overlap(setup.path.range) or setup.span
+    for span in (heard.overlap(receiver.abilities.span) or setup.span).gaps([setup.span]):
+        trace = receiver.sweep(legal_sweep(span, band_of(span).bandwidth, receiver.abilities))
         top = int(trace.levels.argmax())
         if trace.levels[top] > noise_threshold(trace.levels)[top] + _STRONG:
-            pose = Pose(None, None, station.motion.polarisation())
-            yield _Signal(float(trace.levels[top]), float(trace.frequencies[top]), pose, "unsteady")
+            position = Position(None, None, station.positioners.polarisation())
+            yield _Signal(
+                float(trace.levels[top]), float(trace.frequencies[top]), position, "unsteady"
+            )

@@ -11,10 +11,11 @@ from msgspec.structs import replace
 
 from planrunner.engine.steps import Context
 from planrunner.measure.control.station import Station
-from planrunner.measure.records import Maximum, Measurement, Pose, Shortlist, Target
+from planrunner.measure.records import Maximum, Measurement, Position, SuspectList, Target
 from planrunner.measure.search import adaptive, textbook, thorough
-from planrunner.measure.setup.model import Vantage
-from planrunner.measure.signals.study import carrier_under, study
+from planrunner.measure.setup.model import Setup
+from planrunner.measure.signals.buried import carrier_under
+from planrunner.measure.signals.kinds import recognise
 from planrunner.measure.stages.final import take_final
 from planrunner.measure.stored import threshold_at
 from planrunner.units import format_frequency
@@ -25,112 +26,111 @@ class Strategy(Protocol):
     """A way to find the maxima of steady carriers."""
 
     def search(
-        self, vantage: Vantage, context: Context, targets: Sequence[Target]
+        self, setup: Setup, context: Context, targets: Sequence[Target]
     ) -> Iterator[tuple[Target, Maximum]]:
         """Yield each target once, when the motors are at or near its maximum.
 
         One that proves to be no steady carrier may be left out, and gets a thorough search.
         """
 
-    def search_time(self, vantage: Vantage, suspects: int) -> float: ...
+    def search_time(self, setup: Setup, suspects: int) -> float: ...
 
 
 STRATEGIES: dict[str, Strategy] = {"textbook": textbook, "adaptive": adaptive}
 
 
-def maximise_and_measure(vantage: Vantage, context: Context) -> None:
+def maximise_and_measure(setup: Setup, context: Context) -> None:
     targets = context.inputs.all(Target)
-    steady = [target for target in targets if target.probe.character == "steady"]
+    steady = [target for target in targets if target.settings.signal_type == "steady"]
     # Those that lack a sound final so far, and where each was strongest.
-    left = {each.number: (each, each.sighting.pose) for each in targets}
-    _announce(vantage, context, len(steady), len(left))
-    maxima = strategy_of(vantage).search(vantage, context, steady)
+    left = {each.number: (each, each.peak.position) for each in targets}
+    _announce(setup, context, len(steady), len(left))
+    maxima = strategy_of(setup).search(setup, context, steady)
     for done, (target, maximum) in enumerate(maxima, start=1):
-        final = partial(_final, vantage, context, target, maximum)
+        final = partial(_final, setup, context, target, maximum)
         measured = context.item(f"final-{target.number}", Measurement, final)
-        if measured.trouble in ("unsteady", "moved"):
-            left[target.number] = (target, maximum.pose)
-        elif measured.trouble != "lost":
+        if measured.flag in ("unsteady", "moved"):
+            left[target.number] = (target, maximum.position)
+        elif measured.flag != "lost":
             del left[target.number]
-        _announce(vantage, context, len(steady) - done, len(left))
-    _measure_the_rest(vantage, context, left)
+        _announce(setup, context, len(steady) - done, len(left))
+    _measure_the_rest(setup, context, left)
 
 
-def strategy_of(vantage: Vantage) -> Strategy:
-    return STRATEGIES[vantage.job.test.maximisation.strategy]
+def strategy_of(setup: Setup) -> Strategy:
+    return STRATEGIES[setup.job.test.maximisation.strategy]
 
 
-def search_time(vantage: Vantage, suspects: int) -> float:
-    finals = suspects * vantage.job.test.final.dwell_near_limit
-    return strategy_of(vantage).search_time(vantage, suspects) + finals
+def search_time(setup: Setup, suspects: int) -> float:
+    finals = suspects * setup.job.test.final.dwell_near_limit
+    return strategy_of(setup).search_time(setup, suspects) + finals
 
 
-def _announce(vantage: Vantage, context: Context, steady: int, in_all: int) -> None:
+def _announce(setup: Setup, context: Context, steady: int, in_all: int) -> None:
     # A thorough search climbs in each polarisation, between a watch and a final.
-    thoroughly = 2 * (textbook.search_time(vantage, 1) + vantage.job.test.final.dwell_near_limit)
-    seconds = search_time(vantage, steady) + (in_all - steady) * thoroughly
+    thoroughly = 2 * (textbook.search_time(setup, 1) + setup.job.test.final.dwell_near_limit)
+    seconds = search_time(setup, steady) + (in_all - steady) * thoroughly
     context.progress(f"{in_all} to go", time_left=seconds)
 
 
 def _measure_the_rest(
-    vantage: Vantage, context: Context, left: Mapping[int, tuple[Target, Pose]]
+    setup: Setup, context: Context, left: Mapping[int, tuple[Target, Position]]
 ) -> None:
     """Study each suspect that is not a steady carrier, and search for it in its own way."""
-    (shortlist,) = context.inputs.all(Shortlist)
-    others = (
-        each.sighting for number, each in enumerate(shortlist.decisions) if number not in left
-    )
-    lines = [each for each in others if each.character == "steady" and each.sweeps]
-    followed: list[Span] = []  # a carrier that wanders is sighted at several frequencies
+    (suspect_list,) = context.inputs.all(SuspectList)
+    others = (each.peak for number, each in enumerate(suspect_list.decisions) if number not in left)
+    lines = [each for each in others if each.signal_type == "steady" and each.sweeps]
+    followed: list[Span] = []  # a carrier that wanders is seen at several frequencies
 
-    def studied(target: Target, pose: Pose) -> Target:
-        sighting = target.sighting
-        if any(sighting.frequency in span for span in followed):
-            return replace(target, probe=replace(target.probe, character="absent"))
-        station = _station(vantage, context, target, "watching")
-        noise = threshold_at(context, shortlist, sighting.frequency)
-        return replace(target, probe=study(station, sighting, pose, noise, lines))
+    def studied(target: Target, position: Position) -> Target:
+        peak = target.peak
+        if any(peak.frequency in span for span in followed):
+            return replace(target, settings=replace(target.settings, signal_type="absent"))
+        station = _station(setup, context, target, "watching")
+        noise = threshold_at(context, suspect_list, peak.frequency)
+        station.positioners.go_to(position)
+        return replace(target, settings=recognise(station, peak, noise, lines))
 
-    for done, (target, pose) in enumerate(left.values()):
-        _announce(vantage, context, 0, len(left) - done)
-        known = context.item(f"study-{target.number}", Target, partial(studied, target, pose))
-        if known.probe.character == "absent":
+    for done, (target, position) in enumerate(left.values()):
+        _announce(setup, context, 0, len(left) - done)
+        known = context.item(f"study-{target.number}", Target, partial(studied, target, position))
+        if known.settings.signal_type == "absent":
             continue
-        measured = _measure_thoroughly(vantage, context, known)
-        if measured.character == "wandering" and not measured.trouble:
-            followed.append(vantage.around(measured.wandered, 0.5))
-        _look_under(vantage, context, known, measured)
+        measured = _measure_thoroughly(setup, context, known)
+        if measured.signal_type == "wandering" and not measured.flag:
+            followed.append(setup.around(measured.wandered, 0.5))
+        _search_under(setup, context, known, measured)
 
 
-def _measure_thoroughly(vantage: Vantage, context: Context, target: Target) -> Measurement:
-    final = partial(_final, vantage, context, target, _maximise(vantage, context, target))
+def _measure_thoroughly(setup: Setup, context: Context, target: Target) -> Measurement:
+    final = partial(_final, setup, context, target, _maximise(setup, context, target))
     return context.item(f"thorough-final-{target.number}", Measurement, final)
 
 
-def _look_under(vantage: Vantage, context: Context, known: Target, measured: Measurement) -> None:
-    (shortlist,) = context.inputs.all(Shortlist)
-    if (under := carrier_under(vantage, shortlist, known, measured)) is None:
+def _search_under(setup: Setup, context: Context, known: Target, measured: Measurement) -> None:
+    (suspect_list,) = context.inputs.all(SuspectList)
+    if (under := carrier_under(setup, suspect_list, known, measured)) is None:
         return
-    maximum = _maximise(vantage, context, under)
+    maximum = _maximise(setup, context, under)
     if maximum.reading > min(measured.readings.values()) - 3:
-        final = partial(_final, vantage, context, under, maximum)
+        final = partial(_final, setup, context, under, maximum)
         context.item(f"thorough-final-{under.number}", Measurement, final)
 
 
-def _maximise(vantage: Vantage, context: Context, target: Target) -> Maximum:
+def _maximise(setup: Setup, context: Context, target: Target) -> Maximum:
     return context.item(
         f"thorough-maximum-{target.number}",
         Maximum,
-        lambda: thorough.maximise(_station(vantage, context, target, "maximising"), target),
+        lambda: thorough.maximise(_station(setup, context, target, "maximising"), target),
     )
 
 
-def _final(vantage: Vantage, context: Context, target: Target, maximum: Maximum) -> Measurement:
-    (shortlist,) = context.inputs.all(Shortlist)
-    noise = threshold_at(context, shortlist, maximum.frequency)
-    return take_final(_station(vantage, context, target, "measuring"), target, maximum, noise)
+def _final(setup: Setup, context: Context, target: Target, maximum: Maximum) -> Measurement:
+    (suspect_list,) = context.inputs.all(SuspectList)
+    noise = threshold_at(context, suspect_list, maximum.frequency)
+    return take_final(_station(setup, context, target, "measuring"), target, maximum, noise)
 
 
-def _station(vantage: Vantage, context: Context, target: Target, verb: str) -> Station:
-    activity = f"{verb} {format_frequency(target.probe.frequency)}"
-    return Station.after_prescan(context, vantage, activity)
+def _station(setup: Setup, context: Context, target: Target, verb: str) -> Station:
+    activity = f"{verb} {format_frequency(target.settings.frequency)}"
+    return Station.after_prescan(context, setup, activity)

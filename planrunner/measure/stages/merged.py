@@ -1,8 +1,7 @@
-"""All the scans of one vantage, brought onto one frequency grid."""
+"""All the scans of one set-up, brought onto one frequency grid."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -10,49 +9,36 @@ from planrunner.engine.steps import Evidence
 from planrunner.measure.analysis.noise import (
     noise_threshold,
 )
+from planrunner.measure.analysis.prescan import MergedPrescan
 from planrunner.measure.analysis.steadiness import unsteady
-from planrunner.measure.analysis.traces import NOTHING, Flags, on_grid
-from planrunner.measure.records import AmbientScan, Mask, Rotation, TimingCheck
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.analysis.traces import NOTHING, on_grid
+from planrunner.measure.records import AmbientBand, AmbientScan, Rotation, TimingCheck
+from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.pacing import quick_pace
-from planrunner.measure.stored import Turn
+from planrunner.measure.stored import StoredTurn, load_turns
 from planrunner.results.levels import Floats
 from planrunner_hal.terms import Polarisation
 
 
 @dataclass(frozen=True, kw_only=True)
-class Panorama:
-    grid: Floats
+class Merged(MergedPrescan):
+    """The arrays, with where they were taken."""
+
+    turns: Sequence[StoredTurn]
     held: dict[Polarisation, Floats]
-    high: Floats  # the max hold of both polarisations
-    steady: Floats  # the highest level that three sweeps running all reached
-    threshold: Floats  # a level over this is a signal
-    ambient: Floats
-    intermittent: Flags  # by the timing check
-    masks: Sequence[Mask]
-    turns: Sequence[Turn]
+    ambient_bands: Sequence[AmbientBand]
     checks: Sequence[tuple[TimingCheck, Floats]]  # each with its max hold
 
-    @cached_property
-    def hits(self) -> Floats:
-        """How many looks of the prescan saw a signal at each point."""
-        total = np.zeros(len(self.grid))
-        for turn in self.turns:
-            threshold = 100 * np.interp(turn.frequencies, self.grid, self.threshold)
-            counts = (turn.centibels > threshold).sum(axis=0).astype(float)
-            total += np.maximum(on_grid(turn.frequencies, counts, self.grid), 0)
-        return total
 
-
-def assemble(vantage: Vantage, evidence: Evidence) -> Panorama:
-    grid = vantage.grid
+def merge_prescan(setup: Setup, evidence: Evidence) -> Merged:
+    grid = setup.grid
     (scan,) = evidence.all(AmbientScan)
     quiet = evidence.load(scan.traces)
     # A hundred times as many sweeps raise the highest noise by less than 1 dB.
     threshold = quiet["threshold"] + 1
-    held = {each: np.full(len(grid), NOTHING) for each in vantage.polarisations}
+    held = {each: np.full(len(grid), NOTHING) for each in setup.polarisations}
     steady = np.full(len(grid), NOTHING)
-    turns = [Turn.load(evidence, record) for record in evidence.all(Rotation)]
+    turns = load_turns(evidence, evidence.all(Rotation))
     for turn in turns:
         record, high = turn.record, turn.high
         np.maximum(
@@ -61,26 +47,27 @@ def assemble(vantage: Vantage, evidence: Evidence) -> Panorama:
             out=held[record.polarisation],
         )
         steady = np.maximum(steady, on_grid(turn.frequencies, turn.steady, grid))
-        slowed = record.dwell > 2 * quick_pace(vantage, record.span).sweep.dwell
+        slowed = record.dwell > 2 * quick_pace(setup, record.span).sweep.dwell
         if record.front_end != scan.front_end or slowed:
             own = noise_threshold(high) + 1
             threshold = np.maximum(threshold, on_grid(turn.frequencies, own, grid))
 
     intermittent, checks = np.zeros(len(grid), dtype=bool), []
     for check in evidence.all(TimingCheck):
-        arrays, polarisation = evidence.load(check.traces), check.pose.polarisation
+        arrays, polarisation = evidence.load(check.traces), check.position.polarisation
         held[polarisation] = np.maximum(held[polarisation], arrays["high"])
         intermittent |= unsteady(arrays["high"], arrays["low"], threshold)
         checks.append((check, arrays["high"]))
-    return Panorama(
+    return Merged(
+        bandwidth=setup.bandwidth,
         grid=grid,
         held=held,
         high=np.max(list(held.values()), axis=0),
         steady=steady,
         threshold=threshold,
-        ambient=np.max([quiet[each] for each in vantage.polarisations], axis=0),
+        ambient=np.max([quiet[each] for each in setup.polarisations], axis=0),
         intermittent=intermittent,
-        masks=evidence.all(Mask),
+        ambient_bands=evidence.all(AmbientBand),
         turns=turns,
         checks=checks,
     )

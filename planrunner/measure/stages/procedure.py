@@ -1,11 +1,11 @@
-"""The procedure of clause 8 as steps, for any set of vantages."""
+"""The procedure of clause 8 as steps, for any set of set-ups."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
 from planrunner.engine.steps import Context, Step
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.overload import wants_check
 from planrunner.measure.setup.pacing import quick_pace
 from planrunner.measure.stages.ambient import SWEEPS, scan_ambient
@@ -23,39 +23,39 @@ from planrunner_hal.abilities import POLARISATION_TIME
 USUAL_SUSPECTS = 10  # for estimates, until the prescan has shown how many there are
 
 
-def procedure(vantages: Sequence[Vantage]) -> list[Step]:
-    by_site: dict[str, list[Vantage]] = {}
-    for vantage in vantages:
-        by_site.setdefault(vantage.site_key, []).append(vantage)
+def procedure(setups: Sequence[Setup]) -> list[Step]:
+    by_site: dict[str, list[Setup]] = {}
+    for setup in setups:
+        by_site.setdefault(setup.site_key, []).append(setup)
     return [step for conditions in by_site.values() for step in _site_steps(conditions)]
 
 
 def stage(
-    vantage: Vantage,
+    setup: Setup,
     name: str,
     title: str,
-    action: Callable[[Vantage, Context], None],
+    action: Callable[[Setup, Context], None],
     inputs: Sequence[Step] = (),
     estimate: float = 0.0,
     *,
     quiet: bool = False,
 ) -> Step:
-    """One stage at a vantage. A quiet one has the EUT off, and serves every condition."""
-    where = (format_span(vantage.span), vantage.place, "" if quiet else str(vantage.condition))
-    test = vantage.job.test.id
+    """One stage at a set-up. A quiet one has the EUT off, and serves every condition."""
+    where = (format_span(setup.span), setup.place, "" if quiet else str(setup.condition))
+    test = setup.job.test.id
     return Step(
-        id=f"{test}/{vantage.site_key if quiet else vantage.key}/{name}",
+        id=f"{test}/{setup.site_key if quiet else setup.key}/{name}",
         test=test,
         stage=name,
         title=", ".join(filter(None, (title, *where))),
-        action=partial(action, vantage),
+        action=partial(action, setup),
         inputs=tuple(step.id for step in inputs),
-        setup=vantage.quiet_setup if quiet else vantage.setup,
+        state=setup.quiet_state if quiet else setup.state,
         estimate=estimate,
     )
 
 
-def _site_steps(conditions: list[Vantage]) -> list[Step]:
+def _site_steps(conditions: list[Setup]) -> list[Step]:
     first = conditions[0]
     sweep_time = quick_pace(first, first.span).sweep_time
     estimate = len(first.polarisations) * (SWEEPS + 2) * sweep_time + POLARISATION_TIME
@@ -75,22 +75,22 @@ def _site_steps(conditions: list[Vantage]) -> list[Step]:
     return [*steps, replace(recheck, after=tuple(step.id for step in steps))]
 
 
-def _condition_steps(vantage: Vantage, ambient: Step) -> list[Step]:
-    watch = max(WATCH, vantage.job.plan.eut.cycle_time or 0.0) * len(vantage.polarisations)
-    timing = stage(vantage, "timing", "Timing check", check_timing, [ambient], watch + 3)
-    scan = stage(vantage, "prescan", "Prescan", prescan, [timing], prescan_time(vantage))
-    reduction = stage(vantage, "reduction", "Data reduction", reduce_data, [ambient, timing, scan])
-    zoom = stage(vantage, "zoom", "Zoom", zoom_in, [reduction], USUAL_SUSPECTS * 0.1)
+def _condition_steps(setup: Setup, ambient: Step) -> list[Step]:
+    watch = max(WATCH, setup.job.plan.eut.cycle_time or 0.0) * len(setup.polarisations)
+    timing = stage(setup, "timing", "Timing check", check_timing, [ambient], watch + 3)
+    scan = stage(setup, "prescan", "Prescan", prescan, [timing], prescan_time(setup))
+    reduction = stage(setup, "reduction", "Data reduction", reduce_data, [ambient, timing, scan])
+    zoom = stage(setup, "zoom", "Zoom", zoom_in, [reduction], USUAL_SUSPECTS * 0.1)
     final = stage(
-        vantage,
+        setup,
         "final",
         "Maximisation and final measurement",
         maximise_and_measure,
         [ambient, scan, reduction, zoom],
-        search_time(vantage, min(USUAL_SUSPECTS, vantage.job.test.reduction.max_frequencies)),
+        search_time(setup, min(USUAL_SUSPECTS, setup.job.test.reduction.max_frequencies)),
     )
     steps = [timing, scan, reduction, zoom, final]
-    if wants_check(vantage):
+    if wants_check(setup):
         inputs = [ambient, reduction, final]
-        steps.append(stage(vantage, "linearity", "Linearity check", check_linearity, inputs, 20))
+        steps.append(stage(setup, "linearity", "Linearity check", check_linearity, inputs, 20))
     return steps

@@ -6,39 +6,39 @@ from msgspec.structs import replace
 
 from planrunner.engine.steps import Context
 from planrunner.measure.control.station import Station
-from planrunner.measure.records import Shortlist, Target
-from planrunner.measure.setup.model import Vantage
-from planrunner.measure.signals.reader import Looker, first_probe
+from planrunner.measure.records import SuspectList, Target
+from planrunner.measure.setup.model import Setup
+from planrunner.measure.signals.kinds import signal_for
+from planrunner.measure.signals.signal import first_settings
+from planrunner.measure.signals.steady import MOVED
 from planrunner.measure.stored import threshold_at
 from planrunner.units import format_frequency
 from planrunner_hal.terms import Span
 
-MOVED = 0.4  # bandwidths: further than a prescan's estimate of a steady line can be out
 
-
-def zoom_in(vantage: Vantage, context: Context) -> None:
-    (shortlist,) = context.inputs.all(Shortlist)
-    for number, decision in enumerate(shortlist.decisions):
+def zoom_in(setup: Setup, context: Context) -> None:
+    (suspect_list,) = context.inputs.all(SuspectList)
+    for number, decision in enumerate(suspect_list.decisions):
         if decision.kept:
-            zoom = partial(_zoom, vantage, context, shortlist, number)
+            zoom = partial(_zoom, setup, context, suspect_list, number)
             context.item(f"zoom-{number}", Target, zoom)
 
 
-def _zoom(vantage: Vantage, context: Context, shortlist: Shortlist, number: int) -> Target:
+def _zoom(setup: Setup, context: Context, suspect_list: SuspectList, number: int) -> Target:
     """Zoom from wherever the motors stand, since the final zooms again at the maximum."""
-    sighting = shortlist.decisions[number].sighting
-    probe = first_probe(vantage, sighting)
+    peak = suspect_list.decisions[number].peak
+    settings = first_settings(setup, peak)
     # One on the shoulder of a stronger line shows its own frequency only at its maximum.
-    if sighting.character == "steady" and sighting.sweeps and not sighting.is_shoulder:
-        activity = f"zooming in on {format_frequency(sighting.frequency)}"
-        station = Station.after_prescan(context, vantage, activity)
-        frequency, level = Looker(station, probe).zoom()
-        if level > threshold_at(context, shortlist, frequency) + 6:
-            moved = abs(frequency - sighting.frequency) > MOVED * vantage.bandwidth
-            probe = replace(
-                probe,
+    if peak.signal_type == "steady" and peak.sweeps and not peak.is_shoulder:
+        activity = f"zooming in on {format_frequency(peak.frequency)}"
+        station = Station.after_prescan(context, setup, activity)
+        frequency, level = signal_for(station, settings).zoom()
+        if level > threshold_at(context, suspect_list, frequency) + 6:
+            moved = abs(frequency - peak.frequency) > MOVED * setup.bandwidth
+            settings = replace(
+                settings,
                 frequency=frequency,
-                span=vantage.around(Span(frequency, frequency), 1.0),
-                character="wandering" if moved else "steady",
+                span=setup.around(Span(frequency, frequency), 1.0),
+                signal_type="wandering" if moved else "steady",
             )
-    return Target(vantage=vantage.key, number=number, sighting=sighting, probe=probe)
+    return Target(setup=setup.key, number=number, peak=peak, settings=settings)

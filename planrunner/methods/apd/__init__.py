@@ -39,22 +39,22 @@ def settings(job: Apd) -> list[Setting]:
 
 
 def steps(job: Apd) -> list[Step]:
-    vantages, apd = field_strength.vantages(_for_peaks(job)), job.test.apd
-    found = procedure(vantages)
+    setups, apd = field_strength.setups(_for_peaks(job)), job.test.apd
+    found = procedure(setups)
     finals = [step for step in found if step.stage == "final"]
     sample = partial(sample_emissions, apd)
-    for vantage, final in zip(vantages, finals, strict=True):
-        estimate = USUAL_SUSPECTS * (1 + apd.span / vantage.bandwidth) * apd.time
-        found.append(stage(vantage, "apd", "APD", sample, [final], estimate))
+    for setup, final in zip(setups, finals, strict=True):
+        estimate = USUAL_SUSPECTS * (1 + apd.span / setup.bandwidth) * apd.time
+        found.append(stage(setup, "apd", "APD", sample, [final], estimate))
     return found
 
 
 def judge(job: Apd, evidence: Evidence) -> TestResult:
     peaks = _for_peaks(job)
     result = field_strength.judge(peaks, evidence)
-    vantages = field_strength.vantages(peaks)
+    setups = field_strength.setups(peaks)
     result = structs.replace(result, facts=(*_facts(job.test), *result.facts))
-    return judge_distributions(result, vantages, job.test.apd, evidence)
+    return judge_distributions(result, setups, job.test.apd, evidence)
 
 
 def _for_peaks(job: Apd) -> Apd:

@@ -12,7 +12,7 @@ from planrunner.engine.steps import Evidence
 from planrunner.evaluation.amending import Traced, amended, trace, with_terms
 from planrunner.evaluation.findings import Findings, condition_of
 from planrunner.measure.records import recorded
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.model import Setup
 from planrunner.methods.apd.sampling import Sampled, distribution, half_steps, terms_at, whole_steps
 from planrunner.results.model import Chart, Final, Series, Table, Term, TestResult, Verdict
 from planrunner.standard.apd import Distribution
@@ -45,13 +45,13 @@ class _Envelope:
 
 
 def judge_distributions(
-    peaks: TestResult, vantages: Sequence[Vantage], settings: ApdSettings, evidence: Evidence
+    peaks: TestResult, setups: Sequence[Setup], settings: ApdSettings, evidence: Evidence
 ) -> TestResult:
     """Put the APD's rows in place of those that compare a peak with the selection level."""
     findings = Findings(doubts=list(peaks.doubts))
     listed: list[tuple[str, ...]] = []
     charts: list[tuple[float, Chart]] = []
-    for peak in trace(peaks, vantages, evidence):
+    for peak in trace(peaks, setups, evidence):
         envelopes = _envelopes(peak, evidence) if peak.row.limit_name == SELECTION else []
         if not envelopes:
             findings.finals.append(_without_apd(peak, findings))
@@ -68,13 +68,13 @@ def judge_distributions(
 
 
 def _envelopes(peak: Traced, evidence: Evidence) -> list[_Envelope]:
-    records = recorded(evidence, Sampled, peak.vantage.key)
+    records = recorded(evidence, Sampled, peak.setup.key)
     return [
         _Envelope(
-            each, distribution(evidence, each), terms_at(peak.vantage, each.frequency, each.pose)
+            each, distribution(evidence, each), terms_at(peak.setup, each.frequency, each.position)
         )
         for each in sorted(records, key=lambda each: each.frequency)
-        if each.emission == peak.row.frequency_hz and each.frequency in peak.vantage.span
+        if each.emission == peak.row.frequency_hz and each.frequency in peak.setup.span
     ]
 
 
@@ -82,7 +82,7 @@ def _without_apd(peak: Traced, findings: Findings) -> Final:
     if peak.row.limit_name != SELECTION or peak.row.verdict is Verdict.PASS:
         return peak.row
     reason = "Its peak calls for an APD, and none was taken."
-    findings.doubt(peak.vantage, "no-apd", peak.row.frequency_hz, reason, "Measure it.")
+    findings.open_point(peak.setup, "no-apd", peak.row.frequency_hz, reason, "Measure it.")
     return replace(peak.row, verdict=Verdict.INCONCLUSIVE)
 
 
@@ -94,24 +94,28 @@ def _is_sound(
     findings: Findings,
 ) -> bool:
     """Whether distributions under the limits would prove compliance; if not, say why."""
-    vantage, records = (
-        peak.vantage,
+    setup, records = (
+        peak.setup,
         {round(each.record.frequency): each.record for each in envelopes},
     )
-    wanted = whole_steps(vantage, settings, peak.measured) if peak.measured else []
+    wanted = whole_steps(setup, settings, peak.measured) if peak.measured else []
     if whole := [records[round(each)] for each in wanted if round(each) in records]:
-        wanted += half_steps(vantage, settings, evidence, whole)
+        wanted += half_steps(setup, settings, evidence, whole)
     complete = all(round(each) in records for each in wanted)
     if not complete or min(each.seconds for each in records.values()) < settings.time:
-        doubt = "not-measured", "Its APD lacks some of its frequencies or time.", "Measure it."
+        open_point = "not-measured", "Its APD lacks some of its frequencies or time.", "Measure it."
     elif any(each.overloaded for each in records.values()):
-        doubt = "overload", "Its samples overloaded the receiver.", "Raise `receiver.attenuation`."
-    elif peak.troubled and math.isinf(peak.most):
+        open_point = (
+            "overload",
+            "Its samples overloaded the receiver.",
+            "Raise `receiver.attenuation`.",
+        )
+    elif peak.flagged and math.isinf(peak.most):
         reason = "Its level changed during the search, so its APD may be off its maximum."
-        doubt = "unsteady", reason, "State the EUT's `cycle_time`, and run again."
+        open_point = "unsteady", reason, "State the EUT's `cycle_time`, and run again."
     else:
         return peak.row.verdict is not Verdict.INCONCLUSIVE
-    findings.doubt(vantage, doubt[0], peak.row.frequency_hz, *doubt[1:])
+    findings.open_point(setup, open_point[0], peak.row.frequency_hz, *open_point[1:])
     return False
 
 
@@ -130,7 +134,7 @@ def _row(
     verdict = Verdict.INCONCLUSIVE
     if worst.fails(pair) and (peak.shared or peak.source_unknown):
         reason = "Its APD is over the limit, but an ambient may have a share in that."
-        findings.doubt(peak.vantage, "ambient", frequency, reason, "Measure it in a chamber.")
+        findings.open_point(peak.setup, "ambient", frequency, reason, "Measure it in a chamber.")
     elif worst.fails(pair):
         verdict = Verdict.FAIL
     elif lowest > pair.probability:
@@ -139,7 +143,7 @@ def _row(
             f"at {pair.probability:g}."
         )
         advice = "Raise `apd.time`, or use a receiver that takes more samples at once."
-        findings.doubt(peak.vantage, "too-few-samples", frequency, reason, advice)
+        findings.open_point(peak.setup, "too-few-samples", frequency, reason, advice)
     elif sound:
         verdict = Verdict.PASS
     note = f"APD, method 1: the level that is exceeded with probability {pair.probability:g}."
@@ -191,7 +195,7 @@ def _listed(peak: Traced, envelope: _Envelope, settings: ApdSettings) -> tuple[s
 
 
 def _named(peak: Traced, frequency: float) -> str:
-    return ", ".join(filter(None, (format_frequency(frequency), condition_of(peak.vantage))))
+    return ", ".join(filter(None, (format_frequency(frequency), condition_of(peak.setup))))
 
 
 def _chart(peak: Traced, envelopes: list[_Envelope], settings: ApdSettings) -> Chart:

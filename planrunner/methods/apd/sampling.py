@@ -10,9 +10,9 @@ from planrunner.documents.methods import ApdSettings
 from planrunner.engine.steps import Context, Evidence, TraceFile
 from planrunner.measure.control.receiver import spares_the_mixer, uneven
 from planrunner.measure.control.station import Station
-from planrunner.measure.records import Measurement, Observation, Pose
+from planrunner.measure.records import Measurement, Observation, Position
 from planrunner.measure.setup.limits import terms
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.sweeps import more_attenuation
 from planrunner.results.model import Term
 from planrunner.standard import apd
@@ -30,7 +30,7 @@ class Sampled(Observation, frozen=True, kw_only=True, tag="apd"):
 
     emission: float  # the frequency of the final that it belongs to
     frequency: float
-    pose: Pose
+    position: Position
     seconds: float
     independent: int
     overloaded: bool
@@ -43,9 +43,9 @@ def distribution(evidence: Evidence, record: Sampled) -> apd.Distribution:
     return apd.Distribution(arrays["levels"] / 100, arrays["counts"], record.independent)
 
 
-def terms_at(vantage: Vantage, frequency: float, pose: Pose) -> list[Term]:
+def terms_at(setup: Setup, frequency: float, position: Position) -> list[Term]:
     """From a reading to a level at 3 m. The method puts its own line last among the limits."""
-    return terms(vantage, frequency, pose.polarisation, vantage.job.test.limits[-1].lines[0])
+    return terms(setup, frequency, position.polarisation, setup.job.test.limits[-1].lines[0])
 
 
 def selection_level(settings: ApdSettings) -> float:
@@ -54,44 +54,44 @@ def selection_level(settings: ApdSettings) -> float:
     return min(levels) if settings.threshold is None else max(levels) + settings.threshold
 
 
-def whole_steps(vantage: Vantage, settings: ApdSettings, measured: Measurement) -> list[float]:
+def whole_steps(setup: Setup, settings: ApdSettings, measured: Measurement) -> list[float]:
     """Frequencies a bandwidth apart, over the plan's span and all that the emission wandered."""
-    centre, step = measured.frequency, vantage.bandwidth
+    centre, step = measured.frequency, setup.bandwidth
     below = max(settings.span / 2, centre - measured.wandered.start - step / 4)
     above = max(settings.span / 2, measured.wandered.stop - centre - step / 4)
     numbers = range(-math.ceil(below / step), math.ceil(above / step) + 1)
-    return [centre + number * step for number in numbers if centre + number * step in vantage.span]
+    return [centre + number * step for number in numbers if centre + number * step in setup.span]
 
 
 def half_steps(
-    vantage: Vantage, settings: ApdSettings, evidence: Evidence, records: list[Sampled]
+    setup: Setup, settings: ApdSettings, evidence: Evidence, records: list[Sampled]
 ) -> list[float]:
     """The frequencies between the whole steps, beside those within 6 dB of a limit."""
     covered = Span(records[0].frequency, records[-1].frequency)
     halves = {
-        round(record.frequency + side * vantage.bandwidth / 2, 3)
+        round(record.frequency + side * setup.bandwidth / 2, 3)
         for record in records
-        if _is_near(vantage, settings, evidence, record)
+        if _is_near(setup, settings, evidence, record)
         for side in (-1, 1)
     }
     return sorted(each for each in halves if each in covered)
 
 
-def sample_emissions(settings: ApdSettings, vantage: Vantage, context: Context) -> None:
+def sample_emissions(settings: ApdSettings, setup: Setup, context: Context) -> None:
     emissions = {each.frequency: each for each in context.inputs.all(Measurement)}
     least = selection_level(settings) - (apd.NEAR_LIMIT if settings.threshold is None else 0.0)
     for measured in emissions.values():
-        added = sum(term.db for term in terms_at(vantage, measured.frequency, measured.pose))
+        added = sum(term.db for term in terms_at(setup, measured.frequency, measured.position))
         if measured.readings[Detector.PEAK] + added <= least:
             continue
-        sample = partial(_sampled, vantage, settings, context, measured)
-        records = [sample(each) for each in whole_steps(vantage, settings, measured)]
-        for frequency in half_steps(vantage, settings, context.inputs, records):
+        sample = partial(_sampled, setup, settings, context, measured)
+        records = [sample(each) for each in whole_steps(setup, settings, measured)]
+        for frequency in half_steps(setup, settings, context.inputs, records):
             sample(frequency)
 
 
-def _is_near(vantage: Vantage, settings: ApdSettings, evidence: Evidence, record: Sampled) -> bool:
-    added = sum(term.db for term in terms_at(vantage, record.frequency, record.pose))
+def _is_near(setup: Setup, settings: ApdSettings, evidence: Evidence, record: Sampled) -> bool:
+    added = sum(term.db for term in terms_at(setup, record.frequency, record.position))
     found = distribution(evidence, record)
     return any(
         found.level_at(pair.probability) + added >= pair.level - apd.NEAR_LIMIT
@@ -100,45 +100,45 @@ def _is_near(vantage: Vantage, settings: ApdSettings, evidence: Evidence, record
 
 
 def _sampled(
-    vantage: Vantage,
+    setup: Setup,
     settings: ApdSettings,
     context: Context,
     measured: Measurement,
     frequency: float,
 ) -> Sampled:
-    sample = partial(_sample, vantage, settings, context, measured, frequency)
+    sample = partial(_sample, setup, settings, context, measured, frequency)
     return context.item(f"{measured.frequency:.0f}/{frequency:.0f}", Sampled, sample)
 
 
 def _sample(
-    vantage: Vantage,
+    setup: Setup,
     settings: ApdSettings,
     context: Context,
     measured: Measurement,
     frequency: float,
 ) -> Sampled:
     activity = f"sampling {format_frequency(frequency)}"
-    station = Station(context, vantage, measured.front_end, activity)
-    station.motion.go_to(measured.pose)
+    station = Station(context, setup, measured.front_end, activity)
+    station.positioners.go_to(measured.position)
     front_end = _with_headroom(station, measured.readings[Detector.PEAK])
     seconds = max(settings.time, CYCLES * measured.interval)
     counts: Counter[int] = Counter()
     spent, independent, overloaded = 0.0, 0, False
     for dwell, count in _captures(station, settings, seconds):
         tuning = Tuning(
-            frequency=frequency, bandwidth=vantage.bandwidth, dwell=dwell, front_end=front_end
+            frequency=frequency, bandwidth=setup.bandwidth, dwell=dwell, front_end=front_end
         )
-        samples = context.rig.receiver.sample(tuning, count)
+        samples = station.receiver.sample(tuning, count)
         levels, each = np.unique(np.ceil(samples.levels * 100).astype(int), return_counts=True)
         counts.update(dict(zip(levels.tolist(), each.tolist(), strict=True)))
         spent, overloaded = spent + dwell, overloaded or samples.overloaded
-        independent += apd.independent_samples(count, dwell, vantage.bandwidth)
+        independent += apd.independent_samples(count, dwell, setup.bandwidth)
     levels, each = np.array(sorted(counts.items())).T
     return Sampled(
-        vantage=vantage.key,
+        setup=setup.key,
         emission=measured.frequency,
         frequency=frequency,
-        pose=measured.pose,
+        position=measured.position,
         seconds=spent,
         independent=independent,
         overloaded=overloaded,
@@ -148,7 +148,7 @@ def _sample(
 
 def _captures(station: Station, settings: ApdSettings, seconds: float) -> list[tuple[float, int]]:
     """Each capture's dwell and count. The dwells differ, or samples could keep step with pulses."""
-    abilities, bandwidth = station.meter.abilities, station.vantage.bandwidth
+    abilities, bandwidth = station.receiver.abilities, station.setup.bandwidth
     wanted = apd.WANTED_EVENTS / min(pair.probability for pair in settings.pairs)
     wanted = min(max(wanted, _LEAST_SAMPLES), seconds * bandwidth)
     captures = math.ceil(_CAPTURES.clamp(wanted / abilities.max_samples))
@@ -160,8 +160,8 @@ def _captures(station: Station, settings: ApdSettings, seconds: float) -> list[t
 
 def _with_headroom(station: Station, peak: float) -> FrontEnd:
     """Leave room for levels 5 dB over the peak (7.3.6.5.1, step 5)."""
-    front_end = station.meter.front_end
+    front_end = station.receiver.front_end
     if spares_the_mixer(peak + apd.HEADROOM, front_end):
         return front_end
-    attenuation = more_attenuation(station.meter.abilities, front_end.attenuation, apd.HEADROOM)
+    attenuation = more_attenuation(station.receiver.abilities, front_end.attenuation, apd.HEADROOM)
     return FrontEnd(attenuation=attenuation, preamplifier=front_end.preamplifier)

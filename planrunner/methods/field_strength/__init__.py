@@ -8,12 +8,12 @@ from planrunner.documents.bench import SignalPath
 from planrunner.documents.plan import FieldStrengthTest
 from planrunner.engine.steps import Evidence, Step
 from planrunner.evaluation.account import distinct
-from planrunner.evaluation.result import judge_vantages
+from planrunner.evaluation.result import evaluate_setups
 from planrunner.measure.setup.heights import MastPlan, in_free_space, over_ground_plane
 from planrunner.measure.setup.job import Job
 from planrunner.measure.setup.model import (
     Correction,
-    Vantage,
+    Setup,
     full_turn,
     paths_measuring,
     stretches,
@@ -31,31 +31,31 @@ FieldStrength = Job[FieldStrengthTest]
 
 
 def demands(job: FieldStrength) -> list[Demand]:
-    return demands_of(job, vantages(job), "an antenna for the electric field")
+    return demands_of(job, setups(job), "an antenna for the electric field")
 
 
 def settings(job: FieldStrength) -> list[Setting]:
-    return settings_of(vantages(job))
+    return settings_of(setups(job))
 
 
 def steps(job: FieldStrength) -> list[Step]:
-    return procedure(vantages(job))
+    return procedure(setups(job))
 
 
 def judge(job: FieldStrength, evidence: Evidence) -> TestResult:
-    found = vantages(job)
+    found = setups(job)
     sites = distinct(found)
-    return judge_vantages(job, found, evidence, facts=_facts(job, sites), notes=_notes(job, sites))
+    return evaluate_setups(job, found, evidence, facts=_facts(job, sites), notes=_notes(job, sites))
 
 
-def vantages(job: FieldStrength) -> list[Vantage]:
+def setups(job: FieldStrength) -> list[Setup]:
     test, found = job.test, []
     for stretch in stretches(job, paths_measuring(job, ["dBuV/m"])):
         if (path := stretch.path) is None:
             continue
         mast = _mast_plan(job, stretch.span, path)
         found += [
-            Vantage(
+            Setup(
                 job=job,
                 condition=condition,
                 span=stretch.span,
@@ -114,24 +114,24 @@ def _phase_centre(test: FieldStrengthTest, path: SignalPath) -> tuple[Correction
     )
 
 
-def _facts(job: FieldStrength, sites: list[Vantage]) -> Iterator[tuple[str, str]]:
-    for vantage in sites:
-        if microwave.MICROWAVE.covers(vantage.span):
-            width = _coverage(job.test, vantage.span, vantage.path)
-            known = vantage.path.transducer.beamwidth
+def _facts(job: FieldStrength, sites: list[Setup]) -> Iterator[tuple[str, str]]:
+    for setup in sites:
+        if microwave.MICROWAVE.covers(setup.span):
+            width = _coverage(job.test, setup.span, setup.path)
+            known = setup.path.transducer.beamwidth
             basis = "equation 5c" if known else "table 2's least, as the bench gives no beamwidth"
-            label = f"Beam coverage w, {format_span(vantage.span)}"
+            label = f"Beam coverage w, {format_span(setup.span)}"
             yield label, f"At least {width:.2f} m ({basis})."
 
 
-def _notes(job: FieldStrength, sites: list[Vantage]) -> Iterator[str]:
+def _notes(job: FieldStrength, sites: list[Setup]) -> Iterator[str]:
     test = job.test
-    for vantage in sites:
+    for setup in sites:
         taller_is_advised = height_scan(test.distance) != USUAL_SCAN
-        if vantage.fringe and vantage.heights == USUAL_SCAN and taller_is_advised:
+        if setup.fringe and setup.heights == USUAL_SCAN and taller_is_advised:
             yield "Heights of 1 m to 4 m were searched; beyond 10 m, 7.2.4 recommends 2 m to 6 m."
-        below_1ghz = not microwave.MICROWAVE.covers(vantage.span)
-        if test.site is Site.FAR and below_1ghz and not vantage.corrections:
+        below_1ghz = not microwave.MICROWAVE.covers(setup.span)
+        if test.site is Site.FAR and below_1ghz and not setup.corrections:
             yield (
                 "Levels are not corrected for the antenna's phase centre, which the bench doesn't "
                 "give. It belongs in the uncertainty budget (7.2.9.2)."

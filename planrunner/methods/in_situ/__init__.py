@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from planrunner.documents.methods import InSituTest, MeasuringPoint
 from planrunner.engine.steps import Evidence, Step
-from planrunner.evaluation.result import judge_vantages
+from planrunner.evaluation.result import evaluate_setups
 from planrunner.labfiles.curve import Curve
 from planrunner.measure.setup.job import Job
-from planrunner.measure.setup.model import Correction, Vantage
+from planrunner.measure.setup.model import Correction, Setup
 from planrunner.measure.stages.procedure import procedure
 from planrunner.methods.in_situ.emissions import EXTRAPOLATION
 from planrunner.methods.in_situ.evaluation import judge_points
-from planrunner.methods.in_situ.points import records, settings_in_situ, vantages_at
+from planrunner.methods.in_situ.points import records, settings_in_situ, setups_at
 from planrunner.methods.method import Demand, Setting
 from planrunner.methods.needs import demands_of
 from planrunner.results.model import TestResult
@@ -25,46 +25,46 @@ _THREE_ALIKE = sum_of_axes([0.0, 0.0, 0.0])
 
 
 def demands(job: InSitu) -> list[Demand]:
-    return demands_of(job, _vantages(job), "an antenna (a loop under 30 MHz)")
+    return demands_of(job, _setups(job), "an antenna (a loop under 30 MHz)")
 
 
 def settings(job: InSitu) -> list[Setting]:
     laws = [Setting(name, law, (), "7.5.3.2") for name, law in _laws(job.test)]
-    return [*settings_in_situ(_vantages(job)), *laws]
+    return [*settings_in_situ(_setups(job)), *laws]
 
 
 def steps(job: InSitu) -> list[Step]:
-    return procedure(_vantages(job))
+    return procedure(_setups(job))
 
 
 def judge(job: InSitu, evidence: Evidence) -> TestResult:
     points = {point.name: list(_at_point(job, point)) for point in job.test.points}
-    vantages = [vantage for each in points.values() for vantage in each]
-    result = judge_vantages(job, vantages, evidence, facts=[*records(job), *_laws(job.test)])
+    setups = [setup for each in points.values() for setup in each]
+    result = evaluate_setups(job, setups, evidence, facts=[*records(job), *_laws(job.test)])
     return judge_points(result, points, job.test.distance, evidence)
 
 
-def _vantages(job: InSitu) -> list[Vantage]:
-    return [vantage for point in job.test.points for vantage in _at_point(job, point)]
+def _setups(job: InSitu) -> list[Setup]:
+    return [setup for point in job.test.points for setup in _at_point(job, point)]
 
 
-def _at_point(job: InSitu, point: MeasuringPoint) -> Iterator[Vantage]:
+def _at_point(job: InSitu, point: MeasuringPoint) -> Iterator[Setup]:
     """The stages work to equation 7, and keep whatever a sum or a line could lift to the limit."""
     standard, distances = job.test.distance, job.test.distances_at(point)
     for distance in distances:
         added = in_situ.to_standard_distance(distance, standard)
         law = Correction(EXTRAPOLATION, "equation 7", Curve.constant(added).at)
         nearest_of_a_line = len(distances) >= in_situ.FOR_A_LINE and distance == distances[0]
-        for vantage in vantages_at(job, point, distance):
-            with_loop = vantage.heights is None
+        for setup in setups_at(job, point, distance):
+            with_loop = setup.heights is None
             allowance = _THREE_ALIKE if with_loop else 0.0
             if nearest_of_a_line and standard < distance:
                 allowance += in_situ.most_inward(distance, standard, magnetic=with_loop) - added
-            yield replace(_allowing(vantage, allowance), corrections=(law,) if added else ())
+            yield replace(_allowing(setup, allowance), corrections=(law,) if added else ())
 
 
-def _allowing(vantage: Vantage, decibels: float) -> Vantage:
-    return replace(vantage, height_loss=lambda *where: vantage.height_loss(*where) + decibels)
+def _allowing(setup: Setup, decibels: float) -> Setup:
+    return replace(setup, height_loss=lambda *where: setup.height_loss(*where) + decibels)
 
 
 def _laws(test: InSituTest) -> Iterator[tuple[str, str]]:

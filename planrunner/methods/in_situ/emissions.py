@@ -8,8 +8,8 @@ import numpy as np
 
 from planrunner.engine.steps import Evidence
 from planrunner.evaluation.amending import Traced
-from planrunner.measure.records import Shortlist, recorded
-from planrunner.measure.setup.model import Vantage, no_loss
+from planrunner.measure.records import SuspectList, recorded
+from planrunner.measure.setup.model import Setup, no_loss
 from planrunner.standard.loops import sum_of_axes
 
 EXTRAPOLATION = "extrapolation"  # the kind of term that leads to the standard distance
@@ -31,44 +31,42 @@ class Spot:
 
 
 def emissions(rows: Sequence[Traced]) -> Iterator[list[Traced]]:
-    """Gather a point's rows, the worst first, with at most one from each vantage."""
+    """Gather a point's rows, the worst first, with at most one from each set-up."""
     left = sorted(rows, key=lambda each: each.row.margin_db or 0.0)
     while left:
         alike = (each for each in reversed(left) if _coincide(left[0], each))
-        group = list({each.vantage.key: each for each in alike}.values())
+        group = list({each.setup.key: each for each in alike}.values())
         left = [each for each in left if all(each is not member for member in group)]
         yield group
 
 
 def spots(
-    group: Sequence[Traced], vantages: Sequence[Vantage], evidence: Evidence
+    group: Sequence[Traced], setups: Sequence[Setup], evidence: Evidence
 ) -> dict[float, Spot]:
     """By distance, from the nearest."""
     by_distance: dict[float, list[Traced]] = {}
     for each in group:
-        by_distance.setdefault(each.vantage.arrangement.distance, []).append(each)
-    return {d: _spot(rows, vantages, evidence) for d, rows in sorted(by_distance.items())}
+        by_distance.setdefault(each.setup.arrangement.distance, []).append(each)
+    return {d: _spot(rows, setups, evidence) for d, rows in sorted(by_distance.items())}
 
 
 def _coincide(one: Traced, other: Traced) -> bool:
     def line(each: Traced) -> tuple[object, ...]:
         row = each.row
-        return each.vantage.condition, each.vantage.span, row.limit_name, row.limit_detector
+        return each.setup.condition, each.setup.span, row.limit_name, row.limit_detector
 
     near = one.row.frequency_hz in other.reach or other.row.frequency_hz in one.reach
     return near and line(one) == line(other)
 
 
-def _spot(rows: list[Traced], vantages: Sequence[Vantage], evidence: Evidence) -> Spot:
+def _spot(rows: list[Traced], setups: Sequence[Setup], evidence: Evidence) -> Spot:
     """Equation 6a. An axis with no final counts as all that its prescan could have hidden."""
     lead = max(rows, key=lambda each: each.row.level)
-    levels = {
-        each.vantage.arrangement.loop_axis: _as_measured(each, each.row.level) for each in rows
-    }
+    levels = {each.setup.arrangement.loop_axis: _as_measured(each, each.row.level) for each in rows}
     bounds = {
         each.arrangement.loop_axis: _bound(each, lead, evidence)
-        for each in vantages
-        if _stands_with(each, lead.vantage) and each.arrangement.loop_axis not in levels
+        for each in setups
+        if _stands_with(each, lead.setup) and each.arrangement.loop_axis not in levels
     }
     known = {axis: bound for axis, bound in bounds.items() if math.isfinite(bound)}
     axes = {str(axis): f"{level:.1f}" for axis, level in levels.items() if axis}
@@ -82,7 +80,7 @@ def _spot(rows: list[Traced], vantages: Sequence[Vantage], evidence: Evidence) -
     )
 
 
-def _stands_with(one: Vantage, other: Vantage) -> bool:
+def _stands_with(one: Setup, other: Setup) -> bool:
     same_place = one.arrangement.distance == other.arrangement.distance
     return same_place and (one.condition, one.span) == (other.condition, other.span)
 
@@ -91,14 +89,14 @@ def _as_measured(traced: Traced, level: float) -> float:
     return level - sum(term.db for term in traced.row.terms if term.kind == EXTRAPOLATION)
 
 
-def _bound(vantage: Vantage, lead: Traced, evidence: Evidence) -> float:
+def _bound(setup: Setup, lead: Traced, evidence: Evidence) -> float:
     """No detector reads over the peak that a prescan held."""
-    for shortlist in recorded(evidence, Shortlist, vantage.key):
-        arrays, polarisation = evidence.load(shortlist.traces), vantage.polarisations[0]
-        near = np.abs(arrays["frequencies"] - lead.row.frequency_hz) <= vantage.bandwidth
+    for suspect_list in recorded(evidence, SuspectList, setup.key):
+        arrays, polarisation = evidence.load(suspect_list.traces), setup.polarisations[0]
+        near = np.abs(arrays["frequencies"] - lead.row.frequency_hz) <= setup.bandwidth
         if near.any():
             here = np.array([lead.row.frequency_hz])
-            off_tune = replace(vantage, height_loss=no_loss).worst_loss(here, polarisation)[0]
+            off_tune = replace(setup, height_loss=no_loss).worst_loss(here, polarisation)[0]
             terms = (t.db for t in lead.row.terms if t.kind not in ("ambient", EXTRAPOLATION))
             return float(arrays[polarisation][near].max() + off_tune) + sum(terms)
     return math.inf

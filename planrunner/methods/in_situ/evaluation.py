@@ -12,7 +12,7 @@ from planrunner.evaluation.amending import SOURCE_UNKNOWN, amended, trace, with_
 from planrunner.evaluation.findings import Findings
 from planrunner.measure.records import Measurement, recorded
 from planrunner.measure.setup.limits import excess
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.model import Setup
 from planrunner.methods.in_situ.emissions import EXTRAPOLATION, Spot, emissions, spots
 from planrunner.results.model import (
     Chart,
@@ -54,25 +54,25 @@ class _Emission:
 
 
 def judge_points(
-    result: TestResult, points: Mapping[str, Sequence[Vantage]], standard: float, evidence: Evidence
+    result: TestResult, points: Mapping[str, Sequence[Setup]], standard: float, evidence: Evidence
 ) -> TestResult:
     """Put one row for each emission and point in place of those for each distance and axis."""
     findings = Findings(doubts=[each for each in result.doubts if each.code != SOURCE_UNKNOWN])
-    traced = trace(result, [vantage for each in points.values() for vantage in each], evidence)
+    traced = trace(result, [setup for each in points.values() for setup in each], evidence)
     findings.finals += [each.row for each in traced if each.row.limit is None]
     found: list[_Emission] = []
     spectra: list[Spectrum] = []
-    for name, vantages in points.items():
-        places = {vantage.place for vantage in vantages}
-        planned = {vantage.arrangement.distance for vantage in vantages}
+    for name, setups in points.items():
+        places = {setup.place for setup in setups}
+        planned = {setup.arrangement.distance for setup in setups}
         rows = [t for t in traced if t.row.place in places and t.row.limit is not None]
         for group in emissions(rows):
-            seen = spots(group, vantages, evidence)
+            seen = spots(group, setups, evidence)
             if converted := _convert(seen, planned, standard):
                 row = replace(_row(converted, seen, findings), place=name)
                 found.append(_Emission(row, seen, converted.law))
-        _doubt_masked_axes(vantages, evidence, findings)
-        spectra += _spectra(result, name, vantages, standard)
+        _check_masked_axes(setups, evidence, findings)
+        spectra += _spectra(result, name, setups, standard)
     findings.finals += [each.row for each in found]
     found.sort(key=lambda each: each.row.frequency_hz)
     return amended(
@@ -84,10 +84,10 @@ def judge_points(
 
 
 def _spectra(
-    result: TestResult, point: str, vantages: Sequence[Vantage], standard: float
+    result: TestResult, point: str, setups: Sequence[Setup], standard: float
 ) -> Iterator[Spectrum]:
     """Those of one distance: the standard one, or else the nearest."""
-    distances = {each.place: each.arrangement.distance for each in vantages}
+    distances = {each.place: each.arrangement.distance for each in setups}
     shown = min(distances.values(), key=lambda each: (each != standard, each), default=standard)
     brought = "" if shown == standard else f", brought to {standard:g} m by equation 7"
     for each in result.spectra:
@@ -95,14 +95,14 @@ def _spectra(
             yield replace(each, title=each.title + brought, place=point)
 
 
-def _doubt_masked_axes(vantages: Sequence[Vantage], evidence: Evidence, findings: Findings) -> None:
+def _check_masked_axes(setups: Sequence[Setup], evidence: Evidence, findings: Findings) -> None:
     """Annex A can show that one axis is under the limit, but not by enough for three."""
-    for vantage in (each for each in vantages if each.arrangement.loop_axis):
-        for measured in recorded(evidence, Measurement, vantage.key):
-            if measured.character == "masked" and excess(vantage, measured) > 0:
+    for setup in (each for each in setups if each.arrangement.loop_axis):
+        for measured in recorded(evidence, Measurement, setup.key):
+            if measured.signal_type == "masked" and excess(setup, measured) > 0:
                 reason = "With an ambient this axis is over the limit, so the sum is not known."
                 advice = "Measure when the ambient is off the air, or closer."
-                findings.doubt(vantage, "ambient", measured.frequency, reason, advice)
+                findings.open_point(setup, "ambient", measured.frequency, reason, advice)
 
 
 def _convert(seen: dict[float, Spot], planned: set[float], standard: float) -> _Converted | None:
@@ -142,7 +142,7 @@ def _by_line(seen: dict[float, Spot], standard: float) -> _Converted:
 
 def _row(converted: _Converted, seen: dict[float, Spot], findings: Findings) -> Final:
     spot, lead = converted.spot, converted.spot.lead
-    row, vantage = lead.row, lead.vantage
+    row, setup = lead.row, lead.setup
     terms = [term for term in row.terms if term.kind != EXTRAPOLATION]
     if spot.axes:
         terms.append(Term("axes", "sum of three axes, equation 6a", spot.over_lead))
@@ -158,19 +158,19 @@ def _row(converted: _Converted, seen: dict[float, Spot], findings: Findings) -> 
             "readings at this point's distances and axes neither show that nor rule it out."
         )
         advice = "Name it in `reduction.always` and run again, nearer the standard distance."
-        findings.doubt(vantage, "undecided", row.frequency_hz, reason, advice)
-    elif vantage.job.plan.eut.can_switch_off:
+        findings.open_point(setup, "undecided", row.frequency_hz, reason, advice)
+    elif setup.job.plan.eut.can_switch_off:
         verdict = Verdict.FAIL
     elif in_situ.comes_from_the_eut(levels):
         verdict, notes = Verdict.FAIL, (*notes, "It falls with distance, so it is the EUT's.")
     else:
-        findings.doubt(vantage, SOURCE_UNKNOWN, row.frequency_hz, *NO_FALL)
+        findings.open_point(setup, SOURCE_UNKNOWN, row.frequency_hz, *NO_FALL)
     return replace(with_terms(row, terms), verdict=verdict, notes=notes)
 
 
 def _name(emission: _Emission) -> tuple[str, str, str]:
     row, lead = emission.row, next(iter(emission.spots.values())).lead
-    where = ", ".join(filter(None, (row.place, str(lead.vantage.condition))))
+    where = ", ".join(filter(None, (row.place, str(lead.setup.condition))))
     return format_frequency(row.frequency_hz), where, row.detector
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from planrunner.documents.methods import InstalledTest, MeasuringPoint
 from planrunner.measure.setup.heights import in_free_space, over_ground_plane
 from planrunner.measure.setup.job import Job
-from planrunner.measure.setup.model import Vantage, fixed_vantages, loop_paths, paths_measuring
+from planrunner.measure.setup.model import Setup, fixed_setups, loop_paths, paths_measuring
 from planrunner.methods.method import Setting
 from planrunner.methods.needs import settings_of
 from planrunner.standard.heights import USUAL_SCAN
@@ -20,16 +20,16 @@ _HEIGHTS = ("prescan", "heights")
 _DIRECTIONS = {"x": "toward the EUT", "y": "level, across the line to the EUT", "z": "upright"}
 
 
-def vantages_at(job: Job[InstalledTest], point: MeasuringPoint, distance: float) -> list[Vantage]:
+def setups_at(job: Job[InstalledTest], point: MeasuringPoint, distance: float) -> list[Setup]:
     """With a loop in three orientations under 30 MHz, and on a mast above."""
     return [*_on_three_axes(job, point, distance), *_on_the_mast(job, point, distance)]
 
 
-def settings_in_situ(vantages: Sequence[Vantage]) -> list[Setting]:
+def settings_in_situ(setups: Sequence[Setup]) -> list[Setting]:
     """The prescan's heights go by the distance, so no one list is the test's."""
     return [
         replace(each, value="by each point's distance") if each.keys == _HEIGHTS else each
-        for each in settings_of(vantages)
+        for each in settings_of(setups)
     ]
 
 
@@ -61,7 +61,7 @@ def records(job: Job[InstalledTest]) -> Iterator[tuple[str, str]]:
 
 def _on_three_axes(
     job: Job[InstalledTest], point: MeasuringPoint, distance: float
-) -> Iterator[Vantage]:
+) -> Iterator[Setup]:
     for axis in AXES:
         for each in _unplaced(job, point, distance, with_loop=True):
             yield replace(
@@ -77,7 +77,7 @@ def _on_three_axes(
 
 def _on_the_mast(
     job: Job[InstalledTest], point: MeasuringPoint, distance: float
-) -> Iterator[Vantage]:
+) -> Iterator[Setup]:
     scan, both = job.test.maximisation.heights or USUAL_SCAN, tuple(Polarisation)
     for each in _unplaced(job, point, distance, with_loop=False):
         if MICROWAVE.covers(each.span):
@@ -96,8 +96,8 @@ def _on_the_mast(
 
 def _unplaced(
     job: Job[InstalledTest], point: MeasuringPoint, distance: float, *, with_loop: bool
-) -> list[Vantage]:
+) -> list[Setup]:
     paths = loop_paths(job) if with_loop else paths_measuring(job, ["dBuV/m"])
     there = Arrangement(site=Site.IN_SITU, distance=distance, path="", bearing=point.bearing)
-    found = fixed_vantages(job, paths, there, f"{point.name}, {distance:g} m")
+    found = fixed_setups(job, paths, there, f"{point.name}, {distance:g} m")
     return [each for each in found if UNDER_30MHZ.covers(each.span) == with_loop]

@@ -8,9 +8,9 @@ from planrunner.documents.methods import InSituSubstitutionTest, MeasuringPoint
 from planrunner.engine.steps import Evidence, Step
 from planrunner.labfiles.curve import Curve
 from planrunner.measure.setup.job import Job
-from planrunner.measure.setup.model import Correction, Vantage
+from planrunner.measure.setup.model import Correction, Setup
 from planrunner.measure.stages.procedure import USUAL_SUSPECTS, procedure, stage
-from planrunner.methods.in_situ.points import records, settings_in_situ, vantages_at, whereabouts
+from planrunner.methods.in_situ.points import records, settings_in_situ, setups_at, whereabouts
 from planrunner.methods.in_situ_substitution.distances import judge_distances, read_at_distance
 from planrunner.methods.method import Demand, Setting
 from planrunner.methods.substitution.evaluation import judge_substitution, with_plain_places
@@ -30,11 +30,11 @@ SPACING = 1.5  # of the calibration frequencies: few, since they go on the air
 
 
 def demands(job: InSituSubstitution) -> list[Demand]:
-    return substitution_demands(job, _vantages(job))
+    return substitution_demands(job, _setups(job))
 
 
 def settings(job: InSituSubstitution) -> list[Setting]:
-    return settings_in_situ(_vantages(job))
+    return settings_in_situ(_setups(job))
 
 
 def steps(job: InSituSubstitution) -> list[Step]:
@@ -48,17 +48,17 @@ def steps(job: InSituSubstitution) -> list[Step]:
 def judge(job: InSituSubstitution, evidence: Evidence) -> TestResult:
     sightlines = [each for point in job.test.points for each in _sightlines(job, point)]
     result = judge_substitution(job, sightlines, evidence, [*records(job), *_facts(job)])
-    vantages = [vantage for each in sightlines for vantage in each.vantages]
-    return with_plain_places(judge_distances(result, vantages, evidence))
+    setups = [setup for each in sightlines for setup in each.setups]
+    return with_plain_places(judge_distances(result, setups, evidence))
 
 
-def _farthest(job: InSituSubstitution, point: MeasuringPoint) -> list[Vantage]:
+def _farthest(job: InSituSubstitution, point: MeasuringPoint) -> list[Setup]:
     """The EUT is measured from a point's farthest distance. The rest show how its level falls."""
-    return vantages_at(job, point, job.test.distances_at(point)[-1])
+    return setups_at(job, point, job.test.distances_at(point)[-1])
 
 
-def _vantages(job: InSituSubstitution) -> list[Vantage]:
-    return [vantage for point in job.test.points for vantage in _farthest(job, point)]
+def _setups(job: InSituSubstitution) -> list[Setup]:
+    return [setup for point in job.test.points for setup in _farthest(job, point)]
 
 
 def _sightlines(job: InSituSubstitution, point: MeasuringPoint) -> list[Sightline]:
@@ -67,7 +67,7 @@ def _sightlines(job: InSituSubstitution, point: MeasuringPoint) -> list[Sightlin
     stands = "1 m before the EUT's front" if test.flat_front else "at the EUT, or within 3 m of it"
     return [
         Sightline(
-            vantages=group,
+            setups=group,
             height=height,
             max_power=test.max_power,
             spacing=SPACING,
@@ -82,8 +82,8 @@ def _sightlines(job: InSituSubstitution, point: MeasuringPoint) -> list[Sightlin
     ]
 
 
-def _beyond_the_antenna(test: InSituSubstitutionTest, vantage: Vantage) -> Iterator[Correction]:
-    above_1ghz, polarisation = MICROWAVE.covers(vantage.span), vantage.polarisations[0]
+def _beyond_the_antenna(test: InSituSubstitutionTest, setup: Setup) -> Iterator[Correction]:
+    above_1ghz, polarisation = MICROWAVE.covers(setup.span), setup.polarisations[0]
     if test.flat_front and not above_1ghz:
         yield Correction("flat-front", "equation 9b", Curve.constant(substitution.FLAT_FRONT).at)
     if test.limits[0].lines[0].unit == "dBpW":
@@ -103,13 +103,13 @@ def _distance_steps(
     distances = job.test.distances_at(point)
     if len(distances) == 1:
         return
-    finals = [s for each in sightlines for s in procedure(each.vantages) if s.stage == "final"]
+    finals = [s for each in sightlines for s in procedure(each.setups) if s.stage == "final"]
     estimate = USUAL_SUSPECTS * USUAL_SCAN.width / job.abilities.mast.speed
     for distance in reversed(distances):
-        nearer = [each for group in grouped(vantages_at(job, point, distance)) for each in group]
-        for vantage, final in zip(nearer, finals, strict=True):
+        nearer = [each for group in grouped(setups_at(job, point, distance)) for each in group]
+        for setup, final in zip(nearer, finals, strict=True):
             title = "Level against distance"
-            yield stage(vantage, "distance", title, read_at_distance, [final], estimate)
+            yield stage(setup, "distance", title, read_at_distance, [final], estimate)
 
 
 def _facts(job: InSituSubstitution) -> Iterator[tuple[str, str]]:

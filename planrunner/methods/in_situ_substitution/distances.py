@@ -10,10 +10,16 @@ from planrunner.engine.steps import Context, Evidence
 from planrunner.evaluation.amending import SOURCE_UNKNOWN, Traced, amended, trace
 from planrunner.evaluation.findings import Findings, condition_of
 from planrunner.measure.control.station import Station
-from planrunner.measure.records import Measurement, Observation, Pose, Probe, recorded
+from planrunner.measure.records import (
+    Measurement,
+    Observation,
+    Position,
+    ReceiverSettings,
+    recorded,
+)
 from planrunner.measure.search.scans import trace_pattern
-from planrunner.measure.setup.model import Vantage
-from planrunner.measure.signals.reader import Looker
+from planrunner.measure.setup.model import Setup
+from planrunner.measure.signals.kinds import signal_for
 from planrunner.methods.in_situ.evaluation import NO_FALL
 from planrunner.results.model import Chart, Final, Series, Table, TestResult, Verdict
 from planrunner.standard import in_situ
@@ -31,68 +37,66 @@ class AtDistance(Observation, frozen=True, kw_only=True, tag="distance"):
     reading: float
 
 
-def read_at_distance(vantage: Vantage, context: Context) -> None:
-    """Read, from this vantage, the finals that were measured farther out."""
+def read_at_distance(setup: Setup, context: Context) -> None:
+    """Read, from this set-up, the finals that were measured farther out."""
     for frequency, measured in {e.frequency: e for e in context.inputs.all(Measurement)}.items():
-        context.item(f"{frequency:.3f}", AtDistance, partial(_read, vantage, context, measured))
+        context.item(f"{frequency:.3f}", AtDistance, partial(_read, setup, context, measured))
 
 
-def judge_distances(
-    result: TestResult, vantages: Sequence[Vantage], evidence: Evidence
-) -> TestResult:
+def judge_distances(result: TestResult, setups: Sequence[Setup], evidence: Evidence) -> TestResult:
     findings = Findings(doubts=[each for each in result.doubts if each.code != SOURCE_UNKNOWN])
     levels: dict[tuple[float, str], dict[float, float]] = {}
-    for each in sorted(trace(result, vantages, evidence), key=lambda t: t.row.margin_db or 0.0):
-        records = recorded(evidence, AtDistance, each.vantage.key)
+    for each in sorted(trace(result, setups, evidence), key=lambda t: t.row.margin_db or 0.0):
+        records = recorded(evidence, AtDistance, each.setup.key)
         found = {r.distance: r.reading for r in records if r.frequency == each.row.frequency_hz}
         findings.finals.append(_judged(each, found, findings))
         if len(found) > 1:
-            levels[each.row.frequency_hz, condition_of(each.vantage)] = dict(sorted(found.items()))
+            levels[each.row.frequency_hz, condition_of(each.setup)] = dict(sorted(found.items()))
     return amended(result, findings, tables=[_table(levels)], charts=_charts(levels))
 
 
-def _read(vantage: Vantage, context: Context, measured: Measurement) -> AtDistance:
+def _read(setup: Setup, context: Context, measured: Measurement) -> AtDistance:
     activity = f"reading {format_frequency(measured.frequency)}"
-    station = Station(context, vantage, measured.front_end, activity)
-    probe = Probe(
+    station = Station(context, setup, measured.front_end, activity)
+    settings = ReceiverSettings(
         frequency=measured.frequency,
-        span=vantage.around(measured.wandered, 1.0),
-        bandwidth=vantage.bandwidth,
-        character="steady",
+        span=setup.around(measured.wandered, 1.0),
+        bandwidth=setup.bandwidth,
+        signal_type="steady",
         hold=measured.interval,
-        sweeps=measured.character == "wandering",
+        sweeps=measured.signal_type == "wandering",
     )
-    pose = Pose(None, None, measured.pose.polarisation)
+    position = Position(None, None, measured.position.polarisation)
     return AtDistance(
-        vantage=measured.vantage,
+        setup=measured.setup,
         frequency=measured.frequency,
-        distance=vantage.arrangement.distance,
-        reading=trace_pattern(Looker(station, probe), "height", pose).level,
+        distance=setup.arrangement.distance,
+        reading=trace_pattern(signal_for(station, settings), "height", position).level,
     )
 
 
 def _judged(each: Traced, levels: dict[float, float], findings: Findings) -> Final:
-    row, vantage = each.row, each.vantage
+    row, setup = each.row, each.setup
     substituted = any(term.kind == "generator" for term in row.terms)
     over = row.limit is not None and each.least > row.limit
     if each.source_unknown and over and substituted and in_situ.comes_from_the_eut(levels):
         note = "It falls with distance, so it is the EUT's."
         row = replace(row, verdict=Verdict.FAIL, notes=(*row.notes, note))
     elif each.source_unknown:
-        findings.doubt(vantage, SOURCE_UNKNOWN, row.frequency_hz, *NO_FALL)
-    in_reach = row.verdict is not Verdict.PASS or (row.margin_db or 0.0) < vantage.margin
-    if MICROWAVE.covers(vantage.span) and in_reach and not _shows_far_field(levels, vantage):
+        findings.open_point(setup, SOURCE_UNKNOWN, row.frequency_hz, *NO_FALL)
+    in_reach = row.verdict is not Verdict.PASS or (row.margin_db or 0.0) < setup.margin
+    if MICROWAVE.covers(setup.span) and in_reach and not _shows_far_field(levels, setup):
         reason = (
             f"Its level was not seen to fall by 20 dB a decade, within {in_situ.CORRIDOR:g} dB, "
             "over the outer half of the distance. So the far field is not shown (7.5.4.3)."
         )
-        findings.doubt(vantage, "near-field", row.frequency_hz, reason, "Measure farther out.")
+        findings.open_point(setup, "near-field", row.frequency_hz, reason, "Measure farther out.")
         row = replace(row, verdict=Verdict.INCONCLUSIVE)
     return row
 
 
-def _shows_far_field(levels: dict[float, float], vantage: Vantage) -> bool:
-    return vantage.arrangement.distance in levels and in_situ.knee(levels) is not None
+def _shows_far_field(levels: dict[float, float], setup: Setup) -> bool:
+    return setup.arrangement.distance in levels and in_situ.knee(levels) is not None
 
 
 def _table(levels: dict[tuple[float, str], dict[float, float]]) -> Table:

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from planrunner.documents.methods import LoopSystemTest
 from planrunner.engine.steps import Evidence, Step
-from planrunner.evaluation.result import judge_vantages
+from planrunner.evaluation.result import evaluate_setups
 from planrunner.labfiles.curve import Curve
 from planrunner.measure.setup.job import Job
-from planrunner.measure.setup.model import Correction, Vantage, fixed_vantages, paths_measuring
+from planrunner.measure.setup.model import Correction, Setup, fixed_setups, paths_measuring
 from planrunner.measure.stages.procedure import procedure
 from planrunner.methods.method import Demand, Setting
 from planrunner.methods.needs import demands_of, settings_of
@@ -21,34 +21,34 @@ LoopSystem = Job[LoopSystemTest]
 
 
 def demands(job: LoopSystem) -> list[Demand]:
-    return demands_of(job, vantages(job), "a current probe on each of the three loops")
+    return demands_of(job, setups(job), "a current probe on each of the three loops")
 
 
 def settings(job: LoopSystem) -> list[Setting]:
-    return settings_of(vantages(job))
+    return settings_of(setups(job))
 
 
 def steps(job: LoopSystem) -> list[Step]:
-    return procedure(vantages(job))
+    return procedure(setups(job))
 
 
 def judge(job: LoopSystem, evidence: Evidence) -> TestResult:
-    return judge_vantages(job, vantages(job), evidence, facts=_facts(job.test))
+    return evaluate_setups(job, setups(job), evidence, facts=_facts(job.test))
 
 
-def vantages(job: LoopSystem) -> list[Vantage]:
+def setups(job: LoopSystem) -> list[Setup]:
     """A range counts as covered only where all three loops can be read."""
     loops = [list(_loop(job, axis)) for axis in AXES]
     gaps = [gap for loop in loops for gap in job.test.range.gaps(each.span for each in loop)]
     return [each for loop in loops for each in loop if not any(map(each.span.overlap, gaps))]
 
 
-def _loop(job: LoopSystem, axis: Axis) -> Iterator[Vantage]:
+def _loop(job: LoopSystem, axis: Axis) -> Iterator[Setup]:
     test, probes = job.test, paths_measuring(job, ["dBuA"])
     paths = [path for wired in (axis, None) for path in probes if path.loop == wired]
     loop = Arrangement(site=Site.LOOP_SYSTEM, distance=test.diameter / 2, path="", loop_axis=axis)
-    for vantage in fixed_vantages(job, paths, loop, f"{axis} loop"):
-        yield replace(vantage, corrections=_to_standard_loops(test))
+    for setup in fixed_setups(job, paths, loop, f"{axis} loop"):
+        yield replace(setup, corrections=_to_standard_loops(test))
 
 
 def _to_standard_loops(test: LoopSystemTest) -> tuple[Correction, ...]:

@@ -7,9 +7,9 @@ import numpy as np
 
 from planrunner.documents.methods import MagneticFieldTest
 from planrunner.engine.steps import Evidence, Step
-from planrunner.evaluation.result import judge_vantages
+from planrunner.evaluation.result import evaluate_setups
 from planrunner.measure.setup.job import Job
-from planrunner.measure.setup.model import Vantage, fixed_vantages, full_turn, loop_paths
+from planrunner.measure.setup.model import Setup, fixed_setups, full_turn, loop_paths
 from planrunner.measure.stages.procedure import procedure
 from planrunner.methods.method import Demand, Setting
 from planrunner.methods.needs import demands_of, settings_of
@@ -21,16 +21,16 @@ MagneticField = Job[MagneticFieldTest]
 
 
 def demands(job: MagneticField) -> list[Demand]:
-    return demands_of(job, list(vantages(job)), "a loop antenna")
+    return demands_of(job, list(setups(job)), "a loop antenna")
 
 
 def settings(job: MagneticField) -> list[Setting]:
     height = Setting("Height of the loop's base", f"{BASE_HEIGHT:g} m", (), "7.2.4")
-    return [*settings_of(list(vantages(job))), height]
+    return [*settings_of(list(setups(job))), height]
 
 
 def steps(job: MagneticField) -> list[Step]:
-    return procedure(list(vantages(job)))
+    return procedure(list(setups(job)))
 
 
 def judge(job: MagneticField, evidence: Evidence) -> TestResult:
@@ -40,16 +40,16 @@ def judge(job: MagneticField, evidence: Evidence) -> TestResult:
         f"{', '.join(f'{angle:g}°' for angle in angles)}; at 0° its axis points at the EUT. "
         f"Between those angles it could read up to {turning_loss(angles):.1f} dB more."
     )
-    return judge_vantages(job, list(vantages(job)), evidence, facts=[("Loop antenna", loop)])
+    return evaluate_setups(job, list(setups(job)), evidence, facts=[("Loop antenna", loop)])
 
 
-def vantages(job: MagneticField) -> Iterator[Vantage]:
+def setups(job: MagneticField) -> Iterator[Setup]:
     test, loss = job.test, turning_loss(job.test.loop_angles)
     for angle in dict.fromkeys(test.loop_angles):
         turned = Arrangement(site=test.site, distance=test.distance, path="", loop_angle=angle)
-        for vantage in fixed_vantages(job, loop_paths(job), turned, f"loop at {angle:g}°"):
+        for setup in fixed_setups(job, loop_paths(job), turned, f"loop at {angle:g}°"):
             yield replace(
-                vantage,
+                setup,
                 instruction=(
                     f"Stand the loop {test.distance:g} m from the EUT, with its base "
                     f"{BASE_HEIGHT:g} m high and its axis {angle:g}° off the line to the EUT."

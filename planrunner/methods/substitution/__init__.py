@@ -8,7 +8,7 @@ import numpy as np
 from planrunner.documents.methods import SubstitutionTest
 from planrunner.engine.steps import Evidence, Step
 from planrunner.measure.setup.job import Job
-from planrunner.measure.setup.model import Row, Vantage, fixed_vantages, full_turn, paths_measuring
+from planrunner.measure.setup.model import Row, Setup, fixed_setups, full_turn, paths_measuring
 from planrunner.methods.method import Demand, Setting
 from planrunner.methods.needs import settings_of
 from planrunner.methods.substitution.evaluation import judge_substitution, with_plain_places
@@ -26,12 +26,12 @@ _ATTITUDES = {"upright": False, "on its side": True}
 
 
 def demands(job: Substitution) -> list[Demand]:
-    return substitution_demands(job, list(_vantages(job)))
+    return substitution_demands(job, list(_setups(job)))
 
 
 def settings(job: Substitution) -> list[Setting]:
     check = f"every {SPACING - 1:.0%} in frequency, in six directions"
-    return [*settings_of(list(_vantages(job))), Setting("Site check", check, (), "7.4.1")]
+    return [*settings_of(list(_setups(job))), Setting("Site check", check, (), "7.4.1")]
 
 
 def steps(job: Substitution) -> list[Step]:
@@ -51,24 +51,24 @@ def judge(job: Substitution, evidence: Evidence) -> TestResult:
 def _sightlines(job: Substitution) -> list[Sightline]:
     return [
         Sightline(
-            vantages=group,
+            setups=group,
             height=job.test.height(job.plan.eut),
             max_power=job.test.max_power,
             spacing=SPACING,
             shifts=SHIFTS,
         )
-        for group in grouped(list(_vantages(job)))
+        for group in grouped(list(_setups(job)))
     ]
 
 
-def _vantages(job: Substitution) -> Iterator[Vantage]:
+def _setups(job: Substitution) -> Iterator[Setup]:
     test, height = job.test, job.test.height(job.plan.eut)
     for place, on_side in _ATTITUDES.items():
         stood = Arrangement(site=test.site, distance=test.distance, path="", on_side=on_side)
-        for vantage in fixed_vantages(job, paths_measuring(job, ["dBuV/m"]), stood, place):
+        for setup in fixed_setups(job, paths_measuring(job, ["dBuV/m"]), stood, place):
             yield replace(
-                vantage,
-                rows=tuple(Row(each, height, vantage.span) for each in test.polarisations),
+                setup,
+                rows=tuple(Row(each, height, setup.span) for each in test.polarisations),
                 azimuths=full_turn(job),
                 heights=Span(height, height),
                 # Between its calibration points a fit site may be off by about this much.

@@ -10,7 +10,7 @@ from planrunner.engine.steps import Evidence
 from planrunner.evaluation.account import Fact
 from planrunner.evaluation.amending import amended, with_terms
 from planrunner.evaluation.findings import Findings
-from planrunner.evaluation.result import judge_vantages
+from planrunner.evaluation.result import evaluate_setups
 from planrunner.measure.analysis.traces import runs
 from planrunner.measure.records import recorded
 from planrunner.measure.setup.job import Job
@@ -30,23 +30,19 @@ _RAISE_THE_CEILING = (
 def judge_substitution(
     job: Job[Test], sightlines: Sequence[Sightline], evidence: Evidence, facts: Iterable[Fact]
 ) -> TestResult:
-    vantages = [vantage for each in sightlines for vantage in each.calibrated(evidence)]
-    result = judge_vantages(job, vantages, evidence)
+    setups = [setup for each in sightlines for setup in each.calibrated(evidence)]
+    # A set-up here has one polarisation, so its account of the search is not the test's.
+    result = evaluate_setups(job, setups, evidence, facts=facts, describe_search=False)
     findings = Findings(doubts=list(result.doubts))
-    unfit = {each.vantage.site_key: _unfit(each, evidence, findings) for each in sightlines}
+    unfit = {each.setup.site_key: _unfit(each, evidence, findings) for each in sightlines}
     for row in result.finals:
         sightline = next(each for each in sightlines if _belongs(row, each))
         found = _substituted(row, sightline, evidence, findings)
-        if any(row.frequency_hz in span for span in unfit[sightline.vantage.site_key]):
+        if any(row.frequency_hz in span for span in unfit[sightline.setup.site_key]):
             found = replace(found, verdict=Verdict.INCONCLUSIVE)
         findings.finals.append(found)
     feeds = (feed.id for each in sightlines for feed, _ in each.feeds())
-    result = replace(
-        result,
-        # A vantage here has one polarisation, so its account of the search is not the test's.
-        facts=(*facts, *(fact for fact in result.facts if not fact[0].startswith("Search"))),
-        paths=tuple(dict.fromkeys((*result.paths, *feeds))),
-    )
+    result = replace(result, paths=tuple(dict.fromkeys((*result.paths, *feeds))))
     tables = [_generator_levels(sightlines, evidence)]
     return amended(result, findings, tables=tables, charts=_site_chart(sightlines, evidence))
 
@@ -68,13 +64,13 @@ def with_plain_places(result: TestResult) -> TestResult:
 def _belongs(row: Final, sightline: Sightline) -> bool:
     return any(
         (each.place, each.path.id) == (row.place, row.path) and row.frequency_hz in each.span
-        for each in sightline.vantages
+        for each in sightline.setups
     )
 
 
 def _substituted(row: Final, sightline: Sightline, evidence: Evidence, findings: Findings) -> Final:
     """The row in the terms of equations 9 and 13. The receiving chain cancels out of them."""
-    vantage, frequency = sightline.vantage, row.frequency_hz
+    setup, frequency = sightline.setup, row.frequency_hz
     records = (each for each in sightline.records(evidence) if each.of_final)
     record = next((each for each in records if each.frequency == frequency), None)
     if record is None or not record.reached:
@@ -85,10 +81,10 @@ def _substituted(row: Final, sightline: Sightline, evidence: Evidence, findings:
         )
         if record:
             code, reason, advice = "not-levelled", _short_of(record), _RAISE_THE_CEILING
-        findings.doubt(vantage, code, frequency, reason, advice)
+        findings.open_point(setup, code, frequency, reason, advice)
         note = "Not substituted: its level is an estimate."
         return replace(row, verdict=Verdict.INCONCLUSIVE, notes=(*row.notes, note))
-    feed = vantage.job.bench.path(record.feed)
+    feed = setup.job.bench.path(record.feed)
     here = np.array([frequency])
     terms = [
         Term("substitute", "the reading that the generator gave", -record.reading),
@@ -97,7 +93,7 @@ def _substituted(row: Final, sightline: Sightline, evidence: Evidence, findings:
         *(Term(each.kind, each.name, float(each.db(here)[0])) for each in sightline.added),
         *(term for term in row.terms if term.kind in _KEPT_TERMS),
     ]
-    if abs(record.carrier - frequency) > vantage.bandwidth / 2:
+    if abs(record.carrier - frequency) > setup.bandwidth / 2:
         note = f"Substituted at the nearby frequency {format_frequency(record.carrier)} (7.5.4.1)."
         row = replace(row, notes=(*row.notes, note))
     return with_terms(row, terms)
@@ -111,8 +107,8 @@ def _short_of(record: Levelled) -> str:
 
 
 def _unfit(sightline: Sightline, evidence: Evidence, findings: Findings) -> list[Span]:
-    """Doubt each stretch that was not calibrated, and give those that the site check rules out."""
-    vantage, changes = sightline.vantage, _changes(sightline, evidence)
+    """Leave open each stretch that was not calibrated. Give those that fail the site check."""
+    setup, changes = sightline.setup, _changes(sightline, evidence)
     points = {each.frequency: each for each in sightline.records(evidence) if not each.of_final}
     grid = sorted({each for _, span in sightline.feeds() for each in sightline.grid(span)})
 
@@ -121,13 +117,15 @@ def _unfit(sightline: Sightline, evidence: Evidence, findings: Findings) -> list
         for run in runs(np.array(flags, dtype=bool)):
             yield Span(grid[max(run.start - 1, 0)], grid[min(run.stop, len(grid) - 1)]), grid[run]
 
-    gaps = vantage.span.gaps(span for _, span in sightline.feeds())
+    gaps = setup.span.gaps(span for _, span in sightline.feeds())
     for span in (*gaps, *(span for span, _ in stretches([each not in points for each in grid]))):
-        findings.doubt(
-            vantage, "not-measured", span, "This range was not calibrated.", "Measure it."
+        findings.open_point(
+            setup, "not-measured", span, "This range was not calibrated.", "Measure it."
         )
     for span, run in stretches([each in points and not points[each].reached for each in grid]):
-        findings.doubt(vantage, "not-levelled", span, _short_of(points[run[0]]), _RAISE_THE_CEILING)
+        findings.open_point(
+            setup, "not-levelled", span, _short_of(points[run[0]]), _RAISE_THE_CEILING
+        )
     if not sightline.shifts:
         return []
     unfit = list(stretches([abs(changes.get(each, np.inf)) > SITE_TOLERANCE for each in grid]))
@@ -139,14 +137,14 @@ def _unfit(sightline: Sightline, evidence: Evidence, findings: Findings) -> list
                 f"{max(seen):.1f} dB, and 7.4.1 allows {SITE_TOLERANCE} dB."
             )
             advice = "Damp the reflections with absorbers, or change the height or the distance."
-        findings.doubt(vantage, "site-check", span, reason, advice)
+        findings.open_point(setup, "site-check", span, reason, advice)
     return [span for span, _ in unfit]
 
 
 def _changes(sightline: Sightline, evidence: Evidence) -> dict[float, float]:
     """The largest change at each frequency that was read in every direction."""
     found: dict[float, dict[object, float]] = {}
-    for each in recorded(evidence, Shifted, sightline.vantage.site_key):
+    for each in recorded(evidence, Shifted, sightline.setup.site_key):
         found.setdefault(each.frequency, {})[each.offset] = each.change
     return {
         frequency: max(changes.values(), key=abs)
@@ -170,7 +168,7 @@ def _site_chart(sightlines: Sequence[Sightline], evidence: Evidence) -> Iterator
         if changes
     ]
     if series:
-        span = sightlines[0].vantage.job.test.range
+        span = sightlines[0].setup.job.test.range
         ends = (span.start / 1e6, span.stop / 1e6)
         yield Chart(
             title=f"Site check, {format_span(span)}: the most that a move of 100 mm changed",
@@ -189,7 +187,7 @@ def _generator_levels(sightlines: Sequence[Sightline], evidence: Evidence) -> Ta
         rows=tuple(
             (
                 format_frequency(record.carrier),
-                each.vantage.place if each.instruction else each.polarisation,
+                each.setup.place if each.instruction else each.polarisation,
                 record.feed,
                 f"{record.power:.2f}",
                 f"{record.aim:.2f}",

@@ -8,10 +8,10 @@ from functools import partial
 from planrunner.documents.bench import SignalPath
 from planrunner.engine.steps import Context
 from planrunner.measure.control.station import Station
-from planrunner.measure.records import Measurement, Pose, Probe
+from planrunner.measure.records import Measurement, Position, ReceiverSettings
 from planrunner.measure.search.scans import trace_pattern
-from planrunner.measure.signals.reader import Looker
-from planrunner.measure.stages.final import final_detectors
+from planrunner.measure.setup.limits import final_detectors
+from planrunner.measure.signals.kinds import signal_for
 from planrunner.methods.substitution.sightline import Levelled, Offset, Shifted, Sightline
 from planrunner.units import format_frequency
 from planrunner_hal.errors import UnsupportedError
@@ -49,18 +49,18 @@ class Transmitter:
 
     def substitute(self, context: Context) -> None:
         """Where the EUT stays on, the carrier goes a bandwidth or two beside its emission."""
-        vantage = self.sightline.vantage
-        beside = (0,) if vantage.job.plan.eut.can_switch_off else (1, -1, 2, -2)
+        setup = self.sightline.setup
+        beside = (0,) if setup.job.plan.eut.can_switch_off else (1, -1, 2, -2)
         finals = sorted(context.inputs.all(Measurement), key=self._reading)
         for frequency, measured in {each.frequency: each for each in finals}.items():
             if frequency in self.span:
-                carriers = [frequency + each * vantage.bandwidth for each in beside]
+                carriers = [frequency + each * setup.bandwidth for each in beside]
                 level = partial(self._level, context, frequency, carriers, measured)
                 context.item(f"{frequency:.3f}", Levelled, level)
 
     def _reading(self, measured: Measurement) -> float:
         """On the detector that decides."""
-        wanted = final_detectors(self.sightline.vantage, measured.frequency)
+        wanted = final_detectors(self.sightline.setup, measured.frequency)
         return next(
             measured.readings[d] for d in (*wanted, Detector.PEAK) if d in measured.readings
         )
@@ -74,14 +74,14 @@ class Transmitter:
     ) -> Levelled:
         """Aim at the EUT's reading, or higher if that is too near the noise or an ambient."""
         sightline = self.sightline
-        station = self._station(context, frequency, measured.pose if measured else None)
+        station = self._station(context, frequency, measured.position if measured else None)
         carrier, background = _quietest(station, [self.span.clamp(each) for each in carriers])
         aim = max(background + CLEARANCE, self._reading(measured) if measured else background)
         with _transmitting(context) as generator:
             least, most = generator.abilities.power.start, generator.abilities.power.stop
             allowed = Span(least, min(most, sightline.max_power))
             power = allowed.clamp(aim + sightline.free_space(carrier, self.feed) - _CAUTION)
-            if sightline.vantage.heights and sightline.vantage.heights.width:
+            if sightline.setup.heights and sightline.setup.heights.width:
                 generator.emit(carrier, round(power, 2))
                 _seek_height(station, carrier)
             for _ in range(_MOST_STEPS):
@@ -92,7 +92,7 @@ class Transmitter:
                 if abs(aim - reading) <= TOLERANCE / 2 or power == level:
                     break
         return Levelled(
-            vantage=sightline.vantage.site_key,
+            setup=sightline.setup.site_key,
             frequency=frequency,
             of_final=measured is not None,
             carrier=carrier,
@@ -100,8 +100,8 @@ class Transmitter:
             power=level,
             reading=reading,
             aim=aim,
-            reached=abs(aim - reading) <= TOLERANCE and not station.meter.overloaded,
-            height=station.motion.pose().height,
+            reached=abs(aim - reading) <= TOLERANCE and not station.receiver.overloaded,
+            height=station.positioners.position().height,
         )
 
     def _shifted(self, context: Context, centre: Levelled, offset: Offset) -> Shifted:
@@ -109,17 +109,15 @@ class Transmitter:
         with _transmitting(context) as generator:
             generator.emit(centre.carrier, centre.power)
             change = _read(station, centre.carrier) - centre.reading
-        return Shifted(
-            vantage=centre.vantage, frequency=centre.frequency, offset=offset, change=change
-        )
+        return Shifted(setup=centre.setup, frequency=centre.frequency, offset=offset, change=change)
 
-    def _station(self, context: Context, frequency: float, pose: Pose | None) -> Station:
-        vantage, receiver = self.sightline.vantage, context.rig.receiver.abilities
+    def _station(self, context: Context, frequency: float, position: Position | None) -> Station:
+        setup, receiver = self.sightline.setup, context.rig.receiver.abilities
         front_end = FrontEnd(attenuation=receiver.attenuations[0])
         activity = f"transmitting at {format_frequency(frequency)}"
-        station = Station(context, vantage, front_end, activity)
-        height = pose.height if pose else vantage.rows[0].height
-        station.motion.go_to(Pose(None, height, self.sightline.polarisation))
+        station = Station(context, setup, front_end, activity)
+        height = position.height if position else setup.rows[0].height
+        station.positioners.go_to(Position(None, height, self.sightline.polarisation))
         return station
 
 
@@ -135,7 +133,7 @@ def _transmitting(context: Context) -> Iterator[Generator]:
 
 def _read(station: Station, frequency: float) -> float:
     """A carrier reads the same on every detector, and noise lifts the average least."""
-    return station.meter.read(frequency, DWELL, (Detector.AVERAGE,))[Detector.AVERAGE]
+    return station.receiver.read(frequency, DWELL, (Detector.AVERAGE,))[Detector.AVERAGE]
 
 
 def _quietest(station: Station, frequencies: list[float]) -> tuple[float, float]:
@@ -147,12 +145,14 @@ def _quietest(station: Station, frequencies: list[float]) -> tuple[float, float]
 
 def _seek_height(station: Station, carrier: float) -> None:
     """The transmitting antenna has its maximum at another height than the EUT's source."""
-    probe = Probe(
+    settings = ReceiverSettings(
         frequency=carrier,
-        span=station.vantage.around(Span(carrier, carrier), 1.0),
-        bandwidth=station.vantage.bandwidth,
-        character="steady",
+        span=station.setup.around(Span(carrier, carrier), 1.0),
+        bandwidth=station.setup.bandwidth,
+        signal_type="steady",
         detector=Detector.AVERAGE,
     )
-    pose = Pose(None, None, station.vantage.polarisations[0])
-    station.motion.go_to(trace_pattern(Looker(station, probe), "height", pose).pose)
+    position = Position(None, None, station.setup.polarisations[0])
+    station.positioners.go_to(
+        trace_pattern(signal_for(station, settings), "height", position).position
+    )

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planrunner.documents.bench import SignalPath
-from planrunner.engine.steps import Evidence, Setup
+from planrunner.engine.steps import Evidence, LabState
 from planrunner.measure.records import Observation, recorded
-from planrunner.measure.setup.model import Correction, Vantage, paths_measuring, stretches
+from planrunner.measure.setup.model import Correction, Setup, paths_measuring, stretches
 from planrunner.results.levels import Floats, chain_correction
 from planrunner.standard.microwave import field_over_erp
 from planrunner.standard.substitution import DBM, SHIFT
@@ -52,7 +52,7 @@ class Shifted(Observation, frozen=True, kw_only=True, tag="site-check"):
 
 @dataclass(frozen=True, kw_only=True)
 class Sightline:
-    vantages: tuple[Vantage, ...]  # one for each condition and attitude of the EUT
+    setups: tuple[Setup, ...]  # one for each condition and attitude of the EUT
     height: float  # of the transmitting antenna
     max_power: float
     spacing: float  # the most that a calibration frequency may be, as a multiple of the last
@@ -61,27 +61,27 @@ class Sightline:
     instruction: str = ""
 
     @property
-    def vantage(self) -> Vantage:
-        return self.vantages[0]
+    def setup(self) -> Setup:
+        return self.setups[0]
 
     @property
     def polarisation(self) -> Polarisation:
-        return self.vantage.polarisations[0]
+        return self.setup.polarisations[0]
 
     def feeds(self) -> Iterator[tuple[SignalPath, Span]]:
         """The transmitting paths, each with the part of the span that it serves."""
-        job = self.vantage.job
+        job = self.setup.job
         for stretch in stretches(job, paths_measuring(job, ["dBpW"])):
-            if stretch.path and (span := stretch.span.overlap(self.vantage.span)):
+            if stretch.path and (span := stretch.span.overlap(self.setup.span)):
                 yield stretch.path, span
 
     def grid(self, span: Span) -> list[float]:
         count = math.ceil(math.log(span.stop / span.start, self.spacing)) + 1
         exact = np.geomspace(span.start, span.stop, count)
-        return list(dict.fromkeys(span.clamp(self.vantage.rounded(each)) for each in exact))
+        return list(dict.fromkeys(span.clamp(self.setup.rounded(each)) for each in exact))
 
-    def setup(self, feed: SignalPath, offset: Offset = CENTRE) -> Setup:
-        quiet = self.vantage.quiet_setup
+    def state(self, feed: SignalPath, offset: Offset = CENTRE) -> LabState:
+        quiet = self.setup.quiet_state
         antenna = Substitute(
             height=self.height, polarisation=self.polarisation, path=feed.id, offset=offset
         )
@@ -92,17 +92,17 @@ class Sightline:
         )
 
     def records(self, evidence: Evidence) -> Sequence[Levelled]:
-        return recorded(evidence, Levelled, self.vantage.site_key)
+        return recorded(evidence, Levelled, self.setup.site_key)
 
     def free_space(self, frequency: float, feed: SignalPath) -> float:
         """The generator's level less the reading that it would give with nothing in the way."""
         here, polarisation = np.array([frequency]), self.polarisation
-        chains = sum(chain_correction(p, here, polarisation)[0] for p in (feed, self.vantage.path))
-        return float(chains) - field_over_erp(self.vantage.arrangement.distance) - DBM
+        chains = sum(chain_correction(p, here, polarisation)[0] for p in (feed, self.setup.path))
+        return float(chains) - field_over_erp(self.setup.arrangement.distance) - DBM
 
-    def calibrated(self, evidence: Evidence) -> list[Vantage]:
-        """Its vantages, with what the records show of the site as a correction."""
-        bench, vantage = self.vantage.job.bench, self.vantage
+    def calibrated(self, evidence: Evidence) -> list[Setup]:
+        """Its set-ups, with what the records show of the site as a correction."""
+        bench, setup = self.setup.job.bench, self.setup
         losses = {
             each.frequency: each.power
             - each.reading
@@ -112,27 +112,27 @@ class Sightline:
         }
         frequencies, decibels = zip(*sorted(losses.items()) or [(0.0, 0.0)], strict=True)
         # The stages turn a field into an ERP themselves, but only for a limit that is one.
-        is_power = vantage.job.test.limits[0].lines[0].unit == "dBpW"
-        to_power = 0.0 if is_power else field_over_erp(vantage.arrangement.distance)
+        is_power = setup.job.test.limits[0].lines[0].unit == "dBpW"
+        to_power = 0.0 if is_power else field_over_erp(setup.arrangement.distance)
 
         def site(at: Floats) -> Floats:
             return np.asarray(np.interp(at, frequencies, decibels) - to_power)
 
         corrections = (Correction("site", "the site's calibration", site), *self.added)
-        return [replace(each, corrections=corrections) for each in self.vantages]
+        return [replace(each, corrections=corrections) for each in self.setups]
 
 
-def by_polarisation(vantage: Vantage) -> Iterator[Vantage]:
+def by_polarisation(setup: Setup) -> Iterator[Setup]:
     """Each polarisation has its own calibration, so each needs its own highest reading (7.4.4)."""
-    for polarisation in vantage.polarisations:
-        rows = tuple(row for row in vantage.rows if row.polarisation is polarisation)
-        yield replace(vantage, rows=rows, place=f"{vantage.place}, {polarisation}")
+    for polarisation in setup.polarisations:
+        rows = tuple(row for row in setup.rows if row.polarisation is polarisation)
+        yield replace(setup, rows=rows, place=f"{setup.place}, {polarisation}")
 
 
-def grouped(vantages: Sequence[Vantage]) -> list[tuple[Vantage, ...]]:
-    """The vantages of each sightline that leads to one place of the receiving antenna."""
-    groups: dict[tuple[Span, Polarisation], list[Vantage]] = {}
-    for vantage in vantages:
-        for each in by_polarisation(vantage):
+def grouped(setups: Sequence[Setup]) -> list[tuple[Setup, ...]]:
+    """The set-ups of each sightline that leads to one place of the receiving antenna."""
+    groups: dict[tuple[Span, Polarisation], list[Setup]] = {}
+    for setup in setups:
+        for each in by_polarisation(setup):
             groups.setdefault((each.span, each.polarisations[0]), []).append(each)
     return [tuple(group) for group in groups.values()]

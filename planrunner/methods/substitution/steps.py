@@ -19,12 +19,12 @@ def substitution_steps(sightlines: Sequence[Sightline], more: Sequence[Step] = (
     `more` are the method's own steps with the EUT in place.
     """
     before = [step for each in sightlines for step in _calibration(each)]
-    with_eut = {each.vantage.site_key: _with_eut(each, before) for each in sightlines}
+    with_eut = {each.setup.site_key: _with_eut(each, before) for each in sightlines}
     measuring = [*(step for steps in with_eut.values() for step in steps), *more]
     after = [
         replace(step, after=_ids(measuring))
         for each in sightlines
-        for step in _substitution(each, with_eut[each.vantage.site_key])
+        for step in _substitution(each, with_eut[each.setup.site_key])
     ]
     return [*before, *measuring, *after]
 
@@ -53,7 +53,7 @@ def _with_eut(sightline: Sightline, before: Sequence[Step]) -> list[Step]:
             inputs=(*calibrations, *step.inputs),
             after=(*step.after, *(() if step.inputs else _ids(before))),
         )
-        for number, step in enumerate(procedure(sightline.vantages))
+        for number, step in enumerate(procedure(sightline.setups))
     ]
 
 
@@ -78,16 +78,16 @@ def _step(
     offset: Offset = CENTRE,
 ) -> Step:
     sightline, feed = transmitter.sightline, transmitter.feed
-    vantage = sightline.vantage
-    climb = vantage.heights.width / vantage.job.abilities.mast.speed if vantage.heights else 0.0
-    where = vantage.place if vantage.arrangement.bearing is not None else sightline.polarisation
+    setup = sightline.setup
+    climb = setup.heights.width / setup.job.abilities.mast.speed if setup.heights else 0.0
+    where = setup.place if setup.arrangement.bearing is not None else sightline.polarisation
     return Step(
-        id=f"{vantage.job.test.id}/{vantage.site_key}/{feed.id}/{name}",
-        test=vantage.job.test.id,
+        id=f"{setup.job.test.id}/{setup.site_key}/{feed.id}/{name}",
+        test=setup.job.test.id,
         stage=name,
         title=f"{title}, {format_span(transmitter.span)}, {where}",
         action=action,
-        setup=sightline.setup(feed, offset),
+        state=sightline.state(feed, offset),
         estimate=levellings * (_READINGS * DWELL + 1.5 * climb),
     )
 

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from planrunner.documents.plan import Test
 from planrunner.measure.setup.job import Job
-from planrunner.measure.setup.model import Vantage, paths_measuring, stretches
+from planrunner.measure.setup.model import Setup, paths_measuring, stretches
 from planrunner.methods.method import Demand
 from planrunner.methods.needs import demands_of
 from planrunner.methods.substitution.levelling import CLEARANCE, TOLERANCE
 from planrunner_hal.terms import Detector
 
 
-def substitution_demands(job: Job[Test], vantages: Sequence[Vantage]) -> list[Demand]:
+def substitution_demands(job: Job[Test], setups: Sequence[Setup]) -> list[Demand]:
     transmitting = [
         Demand(
             span=stretch.span,
@@ -23,7 +23,7 @@ def substitution_demands(job: Job[Test], vantages: Sequence[Vantage]) -> list[De
         )
         for stretch in stretches(job, paths_measuring(job, ["dBpW"]))
     ]
-    return [*demands_of(job, vantages, "an antenna for the electric field"), *transmitting]
+    return [*demands_of(job, setups, "an antenna for the electric field"), *transmitting]
 
 
 def generator_fact(max_power: float) -> tuple[str, str]:

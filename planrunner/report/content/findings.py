@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from planrunner.documents.plan import Test
 from planrunner.labfiles.limit import Limit
+from planrunner.methods.registry import setup_drawing
 from planrunner.report import wording
 from planrunner.report.content import finals
 from planrunner.report.content.front import worst_margin
@@ -12,10 +13,9 @@ from planrunner.report.content.run import ReportedRun
 from planrunner.report.content.tables import Tabulator, from_text
 from planrunner.report.emissions import Emission, deciding, emissions, worst
 from planrunner.report.figures.cuts import cuts_picture
-from planrunner.report.figures.setups import setup_drawing
 from planrunner.report.figures.spectra import chart_picture, spectrum_picture
 from planrunner.report.model import Banner, Block, Cell, Column, Facts, Paragraph, Table
-from planrunner.results.model import Doubt, Final, TestResult
+from planrunner.results.model import Final, OpenPoint, TestResult
 from planrunner.units import format_length, format_span, format_unit
 
 _CUTS_KEY = (
@@ -35,7 +35,7 @@ def describe_test(outline: Outline, run: ReportedRun, test: Test, found: TestRes
     numbered = emissions(found.finals)
     rows = finals.rows_of(numbered)
     headline = (worst_margin(final),) if (final := worst(found.finals)) else ()
-    drawing = None if run.imported else setup_drawing(test, run.plan.eut)
+    drawing = None if run.imported else setup_drawing(test, run.plan.eut, found)
     outline.chapter(
         test.title or f"Test {test.id}",
         Banner(found.verdict, run.say(found.verdict), headline),
@@ -77,12 +77,15 @@ def _overview(test: Test) -> Facts | None:
     )
 
 
-def _doubts(doubts: Sequence[Doubt]) -> Table | None:
+def _doubts(doubts: Sequence[OpenPoint]) -> Table | None:
     table = Tabulator(doubts)
-    table.cells(Column("Frequency"), lambda doubt: Cell(wording.where(doubt), doubt.frequency_hz))
-    table.text("Condition", lambda doubt: doubt.condition)
-    table.text("Reason", lambda doubt: doubt.reason)
-    table.text("What to do", lambda doubt: doubt.advice)
+    table.cells(
+        Column("Frequency"),
+        lambda open_point: Cell(wording.where(open_point), open_point.frequency_hz),
+    )
+    table.text("Condition", lambda open_point: open_point.condition)
+    table.text("Reason", lambda open_point: open_point.reason)
+    table.text("What to do", lambda open_point: open_point.advice)
     return table.table_if_any(
         "What this run could not settle", "A test with an open point can't pass."
     )

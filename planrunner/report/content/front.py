@@ -75,7 +75,7 @@ def _headlines(run: ReportedRun) -> Iterator[str]:
     yield worst_margin(final) if final else "No final measurement was judged against a limit."
     if failures := sum(_failures(found) for found in tests):
         yield f"{format_count(failures, 'emission')} {'fails' if failures == 1 else 'fail'}."
-    if doubts := [doubt for found in tests for doubt in found.doubts]:
+    if doubts := [open_point for found in tests for open_point in found.doubts]:
         place = wording.where(doubts[0])
         others = f" See Open points for {len(doubts) - 1} more." if len(doubts) > 1 else ""
         yield f"Not settled{place and f' at {place}'}: {doubts[0].reason.rstrip('.')}.{others}"
@@ -84,7 +84,7 @@ def _headlines(run: ReportedRun) -> Iterator[str]:
     if reservations := _reservations(run):
         yield f"This report records {reservations}."
     if run.result.rejudges:
-        yield "These are an earlier run's readings, judged again. Nothing was measured anew."
+        yield "These are an earlier run's readings, judged again. Nothing was measured again."
     if run.imported:
         yield "These are imported traces. Judging them is not a compliance test."
     if run.result.simulated:

@@ -47,9 +47,9 @@ def _cell(value: str | float | None) -> Cell:
 def _of_test(run: ReportedRun, found: TestResult) -> Iterator[Record]:
     for row in rows_of(emissions(found.finals)):
         yield _of_final(run, row)
-    for doubt in found.doubts:
-        notes = " ".join(filter(None, (doubt.reason, doubt.advice)))
-        yield {"frequency_hz": doubt.frequency_hz, "notes": notes}
+    for open_point in found.doubts:
+        notes = " ".join(filter(None, (open_point.reason, open_point.advice)))
+        yield {"frequency_hz": open_point.frequency_hz, "notes": notes}
 
 
 def _of_final(run: ReportedRun, row: Row) -> Record:

@@ -6,9 +6,9 @@ from datetime import date
 from planrunner.documents.bench import Bench
 from planrunner.documents.plan import Plan, Test
 from planrunner.report import wording
-from planrunner.results.model import Doubt, Final, Result, TestResult, Verdict
+from planrunner.results.model import Final, OpenPoint, Result, TestResult, Verdict
 
-_NOT_MEASURED = Doubt(
+_NOT_MEASURED = OpenPoint(
     code="not-measured", reason="This test was not measured.", advice="Run or resume the plan."
 )
 

@@ -42,9 +42,13 @@ def spectrum_picture(
     series = [line for each in alike for line in each.series]
     points = [(f.frequency_hz, f.level) for f in found.finals if f.unit == spectrum.unit]
     plot = spectrum_plot(series, points, spectrum.unit, height)
-    for doubt in found.doubts:
-        if doubt.frequency_hz and doubt.frequency_hz in plot.x:
-            plot.shade(doubt.frequency_hz, doubt.to_frequency_hz or doubt.frequency_hz, _DOUBT)
+    for open_point in found.doubts:
+        if open_point.frequency_hz and open_point.frequency_hz in plot.x:
+            plot.shade(
+                open_point.frequency_hz,
+                open_point.to_frequency_hz or open_point.frequency_hz,
+                _DOUBT,
+            )
             plot.explain(Pen(_DOUBT, width=7), "Open point")
     draw_series(plot, spectrum.series)
     shown = [

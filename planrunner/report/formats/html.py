@@ -29,9 +29,9 @@ def render(report: Report, template: Path | None) -> bytes:
         return environment.from_string(source).render(report=report).encode()
     except Exception as error:  # a lab's template can raise anything
         line = error.lineno if isinstance(error, TemplateSyntaxError) else 0
-        mend = "Mend the template; docs/reports.md says what it may use."
+        fix = "Fix the template; docs/reports.md says what it may use."
         position = Position(str(template), line)
-        raise InputError(Problem(f"the template failed: {error}", mend, position)) from None
+        raise InputError(Problem(f"the template failed: {error}", fix, position)) from None
 
 
 def _image(picture: Picture) -> Markup:

@@ -20,6 +20,6 @@ def typeset(source: str, files: Mapping[str, bytes], format: Literal["pdf", "png
         try:
             pages = typst.compile(f"{folder}/main.typ", root=folder, format=format, ppi=_PPI)
         except RuntimeError as error:
-            mend = "Check your template, if you gave one. Save an SVG logo or photo as PNG."
-            raise InputError(Problem(f"Typst could not set the report: {error}", mend)) from None
+            fix = "Check your template, if you gave one. Save an SVG logo or photo as PNG."
+            raise InputError(Problem(f"Typst could not set the report: {error}", fix)) from None
     return pages if isinstance(pages, list) else [pages]

@@ -96,8 +96,8 @@ def _open(template: Path) -> Document:
     try:
         return docx.Document(io.BytesIO(data))
     except (BadZipFile, KeyError, ValueError, SyntaxError):
-        mend = "Save it from Word as a .docx file."
-        problem = Problem("the template is not a Word document", mend, Position(str(template)))
+        fix = "Save it from Word as a .docx file."
+        problem = Problem("the template is not a Word document", fix, Position(str(template)))
         raise InputError(problem) from None
 
 

@@ -72,13 +72,13 @@ def fixed_height(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     "The plan names neither table 4 nor a height scan, which are for a ground plane.",
 )
 def height_scan(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
-    test, mend = case.test, "Remove it. The antenna stays at the test volume's mid-height."
+    test, fix = case.test, "Remove it. The antenna stays at the test volume's mid-height."
     if test.prescan.heights == "table-4":
         message = "table 4 doesn't apply in a fully anechoic room"
-        yield Finding(message, mend, at(test, "prescan", "heights"))
+        yield Finding(message, fix, at(test, "prescan", "heights"))
     if test.maximisation.heights and not above_1ghz(test):
         message = "a height scan doesn't apply in a fully anechoic room"
-        yield Finding(message, mend, at(test, "maximisation", "heights"))
+        yield Finding(message, fix, at(test, "maximisation", "heights"))
 
 
 @rule(

@@ -33,8 +33,8 @@ def site(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
         message = f"the common set-up is for a semi-anechoic chamber, not for '{test.site}'"
         yield Finding(message, "Use site: sac, or remove setup.", at(test, "site"))
     if not BELOW_1GHZ.covers(test.range):
-        mend = "Give the range above 1 GHz a test of its own, without setup."
-        yield Finding("the common set-up ends at 1 GHz", mend, at(test, "range", "to"))
+        fix = "Give the range above 1 GHz a test of its own, without setup."
+        yield Finding("the common set-up ends at 1 GHz", fix, at(test, "range", "to"))
 
 
 @rule(

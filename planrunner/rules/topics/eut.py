@@ -42,10 +42,10 @@ def _swings(case: Case[Test]) -> list[float]:
     return [voltage / rated - 1 for voltage in voltages] if rated else []
 
 
-def _voltage_finding(case: Case[Test], message: str, mend: str) -> Finding:
+def _voltage_finding(case: Case[Test], message: str, fix: str) -> Finding:
     if case.test.matrix.voltages:
-        return Finding(message, mend, at(case.test, "matrix", "voltages"))
-    return Finding(message, mend, at(case.plan.eut, "voltages"))
+        return Finding(message, fix, at(case.test, "matrix", "voltages"))
+    return Finding(message, fix, at(case.plan.eut, "voltages"))
 
 
 @rule(

@@ -130,22 +130,22 @@ def heights(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     tall = body.width > width
     asked = Span(USUAL_SCAN.start, USUAL_SCAN.clamp(eut.top)) if tall else body
     beam = f"a beam that covers {width:.2f} m"
-    mend = "Leave it out, and the antenna is centred or scanned as the bench's beamwidth needs."
+    fix = "Leave it out, and the antenna is centred or scanned as the bench's beamwidth needs."
     if test.antenna_height and not _is_seen(body, [test.antenna_height], width):
         yield Finding(
             f"from {format_length(test.antenna_height)}, {beam} misses part of an EUT that "
             f"reaches from {format_length(eut.base)} to {format_length(eut.top)}",
-            mend,
+            fix,
             at(test, "antenna_height"),
         )
     if not all(_is_seen(asked, band.heights, width) for band in listed_heights(test, MICROWAVE)):
         message = f"from the prescan's heights, {beam} misses part of the EUT above 1 GHz"
-        yield Finding(message, mend, at(test, "prescan", "heights"))
+        yield Finding(message, fix, at(test, "prescan", "heights"))
     if tall and (scan := test.maximisation.heights) and not scan.covers(asked):
         yield Finding(
             f"the EUT is taller than {beam}, so the scan must reach from 1 m to "
             f"{format_length(asked.stop)}",
-            mend,
+            fix,
             at(test, "maximisation", "heights"),
         )
 

@@ -3,7 +3,7 @@
 import numpy as np
 from msgspec.structs import replace
 
-from planrunner.measure.records import Pose
+from planrunner.measure.records import Position
 from planrunner.measure.search.adaptive.estimate import Estimate
 from planrunner.measure.search.scans import make_cut
 from planrunner.results.levels import thin_evenly
@@ -13,9 +13,9 @@ from planrunner_hal.terms import Polarisation
 
 def cuts_of(estimate: Estimate, polarisation: Polarisation) -> tuple[Cut, ...]:
     """The highest rotation in each polarisation, and the height scan in that of the maximum."""
-    vantage = estimate.grid.vantage
-    cuts = [_turn(estimate, each) for each in vantage.polarisations if vantage.azimuths]
-    if vantage.heights and vantage.heights.width:
+    setup = estimate.grid.setup
+    cuts = [_turn(estimate, each) for each in setup.polarisations if setup.azimuths]
+    if setup.heights and setup.heights.width:
         cuts.append(_climb(estimate, polarisation))
     return tuple(cuts)
 
@@ -23,18 +23,18 @@ def cuts_of(estimate: Estimate, polarisation: Polarisation) -> tuple[Cut, ...]:
 def _turn(estimate: Estimate, polarisation: Polarisation) -> Cut:
     own = (each for each in estimate.rotations if each.polarisation is polarisation)
     highest = max(own, key=lambda each: each.levels.max())
-    height = float(highest.heights[0]) if estimate.grid.vantage.heights else None
-    return make_cut("azimuth", Pose(None, height, polarisation), highest.azimuths, highest.levels)
+    height = float(highest.heights[0]) if estimate.grid.setup.heights else None
+    return make_cut(
+        "azimuth", Position(None, height, polarisation), highest.azimuths, highest.levels
+    )
 
 
 def _climb(estimate: Estimate, polarisation: Polarisation) -> Cut:
     """The table turned as the mast moved, so this is a max hold over the azimuths that were met."""
-    own = [each for each in estimate.legs if each.polarisation is polarisation]
+    own = [each for each in estimate.moves if each.polarisation is polarisation]
     heights = np.concatenate([each.heights for each in own])
     levels = np.concatenate([each.levels for each in own])
     order = heights.argsort()
     held = thin_evenly(heights[order], levels[order], len(estimate.grid.heights) // 2 + 1)
-    cut = make_cut("height", Pose(None, 0.0, polarisation), *held)
-    return (
-        replace(cut, label=f"{polarisation}, max hold") if estimate.grid.vantage.azimuths else cut
-    )
+    cut = make_cut("height", Position(None, 0.0, polarisation), *held)
+    return replace(cut, label=f"{polarisation}, max hold") if estimate.grid.setup.azimuths else cut

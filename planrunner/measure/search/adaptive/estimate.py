@@ -1,4 +1,4 @@
-"""One suspect's power at every pose of its grid, estimated from all its readings so far."""
+"""One suspect's power at every position of its grid, estimated from all its readings so far."""
 
 from collections.abc import Sequence
 
@@ -22,10 +22,10 @@ class Estimate:
     def __init__(self, grid: Grid, rotations: Sequence[Samples], faintest: float) -> None:
         """`faintest` is the least reading that a carrier can be told from noise at."""
         self.grid, self.rotations = grid, rotations
-        self.legs: list[Samples] = []
+        self.moves: list[Samples] = []
         self.gains = {
-            each: power(correction(grid.vantage, np.array([grid.frequency]), each)[0])
-            for each in grid.vantage.polarisations
+            each: power(correction(grid.setup, np.array([grid.frequency]), each)[0])
+            for each in grid.setup.polarisations
         }
         self.floor = power(faintest) * min(self.gains.values())
         self._start_afresh()
@@ -55,28 +55,28 @@ class Estimate:
         return covariance.ravel()
 
     def learn(self, samples: Samples) -> None:
-        self.legs.append(samples)
+        self.moves.append(samples)
         if self._powers(samples).max() > _SURPRISE * self._highest:
             self._start_afresh()
         else:
             self._surprises += self._take_in(samples)
 
     def _start_afresh(self) -> None:
-        tops = (self._powers(each).max() for each in (*self.rotations, *self.legs))
+        tops = (self._powers(each).max() for each in (*self.rotations, *self.moves))
         self._highest = float(max(self.floor, *tops))
         self._surfaces = {each: self._expected(each) for each in self.gains}
-        searched = self.grid.vantage.heights
+        searched = self.grid.setup.heights
         for rotation in self.rotations:
             if not searched or rotation.heights[0] in searched:
                 self._take_in(rotation)
-        self._surprises: list[float] = [each for leg in self.legs for each in self._take_in(leg)]
+        self._surprises: list[float] = [each for move in self.moves for each in self._take_in(move)]
 
     def _expected(self, polarisation: Polarisation) -> Surface:
         grid = self.grid
         own = [each for each in self.rotations if each.polarisation is polarisation]
         patterns = np.array([shapes.smoothed(grid, r.azimuths, self._powers(r)) for r in own])
         # At each azimuth, the most that the prescan's heights can have missed, even under noise.
-        loss = power(grid.vantage.height_loss(np.array([grid.frequency]), polarisation)[0])
+        loss = power(grid.setup.height_loss(np.array([grid.frequency]), polarisation)[0])
         missed = (patterns.max(axis=0) + 0.01 * self._highest) * loss
         return Surface(
             grid,

@@ -1,4 +1,4 @@
-"""The poses at which one suspect's field is worked out."""
+"""The positions at which one suspect's field is worked out."""
 
 import math
 from collections.abc import Sequence
@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from planrunner.measure.records import Pose
-from planrunner.measure.setup.model import Vantage, narrowest_lobe
+from planrunner.measure.records import Position
+from planrunner.measure.setup.model import Setup, narrowest_lobe
 from planrunner.results.levels import Floats
 from planrunner_hal.abilities import AxisAbilities
 from planrunner_hal.terms import Polarisation, Span
@@ -21,21 +21,21 @@ SITE_FRINGE = 0.6
 
 
 @dataclass(frozen=True)
-class Poses:
-    """Many poses, as arrays that broadcast. An axis that the method doesn't use stands at 0."""
+class Positions:
+    """Many positions, as arrays that broadcast. An axis that the method doesn't use stands at 0."""
 
-    sides: Indices  # into the vantage's polarisations
+    sides: Indices  # into the set-up's polarisations
     azimuths: Floats
     heights: Floats
 
     @classmethod
-    def of(cls, vantage: Vantage, poses: Sequence[Pose]) -> "Poses":
-        """With a row for each pose."""
-        side = vantage.polarisations.index
+    def of(cls, setup: Setup, positions: Sequence[Position]) -> "Positions":
+        """With a row for each position."""
+        side = setup.polarisations.index
         return cls(
-            np.array([side(each.polarisation) for each in poses])[:, None],
-            np.array([each.azimuth or 0.0 for each in poses])[:, None],
-            np.array([each.height or 0.0 for each in poses])[:, None],
+            np.array([side(each.polarisation) for each in positions])[:, None],
+            np.array([each.azimuth or 0.0 for each in positions])[:, None],
+            np.array([each.height or 0.0 for each in positions])[:, None],
         )
 
 
@@ -43,7 +43,7 @@ class Poses:
 class Grid:
     """Fine enough to lose under 0.2 dB on each axis. A cell is a flat index into it."""
 
-    vantage: Vantage
+    setup: Setup
     frequency: float
     lobe: float  # the narrowest to expect, in degrees
     fringe: float  # the least distance between maxima, in metres
@@ -51,44 +51,49 @@ class Grid:
     heights: Floats
 
     @classmethod
-    def at(cls, vantage: Vantage, frequency: float) -> "Grid":
+    def at(cls, setup: Setup, frequency: float) -> "Grid":
         lobe = float(narrowest_lobe(frequency))
-        fringe = min(vantage.fringe(frequency), SITE_FRINGE) if vantage.fringe else SITE_FRINGE
+        fringe = min(setup.fringe(frequency), SITE_FRINGE) if setup.fringe else SITE_FRINGE
         # A cell that no hand can be set to would stay in doubt for ever.
-        turntable, mast = vantage.job.abilities.turntable, vantage.job.abilities.mast
-        azimuths = points(vantage.azimuths, turntable.tolerance if turntable.manual else lobe / 5)
-        heights = points(vantage.heights, mast.tolerance if mast.manual else fringe / 8)
-        return cls(vantage, frequency, lobe, fringe, azimuths, heights)
+        turntable, mast = setup.job.abilities.turntable, setup.job.abilities.mast
+        azimuths = points(setup.azimuths, turntable.tolerance if turntable.manual else lobe / 5)
+        heights = points(setup.heights, mast.tolerance if mast.manual else fringe / 8)
+        return cls(setup, frequency, lobe, fringe, azimuths, heights)
 
     @cached_property
     def shape(self) -> tuple[int, int, int]:
-        return len(self.vantage.polarisations), len(self.azimuths), len(self.heights)
+        return len(self.setup.polarisations), len(self.azimuths), len(self.heights)
 
     @cached_property
     def crossing_time(self) -> float:
         """The least time in which a motor can cross a lobe or a fringe."""
-        rig = self.vantage.job.abilities
+        rig = self.setup.job.abilities
         axes = ((rig.turntable, self.azimuths, self.lobe), (rig.mast, self.heights, self.fringe))
         times = (width / axis.speed for axis, at, width in axes if len(at) > 1 and not axis.manual)
         return min(times, default=math.inf)
 
-    def cells(self, poses: Poses) -> Indices:
+    def cells(self, positions: Positions) -> Indices:
         _, turns, climbs = self.shape
-        turn, climb = _nearest(self.azimuths, poses.azimuths), _nearest(self.heights, poses.heights)
-        return (poses.sides * turns + turn) * climbs + climb
+        turn, climb = (
+            _nearest(self.azimuths, positions.azimuths),
+            _nearest(self.heights, positions.heights),
+        )
+        return (positions.sides * turns + turn) * climbs + climb
 
-    def pose(self, cell: int) -> Pose:
+    def position(self, cell: int) -> Position:
         side, turn, climb = np.unravel_index(cell, self.shape)
-        polarisation = self.vantage.polarisations[side]
-        return pose_at(self.vantage, self.azimuths[turn], self.heights[climb], polarisation)
+        polarisation = self.setup.polarisations[side]
+        return position_at(self.setup, self.azimuths[turn], self.heights[climb], polarisation)
 
 
-def pose_at(vantage: Vantage, azimuth: float, height: float, polarisation: Polarisation) -> Pose:
-    """A pose of the search, in figures that any positioner, or a person, can set."""
-    rig = vantage.job.abilities
-    return Pose(
-        _settable(azimuth, vantage.azimuths, rig.turntable, 1.0),
-        _settable(height, vantage.heights, rig.mast, 0.01),
+def position_at(
+    setup: Setup, azimuth: float, height: float, polarisation: Polarisation
+) -> Position:
+    """A position of the search, in figures that any positioner, or a person, can set."""
+    rig = setup.job.abilities
+    return Position(
+        _settable(azimuth, setup.azimuths, rig.turntable, 1.0),
+        _settable(height, setup.heights, rig.mast, 0.01),
         polarisation,
     )
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planrunner.measure.control.station import Station
-from planrunner.measure.records import Maximum, Observation, Pose
+from planrunner.measure.records import Maximum, Observation, Position
 from planrunner.measure.search.adaptive.samples import DWELL, Track
 from planrunner.measure.search.adaptive.suspect import Suspect
 
@@ -18,10 +18,10 @@ _LATE = 0.2  # of a lobe or fringe: how far an axis may move while a reply is aw
 _BETWEEN_POLLS = 0.3  # seconds of readings; some controllers take as long again to answer
 
 
-class Leg(Observation, frozen=True, kw_only=True, tag="search-leg"):
-    """A move to a pose, or a decision that was made there."""
+class Move(Observation, frozen=True, kw_only=True, tag="search-leg"):
+    """A move to a position, or a decision that was made there."""
 
-    pose: Pose
+    position: Position
     tracks: tuple[Track, ...] = ()
     maximum: Maximum | None = None
     abandoned: int | None = None  # a suspect whose readings fit no steady pattern
@@ -34,7 +34,7 @@ class _Taken(NamedTuple):
     delay: float  # beyond the time that a reading should take
 
 
-def riders(station: Station, suspects: Sequence[Suspect]) -> list[Suspect]:
+def sharing(station: Station, suspects: Sequence[Suspect]) -> list[Suspect]:
     """The first suspect, and as many of the others as a move has time to read."""
     carried, quickest = [suspects[0]], suspects[0].grid.crossing_time
     for suspect in suspects[1:]:
@@ -44,30 +44,30 @@ def riders(station: Station, suspects: Sequence[Suspect]) -> list[Suspect]:
     return carried
 
 
-def travel(station: Station, end: Pose, suspects: Sequence[Suspect]) -> Leg:
-    """Read the riders on the way to a pose, and all the suspects there."""
+def travel(station: Station, end: Position, suspects: Sequence[Suspect]) -> Move:
+    """Read as many suspects as there is time for on the way, and all of them at the end."""
     rows: dict[Suspect, list[tuple[float, ...]]] = {each: [] for each in suspects}
-    for glimpse in station.motion.glide(end, _Round(station, riders(station, suspects))):
-        for suspect, level, instant, delay in glimpse.value:
+    for reading in station.positioners.glide(end, _Round(station, sharing(station, suspects))):
+        for suspect, level, instant, delay in reading.value:
             # After a late reply, nobody knows where a reading was taken.
-            if max(delay, glimpse.delay) <= _LATE * suspect.grid.crossing_time:
-                rows[suspect].append((*glimpse.place_at(instant), level))
-    rest = station.motion.pose()
+            if max(delay, reading.delay) <= _LATE * suspect.grid.crossing_time:
+                rows[suspect].append((*reading.place_at(instant), level))
+    rest = station.positioners.position()
     for suspect in suspects:
-        level = station.meter.peak(suspect.frequency, DWELL)
+        level = station.receiver.peak(suspect.frequency, DWELL)
         rows[suspect].append((rest.azimuth or 0.0, rest.height or 0.0, level))
     tracks = (
         Track(suspect.target.number, *map(tuple, np.round(own, 3).T.tolist()))
         for suspect, own in rows.items()
     )
-    return Leg(vantage=station.vantage.key, pose=end, tracks=tuple(tracks))
+    return Move(setup=station.setup.key, position=end, tracks=tuple(tracks))
 
 
 class _Round:
     """Each call reads the next few suspects."""
 
     def __init__(self, station: Station, suspects: Sequence[Suspect]) -> None:
-        self._meter, self._clock = station.meter, station.context.rig.clock
+        self._receiver, self._clock = station.receiver, station.context.rig.clock
         self._in_turn, self._reading_time = cycle(suspects), _reading_time(station)
         period = min(each.grid.crossing_time for each in suspects) / _MOST_READINGS
         fitting = math.ceil(min(_BETWEEN_POLLS, period) / self._reading_time)
@@ -80,11 +80,11 @@ class _Round:
         self._due, taken = self._clock.now() + self._seconds, []
         for suspect in islice(self._in_turn, self._at_once):
             due = self._clock.now() + self._reading_time
-            level = self._meter.peak(suspect.frequency, DWELL)
+            level = self._receiver.peak(suspect.frequency, DWELL)
             now = self._clock.now()
             taken.append(_Taken(suspect, level, now - DWELL / 2, now - due))
         return taken
 
 
 def _reading_time(station: Station) -> float:
-    return DWELL + station.meter.abilities.reading_overhead
+    return DWELL + station.receiver.abilities.reading_overhead

@@ -1,50 +1,52 @@
-"""Where to go next: a short tour of the maxima, and the moves that lift most doubt."""
+"""Where to go next: a short tour of the maxima, and the moves that reduce uncertainty most."""
 
 from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
-from planrunner.measure.records import Pose
-from planrunner.measure.search.adaptive.grid import Poses, points, pose_at
+from planrunner.measure.records import Position
+from planrunner.measure.search.adaptive.grid import Positions, points, position_at
 from planrunner.measure.search.adaptive.suspect import Suspect
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.model import Setup
 from planrunner.results.levels import Floats
 from planrunner_hal.abilities import POLARISATION_TIME, AxisAbilities
 
 _AZIMUTH_STEP = 30.0  # between the stops that are tried
 _HEIGHT_STEP = 0.5
 _ALONG_A_MOVE = np.linspace(0, 1, 21)[1:]
-_LATER = 0.5  # what a later suspect's doubt is worth, as later moves may lift it anyway
+_LATER = 0.5  # what a later suspect's candidate is worth, as later moves may settle it anyway
 _LEAST = 3.0  # seconds charged for any move, lest many small ones look cheap
 
 
 class Router:
-    def __init__(self, vantage: Vantage) -> None:
-        self._vantage = vantage
-        self._turntable, self._mast = vantage.job.abilities.turntable, vantage.job.abilities.mast
-        axes = ((self._turntable, vantage.azimuths), (self._mast, vantage.heights))
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
+        self._turntable, self._mast = setup.job.abilities.turntable, setup.job.abilities.mast
+        axes = ((self._turntable, setup.azimuths), (self._mast, setup.heights))
         self._by_hand = any(axis.manual and span and span.width for axis, span in axes)
-        self._azimuths = points(vantage.azimuths, _AZIMUTH_STEP)
-        heights = points(vantage.heights, _HEIGHT_STEP)
-        stops = product(self._azimuths, heights, vantage.polarisations)
-        self._lattice = [pose_at(vantage, *each) for each in stops]
+        self._azimuths = points(setup.azimuths, _AZIMUTH_STEP)
+        heights = points(setup.heights, _HEIGHT_STEP)
+        stops = product(self._azimuths, heights, setup.polarisations)
+        self._lattice = [position_at(setup, *each) for each in stops]
 
-    def first_of_tour(self, here: Pose, stops: Sequence[Pose], end: Pose | None) -> int:
+    def first_of_tour(self, here: Position, stops: Sequence[Position], end: Position | None) -> int:
         """Which stop to visit first, on a short way through all of them and on to an end."""
-        poses = Poses.of(self._vantage, [here, *stops, end or here])
-        times = self._times(poses, poses)
+        positions = Positions.of(self._setup, [here, *stops, end or here])
+        times = self._times(positions, positions)
         if end is None:
             times[:, -1] = 0.0
         return short_tour(times)[1] - 1
 
-    def detour(self, here: Pose, goal: Suspect, others: Sequence[Suspect]) -> Pose:
-        """The move that lifts most doubt for the time that it adds to the way to a goal."""
+    def detour(self, here: Position, goal: Suspect, others: Sequence[Suspect]) -> Position:
+        """The move that reduces uncertainty most per second that it adds to the way to a goal."""
         stops = [goal.best, *self._lattice]
-        for doubt in goal.doubts:
-            stops += [doubt.pose, goal.grid.pose(int(doubt.relief.argmax()))]
+        for candidate in goal.candidates:
+            stops += [candidate.position, goal.grid.position(int(candidate.relief.argmax()))]
         stops += self._along_one_axis(here, stops)
-        start, ends, end = (Poses.of(self._vantage, each) for each in ([here], stops, [goal.best]))
+        start, ends, end = (
+            Positions.of(self._setup, each) for each in ([here], stops, [goal.best])
+        )
         there = self._times(start, ends).ravel()
         onward = (self._times(end, ends) - self._times(start, end)).ravel()
         # By hand, a move costs its prompt wherever it leads, and many more will follow.
@@ -52,26 +54,26 @@ class Router:
         way = self._way(start, ends)
         relief = _relief([goal], way) + _LATER * _relief(others, way)
         worth = (there > 0) * relief / (added + _LEAST)
-        return stops[int(worth.argmax())] if worth.any() else goal.doubts[0].pose
+        return stops[int(worth.argmax())] if worth.any() else goal.candidates[0].position
 
-    def height_scan(self, here: Pose, end: Pose, suspects: Sequence[Suspect]) -> Pose:
+    def height_scan(self, here: Position, end: Position, suspects: Sequence[Suspect]) -> Position:
         """An end for the mast, with the azimuth that it is best to turn to meanwhile."""
         stops = [
-            pose_at(self._vantage, azimuth, end.height or 0.0, end.polarisation)
+            position_at(self._setup, azimuth, end.height or 0.0, end.polarisation)
             for azimuth in (here.azimuth or 0.0, *self._azimuths)
         ]
-        start, ends = Poses.of(self._vantage, [here]), Poses.of(self._vantage, stops)
+        start, ends = Positions.of(self._setup, [here]), Positions.of(self._setup, stops)
         seconds = self._times(start, ends).ravel() + _LEAST
         return stops[int(np.argmax(_relief(suspects, self._way(start, ends)) / seconds))]
 
-    def _along_one_axis(self, here: Pose, stops: Sequence[Pose]) -> list[Pose]:
+    def _along_one_axis(self, here: Position, stops: Sequence[Position]) -> list[Position]:
         """The azimuths and the heights of some stops, each with the other axis left alone."""
         azimuths = dict.fromkeys(each.azimuth for each in stops)
         heights = dict.fromkeys(each.height for each in stops)
         places = [*product(azimuths, [here.height]), *product([here.azimuth], heights)]
-        return [Pose(*place, each) for place in places for each in self._vantage.polarisations]
+        return [Position(*place, each) for place in places for each in self._setup.polarisations]
 
-    def _times(self, starts: Poses, ends: Poses) -> Floats:
+    def _times(self, starts: Positions, ends: Positions) -> Floats:
         """Seconds from each start (a column) to each end (a row)."""
         turntable, mast = self._turntable, self._mast
         turn = _move_time(turntable, ends.azimuths - starts.azimuths.T)
@@ -81,8 +83,8 @@ class Router:
         together = np.add if self._by_hand else np.maximum
         return np.asarray(together(turn, swivel + climb))
 
-    def _way(self, start: Poses, ends: Poses) -> Poses:
-        """The poses that can be read on the way to each end, in a row for each."""
+    def _way(self, start: Positions, ends: Positions) -> Positions:
+        """The positions that can be read on the way to each end, in a row for each."""
         turntable, mast = self._turntable, self._mast
         turn, climb = ends.azimuths - start.azimuths, ends.heights - start.heights
         # The table turns, unread, while a motor changes the polarisation.
@@ -90,7 +92,7 @@ class Router:
         turning = (np.abs(turn) / turntable.speed - head_start) * (not turntable.manual)
         climbing = np.abs(climb) / mast.speed * (not mast.manual)
         seconds = np.maximum(turning, climbing) * _ALONG_A_MOVE
-        return Poses(
+        return Positions(
             ends.sides,
             start.azimuths + _progress(turntable, turn, seconds + head_start),
             start.heights + _progress(mast, climb, seconds),
@@ -105,21 +107,21 @@ def short_tour(times: Floats) -> list[int]:
     order = np.array([*visited, len(visited)])
     while True:
         starts, ends = order[:-1], order[1:]
-        legs = times[starts, ends]
-        saved = legs[:, None] + legs - times[np.ix_(starts, starts)] - times[np.ix_(ends, ends)]
+        moves = times[starts, ends]
+        saved = moves[:, None] + moves - times[np.ix_(starts, starts)] - times[np.ix_(ends, ends)]
         saved = np.triu(saved, 2)
-        first, last = divmod(int(saved.argmax()), len(legs))
+        first, last = divmod(int(saved.argmax()), len(moves))
         if saved[first, last] < 1e-6:
             return [int(each) for each in order]
         order[first + 1 : last + 1] = order[last:first:-1]
 
 
-def _relief(suspects: Sequence[Suspect], way: Poses) -> Floats:
+def _relief(suspects: Sequence[Suspect], way: Positions) -> Floats:
     """How many doubts each way would lift. Half lifted, one counts for little."""
     relief = np.zeros(len(way.sides))
-    for suspect in (each for each in suspects if each.doubts):
+    for suspect in (each for each in suspects if each.candidates):
         cells = suspect.grid.cells(way)
-        relief += sum(doubt.relief[cells].max(axis=1) ** 2 for doubt in suspect.doubts)
+        relief += sum(candidate.relief[cells].max(axis=1) ** 2 for candidate in suspect.candidates)
     return relief
 
 

@@ -8,20 +8,20 @@ import numpy as np
 from msgspec import Struct
 
 from planrunner.measure.analysis.traces import amplitude, decibels
-from planrunner.measure.records import Pose
-from planrunner.measure.setup.model import Vantage
-from planrunner.measure.stored import Turn
+from planrunner.measure.records import Position
+from planrunner.measure.setup.model import Setup
+from planrunner.measure.stored import StoredTurn
 from planrunner.results.levels import Floats
 from planrunner_hal.terms import Polarisation
 
 DWELL = 0.02  # a cycle of the mains, whose hum many carriers bear
 _BESIDE = 40  # points on each side of a suspect, which show the noise
 _NOISE_LIFT = 0.85  # how much of the noise's amplitude a peak detector adds to a carrier
-_PRESCAN_DOUBT = 0.08  # of a whole rotation's power, for the filter's shape and the frequency
+_PRESCAN_ERROR = 0.08  # of a whole rotation's power, for the filter's shape and the frequency
 
 
 class Track(Struct, frozen=True):
-    """One suspect's readings on a leg. The last was taken at rest."""
+    """One suspect's readings on a move. The last was taken at rest."""
 
     number: int
     azimuths: tuple[float, ...]
@@ -52,14 +52,14 @@ class Samples:
         return np.asarray(4 * (self.powers + 2 * scatter**2) * scatter**2)
 
 
-def from_prescan(vantage: Vantage, turns: Sequence[Turn], frequency: float) -> list[Samples]:
+def from_prescan(setup: Setup, turns: Sequence[StoredTurn], frequency: float) -> list[Samples]:
     """A suspect's pattern in each rotation that swept it."""
-    return [_rotation(vantage, turn, frequency) for turn in turns if frequency in turn.record.span]
+    return [_rotation(setup, turn, frequency) for turn in turns if frequency in turn.record.span]
 
 
-def from_track(vantage: Vantage, track: Track, end: Pose, rotations: Sequence[Samples]) -> Samples:
-    """The readings of a leg, with the noise that the prescan shows for their dwell."""
-    cycles = vantage.bandwidth * DWELL
+def from_track(setup: Setup, track: Track, end: Position, rotations: Sequence[Samples]) -> Samples:
+    """The readings of a move, with the noise that the prescan shows for their dwell."""
+    cycles = setup.bandwidth * DWELL
     quietest = min(each.noise / math.sqrt(_peak_power(each.cycles)) for each in rotations)
     return Samples(
         polarisation=end.polarisation,
@@ -71,7 +71,7 @@ def from_track(vantage: Vantage, track: Track, end: Pose, rotations: Sequence[Sa
     )
 
 
-def _rotation(vantage: Vantage, turn: Turn, frequency: float) -> Samples:
+def _rotation(setup: Setup, turn: StoredTurn, frequency: float) -> Samples:
     index = int(np.abs(turn.frequencies - frequency).argmin())
     nearest = float(turn.frequencies[index])
     azimuths, levels = turn.pattern(nearest, nearest)
@@ -82,9 +82,9 @@ def _rotation(vantage: Vantage, turn: Turn, frequency: float) -> Samples:
         heights=np.full(len(levels), turn.record.height or 0.0),
         levels=levels,
         noise=float(amplitude(np.median(beside))),
-        cycles=vantage.bandwidth * turn.record.dwell * turn.record.sweeps / len(levels),
-        detuning=_detuning(nearest - frequency, vantage.bandwidth),
-        shared_error=_PRESCAN_DOUBT,
+        cycles=setup.bandwidth * turn.record.dwell * turn.record.sweeps / len(levels),
+        detuning=_detuning(nearest - frequency, setup.bandwidth),
+        shared_error=_PRESCAN_ERROR,
     )
 
 

@@ -39,7 +39,7 @@ def along_height(grid: Grid, polarisation: Polarisation, prescanned: Sequence[fl
     """
     apart = grid.heights[:, None] - grid.heights
     ripple = _alike(apart, SITE_FRINGE / 3)
-    if not grid.vantage.fringe:
+    if not grid.setup.fringe:
         return _shapes((1 + ripple) / 2)
     gains, seen = _two_rays(grid, polarisation, prescanned)
     hidden = np.maximum(1 - seen / _HIDDEN, 0.0)[:, None]
@@ -61,9 +61,9 @@ def _two_rays(
     grid: Grid, polarisation: Polarisation, prescanned: Sequence[float]
 ) -> tuple[Floats, Floats]:
     """Each possible source's height pattern, with a top of 1, and the most that was prescanned."""
-    vantage, count = grid.vantage, len(grid.heights)
-    sources = points(source_heights(vantage.job.plan.eut), 0.02)[:, None]
-    heights, distance = np.append(grid.heights, prescanned), vantage.arrangement.distance
+    setup, count = grid.setup, len(grid.heights)
+    sources = points(source_heights(setup.job.plan.eut), 0.02)[:, None]
+    heights, distance = np.append(grid.heights, prescanned), setup.arrangement.distance
     distances = distance + min(_OFF_CENTRE, distance / 4) * np.array([-1, 0, 1])
     gains = np.concatenate(
         [power_gain(grid.frequency, sources, heights, each, polarisation) for each in distances]

@@ -1,7 +1,7 @@
 """What is known of one suspect's power over azimuth and height, in one polarisation.
 
 It is a sum of products of an azimuth shape and a height shape. Their weights are estimated by a
-Kalman filter, which also says how far out the estimate can be at each pose.
+Kalman filter, which also says how far out the estimate can be at each position.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""One suspect: where its maximum seems to be, and which other poses could still beat that."""
+"""One suspect: where its maximum seems to be, and which other positions could still beat that."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,46 +7,46 @@ from functools import cached_property
 import numpy as np
 
 from planrunner.measure.analysis.traces import vertex
-from planrunner.measure.records import Pose, Target
+from planrunner.measure.records import Position, Target
 from planrunner.measure.search.adaptive.estimate import Estimate
-from planrunner.measure.search.adaptive.grid import Grid, Poses, pose_at
+from planrunner.measure.search.adaptive.grid import Grid, Positions, position_at
 from planrunner.measure.search.adaptive.samples import Samples, Track, from_track, power
-from planrunner.measure.setup.limits import ceiling_at
-from planrunner.measure.setup.model import Vantage
+from planrunner.measure.setup.limits import input_limit_at
+from planrunner.measure.setup.model import Setup
 from planrunner.results.levels import Floats
 
-TOLERANCE = 0.5  # dB: a pose that can't be higher by more than this is no rival
-SURE = 2.0  # standard deviations by which every pose must fall short of that
+TOLERANCE = 0.5  # dB: a position that can't be higher by more than this is no candidate
+SURE = 2.0  # standard deviations by which every position must fall short of that
 SURE_OF_A_PASS = 4.0  # and of the limit plus TOLERANCE, if the maximum is under it
 _NOT_WORTH_A_MOVE = 0.12  # dB
 _UNDER_THRESHOLD = 6.0  # dB: with noise on top, a carrier this weak just reaches the threshold
-_MOST_DOUBTS = 4  # at a time; more would guide the motors no better
+_MOST_CANDIDATES = 4  # at a time; more would guide the motors no better
 
 
 @dataclass(frozen=True)
-class Doubt:
-    """A pose that could be higher than the best."""
+class Candidate:
+    """A position that could be higher than the best."""
 
-    pose: Pose
-    relief: Floats  # for each cell, how much of the doubt a reading there would lift, up to 1
+    position: Position
+    relief: Floats  # for each cell, how far a reading there would settle it, up to 1
 
 
 class Suspect:
     def __init__(
-        self, vantage: Vantage, target: Target, rotations: Sequence[Samples], threshold: float
+        self, setup: Setup, target: Target, rotations: Sequence[Samples], threshold: float
     ) -> None:
-        self.target, self.frequency = target, target.probe.frequency
-        self.grid = Grid.at(vantage, self.frequency)
+        self.target, self.frequency = target, target.settings.frequency
+        self.grid = Grid.at(setup, self.frequency)
         self.estimate = Estimate(self.grid, rotations, threshold - _UNDER_THRESHOLD)
         self._limit = min(
-            gain * power(ceiling_at(vantage, self.frequency, each))
+            gain * power(input_limit_at(setup, self.frequency, each))
             for each, gain in self.estimate.gains.items()
         )
         self._unread = np.ones(self.grid.shape, dtype=bool).ravel()
         self._review()
 
-    def learn(self, track: Track, end: Pose) -> None:
-        samples = from_track(self.grid.vantage, track, end, self.estimate.rotations)
+    def learn(self, track: Track, end: Position) -> None:
+        samples = from_track(self.grid.setup, track, end, self.estimate.rotations)
         self.estimate.learn(samples)
         self._unread[self.grid.cells(self._way_to(end, samples))] = False
         self._review()
@@ -56,43 +56,45 @@ class Suspect:
         """Its greatest power at the receiver."""
         return self._highest / self.estimate.gains[self.best.polarisation]
 
-    def as_good_as_best(self, pose: Pose) -> bool:
-        if pose == self.best or self._highest < self.estimate.floor:
+    def as_good_as_best(self, position: Position) -> bool:
+        if position == self.best or self._highest < self.estimate.floor:
             return True
-        there = self._mean[self.grid.cells(Poses.of(self.grid.vantage, [pose]))].item()
+        there = self._mean[self.grid.cells(Positions.of(self.grid.setup, [position]))].item()
         return bool(there * power(_NOT_WORTH_A_MOVE) >= self._highest)
 
     @cached_property
-    def doubts(self) -> list[Doubt]:
-        """The strongest rivals, leaving out those that stand or fall with a stronger one."""
+    def candidates(self) -> list[Candidate]:
+        """The strongest candidates, leaving out those that stand or fall with a stronger one."""
         estimate, top = self.estimate, self._top
         variance, with_top = estimate.variance, estimate.covariance_with(top)
         # Of each cell's difference from the top, which for its neighbours is well known.
         spread = np.sqrt(np.maximum(variance + variance[top] - 2 * with_top, 1e-6 * variance.max()))
         safety = self._greatest_spread() / spread / max(estimate.misfit, 1.0)
-        doubts: list[Doubt] = []
-        while len(doubts) < _MOST_DOUBTS and safety[cell := int(safety.argmin())] < 1:
+        candidates: list[Candidate] = []
+        while len(candidates) < _MOST_CANDIDATES and safety[cell := int(safety.argmin())] < 1:
             shared = (estimate.covariance_with(cell) - with_top) / spread[cell]
             # A cell read off its centre still promises relief, which a return won't give.
             explained = self._unread * shared**2 / (variance + estimate.reading_variance)
             needed = max(1 - safety[cell] ** 2, 0.5)
-            doubts.append(Doubt(self.grid.pose(cell), np.minimum(explained / needed, 1.0)))
+            candidates.append(
+                Candidate(self.grid.position(cell), np.minimum(explained / needed, 1.0))
+            )
             safety[(shared - shared[top]) / spread > 0.5] = safety[cell] = np.inf
-        return doubts
+        return candidates
 
-    def _way_to(self, end: Pose, samples: Samples) -> Poses:
-        """A leg's way as it was planned: between its readings too, and right up to its end."""
+    def _way_to(self, end: Position, samples: Samples) -> Positions:
+        """A move's way as it was planned: between its readings too, and right up to its end."""
         taken = np.arange(len(samples.levels))
         finer = np.linspace(0, taken[-1], 4 * taken[-1] + 1)
-        last = Poses.of(self.grid.vantage, [end])
-        return Poses(
+        last = Positions.of(self.grid.setup, [end])
+        return Positions(
             last.sides,
             last.azimuths + np.interp(finer, taken, samples.azimuths - samples.azimuths[-1]),
             last.heights + np.interp(finer, taken, samples.heights - samples.heights[-1]),
         )
 
     def _greatest_spread(self) -> Floats:
-        """How uncertain each cell may be, and still be no rival."""
+        """How uncertain each cell may be, and still be no candidate."""
         bar = max(self._highest * power(TOLERANCE), self.estimate.floor)
         allowed = (bar - self._mean) / SURE
         if self._highest >= self._limit:
@@ -108,5 +110,5 @@ class Suspect:
         surface = self._mean.reshape(grid.shape)[side]
         azimuth, _ = vertex(grid.azimuths, surface[:, climb], turn)
         height, _ = vertex(grid.heights, surface[turn], climb)
-        self.best = pose_at(grid.vantage, azimuth, height, grid.vantage.polarisations[side])
-        vars(self).pop("doubts", None)
+        self.best = position_at(grid.setup, azimuth, height, grid.setup.polarisations[side])
+        vars(self).pop("candidates", None)

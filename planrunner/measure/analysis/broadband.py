@@ -1,0 +1,60 @@
+"""What is left of a spectrum once its lines are accounted for."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from planrunner.measure.analysis.lines import PROMINENCE, REACH
+from planrunner.measure.analysis.prescan import MergedPrescan
+from planrunner.measure.analysis.traces import Flags, around, beside, runs
+from planrunner.results.levels import Floats
+from planrunner_hal.terms import Span
+
+PIECE = 1.25  # the most between a piece's ends, as a ratio; a pattern changes little within that
+
+_DIP = 16  # points: a gap this short is a dip under the noise, within one emission
+# Each pulse of a slow train leaves one spike, wherever the sweep happens to be. Spikes this close,
+# in points or as a share of the frequency, are taken for one emission's.
+_BETWEEN_SPIKES, _BETWEEN_SPIKES_SHARE = 160, 0.05
+_SURROUNDINGS = 30  # points on each side
+
+
+def groups(grid: Floats, signals: Flags) -> Iterator[slice]:
+    """Runs of points with a signal, joined where they seem to belong to one emission."""
+    group = previous = None
+    for run in runs(signals, gap=REACH):
+        if group and previous:
+            gap = run.start - previous.stop
+            spike = min(run.stop - run.start, previous.stop - previous.start) == 1
+            share = _BETWEEN_SPIKES_SHARE * grid[run.start] / (grid[1] - grid[0])
+            if gap <= _DIP or (spike and gap <= max(_BETWEEN_SPIKES, share)):
+                group, previous = slice(group.start, run.stop), run
+                continue
+            yield group
+        group = previous = run
+    if group:
+        yield group
+
+
+def is_narrow(group: slice) -> bool:
+    return bool(group.stop - group.start <= 2 * REACH + 1)
+
+
+def pieces(span: Span, edges: Iterable[float]) -> Iterator[Span]:
+    """A span, cut at some edges and then into equal ratios."""
+    inside = sorted(edge for edge in edges if span.start < edge < span.stop)
+    for low, high in pairwise([span.start, *inside, span.stop]):
+        count = math.ceil(math.log(high / low) / math.log(PIECE))
+        for piece in pairwise(np.geomspace(low, high, count + 1).tolist()):
+            yield Span(*piece)
+
+
+def stands_out(prescan: MergedPrescan, index: int) -> bool:
+    """Whether a peak is far stronger than the emission around it, or far more often there."""
+    high, hits = prescan.high, prescan.hits
+    usual = max(hits[side].sum() / 6 for side in beside(index, REACH + 1, REACH + 6))
+    often = hits[around(index)].max() > usual + 4 * math.sqrt(usual) + 3  # of a count's deviation
+    sides = (high[side] for side in beside(index, REACH + 1, _SURROUNDINGS))
+    return bool(often or high[index] > max(side.max() for side in sides if len(side)) + PROMINENCE)

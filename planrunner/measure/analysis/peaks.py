@@ -1,0 +1,117 @@
+"""Finding and classifying the peaks of a prescan (8.4)."""
+
+from collections.abc import Collection, Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from planrunner.measure.analysis import broadband, lines
+from planrunner.measure.analysis.lines import PROMINENCE, REACH
+from planrunner.measure.analysis.noise import STEADY_ADVANTAGE
+from planrunner.measure.analysis.prescan import MergedPrescan
+from planrunner.measure.analysis.traces import Flags, beside, runs, spread
+from planrunner.results.levels import Floats
+from planrunner_hal.terms import Span
+
+_SHOULDER = (0.4, 2.0)  # bandwidths from a line: from where two can be told apart, to its foot
+_SURROUNDINGS = 60  # points on each side of a line
+_ENOUGH_POINTS = 30  # fewer spikes show little of how high the pulses can reach
+
+
+class Found(NamedTuple):
+    point: int  # of the grid
+    span: Span  # all that it stands for
+    kind: Literal["steady", "unsteady", "buried", "broadband"]
+    frequency: float | None = None  # if it is known better than the grid gives it
+
+
+def find_peaks(
+    prescan: MergedPrescan, over_limit: Floats, occupied: Flags, edges: Collection[float] = ()
+) -> list[Found]:
+    """Everything that stands out of the noise, but for the points that ambients occupy.
+
+    A broadband emission is cut at the `edges`. Each piece is given where it is most `over_limit`.
+    """
+    left = (prescan.high > prescan.threshold) & ~occupied  # each finder clears what it explains
+    return [
+        *_lines(prescan, left, occupied),
+        *_bursts(prescan, left),
+        *_rest(prescan, left, over_limit, edges),
+    ]
+
+
+def worst_point(over_limit: Floats, signals: Flags, points: slice) -> int:
+    """The point that is most over the limit: one with a signal, if there is any."""
+    return int(points.start) + int((over_limit[points] + 100 * signals[points]).argmax())
+
+
+def _lines(prescan: MergedPrescan, left: Flags, occupied: Flags) -> Iterator[Found]:
+    """Narrow peaks that last for three sweeps or more."""
+    high, steady = prescan.high, prescan.steady
+    threshold = prescan.threshold - STEADY_ADVANTAGE
+    tops = (steady > threshold) & (steady >= spread(steady, REACH)) & ~occupied
+    spikes = left & (high > spread(steady, 1) + PROMINENCE)
+    for index in (run.start for run in runs(tops)):
+        if not lines.is_prominent(steady, index, threshold) or not lines.has_skirt(steady, index):
+            continue
+        sides = beside(index, 2 * REACH, _SURROUNDINGS)
+        if any(left[side].any() for side in sides) and not lines.recurs(prescan, index):
+            continue
+        frequency = lines.line_frequency(prescan, index)
+        here = Span(frequency, frequency)
+        pulses = [high[side][spikes[side]] for side in sides]
+        if all(map(len, pulses)) and max(map(np.max, pulses)) > steady[index] - PROMINENCE / 2:
+            yield Found(index, here, "buried", frequency)
+        elif lines.is_prominent(high, index, prescan.threshold):
+            left &= ~lines.on_skirts(prescan, index, frequency)
+            if lines.looks_steady(prescan, index):
+                yield Found(index, here, "steady", frequency)
+                yield from _shoulders(prescan, frequency)
+            else:
+                yield Found(index, here, "unsteady", frequency)
+
+
+def _shoulders(prescan: MergedPrescan, frequency: float) -> Iterator[Found]:
+    """A second carrier that a line's skirts hide."""
+    for sign in (-1, 1):
+        ends = (prescan.span.clamp(frequency + sign * n * prescan.bandwidth) for n in _SHOULDER)
+        side = Span(*sorted(ends))
+        if (found := lines.second_carrier(prescan, frequency, side)) is not None:
+            span = side.overlap(_one_bandwidth(prescan, found)) or side
+            yield Found(prescan.index(found), span, "steady", found)
+
+
+def _bursts(prescan: MergedPrescan, left: Flags) -> Iterator[Found]:
+    """Pulsed lines in or beside a broadband emission."""
+    wide = [each for each in broadband.groups(prescan.grid, left) if not broadband.is_narrow(each)]
+    if not wide:  # counting hits is slow
+        return
+    tops = (prescan.high >= spread(prescan.high, REACH)) & left & (spread(prescan.hits, 1) >= 2)
+    for index in (group.start + run.start for group in wide for run in runs(tops[group])):
+        if broadband.stands_out(prescan, index):
+            frequency = float(prescan.grid[index])
+            left &= ~lines.on_skirts(prescan, index, frequency)
+            yield Found(index, _one_bandwidth(prescan, frequency), "unsteady")
+
+
+def _rest(
+    prescan: MergedPrescan, left: Flags, over_limit: Floats, edges: Collection[float]
+) -> Iterator[Found]:
+    """Bursts, broadband emissions, and the spikes that pulses scatter over a scan."""
+    grid = prescan.grid
+    for group in broadband.groups(grid, left):
+        span = Span(float(grid[group.start]), float(grid[group.stop - 1]))
+        if broadband.is_narrow(group):
+            yield Found(group.start + int(prescan.high[group].argmax()), span, "unsteady")
+            continue
+        for piece in broadband.pieces(span, edges):
+            first, last = np.searchsorted(grid, (piece.start, piece.stop))
+            points = slice(int(first), int(last) + 1)
+            if count := int(left[points].sum()):
+                point = worst_point(over_limit, left, points)
+                yield Found(point, piece, "broadband" if count >= _ENOUGH_POINTS else "unsteady")
+
+
+def _one_bandwidth(prescan: MergedPrescan, centre: float) -> Span:
+    half = prescan.bandwidth / 2
+    return Span(prescan.span.clamp(centre - half), prescan.span.clamp(centre + half))

@@ -1,0 +1,75 @@
+"""A carrier that stays at one frequency and one level."""
+
+import numpy as np
+
+from planrunner.measure.analysis.steadiness import differ
+from planrunner.measure.records import (
+    Maximum,
+    Peak,
+    QualityFlag,
+)
+from planrunner.measure.setup.limits import (
+    input_limit_at,
+)
+from planrunner.measure.signals.checks import is_steady
+from planrunner.measure.signals.signal import SETTLING, Signal
+from planrunner.results.levels import Floats
+from planrunner.standard.detectors import AVERAGES
+from planrunner.standard.microwave import MICROWAVE
+from planrunner_hal.terms import Detector
+
+MOVED = 0.4  # bandwidths: further than a prescan's estimate of a steady line can be out
+
+_NEAR_THE_AVERAGE_LIMIT = 1.5  # dB, for the scatter of a peak reading
+
+
+class Steady(Signal):
+    """The prescan recognises it. Its search takes brief readings, so its final checks that."""
+
+    code = "steady"
+    least_dwell = 0.0
+
+    def tune_for_final(
+        self, peak: Peak, maximum: Maximum, noise: float
+    ) -> tuple[float, QualityFlag]:
+        if maximum.reading <= noise:
+            return maximum.frequency, ""
+        frequency = self.zoom()[0]
+        moved = abs(frequency - maximum.frequency) > MOVED * self.settings.bandwidth
+        if moved and not peak.is_shoulder:
+            return frequency, "moved"
+        steady = is_steady(self.station, frequency, noise, maximum.reading)
+        return frequency, "" if steady else "unsteady"
+
+    def may_drift(self, peak: Peak, maximum: Maximum, noise: float) -> bool:
+        """One that has outgrown all that the prescan allowed for is still warming up."""
+        return self.settings.drifts or differ(maximum.reading, max(peak.worst.values()), noise)
+
+    def needed(self, detectors: tuple[Detector, ...], frequency: float) -> tuple[Detector, ...]:
+        """Above 1 GHz the average is measured only where the peak nears its limit (7.3.6.4)."""
+        setup = self.setup
+        if setup.job.test.final.detectors or not MICROWAVE.covers(setup.span):
+            return detectors
+        level = self.receiver.peak(frequency, SETTLING) + _NEAR_THE_AVERAGE_LIMIT
+        polarisation = self.station.positioners.polarisation()
+        return tuple(
+            each
+            for each in detectors
+            if each not in AVERAGES or level > input_limit_at(setup, frequency, polarisation, each)
+        )
+
+    @property
+    def final_reading_time(self) -> float:
+        return self._short_reading
+
+    def check_final(
+        self, peak: Peak, maximum: Maximum, levels: list[float], noise: float
+    ) -> QualityFlag:
+        earlier = [] if peak.is_shoulder else [maximum.reading]
+        if differ(max(levels), min(levels + earlier), noise):
+            return "unsteady"
+        return super().check_final(peak, maximum, levels, noise)
+
+    def _leniency(self, limit: Floats) -> Floats:
+        """It is measured at its own frequency, whatever the limit beside it."""
+        return np.zeros_like(limit)
