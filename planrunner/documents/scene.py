@@ -1,6 +1,7 @@
 """A scene: what a mock EUT emits. Its keys are described in schemas/scene.schema.json."""
 
 from dataclasses import fields, is_dataclass
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +9,16 @@ import yaml
 
 from planrunner.documents.convert import Section
 from planrunner.documents.document import FORMAT, Document
-from planrunner.labfiles.files import Files
+from planrunner.labfiles.files import Files, InputFile
+from planrunner.labfiles.pattern import read_pattern
+from planrunner.problems import InputError, Problem, Severity
 from planrunner.units import format_frequency
-from planrunner_hal.mock.scene import Ambient, Scene
+from planrunner_hal.mock.pattern import Pattern
+from planrunner_hal.mock.scene import Ambient, Emitter, Scene
 
 MAX_LINES = 10_000  # emitters, with each harmonic counted
 
+_REPLACED = ("erp", "height", "polarisation", "azimuth", "beamwidth", "tilt", "off_centre")
 _ALWAYS = ("height", "polarisation")  # written even at their defaults, for a reader
 _UNITS = {
     key: unit
@@ -34,8 +39,11 @@ _UNITS = {
 
 def load_scene(path: str | Path, *, files: Files | None = None) -> Scene:
     document = Document.open(path, "scene", files)
+    document.makers[Pattern] = cache(partial(_pattern, document))  # type: ignore[assignment]
     emitters = document.root.get("emitters", [])
+    _check_ripple(document, emitters)
     for emitter in emitters:
+        _check_pattern(document, emitter)
         _check_bursts(document, emitter)
         _check_drift(document, emitter)
     lines = sum(emitter.get("harmonics", {}).get("highest", 1) for emitter in emitters)
@@ -43,6 +51,38 @@ def load_scene(path: str | Path, *, files: Files | None = None) -> Scene:
         message = f"the emitters and their harmonics come to {lines} lines"
         document.error(message, f"The limit is {MAX_LINES}.", document.root.source.at("emitters"))
     return document.finish(document.build(Scene, document.root))
+
+
+def _pattern(document: Document, file: InputFile) -> Pattern | None:
+    try:
+        pattern, warnings = read_pattern(file)
+    except InputError as error:
+        document.problems += error.problems
+        return None
+    document.problems += warnings
+    return pattern
+
+
+def _check_pattern(document: Document, emitter: Section) -> None:
+    source = emitter.source
+    if source.states("pattern"):
+        for key in filter(source.states, _REPLACED):
+            mend = "Remove it. The pattern and `level` give the field at every position."
+            document.error(f"`{key}` has no effect beside a `pattern`", mend, source.at(key))
+        if not source.states("level") and document.is_sound(emitter, "level"):
+            mend = "Give the field where the pattern is 0 dB, like `level: 45 dBuV/m`."
+            document.error("a `pattern` needs a `level`", mend, source.at("pattern"))
+    elif source.states("level") and document.is_sound(emitter, "pattern"):
+        mend = "Name the pattern's file, or give `erp` in place of `level`."
+        document.error("an emitter's `level` needs a `pattern`", mend, source.at("level"))
+
+
+def _check_ripple(document: Document, emitters: list[Section]) -> None:
+    if "ripple" in document.root and any("pattern" in each for each in emitters):
+        message = "`ripple` has no effect on an emitter with a `pattern`"
+        mend = "A pattern includes its site. Put the ripple into its levels."
+        place = document.root.source.at("ripple")
+        document.problems.append(Problem(message, mend, place, Severity.WARNING))
 
 
 def _check_bursts(document: Document, emitter: Section) -> None:
@@ -70,16 +110,21 @@ def scene_yaml(scene: Scene) -> str:
 
 
 def _written(part: Any) -> dict[str, Any]:
-    units = _UNITS | {"level": "dBuV/m"} if isinstance(part, Ambient) else _UNITS
+    units = _UNITS | {"level": "dBuV/m"} if isinstance(part, Ambient | Emitter) else _UNITS
+    always = _ALWAYS if isinstance(part, Emitter) and not part.pattern else ()
     return {
         field.name: _plain(value, units.get(field.name))
         for field in fields(part)
         if field.compare
-        if (value := getattr(part, field.name)) != field.default or field.name in _ALWAYS
+        if (value := getattr(part, field.name)) != field.default or field.name in always
     }
 
 
 def _plain(value: Any, unit: str | None) -> Any:
+    if isinstance(value, Pattern):
+        if not value.name:
+            raise ValueError("a pattern that came from no file can't be written in a scene")
+        return value.name
     if is_dataclass(value):
         return _written(value)
     if isinstance(value, tuple):

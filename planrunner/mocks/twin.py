@@ -5,6 +5,7 @@ from pathlib import Path
 
 from planrunner.documents.bench import Bench, Element, SignalPath
 from planrunner.documents.plan import Plan
+from planrunner.documents.scene_fit import misfits
 from planrunner.labfiles.curve import Curve
 from planrunner.problems import Problem, Severity, did_you_mean
 from planrunner.units import format_frequency
@@ -33,11 +34,11 @@ def mock_twin(
 
 
 def check_scene(scene: Scene, plan: Plan) -> list[Problem]:
-    """The warnings of its file, and of each emitter that waits for a mode or layout in vain."""
+    """Its warnings, its misfits, and each emitter that waits for a mode or layout in vain."""
     conditions = [condition for test in plan.tests for condition in plan.conditions(test)]
     modes = list(dict.fromkeys(each.mode for each in conditions if each.mode))
     layouts = list(dict.fromkeys(each.layout for each in conditions if each.layout))
-    return list(scene.warnings) + [
+    return [*scene.warnings, *misfits(scene, plan)] + [
         Problem(
             f"the scene's emitter at {format_frequency(emitter.frequency)} names the {what} "
             f"{name!r}, which the plan doesn't measure",

@@ -10,6 +10,7 @@ from planrunner.documents.scene import load_scene, scene_yaml
 from planrunner.problems import InputError
 from planrunner.resources import PLANS, SCHEMAS
 from planrunner_hal.mock import scene as parts
+from planrunner_hal.mock.pattern import Pattern
 from planrunner_hal.mock.scene import Ambient, Emitter, Scene, Signal
 from planrunner_hal.terms import Polarisation
 
@@ -126,8 +127,10 @@ def test_the_schema_has_a_described_key_for_each_field_and_no_others():
                 yield from keys(value)
 
     def names(hint):
+        if hint is Pattern:  # a file's name in the document
+            return
         if is_dataclass(hint):
-            yield from (field.name for field in fields(hint))
+            yield from (field.name.removesuffix("_") for field in fields(hint))
         for inner in get_type_hints(hint).values() if is_dataclass(hint) else get_args(hint):
             yield from names(inner)
 

@@ -20,6 +20,7 @@ from planrunner_hal.mock.links import link_for, transmitter
 from planrunner_hal.mock.maths import ARRAYS, FLOATS, Maths, Values
 from planrunner_hal.mock.noise import noise_reading, superpose
 from planrunner_hal.mock.scene import Scene
+from planrunner_hal.mock.site import Link
 from planrunner_hal.mock.sources import Broadcast, Look, Source, lines_of
 from planrunner_hal.mock.view import Tuned, View, compression
 from planrunner_hal.protocols import FrontEnd, Reading, Samples, Trace, Tuning
@@ -141,6 +142,8 @@ class Chamber:
             for each in self._scene.ambient
         ]
         for number, emitter in enumerate(self._scene.emitters):
+            if emitter.pattern and not isinstance(link, Link):
+                continue  # a table of the electric field says nothing of what a loop reads
             if emitter.emits(self.eut, self.arrangement.layout):
                 seed = f"emitter {number} {self._seed}"
                 sources += lines_of(emitter, seed, self.eut.voltage, self._switched_on, link)

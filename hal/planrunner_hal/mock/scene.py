@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from planrunner_hal.mock.pattern import Pattern
 from planrunner_hal.terms import EutState, Polarisation
 
 SignalKind = Literal["cw", "am", "pulsed", "intermittent", "broadband", "spread-spectrum"]
@@ -53,7 +54,9 @@ class Supply:
 @dataclass(frozen=True, kw_only=True)
 class Emitter:
     frequency: float
-    erp: float  # dBpW, the peak value
+    erp: float | None = None  # dBpW, the peak value; or else give the next two
+    level: float | None = None  # dBµV/m, the peak field where the pattern is 0 dB
+    pattern: Pattern | None = None
     height: float = 1.0
     polarisation: Polarisation = Polarisation.HORIZONTAL
     azimuth: float = 0.0
@@ -72,10 +75,19 @@ class Emitter:
         in_layout = not self.layouts or layout in (None, *self.layouts)
         return state.on and in_mode and in_layout
 
-    def erp_at(self, voltage: float | None) -> float:
+    @property
+    def numbers(self) -> range:
+        """Of its harmonics. The fundamental is 1."""
+        comb = self.harmonics
+        return range(1, comb.highest + 1, 2 if comb.odd_only else 1) if comb else range(1, 2)
+
+    def strength_at(self, voltage: float | None) -> float:
+        """Its `erp`, or with a pattern its `level`, at some supply voltage."""
+        stated = self.level if self.pattern else self.erp
+        assert stated is not None, "an emitter has an erp, or a level and a pattern"
         if self.supply is None or voltage is None:
-            return self.erp
-        return self.erp + self.supply.change * 10 * (voltage / self.supply.rated - 1)
+            return stated
+        return stated + self.supply.change * 10 * (voltage / self.supply.rated - 1)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,6 +16,7 @@ DIPOLE = 16.9  # dBµV/m at 1 m from a half-wave dipole that radiates 1 pW
 _BACK_LOBE = -20.0
 _CROSS_POLAR = -20.0
 _HIGHEST_REFLECTION = 1e9  # above it, absorbers cover the floor
+_OTHER = dict(zip(Polarisation, reversed(Polarisation), strict=True))
 
 
 class Coupling(Protocol):
@@ -28,7 +29,7 @@ class Coupling(Protocol):
     def coupling(
         self, emitter: Emitter, frequency: Values, azimuth: Values, height: Values, xp: Maths
     ) -> Values:
-        """The squared field in (µV/m)² for each picowatt of ERP."""
+        """The squared field in (µV/m)² for each picowatt of ERP, or (µV/m)² of `level`."""
 
     def most(self, emitter: Emitter) -> float:
         """A bound on `coupling`, wherever the axes are."""
@@ -55,7 +56,10 @@ class Link:
         gain: Values = DIPOLE
         azimuth = facing(self.arrangement, azimuth)
         # Laying the EUT on its side swaps its polarisations.
-        if (emitter.polarisation == self.polarisation) == self.arrangement.on_side:
+        seen = _OTHER[self.polarisation] if self.arrangement.on_side else self.polarisation
+        if emitter.pattern:
+            return power_of(emitter.pattern.at(seen, azimuth, height, xp), xp)
+        if emitter.polarisation != seen:
             gain = gain + _CROSS_POLAR
         if emitter.beamwidth is not None:
             off_axis = (azimuth - emitter.azimuth + 180) % 360 - 180
@@ -66,6 +70,8 @@ class Link:
         return power_of(gain, xp) * self._rays(frequency, distance, emitter.height, height, xp)
 
     def most(self, emitter: Emitter) -> float:
+        if emitter.pattern:
+            return float(power_of(emitter.pattern.highest))
         radius = emitter.off_centre.radius if emitter.off_centre else 0.0
         nearest = max(self.arrangement.distance - radius, 0.1)
         ripple = self.ripple.amplitude if self.ripple else 0.0

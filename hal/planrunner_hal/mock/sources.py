@@ -62,7 +62,7 @@ class Line:
 
     emitter: Emitter
     frequency: float
-    erp: float
+    strength: float  # the ERP, or the level that a pattern adds to
     bandwidth: float
     wander: float
     drifts: bool
@@ -75,7 +75,7 @@ class Line:
         return signal_response(self.emitter.signal, self.frequency, bandwidth)
 
     def field(self, look: Look, time: Values, response: Response | None) -> Values:
-        xp, frequency, level = look.xp, self.frequency, self.erp
+        xp, frequency, level = look.xp, self.frequency, self.strength
         centre = frequency
         if drift := self.emitter.drift:
             progress = self._progress(drift.period, drift.time_constant, time, xp)
@@ -90,7 +90,7 @@ class Line:
         return power_of(level, xp) * coupling
 
     def most(self) -> float:
-        return float(power_of(self.erp) * self.link.most(self.emitter))
+        return float(power_of(self.strength) * self.link.most(self.emitter))
 
     def _progress(
         self, period: float | None, time_constant: float | None, time: Values, xp: Maths
@@ -130,12 +130,12 @@ def lines_of(
     draw = random.Random(seed).random
     phase, drift_phase = draw(), draw()
     comb, drift = emitter.harmonics, emitter.drift
-    numbers = range(1, comb.highest + 1, 2 if comb.odd_only else 1) if comb else (1,)
+    strength, roll_off = emitter.strength_at(voltage), comb.roll_off if comb else 0.0
     return [
         Line(
             emitter=emitter,
             frequency=number * emitter.frequency,
-            erp=emitter.erp_at(voltage) - (comb.roll_off if comb else 0.0) * math.log10(number),
+            strength=strength - roll_off * math.log10(number),
             bandwidth=emitter.signal.bandwidth,
             wander=number * drift.frequency if drift else 0.0,
             drifts=drift is not None,
@@ -144,5 +144,5 @@ def lines_of(
             switched_on=switched_on,
             link=link,
         )
-        for number in numbers
+        for number in emitter.numbers
     ]
