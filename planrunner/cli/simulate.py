@@ -11,12 +11,16 @@ from pathlib import Path
 import click
 
 from planrunner.cli.options import FILE, PATH
+from planrunner.cli.output import show_problems
 from planrunner.documents.load import load_plan
 from planrunner.documents.scene import load_scene
 from planrunner.mocks.default_scene import scene_for
 from planrunner.mocks.simulation import simulate, simulated_rig
 from planrunner.resources import PLANS
+from planrunner.runs.folder import StoredRun
+from planrunner.runs.files import JOURNAL
 from planrunner.units import UnitError, parse_quantity
+from planrunner_hal.mock.scene import Scene
 from planrunner_hal.simulator.dialects.sources import MOST_VOLTS
 from planrunner_hal.simulator.faults import Fault, FaultKind
 from planrunner_hal.simulator.lab import POSITIONERS, RECEIVERS, SWITCH_PORTS, Lineup
@@ -50,6 +54,17 @@ class Amount(click.ParamType):  # type: ignore[type-arg]
             bounds = f"{self._within.start:g} to {self._within.stop:g} {self._unit}".strip()
             self.fail(f"{value!r} is not from {bounds}.")
         return amount
+
+
+def _scene(path: Path) -> Scene:
+    """A run folder keeps a scene's patterns under other names, which its journal knows."""
+    path = path.resolve()
+    if (path.parent.parent / JOURNAL).is_file():
+        stored = StoredRun(path.parent.parent)
+        copies = {stored.store.place(copy.path): copy.route for copy in stored.history.start.inputs}
+        if copies.get(path) == ("scene",) and (scene := stored.inputs(with_scene=True).scene):
+            return scene
+    return load_scene(path)
 
 
 def _fault(text: str, roles: tuple[str, ...]) -> Fault:
@@ -161,7 +176,8 @@ def command(
         receiver=receiver, positioner=positioner, switch=switch, supply=supply, speed=speed
     )
     lineup = replace(lineup, faults=tuple(_fault(text, tuple(lineup.drivers)) for text in faults))
-    scene = load_scene(scene_file) if scene_file else scene_for(load_plan(_EXAMPLE))
+    scene = _scene(scene_file) if scene_file else scene_for(load_plan(_EXAMPLE))
+    show_problems(scene.warnings)
     rig = simulated_rig(scene, lineup, seed=seed, site=Site(site), distance=distance)
     with _until_stopped(), simulate(rig, lineup, bench_file) as addresses:
         click.echo(f"SIMULATED instruments, at {speed:g} times real time:")

@@ -1,9 +1,9 @@
 """A radiation pattern's file: a level for each polarisation, azimuth and height."""
 
-import csv
 import math
 import re
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import product
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from planrunner.labfiles import labels
 from planrunner.labfiles.files import InputFile
-from planrunner.labfiles.rows import MAX_LINE, SEPARATORS, plain, split_line
+from planrunner.labfiles.rows import MAX_LINE, plain, split_line
 from planrunner.labfiles.text import decode
 from planrunner.problems import InputError, Position, Problem, Severity
 from planrunner_hal.mock.pattern import Pattern
@@ -23,7 +23,8 @@ Floats = NDArray[np.float64]
 MAX_ROWS = 200_000
 HEADING = ("polarisation", "azimuth_deg", "height_m", "level_db")
 _BOUNDS = {"azimuth_deg": (-360, 360), "height_m": (0, 100), "level_db": (-1000, 200)}
-_PREAMBLE = 50  # lines of titles and comments that may stand above the heading
+_SEPARATORS = ",;\t| "  # a space may also follow any of the others, so it is tried last
+_QUOTED_COMMA = re.compile(r'"([+-]?\d+),(\d+(?:[eE][+-]?\d+)?)"')
 _WIDEST_GAP = 90.0  # degrees; a wider one is more likely a missing part, or radians
 _SEAM = 1.0  # dB by which the two ends of a full turn may differ, as a measurement's do
 _POLARISATIONS = list(Polarisation)
@@ -54,42 +55,40 @@ def read_pattern(file: InputFile) -> tuple[Pattern, list[Problem]]:
 
 
 class _Rows:
-    """The cells under the heading. They are converted by columns, since there are so many."""
+    """The cells under the heading. There are so many that numpy reads them all at once."""
 
     def __init__(self, file: str, text: str) -> None:
         self._file = file
         if text.count("\n") > 3 * MAX_ROWS:  # blank lines don't count, within reason
             raise self._too_long()
-        lines = text.split("\n")
-        start, separator, names = self._heading(lines)
-        self._lines = [
-            number
-            for number, line in enumerate(lines[start:], start + 1)
-            if line.lstrip(' \t,;|"')[:1] not in "#"  # neither blank nor a comment
-        ]
-        if len(self._lines) > MAX_ROWS:
+        self._start, self._separator, self._names = self._heading(text)
+        # No value here reaches the thousands, so a comma in a cell can only be a decimal mark.
+        if self._separator != ",":
+            text = text.replace(",", ".")
+        elif '"' in text:
+            text = _QUOTED_COMMA.sub(r"\1.\2", text)
+        blank = f" \t{self._separator}"
+        self._lines = [line.strip(blank) for line in text.split("\n")[self._start :]]
+        self._rows = [line for line in self._lines if line and line[0] != "#"]
+        if len(self._rows) > MAX_ROWS:
             raise self._too_long()
-        if not self._lines:
+        if not self._rows:
             raise self.error("there are no rows under the heading", "Add the pattern's levels.")
-        rows = self._split([lines[number - 1].strip(" ") for number in self._lines], separator)
-        if set(map(len, rows)) != {len(names)}:
-            for index, row in enumerate(rows):
-                if len(row) < len(names) or "".join(row[len(names) :]).strip():
-                    message = f"this row has {len(row)} cells, and the heading has {len(names)}"
-                    mend = "Give each cell. With decimal commas, separate the cells by semicolons."
-                    raise self.error(message, mend, index)
-        self._columns = dict(zip(names, zip(*rows, strict=False), strict=False))
+        if (cells := self._parse(self._rows)) is None:
+            raise self._unreadable()
+        self._cells = cells
 
     def error(self, message: str, mend: str, row: int | None = None) -> InputError:
-        line = 0 if row is None else self._lines[row]
+        line = 0 if row is None else self.line(row)
         return InputError(Problem(message, mend, Position(self._file, line)))
 
     def line(self, row: int) -> int:
-        return self._lines[row]
+        numbered = enumerate(self._lines, self._start + 1)
+        return [number for number, line in numbered if line and line[0] != "#"][row]
 
     def polarisations(self) -> NDArray[np.intp]:
         """Of each row: 0 for horizontal and 1 for vertical."""
-        cells, codes = self._columns["polarisation"], {}
+        cells, codes = self._cells["polarisation"].tolist(), {}
         for word in dict.fromkeys(cells):
             if (found := labels.polarisation(word[:40])) is None:
                 message = f"{word[:40]!r} is not a polarisation"
@@ -98,41 +97,43 @@ class _Rows:
         if len(set(codes.values())) == 1:
             mend = "Add the other polarisation. Where it has no field, give a level such as -100."
             raise self.error(f"the pattern has only {found} rows", mend)
-        return np.array([codes[word] for word in cells])
+        return np.fromiter(map(codes.get, cells), np.intp)
 
     def numbers(self, name: str) -> Floats:
-        cells, (low, high) = self._columns[name], _BOUNDS[name]
-        # No value here reaches the thousands, so a comma can only be a decimal mark.
-        texts = "\n".join(cells).replace(",", ".").split("\n")
-        try:
-            values = np.array(texts, dtype=np.float64)
-        except ValueError:
-            values = np.array([_number_or_nan(text) for text in texts])
+        values, (low, high) = self._cells[name], _BOUNDS[name]
         if (bad := np.flatnonzero(~((values >= low) & (values <= high)))).size:
-            row = int(bad[0])
-            fault = "is out of range" if math.isfinite(values[row]) else "is not a finite number"
             mend = f"Give a number from {low} to {high}, in the unit that the heading names."
-            raise self.error(f"{name}: {cells[row].strip()[:40]!r} {fault}", mend, row)
+            raise self.error(f"{name} can't be {values[bad[0]]:g}", mend, int(bad[0]))
         return values
 
-    def _heading(self, lines: Sequence[str]) -> tuple[int, str, list[str]]:
+    def _heading(self, text: str) -> tuple[int, str, list[str]]:
         """Its line, its separator and its names. The columns may come in any order."""
-        for (number, line), separator in product(enumerate(lines[:_PREAMBLE], 1), SEPARATORS):
-            names = [_name(cell) for cell in split_line(line[:MAX_LINE], separator)]
-            if all(names.count(name) == 1 for name in HEADING):
-                return number, separator, names
-        mend = f"Start the file with the line {','.join(HEADING)}."
+        lines = text[:MAX_LINE].split("\n")
+        for (number, line), separator in product(enumerate(lines, 1), _SEPARATORS):
+            if "level" in line.lower():
+                names = [_name(cell) for cell in split_line(line, separator) if cell]
+                if sorted(names) == sorted(HEADING):
+                    return number, separator, names
+        mend = f"Start the file with the line {','.join(HEADING)} and have no other columns."
         message = f"this is not a pattern's heading: {lines[0][:60]!r}"
         raise InputError(Problem(message, mend, Position(self._file, 1)))
 
-    def _split(self, lines: list[str], separator: str) -> list[list[str]]:
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-        with suppress(csv.Error):
-            if len(rows := list(reader)) == len(lines):
-                return rows
-        odd = (index for index, line in enumerate(lines) if line.count('"') % 2)
-        message = "a cell has no closing quote, or is far too long"
-        raise self.error(message, "Correct the row.", next(odd, reader.line_num - 1))
+    def _parse(self, rows: list[str]) -> NDArray[np.void] | None:
+        kinds = [(name, float if name in _BOUNDS else object) for name in self._names]
+        delimiter = self._separator.strip(" ") or None
+        with suppress(ValueError):
+            cells = np.loadtxt(rows, kinds, delimiter=delimiter, quotechar='"', ndmin=1)
+            if len(cells) == len(rows):  # a stray quote would join some
+                return cells
+        return None
+
+    def _unreadable(self) -> InputError:
+        """The first row that can't be read, found by halving."""
+        ends = range(1, len(self._rows))
+        row = bisect_left(ends, True, key=lambda end: self._parse(self._rows[:end]) is None)
+        message = f"expected a polarisation and three numbers, found {self._rows[row][:60]!r}"
+        mend = "Fill the four cells, with no units. With decimal commas, separate them by ';'."
+        return self.error(message, mend, row)
 
     def _too_long(self) -> InputError:
         return self.error(f"the pattern has over {MAX_ROWS:,} rows", "Use a coarser grid.")
@@ -141,13 +142,6 @@ class _Rows:
 def _name(cell: str) -> str:
     """`Azimuth (deg)` is `azimuth_deg`."""
     return "_".join(re.findall("[a-z]+", cell.lower().replace("ization", "isation")))
-
-
-def _number_or_nan(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
 
 
 def _grid_order(
