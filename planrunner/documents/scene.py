@@ -46,6 +46,9 @@ def load_scene(path: str | Path, *, files: Files | None = None) -> Scene:
         _check_pattern(document, emitter)
         _check_bursts(document, emitter)
         _check_drift(document, emitter)
+    for ambient in document.root.get("ambient", []):
+        _check_bursts(document, ambient)
+        _check_width(document, ambient)
     lines = sum(emitter.get("harmonics", {}).get("highest", 1) for emitter in emitters)
     if lines > MAX_LINES:
         message = f"the emitters and their harmonics come to {lines} lines"
@@ -85,8 +88,15 @@ def _check_ripple(document: Document, emitters: list[Section]) -> None:
         document.problems.append(Problem(message, mend, place, Severity.WARNING))
 
 
-def _check_bursts(document: Document, emitter: Section) -> None:
-    signal = emitter.get("signal", {})
+def _check_width(document: Document, ambient: Section) -> None:
+    kind = ambient.get("signal", {}).get("kind")
+    if ambient.get("bandwidth") and kind in ("broadband", "spread-spectrum"):
+        message = f"a {kind} signal has its own width, so the ambient can't have a `bandwidth`"
+        document.error(message, "Remove one of the two.", ambient.source.at("bandwidth"))
+
+
+def _check_bursts(document: Document, emission: Section) -> None:
+    signal = emission.get("signal", {})
     if "period" in signal and signal.get("duration", 0.0) > signal["period"]:
         mend = "The period runs from the start of one burst to the start of the next."
         document.error("a burst lasts longer than its period", mend, signal.source.at("duration"))

@@ -1,6 +1,7 @@
 """What a scene says that a plan's tests can't measure as it is meant."""
 
 from collections.abc import Iterator
+from itertools import product
 
 from planrunner.documents.plan import Plan, Test
 from planrunner.problems import Problem, Severity
@@ -13,6 +14,15 @@ def misfits(scene: Scene, plan: Plan) -> Iterator[Problem]:
     for emitter in scene.emitters:
         if emitter.pattern:
             yield from _of_a_pattern(emitter, plan)
+    for ambient, test in product(scene.ambient, plan.tests):
+        if ambient.polarisation and _by_loop(test, ambient.frequency):
+            yield Problem(
+                f"the scene's ambient at {format_frequency(ambient.frequency)} has a polarisation, "
+                f"which has no effect on the loop of test '{test.id}'",
+                "Remove the ambient's `polarisation`.",
+                test.source.at("method"),
+                Severity.WARNING,
+            )
 
 
 def _of_a_pattern(emitter: Emitter, plan: Plan) -> Iterator[Problem]:

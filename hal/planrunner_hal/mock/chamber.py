@@ -21,7 +21,7 @@ from planrunner_hal.mock.maths import ARRAYS, FLOATS, Maths, Values
 from planrunner_hal.mock.noise import noise_reading, superpose
 from planrunner_hal.mock.scene import Scene
 from planrunner_hal.mock.site import Link
-from planrunner_hal.mock.sources import Broadcast, Look, Source, lines_of
+from planrunner_hal.mock.sources import Look, Source, broadcast_of, lines_of
 from planrunner_hal.mock.view import Tuned, View, compression
 from planrunner_hal.protocols import FrontEnd, Reading, Samples, Trace, Tuning
 from planrunner_hal.terms import Arrangement, Detector, EutState, Polarisation, Site
@@ -138,8 +138,8 @@ class Chamber:
     def _sources(self, polarisation: Polarisation, chain: Chain) -> list[Source]:
         link = link_for(self.arrangement, polarisation, self._scene.ripple, chain)
         sources: list[Source] = [
-            Broadcast(each, each.frequency, each.bandwidth, link.pickup)
-            for each in self._scene.ambient
+            broadcast_of(ambient, f"ambient {number} {self._seed}", link)
+            for number, ambient in enumerate(self._scene.ambient)
         ]
         for number, emitter in enumerate(self._scene.emitters):
             if emitter.pattern and not isinstance(link, Link):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planrunner_hal.mock.bands import Band
-from planrunner_hal.mock.envelope import STEADY
+from planrunner_hal.mock.envelope import STEADY, Envelope
 from planrunner_hal.mock.maths import Values
 from planrunner_hal.mock.signals import Response
 from planrunner_hal.mock.sources import Broadcast, Look, Source
@@ -69,8 +69,12 @@ def _part(
             kind = _NOISE
         else:
             kind = _AMBIENT if isinstance(source, Broadcast) else _EUT
-            if response.envelope is not STEADY or detector in _METERED:
-                power = power * _weight(near, source, response, detector, band, delay, length)
+            envelope, fill = response.envelope, response.fill
+            if fill is not STEADY:
+                power = power * _weight(near, source, fill, detector, band, delay, length)
+            # A steady envelope only stands for the meter's rise, which a fill has allowed for.
+            if envelope is not STEADY or (detector in _METERED and fill is STEADY):
+                power = power * _weight(near, source, envelope, detector, band, delay, length)
         if points is None:
             totals[kind] = totals[kind] + power
         else:
@@ -83,14 +87,14 @@ def _part(
 def _weight(
     look: Look,
     source: Source,
-    response: Response,
+    envelope: Envelope,
     detector: Detector,
     band: Band,
     delay: float,
     length: float,
 ) -> Values:
     """The squared reading of an envelope whose peak value is 1."""
-    envelope, xp = response.envelope, look.xp
+    xp = look.xp
     phase = envelope.phase(look.start + delay, source.phase)
     if detector is Detector.RMS:
         return envelope.mean(2, phase, length, xp)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from planrunner_hal.mock.maths import Maths, Values, power_of
-from planrunner_hal.mock.scene import Emitter
+from planrunner_hal.mock.scene import Ambient, Emitter
 from planrunner_hal.mock.site import DIPOLE, LIGHT, facing
 from planrunner_hal.terms import Arrangement, Site
 
@@ -23,7 +23,9 @@ class LoopAntenna:
     """A small loop at a distance. Its field is 377 Ω times the magnetic field along its axis."""
 
     arrangement: Arrangement
-    pickup: float = 1.0
+
+    def pickup(self, ambient: Ambient) -> float:
+        return 1.0
 
     def coupling(
         self, emitter: Emitter, frequency: Values, azimuth: Values, height: Values, xp: Maths
@@ -68,8 +70,7 @@ class LoopSystem:
     arrangement: Arrangement  # whose distance is the loops' radius
     axis: str
 
-    @property
-    def pickup(self) -> float:
+    def pickup(self, ambient: Ambient) -> float:
         """An ambient's flux passes through the loop's whole area."""
         return (math.pi * self.arrangement.distance / self._inductance / IMPEDANCE) ** 2
 

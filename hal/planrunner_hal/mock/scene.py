@@ -95,6 +95,8 @@ class Ambient:
     frequency: float
     level: float  # dBµV/m, as a peak reading in the band's own bandwidth
     bandwidth: float = 0.0
+    polarisation: Polarisation | None = None  # with none, the same in both
+    signal: Signal = Signal()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from planrunner_hal.mock.bands import band_at
@@ -24,6 +24,7 @@ class Response:
     flat: float = 0.0  # how far either side of the centre the skirts begin
     gain: float = 0.0  # dB
     envelope: Envelope = STEADY
+    fill: Envelope = STEADY  # a much faster envelope that multiplies the first
     is_noise: bool = False  # adds to the receiver's noise, and scatters as that does
 
     @property
@@ -34,7 +35,7 @@ class Response:
     @property
     def mean_power(self) -> float:
         """On tune, against the power that `erp` or `level` states."""
-        return float(power_of(self.gain) * self.envelope.mean_power)
+        return float(power_of(self.gain) * self.envelope.mean_power * self.fill.mean_power)
 
     def off_tune(self, offset: Values) -> Values:
         """The change in dB at some offset from its centre."""
@@ -59,14 +60,15 @@ def signal_response(signal: Signal, frequency: float, bandwidth: float) -> Respo
 
 @lru_cache(maxsize=1024)
 def ambient_response(ambient: Ambient, bandwidth: float) -> Response:
+    response = signal_response(ambient.signal, ambient.frequency, bandwidth)
     if not ambient.bandwidth:
-        return Response(width=bandwidth)
+        return response
     stated_in = min(band_at(ambient.frequency).bandwidth, ambient.bandwidth)
-    return Response(
-        width=bandwidth,
+    return replace(
+        response,
         flat=ambient.bandwidth / 2,
         gain=10 * math.log10(min(bandwidth, ambient.bandwidth) / stated_in),
-        envelope=NOISE_LIKE if ambient.bandwidth > bandwidth else STEADY,
+        fill=NOISE_LIKE if ambient.bandwidth > bandwidth else STEADY,
     )
 
 

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from planrunner_hal.mock.chain import Table
 from planrunner_hal.mock.maths import Maths, Values, power_of
-from planrunner_hal.mock.scene import Emitter, Ripple
+from planrunner_hal.mock.scene import Ambient, Emitter, Ripple
 from planrunner_hal.terms import Arrangement, Polarisation, Site
 
 LIGHT = 299_792_458.0
@@ -22,8 +22,7 @@ _OTHER = dict(zip(Polarisation, reversed(Polarisation), strict=True))
 class Coupling(Protocol):
     """All between the EUT and the antenna's terminals that stays put during a measurement."""
 
-    @property
-    def pickup(self) -> float:
+    def pickup(self, ambient: Ambient) -> float:
         """The squared field that the antenna sees of an ambient of 1 µV/m."""
 
     def coupling(
@@ -48,7 +47,10 @@ class Link:
     polarisation: Polarisation
     ripple: Ripple | None = None
     phase_centre: Table | None = None  # metres behind the antenna's reference point
-    pickup: float = 1.0
+
+    def pickup(self, ambient: Ambient) -> float:
+        crossed = ambient.polarisation not in (None, self.polarisation)
+        return float(power_of(_CROSS_POLAR)) if crossed else 1.0
 
     def coupling(
         self, emitter: Emitter, frequency: Values, azimuth: Values, height: Values, xp: Maths

@@ -102,15 +102,15 @@ class Line:
 
 @dataclass(frozen=True, slots=True)
 class Broadcast:
-    """An ambient: the same at every position and in both polarisations."""
+    """An ambient: the same at every position."""
 
     ambient: Ambient
     frequency: float
     bandwidth: float
     pickup: float
+    phase: float
     wander: float = 0.0
     drifts: bool = False
-    phase: float = 0.0
 
     def response(self, bandwidth: float) -> Response:
         return ambient_response(self.ambient, bandwidth)
@@ -121,6 +121,12 @@ class Broadcast:
 
     def most(self) -> float:
         return self.pickup * float(power_of(self.ambient.level))
+
+
+def broadcast_of(ambient: Ambient, seed: str, link: Coupling) -> Broadcast:
+    phase = 0.0 if ambient.signal.kind == "cw" else random.Random(seed).random()
+    bandwidth = ambient.bandwidth or ambient.signal.bandwidth
+    return Broadcast(ambient, ambient.frequency, bandwidth, link.pickup(ambient), phase)
 
 
 def lines_of(
