@@ -24,12 +24,12 @@ _UNITS = {
     key: unit
     for unit, keys in {
         "Hz": "frequency rate bandwidth",
-        "s": "period duration time_constant",
+        "s": "period duration time_constant jitter_time",
         "m": "height radius",
         "deg": "azimuth beamwidth tilt",
         "%": "depth spread",
         "V": "rated",
-        "dB": "level change amplitude",
+        "dB": "level change amplitude jitter",
         "dB/decade": "roll_off",
         "dBpW": "erp",
     }.items()
@@ -46,6 +46,7 @@ def load_scene(path: str | Path, *, files: Files | None = None) -> Scene:
         _check_pattern(document, emitter)
         _check_bursts(document, emitter)
         _check_drift(document, emitter)
+        _check_jitter(document, emitter)
     for ambient in document.root.get("ambient", []):
         _check_bursts(document, ambient)
         _check_width(document, ambient)
@@ -111,6 +112,16 @@ def _check_drift(document: Document, emitter: Section) -> None:
         document.error("a drift needs one measure of its pace", mend, drift.source.at())
     if "frequency" not in drift and "level" not in drift:
         document.error("nothing drifts", "Give 'frequency', 'level' or both.", drift.source.at())
+
+
+def _check_jitter(document: Document, emitter: Section) -> None:
+    if (
+        "jitter_time" in emitter
+        and "jitter" not in emitter
+        and document.is_sound(emitter, "jitter")
+    ):
+        mend = "Give its size too, like `jitter: 0.5 dB`."
+        document.error("`jitter_time` needs a `jitter`", mend, emitter.source.at("jitter_time"))
 
 
 def scene_yaml(scene: Scene) -> str:

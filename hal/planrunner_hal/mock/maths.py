@@ -40,6 +40,7 @@ FLOATS: Maths = SimpleNamespace(
     cos=math.cos,
     exp=math.exp,
     expm1=math.expm1,
+    int64=int,
     interp=_interp,
     log=math.log,
     log10=math.log10,

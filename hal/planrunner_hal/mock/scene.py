@@ -64,6 +64,8 @@ class Emitter:
     tilt: float = 0.0  # of its axis above the horizontal, as a magnetic dipole
     signal: Signal = Signal()
     drift: Drift | None = None
+    jitter: float = 0.0  # dB either way, at most
+    jitter_time: float = 0.1  # between its independent values
     harmonics: Harmonics | None = None
     off_centre: OffCentre | None = None
     modes: tuple[str, ...] = ()  # with none, in every mode

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from planrunner_hal.mock.axes import Track
+from planrunner_hal.mock.jitter import KEYS, wobble
 from planrunner_hal.mock.maths import Maths, Values, power_of
 from planrunner_hal.mock.scene import Ambient, Emitter
 from planrunner_hal.mock.signals import Response, ambient_response, signal_response
@@ -68,6 +69,7 @@ class Line:
     drifts: bool
     phase: float
     drift_phase: float
+    jitter_key: int
     switched_on: float
     link: Coupling
 
@@ -81,6 +83,8 @@ class Line:
             progress = self._progress(drift.period, drift.time_constant, time, xp)
             centre = frequency + self.wander * progress
             level = level + drift.level * progress - max(drift.level, 0.0)
+        if jitter := self.emitter.jitter:
+            level = level + jitter * wobble(self.jitter_key, time / self.emitter.jitter_time, xp)
         if response:
             level = level + response.off_tune(look.frequency - centre)
             if self.bandwidth or response.flat:
@@ -90,7 +94,7 @@ class Line:
         return power_of(level, xp) * coupling
 
     def most(self) -> float:
-        return float(power_of(self.strength) * self.link.most(self.emitter))
+        return float(power_of(self.strength + self.emitter.jitter) * self.link.most(self.emitter))
 
     def _progress(
         self, period: float | None, time_constant: float | None, time: Values, xp: Maths
@@ -135,6 +139,7 @@ def lines_of(
     """All of an emitter's harmonics share its phases, as they come from one clock."""
     draw = random.Random(seed).random
     phase, drift_phase = draw(), draw()
+    jitter_key = int(draw() * KEYS) if emitter.jitter else 0
     comb, drift = emitter.harmonics, emitter.drift
     strength, roll_off = emitter.strength_at(voltage), comb.roll_off if comb else 0.0
     return [
@@ -144,9 +149,10 @@ def lines_of(
             strength=strength - roll_off * math.log10(number),
             bandwidth=emitter.signal.bandwidth,
             wander=number * drift.frequency if drift else 0.0,
-            drifts=drift is not None,
+            drifts=drift is not None or emitter.jitter > 0,
             phase=phase,
             drift_phase=drift_phase,
+            jitter_key=jitter_key,
             switched_on=switched_on,
             link=link,
         )
