@@ -23,7 +23,7 @@ _ALWAYS = ("height", "polarisation")  # written even at their defaults, for a re
 _UNITS = {
     key: unit
     for unit, keys in {
-        "Hz": "frequency rate bandwidth",
+        "Hz": "frequency rate bandwidth from_",
         "s": "period duration time_constant jitter_time",
         "m": "height radius",
         "deg": "azimuth beamwidth tilt",
@@ -134,7 +134,7 @@ def _written(part: Any) -> dict[str, Any]:
     units = _UNITS | {"level": "dBuV/m"} if isinstance(part, Ambient | Emitter) else _UNITS
     always = _ALWAYS if isinstance(part, Emitter) and not part.pattern else ()
     return {
-        field.name: _plain(value, units.get(field.name))
+        field.name.removesuffix("_"): _plain(value, units.get(field.name))
         for field in fields(part)
         if field.compare
         if (value := getattr(part, field.name)) != field.default or field.name in always

@@ -88,6 +88,15 @@ def test_one_mistake_gives_one_problem_with_its_place(load, keys, words):
     assert problem.position.line == 5
 
 
+def test_the_receiver_is_read_and_written(load):
+    scene = load(
+        "planrunner: 1\nreceiver: {filter: Flat top, noise_steps: [{from: 0.5 GHz, change: 6 dB}]}"
+    )
+    steps = (parts.NoiseStep(from_=500e6, change=6),)
+    assert scene.receiver == parts.ReceiverTraits(filter="flat-top", noise_steps=steps)
+    assert load(scene_yaml(scene)) == scene
+
+
 def test_too_many_lines_are_refused(load):
     clock = "  - {frequency: 1 MHz, erp: 0 dBpW, harmonics: {highest: 1000}}\n"
     with pytest.raises(InputError, match="11000 lines"):

@@ -127,7 +127,8 @@ class Chamber:
         if polarisation not in self._views:
             chain = self._chain()
             budget = partial(chain.budget, polarisation, self.arrangement.pad)
-            self._views[polarisation] = View(self._sources(polarisation, chain), chain.span, budget)
+            sources = self._sources(polarisation, chain)
+            self._views[polarisation] = View(sources, chain.span, budget, self._scene.receiver)
         return self._views[polarisation]
 
     def _chain(self) -> Chain:

@@ -110,10 +110,25 @@ class Ripple:
 
 
 @dataclass(frozen=True, kw_only=True)
+class NoiseStep:
+    from_: float  # the frequency at which the receiver switches band
+    change: float  # dB, on top of the steps below it
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReceiverTraits:
+    """What a data sheet leaves out, so that measuring code can't know it."""
+
+    filter: Literal["gaussian", "flat-top", "synchronous"] = "gaussian"
+    noise_steps: tuple[NoiseStep, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Scene:
     name: str = ""
     emitters: tuple[Emitter, ...] = ()
     ambient: tuple[Ambient, ...] = ()
     ripple: Ripple | None = None
+    receiver: ReceiverTraits = ReceiverTraits()
     expect: Literal["pass", "fail", "inconclusive"] | None = None  # the verdict of a dry run
     warnings: tuple[Any, ...] = field(default=(), compare=False)  # of whatever loaded it

@@ -1,4 +1,4 @@
-"""What a Gaussian IF filter makes of each kind of signal."""
+"""What the IF filter makes of each kind of signal."""
 
 import math
 from collections.abc import Callable
@@ -7,13 +7,10 @@ from functools import lru_cache
 
 from planrunner_hal.mock.bands import band_at
 from planrunner_hal.mock.envelope import NOISE_LIKE, STEADY, Envelope
-from planrunner_hal.mock.maths import Values, power_of
+from planrunner_hal.mock.filters import GAUSSIAN, IMPULSE_BANDWIDTH, Filter
+from planrunner_hal.mock.maths import FLOATS, Maths, Values, power_of
 from planrunner_hal.mock.scene import Ambient, Signal
 
-# A Gaussian filter's impulse and noise bandwidths, for each hertz of its 6 dB bandwidth.
-IMPULSE_BANDWIDTH = math.sqrt(math.pi / math.log(2)) / 2
-NOISE_BANDWIDTH = IMPULSE_BANDWIDTH / math.sqrt(2)
-_SKIRT = -80 * math.log10(2)  # dB at one bandwidth off tune
 _NOISE_CREST = 10.0  # dB from a noise-like emission's RMS value up to its `erp`
 _PULSE_LOBE = 1.2  # the 6 dB width of a pulse's spectrum, times its duration
 
@@ -21,6 +18,7 @@ _PULSE_LOBE = 1.2  # the 6 dB width of a pulse's spectrum, times its duration
 @dataclass(frozen=True, kw_only=True)
 class Response:
     width: float  # of its two skirts together, at −6 dB
+    shape: Filter = GAUSSIAN  # of those skirts
     flat: float = 0.0  # how far either side of the centre the skirts begin
     gain: float = 0.0  # dB
     envelope: Envelope = STEADY
@@ -30,26 +28,34 @@ class Response:
     @property
     def reach(self) -> float:
         """How far off tune it is 150 dB down."""
-        return self.flat + 2.5 * self.width
+        return self.flat + self.shape.reach * self.width
 
     @property
     def mean_power(self) -> float:
         """On tune, against the power that `erp` or `level` states."""
         return float(power_of(self.gain) * self.envelope.mean_power * self.fill.mean_power)
 
-    def off_tune(self, offset: Values) -> Values:
+    def off_tune(self, offset: Values, xp: Maths) -> Values:
         """The change in dB at some offset from its centre."""
         beyond = abs(offset) - self.flat
-        return self.gain + _SKIRT * (beyond * (beyond > 0) / self.width) ** 2
+        return self.gain + self.shape.skirt(beyond * (beyond > 0) / self.width, xp)
 
 
 @lru_cache(maxsize=1024)
-def signal_response(signal: Signal, frequency: float, bandwidth: float) -> Response:
+def signal_response(signal: Signal, frequency: float, bandwidth: float, shape: Filter) -> Response:
+    response = _response(signal, frequency, bandwidth, shape)
+    # A spectrum that is wider than the filter shows its own skirts, which are Gaussian.
+    if shape is GAUSSIAN or response.width > math.sqrt(2) * bandwidth:
+        return response
+    return replace(response, shape=shape)
+
+
+def _response(signal: Signal, frequency: float, bandwidth: float, shape: Filter) -> Response:
     match signal.kind:
         case "cw":
             return Response(width=bandwidth)
         case "am":
-            return _amplitude_modulated(signal, bandwidth)
+            return _amplitude_modulated(signal, bandwidth, shape)
         case "pulsed" | "intermittent":
             return _keyed(signal, bandwidth)
         case "broadband":
@@ -59,8 +65,8 @@ def signal_response(signal: Signal, frequency: float, bandwidth: float) -> Respo
 
 
 @lru_cache(maxsize=1024)
-def ambient_response(ambient: Ambient, bandwidth: float) -> Response:
-    response = signal_response(ambient.signal, ambient.frequency, bandwidth)
+def ambient_response(ambient: Ambient, bandwidth: float, shape: Filter) -> Response:
+    response = signal_response(ambient.signal, ambient.frequency, bandwidth, shape)
     if not ambient.bandwidth:
         return response
     stated_in = min(band_at(ambient.frequency).bandwidth, ambient.bandwidth)
@@ -72,9 +78,11 @@ def ambient_response(ambient: Ambient, bandwidth: float) -> Response:
     )
 
 
-def _amplitude_modulated(signal: Signal, bandwidth: float, count: int = 64) -> Response:
+def _amplitude_modulated(
+    signal: Signal, bandwidth: float, shape: Filter, count: int = 64
+) -> Response:
     depth = signal.depth / 100
-    passed = depth * 10 ** (_SKIRT * (signal.rate / bandwidth) ** 2 / 20)
+    passed = depth * 10 ** (shape.skirt(signal.rate / bandwidth, FLOATS) / 20)
     swing = (1 - passed * math.cos(math.tau * step / count) for step in range(count))
     steps = [(level / (1 + depth), 1 / (signal.rate * count)) for level in swing]
     return Response(width=bandwidth, envelope=Envelope(steps))

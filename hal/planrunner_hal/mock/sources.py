@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from planrunner_hal.mock.axes import Track
+from planrunner_hal.mock.filters import Filter
 from planrunner_hal.mock.jitter import KEYS, wobble
 from planrunner_hal.mock.maths import Maths, Values, power_of
 from planrunner_hal.mock.scene import Ambient, Emitter
@@ -48,7 +49,7 @@ class Source(Protocol):
     def phase(self) -> float:
         """How far through its signal's cycle it is at time 0, from 0 to 1."""
 
-    def response(self, bandwidth: float) -> Response: ...
+    def response(self, bandwidth: float, shape: Filter) -> Response: ...
 
     def field(self, look: Look, time: Values, response: Response | None) -> Values:
         """Its squared peak field at the antenna: through the IF filter, or with none, all of it."""
@@ -73,8 +74,8 @@ class Line:
     switched_on: float
     link: Coupling
 
-    def response(self, bandwidth: float) -> Response:
-        return signal_response(self.emitter.signal, self.frequency, bandwidth)
+    def response(self, bandwidth: float, shape: Filter) -> Response:
+        return signal_response(self.emitter.signal, self.frequency, bandwidth, shape)
 
     def field(self, look: Look, time: Values, response: Response | None) -> Values:
         xp, frequency, level = look.xp, self.frequency, self.strength
@@ -86,7 +87,7 @@ class Line:
         if jitter := self.emitter.jitter:
             level = level + jitter * wobble(self.jitter_key, time / self.emitter.jitter_time, xp)
         if response:
-            level = level + response.off_tune(look.frequency - centre)
+            level = level + response.off_tune(look.frequency - centre, xp)
             if self.bandwidth or response.flat:
                 frequency = look.frequency
         azimuth, height = look.turntable.at(time, xp), look.mast.at(time, xp)
@@ -116,11 +117,11 @@ class Broadcast:
     wander: float = 0.0
     drifts: bool = False
 
-    def response(self, bandwidth: float) -> Response:
-        return ambient_response(self.ambient, bandwidth)
+    def response(self, bandwidth: float, shape: Filter) -> Response:
+        return ambient_response(self.ambient, bandwidth, shape)
 
     def field(self, look: Look, time: Values, response: Response | None) -> Values:
-        change = response.off_tune(look.frequency - self.frequency) if response else 0.0
+        change = response.off_tune(look.frequency - self.frequency, look.xp) if response else 0.0
         return self.pickup * power_of(self.ambient.level + change, look.xp)
 
     def most(self) -> float:

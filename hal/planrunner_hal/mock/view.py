@@ -10,8 +10,9 @@ from planrunner_hal.mock.bands import band_at
 from planrunner_hal.mock.chain import Budget, compress
 from planrunner_hal.mock.detection import Heard
 from planrunner_hal.mock.envelope import Envelope
-from planrunner_hal.mock.maths import ARRAYS, FLOATS, Maths, Values
-from planrunner_hal.mock.signals import NOISE_BANDWIDTH
+from planrunner_hal.mock.filters import FILTERS
+from planrunner_hal.mock.maths import ARRAYS, FLOATS, Maths, Values, power_of
+from planrunner_hal.mock.scene import ReceiverTraits
 from planrunner_hal.mock.sources import Look, Source
 from planrunner_hal.protocols import FrontEnd
 from planrunner_hal.terms import Span
@@ -42,9 +43,11 @@ class View:
         sources: Sequence[Source],
         span: Span,
         budget: Callable[[Values, FrontEnd, Maths], Budget],
+        receiver: ReceiverTraits,
     ) -> None:
         """`span` is the antenna's range: what lies outside it doesn't load the chain."""
         self._sources, self._span, self._budget = sources, span, budget
+        self._filter, self._noise_steps = FILTERS[receiver.filter], receiver.noise_steps
         self.at = lru_cache(maxsize=4096)(self._at)
         self.across = lru_cache(maxsize=16)(self._across)
         self._loads = lru_cache(self._find_loads)
@@ -72,13 +75,15 @@ class View:
         xp: Maths,
     ) -> Tuned:
         budget = self._budget(frequency, front_end, xp)
-        noise = budget.noise * NOISE_BANDWIDTH * bandwidth
+        noise = budget.noise * self._filter.noise_bandwidth * bandwidth
+        for step in self._noise_steps:
+            noise = noise * power_of(step.change * (frequency >= step.from_), xp)
         return Tuned(heard, budget.gain, noise, self._loads(front_end))
 
     def _find_reaches(self, bandwidth: float) -> list[tuple[float, float, Heard]]:
         reaches = []
         for source in self._sources:
-            response = source.response(bandwidth)
+            response = source.response(bandwidth, self._filter)
             low, high = sorted((source.frequency, source.frequency + source.wander))
             reaches.append((low - response.reach, high + response.reach, Heard(source, response)))
         return reaches
@@ -94,7 +99,7 @@ class View:
 
     def _load(self, source: Source, front_end: FrontEnd) -> Load:
         standard = band_at(source.frequency).bandwidth
-        response = source.response(standard)
+        response = source.response(standard, self._filter)
         share = 1.0
         if source.bandwidth:  # its mean power, over the whole of its width
             share = response.mean_power * max(source.bandwidth / standard, 1.0)
