@@ -39,6 +39,7 @@ class Asset(Sourced):
 @dataclass(frozen=True, kw_only=True)
 class Instrument(Asset):
     spec: InstrumentSpec
+    latency: float = 0.0  # of each request, for the mock twin alone
 
 
 @dataclass(frozen=True, kw_only=True)

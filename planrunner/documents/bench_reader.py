@@ -67,6 +67,10 @@ def _check_paths(document: Document, paths: list[Section]) -> None:
 
 def _check_instruments(document: Document, instruments: Section, paths: list[Section]) -> None:
     specs = {role: spec for role, each in instruments.items() if (spec := _spec(document, each))}
+    for role, each in instruments.items():
+        if "latency" in each and (role == "operator" or each.get("driver") == "manual"):
+            message = "a latency is for an instrument that answers requests, not for a person"
+            document.error(message, "Remove it.", each.source.at("latency"))
     faults = check_specs(specs)
     for fault in faults:
         fix = did_you_mean(fault.word, fault.choices) if fault.choices else fault.mend

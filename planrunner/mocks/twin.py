@@ -30,7 +30,8 @@ def mock_twin(
     """Opens nothing. The abilities are those that the bench's drivers declare, unless given."""
     chains = [_chain(path) for path in bench.paths]
     abilities = abilities or declared(bench.specs)
-    return mock_rig(scene, chains, abilities, seed=seed, start_time=start_time)
+    latencies = {role: each.latency for role, each in bench.instruments.items()}
+    return mock_rig(scene, chains, abilities, seed=seed, start_time=start_time, latencies=latencies)
 
 
 def check_scene(scene: Scene, plan: Plan) -> list[Problem]:
