@@ -17,8 +17,8 @@ from planrunner.documents.scene import load_scene
 from planrunner.mocks.default_scene import scene_for
 from planrunner.mocks.simulation import simulate, simulated_rig
 from planrunner.resources import PLANS
-from planrunner.runs.folder import StoredRun
 from planrunner.runs.files import JOURNAL
+from planrunner.runs.folder import StoredRun
 from planrunner.units import UnitError, parse_quantity
 from planrunner_hal.mock.scene import Scene
 from planrunner_hal.simulator.dialects.sources import MOST_VOLTS

@@ -45,7 +45,8 @@ def reevaluate(
     warnings = raise_on_errors(_problems(stored, then, now))
     for copy in stored.history.start.inputs:
         if copy.route[0].startswith(("scene", "trace")):  # what the readings came from
-            now.files.open(stored.store.place(copy.path), copy.route[0])
+            place = stored.store.place(copy.path)
+            now.files.opened[copy.route] = now.files.fetch(place, copy.route, None)
     verdicts = {verdict_step(test.id) for test in then.plan.tests}
     lines = [
         event

@@ -6,9 +6,9 @@ import pytest
 
 from planrunner.documents.load import load_plan
 from planrunner.documents.scene import load_scene, scene_yaml
+from planrunner.mocks.twin import check_scene
 from planrunner.problems import InputError
 from planrunner.resources import PLANS
-from planrunner.runs.twin import check_scene
 from planrunner_hal.mock.scene import Ambient, Scene, Signal
 from planrunner_hal.terms import Detector, EutState, Polarisation
 from tests.mock.bench import FREQUENCY, read, rig_of, sweep

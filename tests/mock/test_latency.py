@@ -3,8 +3,8 @@
 import pytest
 
 from planrunner.documents.load import load_bench
+from planrunner.mocks.twin import mock_twin
 from planrunner.problems import InputError
-from planrunner.runs.twin import mock_twin
 from planrunner_hal.errors import UnsupportedError
 from planrunner_hal.mock.scene import Scene
 from planrunner_hal.registry import declared

@@ -8,9 +8,9 @@ import pytest
 from planrunner.cli import simulate
 from planrunner.documents.load import load_plan
 from planrunner.documents.scene import load_scene, scene_yaml
+from planrunner.mocks.twin import check_scene
 from planrunner.problems import InputError
 from planrunner.resources import PLANS
-from planrunner.runs.twin import check_scene
 from tests.commands import cli
 from tests.runs.lab import PLAN, Lab, fail_at, levels_in, starting
 
@@ -192,7 +192,6 @@ def test_the_run_folder_stands_alone(folder, tmp_path):
     assert cli("verify", tmp_path / "again").exit_code == 0
 
 
-@pytest.mark.xfail(reason="`evaluate` copies the scene, but not the files that the scene names")
 def test_an_evaluation_keeps_the_pattern(folder, tmp_path):
     cli("evaluate", folder, "--plan", Lab(tmp_path).plan, "--out", tmp_path / "again")
     assert (tmp_path / "again" / "inputs" / "my_model.csv").read_text(encoding="utf-8") == TABLE
