@@ -69,7 +69,7 @@ class Outcome:
 def run(load, strategy, *, seed=0):
     bench = default_bench()
     abilities = declared(bench.specs)
-    plan = class_b_plan(load.distance, maximisation={"strategy": strategy})
+    plan = class_b_plan(load.distance, maximisation={"strategy": strategy}, **load.keys)
     program = compile_plan(plan, bench, abilities)
     rig, journal = mock_twin(bench, load.scene, seed=seed), Journal.in_memory()
     journal.append(opening(program, rig))

@@ -20,6 +20,11 @@ def class_b(frequency, distance):
     return (30.0 if frequency <= 230e6 else 37.0) + (10.0 if distance == 3 else 0.0)
 
 
+def class_b_average(frequency):
+    """CISPR 32 class B, average, at 3 m above 1 GHz."""
+    return 50.0 if frequency <= 3e9 else 54.0
+
+
 def field(sources, frequency, distance, azimuth, height, polarisation, ripple=None):
     """The peak field in dBµV/m of sources that share a frequency. Positions broadcast."""
     k = 2 * math.pi * frequency / 299_792_458.0

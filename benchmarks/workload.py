@@ -1,7 +1,7 @@
 """The workload of the search: steady carriers near class B, and how far a pose is from the best."""
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from benchmarks import truth
 from benchmarks.scenes import frequencies, sources
@@ -23,6 +23,7 @@ class Workload:
     distance: float
     ripple: Ripple | None
     emissions: tuple[Emission, ...]
+    keys: dict = field(default_factory=dict)  # of the plan
 
     @property
     def scene(self):

@@ -11,6 +11,7 @@ from planrunner.measure.records import LinearityCheck, Rotation, SuspectList, re
 from planrunner.measure.setup.limits import input_limit
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.stages.linearity import TOLERANCE, is_linear
+from planrunner.measure.stored import as_prescanned, load_turns
 from planrunner.results.model import Verdict
 from planrunner.standard.ambients import WANTED_CLEARANCE
 from planrunner.units import format_frequency, format_span
@@ -27,7 +28,8 @@ def check_noise(
         judged &= (frequencies < exclusion.range.start) | (frequencies > exclusion.range.stop)
     floor = arrays["threshold"] - FLOOR_UNDER_THRESHOLD
     over = np.array([floor - input_limit(setup, frequencies, p) for p in setup.polarisations])
-    losses = np.array([setup.worst_loss(frequencies, p) for p in setup.polarisations])
+    scanned = as_prescanned(setup, load_turns(evidence, recorded(evidence, Rotation, setup.key)))
+    losses = np.array([scanned.worst_loss(frequencies, p) for p in setup.polarisations])
     over, hidden = over.max(axis=0), (over + losses).max(axis=0)
     bridge = len(frequencies) // 10
 

@@ -20,18 +20,14 @@ from planrunner.measure.setup.limits import (
     excess,
     input_limit_at,
     input_limit_over,
+    seen_excess,
     strictest,
     transitions,
 )
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.stages.ambient_check import OPEN_SITES, in_the_noise
 from planrunner.measure.stages.final import NEAR_LIMIT
-from planrunner.measure.stages.reduction import (
-    exclusion_reason,
-    seen_excess,
-    why_excluded,
-    worst_excess,
-)
+from planrunner.measure.stages.reduction import exclusion_reason, why_excluded, worst_excess
 from planrunner.results.model import Final, Peak, Verdict
 from planrunner.standard.ambients import NEGLIGIBLE
 from planrunner.units import format_duration, format_frequency, format_unit

@@ -106,6 +106,7 @@ class Rotation(Observation, frozen=True, kw_only=True, tag="prescan"):
     dwell: float
     sweep_time: float
     hold: float  # the least time spent at each position; 0 while turning
+    by_hand: bool = False  # so its azimuths are worked out from the time
 
 
 class Peak(Struct, frozen=True, kw_only=True, rename=_STORED_AS):
@@ -119,6 +120,7 @@ class Peak(Struct, frozen=True, kw_only=True, rename=_STORED_AS):
     worst: dict[Polarisation, float]  # the most that it can read at its true maximum
     sweeps: int = 0  # that saw it, if they are few enough to count
     ambient: float | None = None
+    seen_at_rest: bool = True  # by the timing check, clearly enough to tell if it is steady
 
     @property
     def is_shoulder(self) -> bool:
@@ -193,6 +195,7 @@ class Maximum(Observation, frozen=True, kw_only=True, tag="maximum"):
     position: Position
     reading: float
     cuts: tuple[Cut, ...]
+    bound: float | None = None  # the highest reading that the search couldn't rule out elsewhere
 
 
 class NarrowReading(Struct, frozen=True, kw_only=True):
@@ -219,6 +222,7 @@ class Measurement(Observation, frozen=True, kw_only=True, tag="final"):
     flag: QualityFlag = ""
     under: float | None = None  # the frequency of the ambient that it was sought under
     narrow: NarrowReading | None = None
+    unexplored: float = 0.0  # dB by which a position that was not read could be higher
 
     def ambient_band(self, ambient_bands: Sequence[AmbientBand]) -> AmbientBand | None:
         return ambient_band_at(ambient_bands, self.under or self.frequency)

@@ -1,11 +1,16 @@
 """The arrays behind the records of a prescan."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from planrunner.engine.steps import Context, Evidence
 from planrunner.measure.analysis.prescan import Turn
 from planrunner.measure.records import Rotation, SuspectList
+from planrunner.measure.setup.model import Row, Setup
+
+UNEVEN_HAND = 1.5  # how much faster than its mean a hand may turn the table for a while
 
 
 def threshold_at(context: Context, suspect_list: SuspectList, frequency: float) -> float:
@@ -18,6 +23,19 @@ def threshold_at(context: Context, suspect_list: SuspectList, frequency: float) 
 @dataclass(frozen=True)
 class StoredTurn(Turn):
     record: Rotation
+
+    @property
+    def widest_step(self) -> float:
+        """The largest angle that can lie between two of its sweeps."""
+        widest = float(np.diff(self.azimuths.mean(axis=1)).max(initial=0.0))
+        return widest * (UNEVEN_HAND if self.record.by_hand else 1.0)
+
+
+def as_prescanned(setup: Setup, turns: Sequence[StoredTurn]) -> Setup:
+    """A set-up with the rows and steps that its prescan had, which may not be today's."""
+    rows = tuple(Row(t.record.polarisation, t.record.height, t.record.span) for t in turns)
+    widest = max((turn.widest_step for turn in turns), default=None)
+    return replace(setup, rows=rows, turned_step=widest)
 
 
 def load_turns(evidence: Evidence, records: Iterable[Rotation]) -> list[StoredTurn]:

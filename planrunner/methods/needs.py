@@ -105,7 +105,7 @@ def _prescan_heights(setup: Setup) -> Setting:
         for row in setup.rows
     )
     usual = "table-4" if setup.arrangement.distance in TABLE_4_DISTANCES else "auto"
-    resolved = setup.job.test.prescan.heights or (usual if setup.fringe else None)
+    resolved = setup.job.test.prescan.heights or (usual if setup.sources else None)
     return Setting("Prescan heights", rows, ("prescan", "heights"), "8.3.2", resolved)
 
 

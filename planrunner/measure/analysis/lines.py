@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planrunner.measure.analysis.filters import least_loss, most_loss
 from planrunner.measure.analysis.prescan import MergedPrescan
 from planrunner.measure.analysis.traces import (
     NOTHING,
@@ -26,6 +27,10 @@ PROMINENCE = 6.0  # dB of a line over its surroundings; the standard's own measu
 REACH = 3  # points from a line's top to its foot
 
 _NEXT_POINT = 9.0  # dB: a point half a bandwidth off is 6 dB down, and noise may add to that
+_WIDEST_SKIRT = 30  # points: there the widest filter is 100 dB down
+_MISPLACED = 0.6  # bandwidths: a point of the grid holds the highest level a quarter to each side
+_DEEPEST_SKIRT = 15.0  # dB; further down, a small error in the line's frequency counts for much
+_OVER_THE_SKIRT = 4.0  # dB that such an error, and noise, can add nearer the top
 
 
 class Top(NamedTuple):
@@ -64,17 +69,19 @@ def line_frequency(prescan: MergedPrescan, index: int) -> float:
         if len(points := np.flatnonzero(near)):
             top = int(points[turn.steady[points].argmax()])
             tops.append(vertex(turn.frequencies, turn.steady, top))
+    tops.append(vertex(prescan.grid, prescan.at_rest, index))
     return prescan.span.clamp(rounded(max(tops, key=lambda top: top[1])[0], prescan.bandwidth))
 
 
 def on_skirts(prescan: MergedPrescan, index: int, frequency: float) -> Flags:
-    """The points that a line accounts for."""
-    skirt = slice(max(index - 2 * REACH, 0), index + 2 * REACH + 1)
-    detuning = np.abs(prescan.grid[skirt] - frequency) / prescan.bandwidth
-    expected = prescan.high[around(index)].max() + 3 - 24 * np.maximum(detuning - 0.6, 0) ** 2
+    """The points that a line could account for, through the widest filter."""
+    skirt = slice(max(index - _WIDEST_SKIRT, 0), index + _WIDEST_SKIRT + 1)
+    offsets = np.abs(prescan.grid[skirt] - frequency) / prescan.bandwidth
+    top = prescan.high[around(index)].max() + PROMINENCE / 2
+    expected = top - least_loss(np.maximum(offsets - _MISPLACED, 0))
     bound = decibels(amplitude(expected) + amplitude(prescan.threshold[skirt]))
     explained = np.zeros(len(prescan.grid), dtype=bool)
-    explained[skirt] = prescan.high[skirt] <= bound
+    explained[skirt] = (prescan.high[skirt] <= bound) & (expected > prescan.threshold[skirt] - 20)
     return explained
 
 
@@ -85,30 +92,17 @@ def second_carrier(prescan: MergedPrescan, frequency: float, side: Span) -> floa
         first, last = np.searchsorted(turn.frequencies, (side.start, side.stop))
         if first >= last or frequency not in turn.span:
             continue
-        down = 24 * ((turn.frequencies - frequency) / prescan.bandwidth) ** 2
-        nearest, points = int(down.argmin()), slice(first, last)
-        # Further down than 15 dB, real filters part from the Gaussian curve.
-        skirt = turn.steady[nearest] + down[nearest] - np.minimum(down[points], 15)
-        levels = np.where(turn.steady[points] > skirt + 4, turn.steady[points], NOTHING)
+        offsets = np.abs(turn.frequencies - frequency) / prescan.bandwidth
+        nearest, points = int(offsets.argmin()), slice(first, last)
+        top = turn.steady[nearest] + most_loss(offsets[nearest])
+        skirt = top - np.minimum(least_loss(offsets[points]), _DEEPEST_SKIRT)
+        levels = np.where(
+            turn.steady[points] > skirt + _OVER_THE_SKIRT, turn.steady[points], NOTHING
+        )
         if levels.max() > highest:
             index, highest = first + int(levels.argmax()), levels.max()
             found = side.clamp(vertex(turn.frequencies, turn.steady, int(index))[0])
     return found and prescan.span.clamp(rounded(found, prescan.bandwidth))
-
-
-def looks_steady(prescan: MergedPrescan, index: int) -> bool:
-    """A line is steady if it follows a smooth pattern as the table turns."""
-    if prescan.intermittent[around(index)].any():
-        return False
-    for _, azimuths, levels in prescan.patterns(around(index)):
-        clipped, turned = np.maximum(levels, prescan.threshold[index]), np.abs(np.diff(azimuths))
-        if (np.abs(np.diff(clipped)) > 3 + 1.1 * turned).any():
-            return False
-        rise, fall = clipped[1:-1] - clipped[:-2], clipped[1:-1] - clipped[2:]
-        kink = np.where(rise * fall > 0, np.minimum(np.abs(rise), np.abs(fall)), 0.0)
-        if (kink > 2.5 + 12 * (np.maximum(turned[1:], turned[:-1]) / 30) ** 2).any():
-            return False
-    return True
 
 
 def recurs(prescan: MergedPrescan, index: int) -> bool:

@@ -9,7 +9,7 @@ from planrunner.measure.analysis import broadband, lines
 from planrunner.measure.analysis.lines import PROMINENCE, REACH
 from planrunner.measure.analysis.noise import STEADY_ADVANTAGE
 from planrunner.measure.analysis.prescan import MergedPrescan
-from planrunner.measure.analysis.traces import Flags, beside, runs, spread
+from planrunner.measure.analysis.traces import Flags, around, beside, runs, spread
 from planrunner.results.levels import Floats
 from planrunner_hal.terms import Span
 
@@ -64,11 +64,12 @@ def _lines(prescan: MergedPrescan, left: Flags, occupied: Flags) -> Iterator[Fou
             yield Found(index, here, "buried", frequency)
         elif lines.is_prominent(high, index, prescan.threshold):
             left &= ~lines.on_skirts(prescan, index, frequency)
-            if lines.looks_steady(prescan, index):
+            # While the table turns, a null can't be told from a pause. Only time at rest tells.
+            if prescan.intermittent[around(index)].any():
+                yield Found(index, here, "unsteady", frequency)
+            else:
                 yield Found(index, here, "steady", frequency)
                 yield from _shoulders(prescan, frequency)
-            else:
-                yield Found(index, here, "unsteady", frequency)
 
 
 def _shoulders(prescan: MergedPrescan, frequency: float) -> Iterator[Found]:

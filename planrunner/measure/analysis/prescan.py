@@ -45,7 +45,8 @@ class MergedPrescan:
     grid: Floats  # half a bandwidth apart
     bandwidth: float
     high: Floats  # the max hold of both polarisations
-    steady: Floats
+    steady: Floats  # the highest that was held for three sweeps of a turn, or at rest
+    at_rest: Floats  # the higher min hold of the timing check
     threshold: Floats  # a level over this is a signal
     ambient: Floats  # the max hold with the EUT off
     intermittent: Flags  # by the timing check

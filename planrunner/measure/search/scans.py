@@ -53,10 +53,9 @@ def make_cut(axis: AxisName, position: Position, positions: Floats, levels: Floa
 def search_step(setup: Setup, axis: AxisName, frequency: float) -> float:
     """The coarsest step that can't pass over a maximum."""
     if axis == "azimuth":
-        return setup.azimuth_step / (2 if frequency > 1e9 else 1)
+        return min(setup.azimuth_step, float(setup.lobe(frequency)) / 2)
     # A quarter of the distance between maxima loses at most 0.7 dB, before refining.
-    parts = 3 if setup.job.abilities.mast.manual else 4
-    return min(setup.fringe(frequency) / parts, 0.75) if setup.fringe else 0.25
+    return min(setup.fringe(frequency) / 4, 0.75 if setup.sources else 0.25)
 
 
 def trace_pattern(signal: Signal, axis: AxisName, position: Position) -> Pattern:

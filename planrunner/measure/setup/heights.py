@@ -2,19 +2,18 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
-from itertools import pairwise
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from planrunner.documents.plan import BandHeights, Eut, Test
 from planrunner.measure.setup.job import Job
 from planrunner.measure.setup.model import Row
-from planrunner.results.levels import Floats
 from planrunner.standard import ground_plane
 from planrunner.standard.heights import TABLE_4_DISTANCES, TABLE_4_SOURCES, table_4
 from planrunner_hal.terms import Polarisation, Span
+
+_ON_THE_FLOOR = 0.05  # metres; any lower, a source has the same pattern, only weaker
 
 Bands = Sequence[tuple[Span, tuple[float, ...]]]
 
@@ -23,14 +22,23 @@ Bands = Sequence[tuple[Span, tuple[float, ...]]]
 class MastPlan:
     rows: tuple[Row, ...]
     heights: Span
-    loss: Callable[[Floats, Polarisation], Floats]
-    fringe: Callable[[float], float] | None = None
+    sources: Span | None = None
+    other_loss: float = 0.0
 
 
 def over_ground_plane(
-    job: Job[Test], span: Span, distance: float, scan: Span, polarisations: Sequence[Polarisation]
+    job: Job[Test],
+    span: Span,
+    distance: float,
+    scan: Span,
+    polarisations: Sequence[Polarisation],
+    *,
+    sweeps_are_free: bool = False,
 ) -> MastPlan:
-    """Table 4's heights where it has a row, the fewest that will do where not, or the plan's."""
+    """Table 4's heights where it has a row, the fewest that will do where not, or the plan's.
+
+    Where a turn takes no longer for a wider sweep, each of the usual heights gets the whole span.
+    """
     sources = source_heights(job.plan.eut)
     tabled = job.test.prescan.heights != "auto" and distance in TABLE_4_DISTANCES
 
@@ -42,18 +50,9 @@ def over_ground_plane(
         )
 
     rows = prescan_rows(job.test, span, polarisations, usual)
-    worst = partial(ground_plane.worst_loss, distance=distance, scan=scan, sources=sources)
-
-    def loss(frequencies: Floats, polarisation: Polarisation) -> Floats:
-        losses = np.zeros(len(frequencies))
-        for band, heights in _bands(rows, polarisation):
-            inside = (band.start <= frequencies) & (frequencies <= band.stop)
-            within = worst(frequencies[inside], heights, polarisation=polarisation)
-            losses[inside] = np.maximum(losses[inside], within)
-        return losses
-
-    fringe = partial(ground_plane.fringe_spacing, distance=distance, highest_source=sources.stop)
-    return MastPlan(rows=rows, heights=scan, loss=loss, fringe=fringe)
+    if sweeps_are_free and not isinstance(job.test.prescan.heights, tuple):
+        rows = tuple(replace(row, span=span) for row in rows)
+    return MastPlan(rows=rows, heights=scan, sources=sources)
 
 
 def in_free_space(
@@ -63,13 +62,12 @@ def in_free_space(
     heights = np.linspace(scan.start, scan.stop, math.ceil(scan.width / coverage) + 1).round(2)
     rows = prescan_rows(job.test, span, polarisations, lambda _: [(span, tuple(heights.tolist()))])
     edge_of_beam = 3.0 if scan.width else 0.0
-    return MastPlan(rows=rows, heights=scan, loss=lambda f, _: np.full(len(f), edge_of_beam))
+    return MastPlan(rows=rows, heights=scan, other_loss=edge_of_beam)
 
 
 def source_heights(eut: Eut) -> Span:
-    """Where an EUT's sources can be: no narrower than table 4 assumes, unless the plan says so."""
-    lowest = min(TABLE_4_SOURCES.start, max(eut.base, 0.1))
-    return eut.source_heights or Span(lowest, max(TABLE_4_SOURCES.stop, eut.top))
+    """From the floor, where cables hang, to as high as table 4 assumes, unless the plan says."""
+    return eut.source_heights or Span(_ON_THE_FLOOR, max(TABLE_4_SOURCES.stop, eut.top))
 
 
 def prescan_rows(
@@ -107,14 +105,4 @@ def _stated(
     ]
     return bands or [
         (part, heights) for band, heights in usual(polarisation) if (part := band.overlap(span))
-    ]
-
-
-def _bands(rows: Sequence[Row], polarisation: Polarisation) -> Bands:
-    """The heights that the rows scan, band by band."""
-    own = [row for row in rows if row.polarisation is polarisation]
-    edges = sorted({edge for row in own for edge in (row.span.start, row.span.stop)})
-    return [
-        (band, tuple(row.height or 0.0 for row in own if row.span.covers(band)))
-        for band in (Span(*ends) for ends in pairwise(edges))
     ]

@@ -6,7 +6,7 @@ import numpy as np
 
 from planrunner.documents.bench import Uncertainty
 from planrunner.labfiles.limit import Limit, LimitLine
-from planrunner.measure.records import Measurement, Readings
+from planrunner.measure.records import Measurement, Peak, Readings
 from planrunner.measure.setup.model import Setup
 from planrunner.results.levels import Floats, chain_correction, chain_terms, line_levels
 from planrunner.results.model import Term
@@ -159,3 +159,10 @@ def ranked_by_margin(
     """A reading, less as much as its limit is more lenient than the strictest over a span."""
     own = input_limit_at(setup, frequency, polarisation)
     return reading - own + input_limit_over(setup, span, polarisation)
+
+
+def seen_excess(setup: Setup, peak: Peak) -> float:
+    """The most by which a peak can exceed the limit, if every sweep met it. In dB."""
+    # Its frequency is known to a fraction of the bandwidth, so it may belong to a lower limit.
+    span = setup.around(peak.span, 0.125)
+    return max(worst - input_limit_over(setup, span, each) for each, worst in peak.worst.items())

@@ -7,21 +7,27 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from planrunner.documents.bench import SignalPath
 from planrunner.documents.plan import Condition, Test
 from planrunner.engine.steps import LabState
+from planrunner.measure.analysis.filters import most_loss
 from planrunner.measure.analysis.traces import rounded
 from planrunner.measure.setup.job import Job
 from planrunner.results.levels import Floats
+from planrunner.standard import ground_plane
 from planrunner.standard.bands import BANDS, band_of
+from planrunner.standard.far_field import wavelength
+from planrunner.standard.lobes import narrowest_lobe, step_loss
 from planrunner.standard.microwave import MICROWAVE
 from planrunner_hal.terms import Arrangement, EutState, Polarisation, Span
 
 AZIMUTH_STEP = 15.0  # 7.3.6.3
-MANUAL_AZIMUTH_STEP = 45.0
+HAND_STEP = 5.0  # a hand turns unevenly, and takes a minute for a turn in any case
+_USUAL_RUN = 0.75  # metres from the middle of a table to its edge
 
 
 @dataclass(frozen=True)
@@ -51,10 +57,6 @@ class Correction:
     db: Callable[[Floats], Floats]
 
 
-def no_loss(frequencies: Floats, polarisation: Polarisation) -> Floats:
-    return np.zeros_like(frequencies)
-
-
 @dataclass(frozen=True, kw_only=True)
 class Setup:
     job: Job[Test]
@@ -68,8 +70,9 @@ class Setup:
     instruction: str = ""  # how to set it up, if the usual words would not do
     azimuths: Span | None = None  # None: no turntable
     heights: Span | None = None  # of the search; None: no mast, and so no polarisation
-    fringe: Callable[[float], float] | None = None  # metres between maxima, at a frequency
-    height_loss: Callable[[Floats, Polarisation], Floats] = no_loss  # the worst of `rows`
+    sources: Span | None = None  # the heights that they can have, if a ground plane reflects them
+    other_loss: float = 0.0  # dB that the method's own geometry can lose in the prescan
+    turned_step: float | None = None  # the widest step of azimuth, once the prescan is made
     corrections: tuple[Correction, ...] = ()
 
     @cached_property
@@ -111,10 +114,8 @@ class Setup:
 
     @property
     def azimuth_step(self) -> float:
-        by_hand = self.job.abilities.turntable.manual and not MICROWAVE.covers(self.span)
-        return self.job.test.prescan.azimuth_step or (
-            MANUAL_AZIMUTH_STEP if by_hand else AZIMUTH_STEP
-        )
+        by_hand = self.job.abilities.turntable.manual
+        return self.job.test.prescan.azimuth_step or (HAND_STEP if by_hand else AZIMUTH_STEP)
 
     @property
     def step(self) -> float:
@@ -135,19 +136,58 @@ class Setup:
     def rounded(self, frequency: float, bandwidth: float | None = None) -> float:
         return self.span.clamp(rounded(frequency, bandwidth or self.bandwidth))
 
+    @cached_property
+    def extent(self) -> tuple[float, tuple[float, ...]]:
+        """The width of the EUT, and how far its two longest cables run out from it, in metres."""
+        eut = self.job.plan.eut
+        runs = [cable.horizontal or _USUAL_RUN for cable in eut.cables_in(self.condition.layout)]
+        chassis = math.hypot(eut.size.width, eut.size.depth) if eut.size else _USUAL_RUN
+        return chassis, tuple(sorted(runs or [_USUAL_RUN] * 2)[-2:])
+
+    def lobe(self, frequencies: Floats | float) -> Floats:
+        """The narrowest that the EUT and its cables can have, in degrees."""
+        return narrowest_lobe(frequencies, *self.extent)
+
+    def fringe(self, frequency: float) -> float:
+        """The least distance between two maxima of a height scan."""
+        distance, eut = self.arrangement.distance, self.job.plan.eut
+        if self.sources:
+            return ground_plane.fringe_spacing(frequency, distance, self.sources.stop)
+        return wavelength(frequency) * distance / max(eut.top - eut.base, wavelength(frequency))
+
+    def height_loss(self, frequencies: Floats, polarisation: Polarisation) -> Floats:
+        """The most that the rows' heights can read under a whole scan, by two rays."""
+        losses = np.zeros(len(frequencies))
+        if not (self.sources and self.heights):
+            return losses
+        own = [row for row in self.rows if row.polarisation is polarisation]
+        edges = sorted({edge for row in own for edge in (row.span.start, row.span.stop)})
+        for band in (Span(*ends) for ends in pairwise(edges)):
+            inside = (band.start <= frequencies) & (frequencies <= band.stop)
+            within = ground_plane.worst_loss(
+                frequencies[inside],
+                tuple(row.height or 0.0 for row in own if row.span.covers(band)),
+                distance=self.arrangement.distance,
+                polarisation=polarisation,
+                scan=self.heights,
+                sources=self.sources,
+            )
+            losses[inside] = np.maximum(losses[inside], within)
+        return losses
+
+    @property
+    def off_tune_loss(self) -> float:
+        """Of a carrier that lies midway between two points of the prescan."""
+        return float(most_loss(self.step / self.bandwidth / 2))
+
     def worst_loss(self, frequencies: Floats, polarisation: Polarisation) -> Floats:
         """How far under its true maximum the prescan can read a steady emission, in dB."""
-        # Half a step off tune, in a Gaussian filter.
-        loss = self.height_loss(frequencies, polarisation) + 6 * (self.step / self.bandwidth) ** 2
+        loss = self.height_loss(frequencies, polarisation)
         if self.azimuths:
-            lobe = narrowest_lobe(frequencies)  # and half a step off it
-            loss += np.minimum(12 * (self.azimuth_step / 2 / lobe) ** 2, 20.0)
-        return loss
-
-
-def narrowest_lobe(frequencies: Floats | float) -> Floats:
-    """The least beamwidth that an EUT is likely to have, in degrees."""
-    return np.where(frequencies < 200e6, 60.0, np.where(frequencies <= 1e9, 30.0, 15.0))
+            # The two are independent, and the worst of each is rare.
+            step = self.turned_step or self.azimuth_step
+            loss = np.hypot(loss, step_loss(step, self.lobe(frequencies)))
+        return loss + self.off_tune_loss + self.other_loss
 
 
 def full_turn(job: Job[Test]) -> Span:

@@ -3,12 +3,16 @@
 import math
 from dataclasses import dataclass, replace
 
-from planrunner.measure.setup.model import Setup
+from planrunner.documents.plan import Test
+from planrunner.measure.setup.job import Job
+from planrunner.measure.setup.model import AZIMUTH_STEP, Setup
 from planrunner.measure.setup.sweeps import legal_sweep, sweep_time
+from planrunner.standard.bands import band_of
 from planrunner_hal.protocols import Sweep
 from planrunner_hal.terms import Span
 
 USUAL_DUTY = 0.1  # of an EUT whose plan gives a cycle time and no shortest burst
+_SWEEP_BY_HAND = 1.25  # seconds: a turn by hand then takes a minute and a half
 _SHORTEST_SWEEP = 0.3  # quicker ones would add data, and no coverage
 
 
@@ -25,12 +29,24 @@ class Pace:
 
 def quick_pace(setup: Setup, span: Span) -> Pace:
     """The pace for an EUT that is taken to be steady."""
-    abilities, prescan = setup.job.abilities.receiver, setup.job.test.prescan
+    return _quick_pace(setup.job, span, setup.bandwidth)
+
+
+def sweeps_are_free(job: Job[Test], span: Span) -> bool:
+    """Whether a whole span can be swept in each step of a turn, without slowing the table."""
+    pace = _quick_pace(job, span, job.test.receiver.bandwidth or band_of(span).bandwidth)
+    step, turntable = job.test.prescan.azimuth_step or AZIMUTH_STEP, job.abilities.turntable
+    longest = _SWEEP_BY_HAND if turntable.manual else step / turntable.speed
+    return pace.sweep_time <= longest and not job.plan.eut.cycle_time
+
+
+def _quick_pace(job: Job[Test], span: Span, bandwidth: float) -> Pace:
+    abilities, prescan = job.abilities.receiver, job.test.prescan
     sweep = legal_sweep(
         span,
-        setup.bandwidth,
+        bandwidth,
         abilities,
-        step=setup.step,
+        step=prescan.step,
         dwell=prescan.dwell or 0.0,
         seconds=_SHORTEST_SWEEP,
     )

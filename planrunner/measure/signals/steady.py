@@ -10,12 +10,14 @@ from planrunner.measure.records import (
 )
 from planrunner.measure.setup.limits import (
     input_limit_at,
+    seen_excess,
 )
 from planrunner.measure.signals.checks import is_steady
 from planrunner.measure.signals.signal import SETTLING, Signal
 from planrunner.results.levels import Floats
 from planrunner.standard.detectors import AVERAGES
 from planrunner.standard.microwave import MICROWAVE
+from planrunner.standard.timing import WATCH
 from planrunner_hal.terms import Detector
 
 MOVED = 0.4  # bandwidths: further than a prescan's estimate of a steady line can be out
@@ -38,7 +40,9 @@ class Steady(Signal):
         moved = abs(frequency - maximum.frequency) > MOVED * self.settings.bandwidth
         if moved and not peak.is_shoulder:
             return frequency, "moved"
-        steady = is_steady(self.station, frequency, noise, maximum.reading)
+        # The timing check may have stood in a null of its pattern. Then it is made up for here.
+        unchecked = not peak.seen_at_rest and seen_excess(self.setup, peak) > 0
+        steady = is_steady(self.station, frequency, noise, maximum.reading, WATCH * unchecked)
         return frequency, "" if steady else "unsteady"
 
     def may_drift(self, peak: Peak, maximum: Maximum, noise: float) -> bool:

@@ -53,17 +53,20 @@ def merge_prescan(setup: Setup, evidence: Evidence) -> Merged:
             threshold = np.maximum(threshold, on_grid(turn.frequencies, own, grid))
 
     intermittent, checks = np.zeros(len(grid), dtype=bool), []
+    at_rest = np.full(len(grid), NOTHING)
     for check in evidence.all(TimingCheck):
         arrays, polarisation = evidence.load(check.traces), check.position.polarisation
         held[polarisation] = np.maximum(held[polarisation], arrays["high"])
         intermittent |= unsteady(arrays["high"], arrays["low"], threshold)
+        at_rest = np.maximum(at_rest, arrays["low"])
         checks.append((check, arrays["high"]))
     return Merged(
         bandwidth=setup.bandwidth,
         grid=grid,
         held=held,
         high=np.max(list(held.values()), axis=0),
-        steady=steady,
+        steady=np.maximum(steady, at_rest),
+        at_rest=at_rest,
         threshold=threshold,
         ambient=np.max([quiet[each] for each in setup.polarisations], axis=0),
         intermittent=intermittent,

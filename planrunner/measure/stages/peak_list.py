@@ -7,15 +7,19 @@ from dataclasses import astuple
 import numpy as np
 
 from planrunner.measure.analysis.lines import PROMINENCE, REACH
+from planrunner.measure.analysis.noise import STEADY_ADVANTAGE
 from planrunner.measure.analysis.peaks import find_peaks, worst_point
 from planrunner.measure.analysis.traces import around, spread
 from planrunner.measure.records import Peak, Position, SignalType
 from planrunner.measure.setup.limits import input_limit, strictest, transitions
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.stages.merged import Merged
+from planrunner.measure.stored import as_prescanned
 from planrunner_hal.terms import Span
 
-ROUGHNESS = 1.5  # dB that a site's ripple, or a source off the table's axis, may add to the loss
+# dB for what two rays leave out: a site's ripple, and sources that interfere. Of 600 carriers from
+# wire models, one needed more; the selection margin covers such a case.
+ROUGHNESS = 1.5
 
 _THREE_SWEEPS = 3.0  # dB by which the lowest of three sweeps may lie under the highest
 _LONG_HOLD = 3.0  # dB by which noise favours the timing check, which stood still for many sweeps
@@ -48,7 +52,8 @@ def describe(setup: Setup, merged: Merged, span: Span, *, exact: bool) -> Peak:
 class _Lister:
     def __init__(self, setup: Setup, merged: Merged) -> None:
         self._setup, self._merged, grid = setup, merged, merged.grid
-        self._losses = {p: setup.worst_loss(grid, p) + ROUGHNESS for p in merged.held}
+        scanned = as_prescanned(setup, merged.turns)
+        self._losses = {p: scanned.worst_loss(grid, p) + ROUGHNESS for p in merged.held}
         self.occupied = np.zeros(len(grid), dtype=bool)
         self.over_limit = np.max(
             [held - input_limit(setup, grid, each) for each, held in merged.held.items()], axis=0
@@ -90,6 +95,7 @@ class _Lister:
         own = self.occupied[points] == (signal_type == "masked")
         own = own if own.any() else ~own
         position, sweeps = self._best_position(near)
+        at_rest = merged.at_rest[near].max()
         ambient = float(merged.ambient[points].max())
         under_ambient = merged.ambient_bands and ambient > merged.threshold[index] - 1
         return Peak(
@@ -103,6 +109,7 @@ class _Lister:
                 for each, held in levels.items()
             },
             sweeps=sweeps,
+            seen_at_rest=bool(at_rest > merged.threshold[index] - STEADY_ADVANTAGE),
             ambient=ambient if under_ambient else None,
         )
 

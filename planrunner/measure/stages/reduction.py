@@ -8,27 +8,21 @@ from msgspec.structs import replace
 
 from planrunner.engine.steps import Context
 from planrunner.measure.records import Decision, DroppedBy, Peak, SuspectList
-from planrunner.measure.setup.limits import input_limit_over
+from planrunner.measure.setup.limits import input_limit_over, seen_excess
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.stages.merged import Merged, merge_prescan
 from planrunner.measure.stages.peak_list import describe, list_peaks
 from planrunner.units import UnitError, format_frequency, parse_quantity
 from planrunner_hal.terms import Span
 
-# A burst may have been seen only through a back lobe, or in the other polarisation.
+# A burst may have been met only once, at a chance position. One position in twenty is this far
+# under the maximum; with the prescan's usual loss and the margin, fewer than one in a hundred.
 _UNSEEN_LOBE = 20.0
-_SKIRTS = 3.5  # bandwidths
+_SKIRTS = 3.5  # bandwidths: there the widest filter is over 50 dB down
 
 
 def reduce_data(setup: Setup, context: Context) -> None:
     context.item("shortlist", SuspectList, partial(_suspect_list, setup, context))
-
-
-def seen_excess(setup: Setup, peak: Peak) -> float:
-    """The most by which a peak can exceed the limit, if every sweep met it. In dB."""
-    # Its frequency is known to a fraction of the bandwidth, so it may belong to a lower limit.
-    span = setup.around(peak.span, 0.125)
-    return max(worst - input_limit_over(setup, span, each) for each, worst in peak.worst.items())
 
 
 def worst_excess(setup: Setup, peak: Peak) -> float:

@@ -18,6 +18,7 @@ from planrunner.measure.setup.model import (
     paths_measuring,
     stretches,
 )
+from planrunner.measure.setup.pacing import sweeps_are_free
 from planrunner.measure.stages.procedure import procedure
 from planrunner.methods.method import Demand, Setting
 from planrunner.methods.needs import demands_of, settings_of
@@ -65,8 +66,8 @@ def setups(job: FieldStrength) -> list[Setup]:
                 rows=mast.rows,
                 azimuths=full_turn(job),
                 heights=mast.heights,
-                fringe=mast.fringe,
-                height_loss=mast.loss,
+                sources=mast.sources,
+                other_loss=mast.other_loss,
                 corrections=_phase_centre(test, path),
             )
             for condition in job.plan.conditions(test)
@@ -81,7 +82,10 @@ def _mast_plan(job: FieldStrength, span: Span, path: SignalPath) -> MastPlan:
         scan = height_scan(test.distance)
         # Beyond 10 m the taller scan is a recommendation, and most masts stop at 4 m.
         scan = test.maximisation.heights or (scan if travel.covers(scan) else USUAL_SCAN)
-        return over_ground_plane(job, span, test.distance, scan, test.polarisations)
+        free = sweeps_are_free(job, span)
+        return over_ground_plane(
+            job, span, test.distance, scan, test.polarisations, sweeps_are_free=free
+        )
     width = _coverage(test, span, path) if above_1ghz else np.inf
     centre = test.antenna_height or travel.clamp(round(eut.centre, 2))
     scan = Span(centre, centre)
@@ -128,7 +132,7 @@ def _notes(job: FieldStrength, sites: list[Setup]) -> Iterator[str]:
     test = job.test
     for setup in sites:
         taller_is_advised = height_scan(test.distance) != USUAL_SCAN
-        if setup.fringe and setup.heights == USUAL_SCAN and taller_is_advised:
+        if setup.sources and setup.heights == USUAL_SCAN and taller_is_advised:
             yield "Heights of 1 m to 4 m were searched; beyond 10 m, 7.2.4 recommends 2 m to 6 m."
         below_1ghz = not microwave.MICROWAVE.covers(setup.span)
         if test.site is Site.FAR and below_1ghz and not setup.corrections:

@@ -60,11 +60,9 @@ def _at_point(job: InSitu, point: MeasuringPoint) -> Iterator[Setup]:
             allowance = _THREE_ALIKE if with_loop else 0.0
             if nearest_of_a_line and standard < distance:
                 allowance += in_situ.most_inward(distance, standard, magnetic=with_loop) - added
-            yield replace(_allowing(setup, allowance), corrections=(law,) if added else ())
-
-
-def _allowing(setup: Setup, decibels: float) -> Setup:
-    return replace(setup, height_loss=lambda *where: setup.height_loss(*where) + decibels)
+            yield replace(
+                setup, other_loss=setup.other_loss + allowance, corrections=(law,) if added else ()
+            )
 
 
 def _laws(test: InSituTest) -> Iterator[tuple[str, str]]:

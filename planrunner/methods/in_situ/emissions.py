@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from planrunner.engine.steps import Evidence
 from planrunner.evaluation.amending import Traced
 from planrunner.measure.records import SuspectList, recorded
-from planrunner.measure.setup.model import Setup, no_loss
+from planrunner.measure.setup.model import Setup
 from planrunner.standard.loops import sum_of_axes
 
 EXTRAPOLATION = "extrapolation"  # the kind of term that leads to the standard distance
@@ -95,8 +95,6 @@ def _bound(setup: Setup, lead: Traced, evidence: Evidence) -> float:
         arrays, polarisation = evidence.load(suspect_list.traces), setup.polarisations[0]
         near = np.abs(arrays["frequencies"] - lead.row.frequency_hz) <= setup.bandwidth
         if near.any():
-            here = np.array([lead.row.frequency_hz])
-            off_tune = replace(setup, height_loss=no_loss).worst_loss(here, polarisation)[0]
             terms = (t.db for t in lead.row.terms if t.kind not in ("ambient", EXTRAPOLATION))
-            return float(arrays[polarisation][near].max() + off_tune) + sum(terms)
+            return float(arrays[polarisation][near].max() + setup.off_tune_loss) + sum(terms)
     return math.inf

@@ -88,8 +88,8 @@ def _on_the_mast(
             each,
             rows=mast.rows,
             heights=mast.heights,
-            fringe=mast.fringe,
-            height_loss=mast.loss,
+            sources=mast.sources,
+            other_loss=mast.other_loss,
             instruction=f"Stand the mast {whereabouts(point, distance)}, over 2 m from any metal.",
         )
 

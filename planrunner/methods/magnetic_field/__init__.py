@@ -55,5 +55,5 @@ def setups(job: MagneticField) -> Iterator[Setup]:
                     f"{BASE_HEIGHT:g} m high and its axis {angle:g}° off the line to the EUT."
                 ),
                 azimuths=full_turn(job),
-                height_loss=lambda frequencies, _: np.full(len(frequencies), loss),
+                other_loss=loss,
             )

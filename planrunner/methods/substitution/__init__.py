@@ -72,5 +72,5 @@ def _setups(job: Substitution) -> Iterator[Setup]:
                 azimuths=full_turn(job),
                 heights=Span(height, height),
                 # Between its calibration points a fit site may be off by about this much.
-                height_loss=lambda frequencies, _: np.full(len(frequencies), SITE_TOLERANCE),
+                other_loss=SITE_TOLERANCE,
             )

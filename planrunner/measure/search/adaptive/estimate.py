@@ -66,10 +66,11 @@ class Estimate:
         self._highest = float(max(self.floor, *tops))
         self._surfaces = {each: self._expected(each) for each in self.gains}
         searched = self.grid.setup.heights
-        for rotation in self.rotations:
-            if not searched or rotation.heights[0] in searched:
-                self._take_in(rotation)
-        self._surprises: list[float] = [each for move in self.moves for each in self._take_in(move)]
+        for polarisation in self.gains:
+            own = [each for each in self.rotations if each.polarisation is polarisation]
+            if own := [each for each in own if not searched or each.heights[0] in searched]:
+                self._take_in(*own)
+        self._surprises = [each for move in self.moves for each in self._take_in(move)]
 
     def _expected(self, polarisation: Polarisation) -> Surface:
         grid = self.grid
@@ -78,18 +79,26 @@ class Estimate:
         # At each azimuth, the most that the prescan's heights can have missed, even under noise.
         loss = power(grid.setup.height_loss(np.array([grid.frequency]), polarisation)[0])
         missed = (patterns.max(axis=0) + 0.01 * self._highest) * loss
+        gain = self.gains[polarisation]
+        fine = max(shapes.unresolved(self._powers(r), r.variances * gain**2) for r in own)
         return Surface(
             grid,
-            shapes.along_azimuth(grid, patterns, np.minimum(missed, _SURPRISE * self._highest)),
+            shapes.along_azimuth(
+                grid, patterns, np.minimum(missed, _SURPRISE * self._highest), fine
+            ),
             shapes.along_height(grid, polarisation, [each.heights[0] for each in own]),
         )
 
-    def _take_in(self, samples: Samples) -> list[float]:
-        powers, gain = self._powers(samples), self.gains[samples.polarisation]
-        own = samples.variances * gain**2 + _REPEATABILITY**2 * (powers**2 + self._highest**2)
-        errors = np.diag(own) + samples.shared_error**2 * np.outer(powers, powers)
-        surface = self._surfaces[samples.polarisation]
-        return list(surface.learn(samples.azimuths, samples.heights, powers, errors))
+    def _take_in(self, *sets: Samples) -> list[float]:
+        """Readings in one polarisation, which share one error."""
+        azimuths, heights, powers, variances = np.hstack(
+            [(each.azimuths, each.heights, self._powers(each), each.variances) for each in sets]
+        )
+        polarisation, shared = sets[0].polarisation, max(each.shared_error for each in sets)
+        own = variances * self.gains[polarisation] ** 2
+        own += _REPEATABILITY**2 * (powers**2 + self._highest**2)
+        errors = np.diag(own) + shared**2 * np.outer(powers, powers)
+        return list(self._surfaces[polarisation].learn(azimuths, heights, powers, errors))
 
     def _powers(self, samples: Samples) -> Floats:
         return samples.powers * self.gains[samples.polarisation]

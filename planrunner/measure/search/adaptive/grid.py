@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planrunner.measure.records import Position
-from planrunner.measure.setup.model import Setup, narrowest_lobe
+from planrunner.measure.setup.model import Setup
 from planrunner.results.levels import Floats
-from planrunner_hal.abilities import AxisAbilities
 from planrunner_hal.terms import Polarisation, Span
 
 Indices = NDArray[np.intp]
 
-# Metres between the maxima that any site may show, by reflections from its walls.
+# Metres between maxima that are allowed for at any frequency: a fifth of the usual scan. A site may
+# depart from theory by 4 dB, and its validation says nothing of the shape of that.
 SITE_FRINGE = 0.6
 
 
@@ -52,12 +52,8 @@ class Grid:
 
     @classmethod
     def at(cls, setup: Setup, frequency: float) -> "Grid":
-        lobe = float(narrowest_lobe(frequency))
-        fringe = min(setup.fringe(frequency), SITE_FRINGE) if setup.fringe else SITE_FRINGE
-        # A cell that no hand can be set to would stay in doubt for ever.
-        turntable, mast = setup.job.abilities.turntable, setup.job.abilities.mast
-        azimuths = points(setup.azimuths, turntable.tolerance if turntable.manual else lobe / 5)
-        heights = points(setup.heights, mast.tolerance if mast.manual else fringe / 8)
+        lobe, fringe = float(setup.lobe(frequency)), min(setup.fringe(frequency), SITE_FRINGE)
+        azimuths, heights = points(setup.azimuths, lobe / 4), points(setup.heights, fringe / 8)
         return cls(setup, frequency, lobe, fringe, azimuths, heights)
 
     @cached_property
@@ -69,7 +65,7 @@ class Grid:
         """The least time in which a motor can cross a lobe or a fringe."""
         rig = self.setup.job.abilities
         axes = ((rig.turntable, self.azimuths, self.lobe), (rig.mast, self.heights, self.fringe))
-        times = (width / axis.speed for axis, at, width in axes if len(at) > 1 and not axis.manual)
+        times = (width / axis.speed for axis, at, width in axes if len(at) > 1)
         return min(times, default=math.inf)
 
     def cells(self, positions: Positions) -> Indices:
@@ -89,11 +85,10 @@ class Grid:
 def position_at(
     setup: Setup, azimuth: float, height: float, polarisation: Polarisation
 ) -> Position:
-    """A position of the search, in figures that any positioner, or a person, can set."""
-    rig = setup.job.abilities
+    """A position of the search, in figures that any positioner can set."""
     return Position(
-        _settable(azimuth, setup.azimuths, rig.turntable, 1.0),
-        _settable(height, setup.heights, rig.mast, 0.01),
+        setup.azimuths.clamp(round(float(azimuth), 1)) if setup.azimuths else None,
+        setup.heights.clamp(round(float(height), 2)) if setup.heights else None,
         polarisation,
     )
 
@@ -103,15 +98,6 @@ def points(span: Span | None, step: float) -> Floats:
     if span is None:
         return np.zeros(1)
     return np.linspace(span.start, span.stop, math.ceil(span.width / step - 1e-9) + 1)
-
-
-def _settable(place: float, span: Span | None, axis: AxisAbilities, unit: float) -> float | None:
-    if span is None:
-        return None
-    if not span.start < place < span.stop:
-        return span.clamp(float(place))
-    step = axis.tolerance if axis.manual else unit
-    return span.clamp(round(round(place / step) * step, 2))
 
 
 def _nearest(axis: Floats, positions: Floats) -> Indices:

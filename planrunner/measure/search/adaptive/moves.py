@@ -24,7 +24,8 @@ class Move(Observation, frozen=True, kw_only=True, tag="search-leg"):
     position: Position
     tracks: tuple[Track, ...] = ()
     maximum: Maximum | None = None
-    abandoned: int | None = None  # a suspect whose readings fit no steady pattern
+    abandoned: int | None = None  # a suspect that proved unsteady, or took too many moves
+    steady: int | None = None  # one whose readings were surprising, and that proved steady
 
 
 class _Taken(NamedTuple):

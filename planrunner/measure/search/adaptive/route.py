@@ -23,8 +23,6 @@ class Router:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._turntable, self._mast = setup.job.abilities.turntable, setup.job.abilities.mast
-        axes = ((self._turntable, setup.azimuths), (self._mast, setup.heights))
-        self._by_hand = any(axis.manual and span and span.width for axis, span in axes)
         self._azimuths = points(setup.azimuths, _AZIMUTH_STEP)
         heights = points(setup.heights, _HEIGHT_STEP)
         stops = product(self._azimuths, heights, setup.polarisations)
@@ -49,8 +47,7 @@ class Router:
         )
         there = self._times(start, ends).ravel()
         onward = (self._times(end, ends) - self._times(start, end)).ravel()
-        # By hand, a move costs its prompt wherever it leads, and many more will follow.
-        added = there if self._by_hand else there + onward
+        added = there + onward
         way = self._way(start, ends)
         relief = _relief([goal], way) + _LATER * _relief(others, way)
         worth = (there > 0) * relief / (added + _LEAST)
@@ -78,19 +75,16 @@ class Router:
         turntable, mast = self._turntable, self._mast
         turn = _move_time(turntable, ends.azimuths - starts.azimuths.T)
         climb = _move_time(mast, ends.heights - starts.heights.T)
-        # A person who turns the antenna walks in and out, as for any other move.
-        swivel = (ends.sides != starts.sides.T) * (POLARISATION_TIME + mast.manual * mast.settling)
-        together = np.add if self._by_hand else np.maximum
-        return np.asarray(together(turn, swivel + climb))
+        swivel = (ends.sides != starts.sides.T) * POLARISATION_TIME
+        return np.asarray(np.maximum(turn, swivel + climb))
 
     def _way(self, start: Positions, ends: Positions) -> Positions:
         """The positions that can be read on the way to each end, in a row for each."""
         turntable, mast = self._turntable, self._mast
         turn, climb = ends.azimuths - start.azimuths, ends.heights - start.heights
         # The table turns, unread, while a motor changes the polarisation.
-        head_start = (ends.sides != start.sides) * POLARISATION_TIME * (not mast.manual)
-        turning = (np.abs(turn) / turntable.speed - head_start) * (not turntable.manual)
-        climbing = np.abs(climb) / mast.speed * (not mast.manual)
+        head_start = (ends.sides != start.sides) * POLARISATION_TIME
+        turning, climbing = np.abs(turn) / turntable.speed - head_start, np.abs(climb) / mast.speed
         seconds = np.maximum(turning, climbing) * _ALONG_A_MOVE
         return Positions(
             ends.sides,
@@ -126,8 +120,6 @@ def _relief(suspects: Sequence[Suspect], way: Positions) -> Floats:
 
 
 def _progress(axis: AxisAbilities, distance: Floats, seconds: Floats) -> Floats:
-    if axis.manual:
-        return distance
     return np.asarray(np.clip(distance, -axis.speed * seconds, axis.speed * seconds))
 
 

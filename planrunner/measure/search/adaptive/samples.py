@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec import Struct
 
-from planrunner.measure.analysis.traces import amplitude, decibels
+from planrunner.measure.analysis.filters import most_loss
+from planrunner.measure.analysis.traces import amplitude
 from planrunner.measure.records import Position
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.stored import StoredTurn
@@ -16,8 +17,10 @@ from planrunner_hal.terms import Polarisation
 
 DWELL = 0.02  # a cycle of the mains, whose hum many carriers bear
 _BESIDE = 40  # points on each side of a suspect, which show the noise
-_NOISE_LIFT = 0.85  # how much of the noise's amplitude a peak detector adds to a carrier
-_PRESCAN_ERROR = 0.08  # of a whole rotation's power, for the filter's shape and the frequency
+# A peak detector adds to a carrier only the noise that is in phase with it. Over thousands of
+# values, the highest of one Gaussian component is this share of the highest of the envelope.
+_NOISE_LIFT = 0.85
+_PRESCAN_ERROR = 0.05  # of the prescan's power, for a frequency that is known only roughly
 
 
 class Track(Struct, frozen=True):
@@ -76,6 +79,7 @@ def _rotation(setup: Setup, turn: StoredTurn, frequency: float) -> Samples:
     nearest = float(turn.frequencies[index])
     azimuths, levels = turn.pattern(nearest, nearest)
     beside = turn.centibels[:, max(index - _BESIDE, 0) : index + _BESIDE] / 100
+    most = float(most_loss((nearest - frequency) / setup.bandwidth))
     return Samples(
         polarisation=turn.record.polarisation,
         azimuths=azimuths,
@@ -83,18 +87,13 @@ def _rotation(setup: Setup, turn: StoredTurn, frequency: float) -> Samples:
         levels=levels,
         noise=float(amplitude(np.median(beside))),
         cycles=setup.bandwidth * turn.record.dwell * turn.record.sweeps / len(levels),
-        detuning=_detuning(nearest - frequency, setup.bandwidth),
-        shared_error=_PRESCAN_ERROR,
+        detuning=most / 2,  # of a filter whose top may be flat or pointed
+        shared_error=_PRESCAN_ERROR + power(most / 2) - 1,
     )
 
 
 def power(level: float) -> float:
     return float(10 ** (level / 10))
-
-
-def _detuning(offset: float, bandwidth: float) -> float:
-    """How low a carrier reads off the centre of a Gaussian filter, in dB."""
-    return float(decibels(2.0)) * (2 * offset / bandwidth) ** 2
 
 
 def _peak_power(cycles: float) -> float:

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from planrunner.measure.search.adaptive.grid import SITE_FRINGE, Grid, points
-from planrunner.measure.setup.heights import source_heights
 from planrunner.results.levels import Floats
 from planrunner.standard.ground_plane import power_gain
 from planrunner_hal.terms import Polarisation
@@ -21,15 +20,33 @@ _NOT_TWO_RAYS = 0.06
 _HIDDEN_SOURCES = 1.75  # generous, as it is shared among all the heights that one could hide at
 
 _HIDDEN = 0.3  # of a source's highest power: a prescan that sees less may take it for a skirt
-_OFF_CENTRE = 0.5  # metres from a source to the turntable's axis
+_LIKENESS = 0.6  # of a lobe's width: the distance over which a pattern of such lobes is alike
+_BROAD = 2.5  # times the narrowest lobe, which is about the usual one
+_LONG_TAIL = (
+    2.5  # many sources give an exponential power, whose rare highs are this much further out
+)
 _NEGLIGIBLE = 1e-4  # of the greatest variance
 
 
-def along_azimuth(grid: Grid, patterns: Floats, reach: Floats) -> Floats:
-    """Any mixture of the prescan's patterns, and lobes that it didn't see, as high as `reach`."""
+def along_azimuth(grid: Grid, patterns: Floats, reach: Floats, unresolved: float) -> Floats:
+    """Any mixture of the prescan's patterns, and lobes that it didn't see, as high as `reach`.
+
+    Where its steps were too wide for the pattern, such a lobe can be at any azimuth.
+    """
     apart = _chords(grid.azimuths)
-    lobes = _alike(apart, 0.6 * grid.lobe) + _alike(apart, 1.5 * grid.lobe)
-    return _shapes(patterns.T @ patterns + _UNSEEN_LOBES**2 * np.outer(reach, reach) * lobes)
+    narrow, broad = (_alike(apart, _LIKENESS * grid.lobe * times) for times in (1, _BROAD))
+    unseen = _UNSEEN_LOBES**2 * np.outer(reach, reach) * (narrow + broad)
+    return _shapes(patterns.T @ patterns + unseen + (_LONG_TAIL * unresolved) ** 2 * narrow)
+
+
+def unresolved(powers: Floats, variances: Floats) -> float:
+    """How much of a turn's pattern is finer than its steps, as a standard deviation.
+
+    Fourth differences are blind to a smooth pattern. Noise adds to them, and is taken off.
+    """
+    if len(powers) < 5:
+        return 0.0
+    return float(np.sqrt(max(np.mean(np.diff(powers, 4) ** 2) / 70 - variances.mean(), 0.0)))
 
 
 def along_height(grid: Grid, polarisation: Polarisation, prescanned: Sequence[float]) -> Floats:
@@ -39,8 +56,8 @@ def along_height(grid: Grid, polarisation: Polarisation, prescanned: Sequence[fl
     """
     apart = grid.heights[:, None] - grid.heights
     ripple = _alike(apart, SITE_FRINGE / 3)
-    if not grid.setup.fringe:
-        return _shapes((1 + ripple) / 2)
+    if not grid.setup.sources:
+        return _shapes((1 + _alike(apart, grid.fringe / 3)) / 2)
     gains, seen = _two_rays(grid, polarisation, prescanned)
     hidden = np.maximum(1 - seen / _HIDDEN, 0.0)[:, None]
     return _shapes(
@@ -62,9 +79,10 @@ def _two_rays(
 ) -> tuple[Floats, Floats]:
     """Each possible source's height pattern, with a top of 1, and the most that was prescanned."""
     setup, count = grid.setup, len(grid.heights)
-    sources = points(source_heights(setup.job.plan.eut), 0.02)[:, None]
+    sources = points(setup.sources, 0.02)[:, None]
     heights, distance = np.append(grid.heights, prescanned), setup.arrangement.distance
-    distances = distance + min(_OFF_CENTRE, distance / 4) * np.array([-1, 0, 1])
+    chassis, cables = setup.extent  # a source may be as far from the axis as they reach
+    distances = distance + min((chassis + sum(cables)) / 2, distance / 4) * np.array([-1, 0, 1])
     gains = np.concatenate(
         [power_gain(grid.frequency, sources, heights, each, polarisation) for each in distances]
     )

@@ -4,7 +4,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import count
 
+from msgspec.structs import replace
+
 from planrunner.engine.steps import Context
+from planrunner.measure.analysis.traces import NOTHING
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Maximum, Position, Rotation, SuspectList, Target
 from planrunner.measure.search import textbook
@@ -16,11 +19,13 @@ from planrunner.measure.search.adaptive.samples import from_prescan
 from planrunner.measure.search.adaptive.suspect import Suspect
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.overload import wants_check
-from planrunner.measure.stored import load_turns, threshold_at
+from planrunner.measure.signals.checks import is_steady
+from planrunner.measure.stored import as_prescanned, load_turns, threshold_at
+from planrunner.standard.timing import WATCH
 from planrunner_hal.terms import Polarisation
 
 _MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom reaches 1
-_MOST_MOVES = 50  # for one suspect; twice what a hard one takes, even by hand
+_MOST_MOVES = 50  # for one suspect; several times what a hard one takes
 
 
 def search(
@@ -49,6 +54,7 @@ def search_time(setup: Setup, suspects: int) -> float:
 def _suspects(setup: Setup, context: Context, targets: Sequence[Target]) -> list[Suspect]:
     (suspect_list,) = context.inputs.all(SuspectList)
     turns = load_turns(context.inputs, context.inputs.all(Rotation))
+    setup = as_prescanned(setup, turns)
     return [
         Suspect(
             setup,
@@ -68,6 +74,7 @@ class _Search:
         self._here: Position | None = None
         self._read_here: set[Suspect] = set()
         self._scanned: set[tuple[Suspect, Polarisation]] = set()  # from end to end of the mast
+        self._steady: set[int | None] = set()
         self._led: Counter[int] = Counter()  # how many moves were made for each suspect's sake
 
     def follow(self, move: Move) -> None:
@@ -83,6 +90,7 @@ class _Search:
         if move.position != here:
             self._here, self._read_here = move.position, set()
         self._read_here.update(read)
+        self._steady.add(move.steady)
         self._led.update(track.number for track in move.tracks[:1])
         for suspect, track in zip(read, move.tracks, strict=True):
             suspect.learn(track, move.position)
@@ -98,10 +106,20 @@ class _Search:
             start = position_at(setup, left.azimuth or 0.0, left.height or 0.0, left.polarisation)
             return Move(setup=setup.key, position=start)
         for number, suspect in self.pending.items():
-            if suspect.estimate.misfit > _MISFIT or self._led[number] > _MOST_MOVES:
+            if self._led[number] > _MOST_MOVES:
                 return Move(setup=setup.key, position=here, abandoned=number)
+            if suspect.estimate.misfit > _MISFIT and number not in self._steady:
+                return self._go_back(station, suspect)
         station.positioners.go_to(here)  # after a break, the motors may be anywhere
         return self._scan(station, here) or self._conclude(station, here) or self._go(station, here)
+
+    def _go_back(self, station: Station, suspect: Suspect) -> Move:
+        """Odd readings may be the pattern's or the signal's. At rest, only the signal can change."""
+        position, number = suspect.best, suspect.target.number
+        station.positioners.go_to(position)
+        steady = is_steady(station, suspect.frequency, suspect.threshold, NOTHING, WATCH)
+        move = Move(setup=self._setup.key, position=position)
+        return replace(move, steady=number) if steady else replace(move, abandoned=number)
 
     def _scan(self, station: Station, here: Position) -> Move | None:
         """Every suspect is read from end to end of the mast, in the polarisation of its maximum."""

@@ -36,6 +36,7 @@ class Suspect:
         self, setup: Setup, target: Target, rotations: Sequence[Samples], threshold: float
     ) -> None:
         self.target, self.frequency = target, target.settings.frequency
+        self.threshold = threshold
         self.grid = Grid.at(setup, self.frequency)
         self.estimate = Estimate(self.grid, rotations, threshold - _UNDER_THRESHOLD)
         self._limit = min(
