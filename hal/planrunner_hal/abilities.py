@@ -33,7 +33,7 @@ class AxisAbilities:
     speed: float
     tolerance: float  # how far from its target a finished move may end
     settling: float = 0.5
-    manual: bool = False  # moved by hand: few positions, and no readings on the move
+    manual: bool = False  # moved by hand, so its position is known only at rest
 
 
 TURNTABLE = AxisAbilities(travel=Span(0.0, 360.0), speed=12.0, tolerance=1.0)

@@ -120,8 +120,8 @@ DRIVERS = {
     ),
     "manual": Driver(
         roles={
-            "turntable": "planrunner_hal.manual:ManualTurntable",
-            "mast": "planrunner_hal.manual:ManualMast",
+            "turntable": "planrunner_hal.manual_axes:ManualTurntable",
+            "mast": "planrunner_hal.manual_axes:ManualMast",
             "eut": "planrunner_hal.manual:ManualEut",
             "operator": "planrunner_hal.manual:Person",
         },

@@ -3,37 +3,22 @@
 On a mock bench each one then moves its mock too, so that the mock receiver sees the change.
 """
 
-import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from planrunner_hal.abilities import AxisAbilities
 from planrunner_hal.driver import Request
-from planrunner_hal.errors import AbortedError
-from planrunner_hal.guards import require_within_travel
-from planrunner_hal.protocols import Axis, Identity, Mast
-from planrunner_hal.terms import Arrangement, EutState, Polarisation
+from planrunner_hal.protocols import Identity
+from planrunner_hal.terminal import prompt
+from planrunner_hal.terms import Arrangement, EutState
 
 BY_HAND = Identity(text="by hand")
 
 
-def prompt(text: str) -> str:
-    """Show a plan's words as plain text, and read a line. Standard output is left to results."""
-    plain = "".join(each if each.isprintable() or each == "\n" else " " for each in text)
-    print(f"\n>>> {plain} ", end="", file=sys.stderr, flush=True)
-    try:
-        answer = input().strip()
-    except (EOFError, OSError):
-        raise AbortedError("the terminal was closed while the run waited for an answer") from None
-    except UnicodeDecodeError:
-        return prompt(text)
-    if answer.casefold() == "abort":
-        raise AbortedError("the operator stopped the run")
-    return answer
+DONE = "Press Enter when done, or type abort:"
 
 
 def instruct(instruction: str) -> None:
-    prompt(f"{instruction}\n    Press Enter when done, or type abort:")
+    prompt(f"{instruction}\n    {DONE}")
 
 
 class Person:
@@ -59,69 +44,8 @@ class Person:
             if answer and len(meant := exact or begun) == 1:
                 return meant[0]
 
-
-class _ManualAxis:
-    identity = BY_HAND
-
-    def __init__(
-        self, abilities: AxisAbilities, twin: Axis | None, wording: Callable[[float], str]
-    ) -> None:
-        self.abilities = abilities
-        self._twin = twin
-        self._wording = wording
-        self._position: float | None = None
-
-    def start(self, target: float) -> None:
-        require_within_travel(self.abilities, target)
-        if target == self._position:
-            return
-        self._position = None  # unknown, should the prompt be interrupted
-        instruct(self._wording(target))
-        if self._twin:
-            self._twin.start(target)
-            self._twin.wait()
-        self._position = target
-
-    def position(self) -> float:
-        """Where the operator last put it. Nothing is assumed: if nobody has, that is asked now."""
-        if self._position is None:
-            self.start(self.abilities.travel.start)
-        assert self._position is not None
-        return self._position
-
-    def moving(self) -> bool:
-        return False
-
-    def wait(self) -> None:
-        """The operator's Enter has already said that the move is over."""
-
-    def stop(self) -> None:
-        """There is no motor to stop."""
-
-
-class ManualTurntable(_ManualAxis):
-    def __init__(self, request: Request) -> None:
-        super().__init__(request.abilities.turntable, request.twin, "Turn the EUT to {:g}°.".format)
-
-
-class ManualMast(_ManualAxis):
-    def __init__(self, request: Request) -> None:
-        wording = "Set the centre of the antenna {:.2f} m above the ground.".format
-        super().__init__(request.abilities.mast, request.twin, wording)
-        self._mast_twin: Mast | None = request.twin
-        self._polarisation: Polarisation | None = None
-
-    def polarise(self, polarisation: Polarisation) -> None:
-        if polarisation == self._polarisation:
-            return
-        self._polarisation = None
-        instruct(f"Turn the antenna to {polarisation} polarisation.")
-        if self._mast_twin:
-            self._mast_twin.polarise(polarisation)
-        self._polarisation = polarisation
-
-    def polarisation(self) -> Polarisation | None:
-        return self._polarisation
+    def follow(self, instruction: str, status: Iterator[str]) -> str:
+        return prompt(instruction, status)
 
 
 class ManualEut:

@@ -78,6 +78,8 @@ def _search(setup: Setup) -> str:
     if not axes:
         return ""
     strategy = setup.job.test.maximisation.strategy
+    if setup.by_hand and strategy == "adaptive":
+        return f"By hand, with the level shown live: {', '.join(axes)}."
     caveat = (
         " It scans the height at one angle and polarisation, so of several sources on one "
         "frequency it can settle on one that is not the strongest."

@@ -15,6 +15,7 @@ from planrunner.evaluation.spectra import to_first_limit
 from planrunner.measure import records
 from planrunner.measure.analysis.intervals import LONGEST_WATCH
 from planrunner.measure.records import Decision, Measurement, SuspectList, recorded
+from planrunner.measure.setup.bounds import TOLERANCE
 from planrunner.measure.setup.limits import (
     correction,
     excess,
@@ -60,6 +61,9 @@ _DROPPED = {
     "exclusion": "it was excluded when the run was made",
     "level": "it seemed too far under the limit when the run was made",
 }
+_MORE_POSITIONS = (
+    "List more 'prescan.heights', or measure with motors and the adaptive search, and run again."
+)
 _UNDER_AMBIENT = (
     "Measure when the ambient is off the air, or closer, or in a chamber. Or name a shielded-room "
     "run as 'ambient.shielded_run', or state 'ambient.narrowband' if that is known to be so."
@@ -209,6 +213,12 @@ class Suspects:
         if _crosses_a_new_step(setup, decision.peak, last):
             reason = "it was measured at one frequency, and spreads to where the limit is lower"
             return "no-final", reason, "Measure it under this limit."
+        if (most := excess(setup, last) + last.unexplored) > TOLERANCE and last.unexplored:
+            reason = (
+                "the positions that were read can't rule out a level up to "
+                f"{most:.1f} dB over the limit at another"
+            )
+            return "unexplored", reason, _MORE_POSITIONS
         wanted = setup.job.test.final.dwell_near_limit
         if near and last.seconds < wanted:
             reason = (

@@ -14,6 +14,7 @@ from planrunner.results.model import Cut
 from planrunner_hal.protocols import FrontEnd
 from planrunner_hal.terms import Arrangement, Detector, Polarisation, Span
 
+AxisName = Literal["azimuth", "height"]
 Readings = dict[Detector, float]
 
 _STORED_AS = {

@@ -61,6 +61,22 @@ def worst_loss(
     return np.asarray(np.maximum(worst[stretch - 1], worst[stretch]))
 
 
+def height_losses(
+    frequency: float,
+    heights: Floats,
+    *,
+    distance: float,
+    polarisation: Polarisation,
+    scan: Span,
+    sources: Span,
+) -> Floats:
+    """In dB, against the best of a whole scan: a row for each source, a column for each height."""
+    every = np.append(_grid(scan, 0.04), heights)
+    gain = power_gain(frequency, _grid(sources, 0.025)[:, None], every, distance, polarisation)
+    best = gain[:, : -len(heights)].max(axis=1, keepdims=True)
+    return np.asarray(10 * np.log10(best / np.maximum(gain[:, -len(heights) :], 1e-12)))
+
+
 @cache
 def fewest_heights(
     span: Span, *, distance: float, polarisation: Polarisation, scan: Span, sources: Span

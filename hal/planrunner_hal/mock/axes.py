@@ -1,10 +1,14 @@
 """A turntable and a mast that take time to move, and remember where they were."""
 
 from bisect import bisect_left, bisect_right
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 
 from planrunner_hal.abilities import POLARISATION_TIME, AxisAbilities
 from planrunner_hal.guards import require_within_travel
+from planrunner_hal.hands import HandMove, Level
 from planrunner_hal.mock.clock import VirtualClock
+from planrunner_hal.mock.hands import act
 from planrunner_hal.mock.maths import FLOATS, Maths, Values
 from planrunner_hal.protocols import Identity
 from planrunner_hal.terms import Polarisation
@@ -22,17 +26,26 @@ class MockAxis:
         self._settled = clock.now()
 
     def start(self, target: float) -> None:
+        self.set_off(target, self.speed)
+        if self.abilities.manual:  # a person has arrived by the time that they say so
+            self._clock.advance_to(self._times[-1])
+
+    def set_off(self, target: float, speed: float) -> None:
         require_within_travel(self.abilities, target)
         self.stop()
         now, here = self._clock.now(), self._positions[-1]
         if target == here:
             return
-        arrival = now + abs(target - here) / self.speed
+        arrival = now + abs(target - here) / speed
         self._times += [now, arrival]
         self._positions += [here, target]
         self._settled = arrival + self.abilities.settling
-        if self.abilities.manual:  # nothing is measured while a person is in the chamber
-            self._clock.advance_to(arrival)
+
+    def guide(self, moves: Sequence[HandMove], read: Callable[[], Level]) -> None:
+        deque(self.act(moves, read), maxlen=0)
+
+    def act(self, moves: Sequence[HandMove], read: Callable[[], Level]) -> Iterator[Level]:
+        return act(moves, read, self._clock)
 
     def position(self) -> float:
         return float(FLOATS.interp(self._clock.now(), self._times, self._positions))

@@ -7,21 +7,22 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Generic, Literal, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 from msgspec.structs import replace
 
 from planrunner.engine.steps import Context
-from planrunner.measure.records import Position
+from planrunner.measure.control.hands import Hands, slow_scan_time
+from planrunner.measure.records import AxisName, Position
 from planrunner.measure.setup.model import Setup
 from planrunner_hal.abilities import AxisAbilities
 from planrunner_hal.protocols import Axis
 from planrunner_hal.terms import Polarisation, Span
 
 T = TypeVar("T")
-AxisName = Literal["azimuth", "height"]
 
+_PROMPTED_STEP = 45.0  # degrees, for a driver that asks a person for each position
 _SLACK = 1.05  # a gap may exceed the step by this factor, for the rounding of polled positions
 
 
@@ -70,7 +71,9 @@ def moves_while_reading(axis: AxisAbilities, step: float, reading_time: float) -
 
 
 def pass_time(axis: AxisAbilities, span: Span, step: float, reading_time: float) -> float:
-    """About how long `Motion.scan` takes, once at its start."""
+    """About how long `Positioners.scan` takes, once at its start."""
+    if axis.manual:
+        return slow_scan_time(span, step, reading_time) + axis.settling
     travel = span.width / axis.speed + axis.settling
     if moves_while_reading(axis, step, reading_time):
         return travel
@@ -84,6 +87,7 @@ class Positioners:
         self._mast = context.rig.mast
         self.axes: dict[AxisName, Axis] = {"azimuth": context.rig.turntable, "height": self._mast}
         self.activity = activity
+        self.hands = Hands(self.axes, setup)
 
     def span(self, name: AxisName) -> Span | None:
         return self._setup.azimuths if name == "azimuth" else self._setup.heights
@@ -104,7 +108,7 @@ class Positioners:
             axis.wait()
 
     def glide(self, position: Position, read: Callable[[], T]) -> Iterator[MovingReading[T]]:
-        """Go to a position, looking again and again on the way.
+        """Go to a position, reading again and again on the way.
 
         A reading during which an axis came to rest is left out: nobody knows when it did.
         """
@@ -133,7 +137,7 @@ class Positioners:
         read: Callable[[], T],
         reading_time: float,
     ) -> list[PlacedReading[T]]:
-        """Look at least once in every `step` of one axis, the others being as in `position`.
+        """Read at least once in every `step` of one axis, the others being as in `position`.
 
         It starts from the nearer end, and returns the readings in order of position.
         """
@@ -142,6 +146,10 @@ class Positioners:
             self.go_to(position)
             place = span.start if span else 0.0
             return [PlacedReading(place, place, read())]
+        if self.hands.guides(name):
+            return self._by_hand(name, position, span, step, read, reading_time)
+        if axis.abilities.manual and name == "azimuth":
+            step = max(step, self._setup.job.test.prescan.azimuth_step or _PROMPTED_STEP)
         here = axis.position()
         start, end = sorted((span.start, span.stop), key=lambda edge: abs(edge - here))
         readings: list[PlacedReading[T]] = []
@@ -169,6 +177,25 @@ class Positioners:
             height=position.height,
             polarisation=position.polarisation if self._setup.heights else None,
         )
+
+    def _by_hand(
+        self,
+        name: AxisName,
+        position: Position,
+        span: Span,
+        step: float,
+        read: Callable[[], T],
+        reading_time: float,
+    ) -> list[PlacedReading[T]]:
+        """Nothing says where each reading was taken, so they are spread evenly over the span."""
+        here = self.axes[name].position()
+        start = min(span.start, span.stop, key=lambda edge: abs(edge - here))
+        self.go_to(replace(position, **{name: start}))
+        values = self.hands.pass_over(name, span, step, read, reading_time)
+        edges = np.linspace(span.start, span.stop, len(values) + 1).tolist()
+        return [
+            PlacedReading(*ends, each) for ends, each in zip(pairwise(edges), values, strict=True)
+        ]
 
     def _on_the_move(
         self, name: AxisName, position: Position, end: float, read: Callable[[], T]
@@ -198,6 +225,7 @@ class Positioners:
 
     def _set_out(self, position: Position) -> list[Axis]:
         """Start every axis that has to move, and say which those are."""
+        self.hands.place(position)
         # The table sets off first, unless a person has yet to go in to the mast.
         by_hand = self._mast.abilities.manual
         under_way = [] if by_hand else [self._set_off("azimuth", position.azimuth)]
@@ -211,7 +239,7 @@ class Positioners:
 
     def _set_off(self, name: AxisName, target: float | None) -> Axis | None:
         axis = self.axes[name]
-        if target is None or self.span(name) is None:
+        if target is None or self.span(name) is None or self.hands.guides(name):
             return None
         # Nothing reads where a hand left an axis; its driver knows whether it has to prompt.
         abilities = axis.abilities

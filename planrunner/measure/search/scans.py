@@ -1,20 +1,26 @@
 """One suspect's level along one axis, and where that is highest."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from dataclasses import replace as replace_fields
 from functools import partial
 
 import numpy as np
 from msgspec.structs import replace
 
-from planrunner.measure.analysis.traces import vertex
-from planrunner.measure.control.positioners import AxisName, PlacedReading, moves_while_reading
-from planrunner.measure.records import Position
+from planrunner.measure.analysis.traces import NOTHING, vertex
+from planrunner.measure.control.hands import TRIES, slow_scan_time
+from planrunner.measure.control.positioners import PlacedReading, moves_while_reading
+from planrunner.measure.records import AxisName, Position
+from planrunner.measure.setup.bounds import TOLERANCE
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.signal import Signal
+from planrunner.measure.stored import UNEVEN_HAND
 from planrunner.results.levels import Floats, thin_evenly
 from planrunner.results.model import Cut
+from planrunner.standard.lobes import step_loss
+from planrunner_hal.hands import HandMove, Level, Place
 from planrunner_hal.terms import Span
 
 _WORTH_A_MOVE = 0.1  # dB
@@ -28,6 +34,7 @@ class Pattern:
     level: float
     positions: Floats
     levels: Floats
+    most: float  # that the scan can have passed over
 
     @property
     def cut(self) -> Cut:
@@ -61,12 +68,14 @@ def search_step(setup: Setup, axis: AxisName, frequency: float) -> float:
 def trace_pattern(signal: Signal, axis: AxisName, position: Position) -> Pattern:
     """Scan one axis from end to end."""
     positioners = signal.station.positioners
-    step = search_step(signal.station.setup, axis, signal.settings.frequency)
+    step, span = search_step(signal.setup, axis, signal.settings.frequency), positioners.span(axis)
+    if span and span.width and positioners.hands.guides(axis) and not signal.settings.cycles:
+        return peak_by_hand(signal, [axis], position)
     readings = positioners.scan(axis, position, step, signal.read, signal.time)
     positions, levels = _arrays(readings)
-    span = positioners.span(axis)
     if span is None:
-        return Pattern(axis, position, float(levels[0]), positions, levels)
+        return Pattern(axis, position, float(levels[0]), positions, levels, float(levels[0]))
+    passed_over = _passed_over(signal, axis, len(levels))
     dense = moves_while_reading(positioners.axes[axis].abilities, step / 3, signal.time)
     if dense and not signal.settings.cycles:
         place, level = smoothed_top(positions, levels, step / 4)
@@ -78,7 +87,71 @@ def trace_pattern(signal: Signal, axis: AxisName, position: Position) -> Pattern
         _refine(readings, span, axis, read_at)
         positions, levels = _arrays(readings)
         place, level = float(positions[levels.argmax()]), float(levels.max())
-    return Pattern(axis, replace(position, **{axis: span.clamp(place)}), level, positions, levels)
+    return Pattern(
+        axis,
+        replace(position, **{axis: span.clamp(place)}),
+        level,
+        positions,
+        levels,
+        level + passed_over,
+    )
+
+
+def peak_by_hand(signal: Signal, axes: Sequence[AxisName], position: Position) -> Pattern:
+    """Have each axis moved slowly from end to end, and back to the highest level, at one prompt."""
+    positioners, live = signal.station.positioners, _LiveLevel(signal)
+    hands, frequency = positioners.hands, signal.settings.frequency
+    scans = []
+    for axis in axes:
+        span, step = positioners.span(axis), search_step(signal.setup, axis, frequency) / 2
+        assert span is not None
+        scans.append(hands.scan(axis, span, slow_scan_time(span, step, signal.time)))
+    trims = [replace_fields(each, seconds=each.seconds / 5, kind="trim") for each in scans]
+    moves: list[HandMove] = [*scans, *trims[:-1]]
+    # The height needs no prompt of its own: a level that is read on the way there is a true one.
+    if len(axes) > 1:
+        moves.insert(0, Place(scans[1].axis, position.height))
+        position = replace(position, height=None)
+    positioners.go_to(replace(position, **{axes[0]: None}))
+    wanted, most_readings = sum(each.seconds for each in scans) / signal.time, 0
+    for _ in range(TRIES):
+        before = len(live.levels)
+        hands.guide(moves, live)
+        most_readings, level = max(most_readings, len(live.levels) - before), signal.read()
+        if most_readings < wanted / 2:
+            live.note = "The last move was too quick."
+        elif live.is_over(level):
+            live.note = "The last move ended under the highest level."
+        else:
+            break
+    found = positioners.position()
+    share = scans[0].seconds / sum(each.seconds for each in scans) / UNEVEN_HAND
+    most = max(level, live.highest) + _passed_over(signal, axes[0], most_readings * share)
+    return Pattern(axes[-1], found, level, np.zeros(1), np.array([level]), most)
+
+
+class _LiveLevel:
+    """Reads a signal for the person who moves the axes."""
+
+    def __init__(self, signal: Signal) -> None:
+        self._signal = signal
+        self.levels: list[float] = []
+        self.highest = NOTHING  # that two readings running have reached, unlike a spike of noise
+        self.note = ""
+
+    def __call__(self) -> Level:
+        self.levels.append(level := self._signal.read())
+        self.highest = max(self.highest, min(self.levels[-2:]))
+        return Level(level, f"Now {level:5.1f} dBµV, highest {self.highest:5.1f} dBµV. {self.note}")
+
+    def is_over(self, level: float) -> bool:
+        return self.highest > level + 2 * TOLERANCE
+
+
+def _passed_over(signal: Signal, axis: AxisName, readings: float) -> float:
+    """How much a turn with so many readings can lose, in dB."""
+    lobe = signal.setup.lobe(signal.settings.frequency)
+    return float(step_loss(360 / max(readings, 1.0), lobe)) if axis == "azimuth" else 0.0
 
 
 def smoothed_top(positions: Floats, levels: Floats, width: float) -> tuple[float, float]:

@@ -7,6 +7,7 @@ from planrunner.engine.steps import Context
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Maximum, Position, Target
 from planrunner.measure.search.scans import trace_pattern
+from planrunner.measure.search.turns import bound_by_hand
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.kinds import signal_for
 from planrunner.units import format_frequency
@@ -53,4 +54,5 @@ def _maximise(setup: Setup, context: Context, target: Target) -> Maximum:
         position=best.position,
         reading=best.level,
         cuts=tuple(pattern.cut for pattern in turns if len(pattern.levels) > 1),
+        bound=bound_by_hand(station, target, turns, best),
     )

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Maximum, Position, Target
 from planrunner.measure.search.scans import Pattern, trace_pattern
+from planrunner.measure.search.turns import bound_by_hand
 from planrunner.measure.signals.kinds import signal_for
 from planrunner.measure.signals.signal import Signal
 
@@ -45,6 +46,7 @@ def maximise(station: Station, target: Target) -> Maximum:
         position=best[-1].position,
         reading=best[-1].level,
         cuts=tuple(pattern.cut for pattern in shown if len(pattern.levels) > 1),
+        bound=bound_by_hand(station, target, [p for each in climbs for p in each], best[-1]),
     )
 
 

@@ -113,6 +113,12 @@ class Setup:
         return stated if stated is not None else 10.0 if MICROWAVE.covers(self.span) else 6.0
 
     @property
+    def by_hand(self) -> bool:
+        """Whether a person moves an axis that it uses."""
+        rig = self.job.abilities
+        return bool((self.azimuths and rig.turntable.manual) or (self.heights and rig.mast.manual))
+
+    @property
     def azimuth_step(self) -> float:
         by_hand = self.job.abilities.turntable.manual
         return self.job.test.prescan.azimuth_step or (HAND_STEP if by_hand else AZIMUTH_STEP)

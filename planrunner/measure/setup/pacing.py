@@ -71,7 +71,7 @@ def prescan_pace(setup: Setup, span: Span, interval: float = 0.0) -> Pace:
             pace, hold = Pace(slow, sweep_time(slow, abilities)), interval
     # A turning table spends this long in each step, which covers any shorter cycle.
     passing = setup.azimuth_step / setup.job.abilities.turntable.speed
-    if setup.azimuths and not setup.job.abilities.turntable.manual and hold <= passing:
+    if setup.azimuths and hold <= passing:
         return pace
     # With no turning to fill the time, three sweeps tell a steady level from a spike.
     return replace(pace, hold=max(hold, 3 * min(pace.sweep_time, 1.0)))

@@ -6,6 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from planrunner.measure.analysis.drift import is_rising, keep_watching
+from planrunner.measure.analysis.traces import NOTHING
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Maximum, Measurement, Readings, Target
 from planrunner.measure.setup.limits import excesses, final_detectors
@@ -75,6 +76,7 @@ def take_final(station: Station, target: Target, maximum: Maximum, noise: float)
         interval=signal.settings.hold,
         cuts=maximum.cuts,
         flag=flag,
+        unexplored=max((maximum.bound or NOTHING) - max(watch.peaks), 0.0),
     )
     return signal.completed(final, watch.frequencies)
 

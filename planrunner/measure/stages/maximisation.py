@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from planrunner.engine.steps import Context
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Maximum, Measurement, Position, SuspectList, Target
-from planrunner.measure.search import adaptive, textbook, thorough
+from planrunner.measure.search import adaptive, by_hand, textbook, thorough
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried import carrier_under
 from planrunner.measure.signals.kinds import recognise
@@ -58,7 +58,8 @@ def maximise_and_measure(setup: Setup, context: Context) -> None:
 
 
 def strategy_of(setup: Setup) -> Strategy:
-    return STRATEGIES[setup.job.test.maximisation.strategy]
+    strategy = STRATEGIES[setup.job.test.maximisation.strategy]
+    return by_hand if setup.by_hand and strategy is adaptive else strategy
 
 
 def search_time(setup: Setup, suspects: int) -> float:

@@ -11,15 +11,12 @@ from planrunner.measure.analysis.noise import STEADY_ADVANTAGE
 from planrunner.measure.analysis.peaks import find_peaks, worst_point
 from planrunner.measure.analysis.traces import around, spread
 from planrunner.measure.records import Peak, Position, SignalType
+from planrunner.measure.setup.bounds import ROUGHNESS
 from planrunner.measure.setup.limits import input_limit, strictest, transitions
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.stages.merged import Merged
 from planrunner.measure.stored import as_prescanned
 from planrunner_hal.terms import Span
-
-# dB for what two rays leave out: a site's ripple, and sources that interfere. Of 600 carriers from
-# wire models, one needed more; the selection margin covers such a case.
-ROUGHNESS = 1.5
 
 _THREE_SWEEPS = 3.0  # dB by which the lowest of three sweeps may lie under the highest
 _LONG_HOLD = 3.0  # dB by which noise favours the timing check, which stood still for many sweeps

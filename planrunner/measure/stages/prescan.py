@@ -70,6 +70,7 @@ def _rotate(
         dwell=pace.sweep.dwell,
         sweep_time=pace.sweep_time,
         hold=pace.hold,
+        by_hand=station.positioners.hands.guides("azimuth"),
     )
 
 

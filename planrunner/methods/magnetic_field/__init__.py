@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from planrunner.documents.methods import MagneticFieldTest
 from planrunner.engine.steps import Evidence, Step
 from planrunner.evaluation.result import evaluate_setups

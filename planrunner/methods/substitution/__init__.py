@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from planrunner.documents.methods import SubstitutionTest
 from planrunner.engine.steps import Evidence, Step
 from planrunner.measure.setup.job import Job

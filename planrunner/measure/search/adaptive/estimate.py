@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from planrunner.measure.analysis.patterns import unresolved
 from planrunner.measure.search.adaptive import shapes
 from planrunner.measure.search.adaptive.grid import Grid
 from planrunner.measure.search.adaptive.samples import Samples, power
@@ -80,7 +81,7 @@ class Estimate:
         loss = power(grid.setup.height_loss(np.array([grid.frequency]), polarisation)[0])
         missed = (patterns.max(axis=0) + 0.01 * self._highest) * loss
         gain = self.gains[polarisation]
-        fine = max(shapes.unresolved(self._powers(r), r.variances * gain**2) for r in own)
+        fine = max(unresolved(self._powers(r), r.variances * gain**2) for r in own)
         return Surface(
             grid,
             shapes.along_azimuth(

@@ -39,16 +39,6 @@ def along_azimuth(grid: Grid, patterns: Floats, reach: Floats, unresolved: float
     return _shapes(patterns.T @ patterns + unseen + (_LONG_TAIL * unresolved) ** 2 * narrow)
 
 
-def unresolved(powers: Floats, variances: Floats) -> float:
-    """How much of a turn's pattern is finer than its steps, as a standard deviation.
-
-    Fourth differences are blind to a smooth pattern. Noise adds to them, and is taken off.
-    """
-    if len(powers) < 5:
-        return 0.0
-    return float(np.sqrt(max(np.mean(np.diff(powers, 4) ** 2) / 70 - variances.mean(), 0.0)))
-
-
 def along_height(grid: Grid, polarisation: Polarisation, prescanned: Sequence[float]) -> Floats:
     """The two rays of a source anywhere on the EUT, with ripple, and some of any other shape.
 

@@ -114,7 +114,7 @@ class _Search:
         return self._scan(station, here) or self._conclude(station, here) or self._go(station, here)
 
     def _go_back(self, station: Station, suspect: Suspect) -> Move:
-        """Odd readings may be the pattern's or the signal's. At rest, only the signal can change."""
+        """Odd readings may be the pattern's or the signal's. At rest, only a signal changes."""
         position, number = suspect.best, suspect.target.number
         station.positioners.go_to(position)
         steady = is_steady(station, suspect.frequency, suspect.threshold, NOTHING, WATCH)

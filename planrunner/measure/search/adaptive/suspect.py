@@ -11,12 +11,12 @@ from planrunner.measure.records import Position, Target
 from planrunner.measure.search.adaptive.estimate import Estimate
 from planrunner.measure.search.adaptive.grid import Grid, Positions, position_at
 from planrunner.measure.search.adaptive.samples import Samples, Track, from_track, power
+from planrunner.measure.setup.bounds import TOLERANCE
 from planrunner.measure.setup.limits import input_limit_at
 from planrunner.measure.setup.model import Setup
 from planrunner.results.levels import Floats
 
-TOLERANCE = 0.5  # dB: a position that can't be higher by more than this is no candidate
-SURE = 2.0  # standard deviations by which every position must fall short of that
+SURE = 2.0  # standard deviations by which every position must fall short of the best plus TOLERANCE
 SURE_OF_A_PASS = 4.0  # and of the limit plus TOLERANCE, if the maximum is under it
 _NOT_WORTH_A_MOVE = 0.12  # dB
 _UNDER_THRESHOLD = 6.0  # dB: with noise on top, a carrier this weak just reaches the threshold
