@@ -50,9 +50,14 @@ def field(sources, frequency, distance, azimuth, height, polarisation, ripple=No
 
 def maximum(sources, frequency, distance, ripple=None, heights=(1.0, 4.0)):
     """The highest peak field at any whole degree, centimetre and polarisation."""
+    source = sources[0]
+    if source.pattern:  # its table's highest point is 0 dB
+        return source.level
     grid = np.arange(heights[0], heights[1] + 0.005, 0.01)
+    # One source on the axis is strongest when it faces the antenna.
+    azimuths = AZIMUTHS if len(sources) > 1 or source.off_centre else source.azimuth
     return max(
-        float(np.max(field(sources, frequency, distance, AZIMUTHS, grid, each, ripple)))
+        float(np.max(field(sources, frequency, distance, azimuths, grid, each, ripple)))
         for each in POLARISATIONS
     )
 
@@ -65,13 +70,47 @@ def excess(sources, distance, ripple=None):
         if 30e6 <= frequency <= 1e9:
             level = maximum(sources, frequency, distance, ripple) + shape
             worst = max(worst, level - class_b(lowest, distance))
-    return worst + quasi_peak_weight(signal, sources[0].frequency)
+    return worst + quasi_peak_weight(signal, sources[0].frequency) + sources[0].jitter
 
 
 def placed(sources, distance, over, ripple=None):
     """The same sources, all made louder or softer so that they are `over` class B by so much."""
     change = over - excess(sources, distance, ripple)
-    return tuple(replace(source, erp=source.erp + change) for source in sources)
+    return tuple(louder(source, change) for source in sources)
+
+
+def louder(source, change):
+    if source.pattern:
+        return replace(source, level=source.level + change)
+    return replace(source, erp=source.erp + change)
+
+
+def together(emissions):
+    """The most that emissions can be over the limit where they overlap: their amplitudes add.
+
+    Each is a source and its own excess.
+    """
+    worst = -math.inf
+    for source, _ in emissions:
+        for frequency, *_ in _spectrum(source):
+            shares = (over + _share(other, frequency) for other, over in emissions)
+            worst = max(worst, 20 * math.log10(sum(10 ** (each / 20) for each in shares) + 1e-9))
+    return worst
+
+
+def _share(source, frequency):
+    """A bound, in dB, on a source's excess at a frequency against its worst excess."""
+    signal = source.signal
+    if signal.kind == "broadband":
+        width = math.hypot(120e3, signal.bandwidth)
+        # Its worst frequency may lie off its centre, under a stricter limit or a higher site gain.
+        off = max(abs(frequency - source.frequency) / width - 0.6, 0.0)
+        return -6.02 * (2 * off) ** 2
+    reach = 240e3 + signal.spread / 200 * source.frequency
+    reach += abs(source.drift.frequency) if source.drift else 0.0
+    orders = range(1, source.harmonics.highest + 1) if source.harmonics else (1,)
+    near = any(abs(frequency - n * source.frequency) <= reach for n in orders)
+    return 0.0 if near else -math.inf
 
 
 def _spectrum(source):

@@ -1,7 +1,9 @@
 """Solved fields as a scene for the mock, each placed at a known level against class B."""
 
+import math
 import random
 from dataclasses import dataclass
+from functools import lru_cache
 
 from benchmarks import truth
 from benchmarks.full_wave.fields import Field
@@ -9,6 +11,8 @@ from benchmarks.full_wave.scenes import microwave, solved
 from planrunner_hal.mock.pattern import Pattern
 from planrunner_hal.mock.scene import Emitter, Scene
 from planrunner_hal.terms import Polarisation
+
+_solved = lru_cache(maxsize=100)(solved)
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,21 @@ def emitter(field, maximum, **keys):
     levels = {Polarisation(name): table for name, table in field.levels.items()}
     pattern = Pattern(field.azimuths, field.heights, levels)
     return Emitter(**{"frequency": field.frequency, "level": maximum, "pattern": pattern, **keys})
+
+
+def wire_fields(seed):
+    """The `eut` of a wire model, and the fields of three models of its kind and distance."""
+    first = seed // 100_000 * 100_000  # tuning keeps to its own models
+    count = 60 if first else 100
+    scenes = [_solved(first + (seed + step) % count) for step in (0, 10, 20)]
+    return scenes[0].eut, [field for scene in scenes for field in scene.fields]
+
+
+def patterned(source, fields):
+    """A source with the pattern that was solved nearest to its frequency."""
+    field = min(fields, key=lambda each: abs(math.log(each.frequency / source.frequency)))
+    kept = ("frequency", "signal", "drift", "jitter")
+    return emitter(field, 0.0, **{key: getattr(source, key) for key in kept})
 
 
 def wire_workload(seed, overs=None):

@@ -28,11 +28,11 @@ from planrunner.measure.setup.limits import (
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.stages.ambient_check import OPEN_SITES, in_the_noise
 from planrunner.measure.stages.final import NEAR_LIMIT
-from planrunner.measure.stages.reduction import exclusion_reason, why_excluded, worst_excess
+from planrunner.measure.stages.selection import exclusion_reason, why_excluded, worst_excess
 from planrunner.results.model import Final, Peak, Verdict
 from planrunner.standard.ambients import NEGLIGIBLE
 from planrunner.units import format_duration, format_frequency, format_unit
-from planrunner_hal.terms import Detector, Span
+from planrunner_hal.terms import Detector, Polarisation, Span
 
 _DRIFT = 6.0  # bandwidths
 _STATE_THE_CYCLE = "State the EUT's 'cycle_time', or keep it in one steady mode, and run again."
@@ -82,12 +82,15 @@ class Suspects:
         self._absent = {each.number for each in targets if each.settings.signal_type == "absent"}
         scans = recorded(evidence, records.AmbientScan, setup.site_key)
         self._simulated = any(scan.simulated for scan in scans)
+        self._cleared = {e.number: e.worst for e in recorded(evidence, records.Cleared, setup.key)}
         self._undecided: list[tuple[Judged, records.AmbientBand | None]] = []
         self._rows: list[Final] = []
 
     def account_for(self, suspect_list: SuspectList) -> None:
         setup = self._setup
         for number, decision in enumerate(suspect_list.decisions):
+            if number in self._cleared:
+                decision = _as_cleared(setup, decision, self._cleared[number])
             peak = decision.peak
             if peak.frequency not in setup.span and not peak.span.overlap(setup.span):
                 continue
@@ -265,6 +268,13 @@ class Suspects:
 
     def _open_point(self, code: str, frequency: float, reason: str, advice: str) -> None:
         self._findings.open_point(self._setup, code, frequency, reason, advice)
+
+
+def _as_cleared(setup: Setup, decision: Decision, worst: dict[Polarisation, float]) -> Decision:
+    """The search's bound in place of the prescan's. It has allowed for the signal's gaps."""
+    peak = replace(decision.peak, worst=worst, signal_type="steady")
+    reason = f"the search showed it at least {-seen_excess(setup, peak):.1f} dB under the limit"
+    return replace(decision, peak=peak, kept=False, reason=reason, dropped_by="level")
 
 
 def _crosses_a_new_step(setup: Setup, peak: records.Peak, measured: Measurement) -> bool:

@@ -137,6 +137,8 @@ class Decision(Struct, frozen=True, kw_only=True, rename=_STORED_AS):
     kept: bool
     reason: str
     dropped_by: DroppedBy = ""
+    emission: int | None = None  # peaks of one emission share it; None for an ambient
+    needed_over: float | None = None  # dB over the limit; if it stays under that, it needs no final
 
     def __post_init__(self) -> None:
         # Under version 1 of the rules, only the words told this.
@@ -180,6 +182,13 @@ class ReceiverSettings(Struct, frozen=True, kw_only=True, rename=_STORED_AS):
     cycles: bool = False  # that drift goes up and down, rather than settles
     detector: Detector = Detector.PEAK
     blanked: tuple[Span, ...] = ()  # other signals within the span
+    # For the brief readings of a shared search:
+    dwell: float = 0.0  # if this long at its one frequency always catches it
+    lift: float | None = None  # for noise, whose average is read: how far its peak is over that
+    scatter: float = 0.0  # of those readings, in dB
+    swing: float = 0.0  # of a level that goes up and down, in dB
+    burst: float = 0.0  # how long it stays at its top between gaps
+    switches: bool = False  # it is on or off, and seldom between
 
 
 class Target(Observation, frozen=True, kw_only=True, tag="zoom"):
@@ -197,6 +206,13 @@ class Maximum(Observation, frozen=True, kw_only=True, tag="maximum"):
     reading: float
     cuts: tuple[Cut, ...]
     bound: float | None = None  # the highest reading that the search couldn't rule out elsewhere
+
+
+class Cleared(Observation, frozen=True, kw_only=True, tag="cleared"):
+    """A suspect that the search showed to be too far under the limit to need a final."""
+
+    number: int
+    worst: dict[Polarisation, float]  # the most that it can read
 
 
 class NarrowReading(Struct, frozen=True, kw_only=True):

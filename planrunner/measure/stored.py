@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def threshold_at(context: Context, suspect_list: SuspectList, frequency: float) 
 class StoredTurn(Turn):
     record: Rotation
 
-    @property
+    @cached_property
     def widest_step(self) -> float:
         """The largest angle that can lie between two of its sweeps."""
         widest = float(np.diff(self.azimuths.mean(axis=1)).max(initial=0.0))

@@ -31,7 +31,7 @@ def act(
         if move.polarisation:
             axis.polarise(move.polarisation)
         if move.target is not None:
-            axis.start(move.target)
+            _go(axis, move.target)
     if clock.now() > began:  # the walk into the chamber and out again
         clock.sleep(max(move.axis.abilities.settling for move in moves))
 
@@ -43,7 +43,7 @@ def _scan(
     if scan.kind == "trim":
         span = Span(span.clamp(here - 2 * tolerance), span.clamp(here + 2 * tolerance))
     first, last = sorted((span.start, span.stop), key=lambda end: abs(end - here))
-    axis.start(first)
+    _go(axis, first)
     seen = [(-float("inf"), first)]
     for start, end in pairwise(
         first + (last - first) * n / _STRETCHES for n in range(_STRETCHES + 1)
@@ -57,6 +57,12 @@ def _scan(
     if scan.kind != "pass":
         # From afar a person finds the place only roughly, and then seeks the top around it.
         error = tolerance * (1.0 if scan.kind == "peak" else 0.1) * chance.uniform(-1, 1)
-        axis.start(span.clamp(round(max(seen)[1] + error, 1 if tolerance >= 1 else 2)))
+        _go(axis, span.clamp(round(max(seen)[1] + error, 1 if tolerance >= 1 else 2)))
     if scan.kind == "peak":
         yield from _scan(axis, Scan(axis, scan.span, scan.seconds / 5, "trim"), read, chance)
+
+
+def _go(axis: MockAxis, target: float) -> None:
+    axis.start(target)
+    if axis.moving():  # a motor's mock, which a person stands in for
+        axis.wait()

@@ -1,14 +1,14 @@
 """What is left of a spectrum once its lines are accounted for."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from planrunner.measure.analysis.lines import PROMINENCE, REACH
 from planrunner.measure.analysis.prescan import MergedPrescan
-from planrunner.measure.analysis.traces import Flags, around, beside, runs
+from planrunner.measure.analysis.traces import Flags, around, beside, running_mean, runs, spread
 from planrunner.results.levels import Floats
 from planrunner_hal.terms import Span
 
@@ -18,6 +18,9 @@ _DIP = 16  # points: a gap this short is a dip under the noise, within one emiss
 # Each pulse of a slow train leaves one spike, wherever the sweep happens to be. Spikes this close,
 # in points or as a share of the frequency, are taken for one emission's.
 _BETWEEN_SPIKES, _BETWEEN_SPIKES_SHARE = 160, 0.05
+_PEAKS_OF_NOISE = 7.0  # dB by which noise's highest point can stand over the mean around it
+_DENSE = 25.0  # bandwidths between lines; any closer, a report's plot shows them as one band
+_COMB = 5  # lines
 _SURROUNDINGS = 30  # points on each side
 
 
@@ -58,3 +61,31 @@ def stands_out(prescan: MergedPrescan, index: int) -> bool:
     often = hits[around(index)].max() > usual + 4 * math.sqrt(usual) + 3  # of a count's deviation
     sides = (high[side] for side in beside(index, REACH + 1, _SURROUNDINGS))
     return bool(often or high[index] > max(side.max() for side in sides if len(side)) + PROMINENCE)
+
+
+def evened(levels: Floats) -> Floats:
+    """The shape of a broadband emission, whose highest single point is only its luckiest."""
+    reach = len(levels) // 50
+    mean = running_mean(levels, reach)
+    # Noise fills every point. Pulses leave most of them empty, so only their tops tell.
+    filled = mean.max() > levels.max() - _PEAKS_OF_NOISE
+    return mean if filled else running_mean(spread(levels, reach), reach)
+
+
+def emissions(spans: Sequence[Span], bandwidth: float) -> list[int]:
+    """For peaks in order of frequency, the first peak of the emission that each is a part of.
+
+    The pieces of a broadband emission are one emission, and so are the lines of a dense comb.
+    """
+    found = list(range(len(spans)))
+    wide = [n for n, span in enumerate(spans) if span.width > 2 * REACH * bandwidth]
+    for first, second in pairwise(wide):
+        if spans[second].start - spans[first].stop <= _BETWEEN_SPIKES_SHARE * spans[first].stop:
+            found[second] = found[first]
+    lines = np.setdiff1d(np.arange(len(spans)), wide).astype(int)
+    gaps = np.diff([spans[n].start for n in lines]) > _DENSE * bandwidth
+    for comb in np.split(lines, np.flatnonzero(gaps) + 1):
+        if len(comb) >= _COMB:
+            for number in comb:
+                found[number] = int(comb[0])
+    return found

@@ -58,16 +58,16 @@ def is_rising(levels: Floats, spacing: float) -> bool:
         return False
     times = (np.arange(len(recent)) - (len(recent) - 1) / 2) * spacing
     slope = float(times @ recent / (times @ times))
-    uncertainty = _scatter(levels) / np.sqrt(times @ times)
-    at_the_top = recent.mean() + slope * times[-1] >= levels.max() - 3 * _scatter(levels) - 0.05
+    uncertainty = scatter_of(levels) / np.sqrt(times @ times)
+    at_the_top = recent.mean() + slope * times[-1] >= levels.max() - 3 * scatter_of(levels) - 0.05
     return bool(slope > max(_CREEPING, 4 * uncertainty) and at_the_top)
 
 
 def _smoothed(levels: Floats) -> tuple[Floats, float]:
     """The readings with less noise, and the least change in them that is not noise."""
-    return np.convolve(levels, np.ones(3) / 3, "valid"), max(_NOTICEABLE, 4 * _scatter(levels))
+    return np.convolve(levels, np.ones(3) / 3, "valid"), max(_NOTICEABLE, 4 * scatter_of(levels))
 
 
-def _scatter(levels: Floats) -> float:
+def scatter_of(levels: Floats) -> float:
     """Second differences are blind to a slow drift, so they measure the readings' own noise."""
     return float(np.diff(levels, 2).std() / np.sqrt(6))

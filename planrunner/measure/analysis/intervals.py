@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planrunner.measure.analysis.traces import runs
 from planrunner.results.levels import Floats
 from planrunner.standard.timing import WATCH
 
 AGREEMENT = 1.5  # dB; the standard allows 2, and a search needs better
+OFF = 10.0  # dB under its top, at least, for a signal that is switched off
 LONGEST_WATCH = 120.0
 _JITTER = 0.7  # dB: readings of noise scatter this much, which a search evens out
 
@@ -36,6 +38,18 @@ class Series:
         agreeing = np.flatnonzero(self.levels >= self.top - AGREEMENT)
         misses = int(np.diff(agreeing, prepend=-1, append=len(self.levels)).max()) - 1
         return (misses + 2) * self.spacing if misses else 0.0
+
+    @property
+    def burst(self) -> float:
+        """How long it usually stays at its top."""
+        stays = [run.stop - run.start for run in runs(self.levels >= self.top - AGREEMENT)]
+        return float(np.median(stays) - 1) * self.spacing
+
+    @property
+    def switches(self) -> bool:
+        """Whether it is at its top or far under it, and seldom between."""
+        between = (self.levels < self.top - AGREEMENT) & (self.levels > self.top - OFF)
+        return bool(between.mean() < 0.05)
 
     @property
     def smooth(self) -> bool:

@@ -87,7 +87,7 @@ def on_skirts(prescan: MergedPrescan, index: int, frequency: float) -> Flags:
 
 def second_carrier(prescan: MergedPrescan, frequency: float, side: Span) -> float | None:
     """Where, in any one turn, the level on one side of a line is too high to be its skirt."""
-    found, highest = None, prescan.threshold[prescan.index(frequency)]
+    found, highest = None, prescan.floor[prescan.index(frequency)]
     for turn in prescan.turns:
         first, last = np.searchsorted(turn.frequencies, (side.start, side.stop))
         if first >= last or frequency not in turn.span:

@@ -12,6 +12,8 @@ STEADY_ADVANTAGE = 3.5
 FLOOR_UNDER_THRESHOLD = 4.0
 
 
+_LINE = 8  # points on each side of a line, within which its skirts end
+_PEAKS = 3.0  # dB by which the peaks of noise-like emissions stand over their neighbours
 _BLOCK = 100  # points: enough to give a percentile to about 0.2 dB
 _SLOPES = 24  # parts of a trace; a floor can bend within one, but anything narrower is a signal
 _WIDEST_SIGNAL = 5  # of those parts; what is high for longer than this is the floor of a band
@@ -36,6 +38,12 @@ def noise_threshold(held: Floats) -> Floats:
     floor = np.minimum(_without_bumps(low, narrow), _without_bumps(low, wide) + _BEND)
     # A step lies somewhere within a block, so each takes the highest floor beside it.
     return np.repeat(spread(floor, 1) + headroom, list(map(len, blocks)))
+
+
+def surroundings(held: Floats, threshold: Floats) -> Floats:
+    """The threshold for a line: higher where a broadband emission is the floor under it."""
+    under_lines = _without_bumps(spread(held, 2), _LINE)
+    return np.maximum(threshold, np.where(under_lines > threshold, under_lines + _PEAKS, threshold))
 
 
 def _without_bumps(levels: Floats, reach: int) -> Floats:

@@ -8,7 +8,7 @@ from planrunner.measure.analysis.traces import vertex
 from planrunner.results.levels import Floats
 from planrunner.standard.lobes import step_loss
 
-_FINE_STEP = 16.0  # degrees: the step of 7.3.6.3, and a little for the polls
+_FINE_STEP = 20.0  # degrees: the step of 7.3.6.3, and a third for slow replies
 _DEVIATIONS = 3.0
 
 

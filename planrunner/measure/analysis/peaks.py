@@ -27,17 +27,16 @@ class Found(NamedTuple):
 
 def find_peaks(
     prescan: MergedPrescan, over_limit: Floats, occupied: Flags, edges: Collection[float] = ()
-) -> list[Found]:
+) -> tuple[list[Found], Flags]:
     """Everything that stands out of the noise, but for the points that ambients occupy.
 
     A broadband emission is cut at the `edges`. Each piece is given where it is most `over_limit`.
+    The flags are the points that the lines account for.
     """
-    left = (prescan.high > prescan.threshold) & ~occupied  # each finder clears what it explains
-    return [
-        *_lines(prescan, left, occupied),
-        *_bursts(prescan, left),
-        *_rest(prescan, left, over_limit, edges),
-    ]
+    in_lines = np.zeros(len(occupied), dtype=bool)
+    signals = (prescan.high > prescan.threshold) & ~occupied
+    found = [*_lines(prescan, signals, occupied, in_lines), *_bursts(prescan, signals, in_lines)]
+    return [*found, *_rest(prescan, signals & ~in_lines, over_limit, edges)], in_lines
 
 
 def worst_point(over_limit: Floats, signals: Flags, points: slice) -> int:
@@ -45,17 +44,21 @@ def worst_point(over_limit: Floats, signals: Flags, points: slice) -> int:
     return int(points.start) + int((over_limit[points] + 100 * signals[points]).argmax())
 
 
-def _lines(prescan: MergedPrescan, left: Flags, occupied: Flags) -> Iterator[Found]:
-    """Narrow peaks that last for three sweeps or more."""
+def _lines(
+    prescan: MergedPrescan, signals: Flags, occupied: Flags, in_lines: Flags
+) -> Iterator[Found]:
+    """Narrow peaks that last for three sweeps or more. Their points are marked `in_lines`."""
     high, steady = prescan.high, prescan.steady
     threshold = prescan.threshold - STEADY_ADVANTAGE
     tops = (steady > threshold) & (steady >= spread(steady, REACH)) & ~occupied
-    spikes = left & (high > spread(steady, 1) + PROMINENCE)
+    spikes = signals & (high > spread(steady, 1) + PROMINENCE)
     for index in (run.start for run in runs(tops)):
         if not lines.is_prominent(steady, index, threshold) or not lines.has_skirt(steady, index):
             continue
         sides = beside(index, 2 * REACH, _SURROUNDINGS)
-        if any(left[side].any() for side in sides) and not lines.recurs(prescan, index):
+        if any((signals[side] & ~in_lines[side]).any() for side in sides) and not lines.recurs(
+            prescan, index
+        ):
             continue
         frequency = lines.line_frequency(prescan, index)
         here = Span(frequency, frequency)
@@ -63,7 +66,7 @@ def _lines(prescan: MergedPrescan, left: Flags, occupied: Flags) -> Iterator[Fou
         if all(map(len, pulses)) and max(map(np.max, pulses)) > steady[index] - PROMINENCE / 2:
             yield Found(index, here, "buried", frequency)
         elif lines.is_prominent(high, index, prescan.threshold):
-            left &= ~lines.on_skirts(prescan, index, frequency)
+            in_lines |= lines.on_skirts(prescan, index, frequency)
             # While the table turns, a null can't be told from a pause. Only time at rest tells.
             if prescan.intermittent[around(index)].any():
                 yield Found(index, here, "unsteady", frequency)
@@ -82,8 +85,9 @@ def _shoulders(prescan: MergedPrescan, frequency: float) -> Iterator[Found]:
             yield Found(prescan.index(found), span, "steady", found)
 
 
-def _bursts(prescan: MergedPrescan, left: Flags) -> Iterator[Found]:
+def _bursts(prescan: MergedPrescan, signals: Flags, in_lines: Flags) -> Iterator[Found]:
     """Pulsed lines in or beside a broadband emission."""
+    left = signals & ~in_lines
     wide = [each for each in broadband.groups(prescan.grid, left) if not broadband.is_narrow(each)]
     if not wide:  # counting hits is slow
         return
@@ -91,7 +95,7 @@ def _bursts(prescan: MergedPrescan, left: Flags) -> Iterator[Found]:
     for index in (group.start + run.start for group in wide for run in runs(tops[group])):
         if broadband.stands_out(prescan, index):
             frequency = float(prescan.grid[index])
-            left &= ~lines.on_skirts(prescan, index, frequency)
+            in_lines |= lines.on_skirts(prescan, index, frequency)
             yield Found(index, _one_bandwidth(prescan, frequency), "unsteady")
 
 
@@ -109,7 +113,8 @@ def _rest(
             first, last = np.searchsorted(grid, (piece.start, piece.stop))
             points = slice(int(first), int(last) + 1)
             if count := int(left[points].sum()):
-                point = worst_point(over_limit, left, points)
+                own = points.start + np.flatnonzero(left[points])
+                point = int(own[broadband.evened(over_limit[own]).argmax()])
                 yield Found(point, piece, "broadband" if count >= _ENOUGH_POINTS else "unsteady")
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from planrunner.measure.analysis.noise import surroundings
 from planrunner.measure.analysis.traces import Flags, on_grid
 from planrunner.results.levels import Floats
 from planrunner_hal.terms import Span
@@ -28,6 +29,11 @@ class Turn:
     @property
     def high(self) -> Floats:
         return np.asarray(self.centibels.max(axis=0) / 100)
+
+    def highest_of(self, grid: Floats, points: NDArray[np.intp]) -> Floats:
+        """In each sweep, the highest level at some points of a grid."""
+        own = np.interp(grid[points], self.frequencies, np.arange(len(self.frequencies)))
+        return np.asarray(self.centibels[:, np.rint(own).astype(int)].max(axis=1) / 100)
 
     def pattern(self, start: float, stop: float) -> tuple[Floats, Floats]:
         """Azimuths, and the highest reading between two frequencies at each."""
@@ -65,6 +71,11 @@ class MergedPrescan:
             counts = (turn.centibels > threshold).sum(axis=0).astype(float)
             total += np.maximum(on_grid(turn.frequencies, counts, self.grid), 0)
         return total
+
+    @cached_property
+    def floor(self) -> Floats:
+        """A line that lasts must stand over this, be it noise or a broadband emission."""
+        return surroundings(self.steady, self.threshold)
 
     def index(self, frequency: float) -> int:
         return int(np.abs(self.grid - frequency).argmin())

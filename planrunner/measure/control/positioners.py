@@ -4,7 +4,7 @@ Only polled positions are trusted: wherever a pass leaves a gap, the axis goes b
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Generic, TypeVar
@@ -113,21 +113,31 @@ class Positioners:
         A reading during which an axis came to rest is left out: nobody knows when it did.
         """
         under_way = self._set_out(position)
-        moving = [axis for axis in under_way if axis.moving()]
-        before = self._polls()
+        targets = {"azimuth": position.azimuth, "height": position.height}
+        moving = {name for name, axis in self.axes.items() if axis in under_way}
+        before = self._polls(self.axes)
         while moving:
             value = read()
-            after = self._polls()
+            after = self._polls(moving, before)
             azimuth, height = (poll.position if self.span(n) else None for n, poll in after.items())
             self.show(Position(azimuth, height, position.polarisation))
-            still_moving = [axis for axis in moving if axis.moving()]
-            if still_moving == moving:
+            still = {
+                n
+                for n in moving
+                if self._goes_on(n, before[n].position, after[n].position, targets[n])
+            }
+            if still == moving:
                 yield MovingReading(before, after, value)
-                before = after
-            else:
-                before, moving = self._polls(), still_moving
+            before, moving = (
+                after if still == moving or not still else self._polls(moving, after),
+                still,
+            )
         for axis in under_way:
             axis.wait()
+
+    def poll_time(self) -> float:
+        """How long a position usually takes to come."""
+        return min(max(poll.delay for poll in self._polls(self.axes).values()) for _ in range(3))
 
     def scan(
         self,
@@ -136,10 +146,12 @@ class Positioners:
         step: float,
         read: Callable[[], T],
         reading_time: float,
+        leeway: float = 1.0,
     ) -> list[PlacedReading[T]]:
         """Read at least once in every `step` of one axis, the others being as in `position`.
 
-        It starts from the nearer end, and returns the readings in order of position.
+        It starts from the nearer end, and returns the readings in order of position. Slow
+        replies may widen the steps by `leeway`, rather than make the axis stop for each.
         """
         axis, span = self.axes[name], self.span(name)
         if span is None or span.width == 0:
@@ -156,6 +168,7 @@ class Positioners:
         if moves_while_reading(axis.abilities, step, reading_time):
             self.go_to(replace(position, **{name: start}))
             readings = self._on_the_move(name, position, end, read)
+            step *= leeway
             readings = [each for each in readings if abs(each.ended - each.began) <= step * _SLACK]
             start = end
         missing = _gaps([each.position for each in readings], span, step, name == "azimuth")
@@ -208,17 +221,28 @@ class Positioners:
             ended = axis.position()
             readings.append(PlacedReading(began, ended, value))
             self.show(replace(position, **{name: ended}))
-            if not axis.moving():
+            if not self._goes_on(name, began, ended, end):
                 axis.wait()
                 return readings
             began = ended
 
-    def _polls(self) -> dict[AxisName, Poll]:
-        """Poll both axes. One that the method doesn't use stands at 0."""
+    def _goes_on(self, name: AxisName, before: float, now: float, target: float | None) -> bool:
+        """An axis that advances and is not yet there need not be asked: each reply takes time."""
+        axis, target = self.axes[name], now if target is None else target
+        far = abs(target - now) > axis.abilities.tolerance
+        return (
+            far and abs(target - now) < abs(target - before) - axis.abilities.tolerance / 2
+        ) or axis.moving()
+
+    def _polls(
+        self, names: Collection[AxisName], earlier: Mapping[AxisName, Poll] | None = None
+    ) -> dict[AxisName, Poll]:
+        """Poll some axes. Another is where it was, and one that the method doesn't use is at 0."""
         clock, polls = self._context.rig.clock, {}
         for name, axis in self.axes.items():
-            asked = clock.now()
-            position = axis.position() if self.span(name) else 0.0
+            asked, position = clock.now(), earlier[name].position if earlier else 0.0
+            if name in names and self.span(name):
+                position = axis.position()
             delay = clock.now() - asked
             polls[name] = Poll(asked + delay / 2, position, delay)
         return polls

@@ -8,8 +8,11 @@ from msgspec.structs import replace
 
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Maximum, Position, Target
+from planrunner.measure.search.adaptive.grid import is_too_fine
 from planrunner.measure.search.scans import Pattern, trace_pattern
 from planrunner.measure.search.turns import bound_by_hand
+from planrunner.measure.setup.bounds import ROUGHNESS
+from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.kinds import signal_for
 from planrunner.measure.signals.signal import Signal
 
@@ -46,7 +49,8 @@ def maximise(station: Station, target: Target) -> Maximum:
         position=best[-1].position,
         reading=best[-1].level,
         cuts=tuple(pattern.cut for pattern in shown if len(pattern.levels) > 1),
-        bound=bound_by_hand(station, target, [p for each in climbs for p in each], best[-1]),
+        bound=bound_by_hand(station, target, [p for each in climbs for p in each], best[-1])
+        or _among_lobes(setup, best[-1], signal.settings.frequency),
     )
 
 
@@ -63,3 +67,8 @@ def _climb(signal: Signal, position: Position, to_beat: float | None) -> list[Pa
         if hopeless or level < before.level + _GAIN or not signal.station.setup.azimuths:
             break
     return patterns
+
+
+def _among_lobes(setup: Setup, best: Pattern, frequency: float) -> float | None:
+    """Of thousands of lobes a climb meets hundreds, and the highest of all may be twice theirs."""
+    return best.most + 2 * ROUGHNESS if is_too_fine(setup, frequency) else None

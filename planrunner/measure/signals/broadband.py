@@ -2,7 +2,8 @@
 
 from msgspec.structs import replace
 
-from planrunner.measure.analysis.traces import Flags, running_mean, spread
+from planrunner.measure.analysis.broadband import evened
+from planrunner.measure.analysis.traces import Flags
 from planrunner.measure.records import ReceiverSettings
 from planrunner.measure.signals.signal import Signal
 from planrunner.measure.signals.study import Study, paced
@@ -12,7 +13,6 @@ from planrunner_hal.terms import Polarisation
 
 _QUICK = 1.0  # seconds: with longer gaps, a sweep only stumbles on it
 _EVENING_OUT = 3.0  # seconds of a zoom
-_PEAKS_OF_NOISE = 7.0  # dB by which noise's highest point can stand over the mean around it
 
 
 class Broadband(Signal):
@@ -28,13 +28,7 @@ class Broadband(Signal):
         return paced(replace(swept.settings, span=study.peak.span), swept.series, cls.code)
 
     def _own(self, levels: Floats, clear: Flags, polarisation: Polarisation) -> Floats:
-        """Its highest single point is only its luckiest."""
-        levels = levels[clear]
-        reach = len(levels) // 50
-        mean = running_mean(levels, reach)
-        # Noise fills every point. Pulses leave most of them empty, so only their tops tell.
-        filled = mean.max() > levels.max() - _PEAKS_OF_NOISE
-        return mean if filled else running_mean(spread(levels, reach), reach)
+        return evened(levels[clear])
 
     def _zoom_sweep(self) -> Sweep:
         if not self.settings.sweeps:

@@ -29,6 +29,7 @@ class Buried(Signal):
     """Pulses hardly move the average, so that detector follows the carrier's own pattern."""
 
     code = "buried"
+    prescanned = False
 
     @classmethod
     def recognise(cls, study: Study) -> ReceiverSettings | None:
@@ -65,7 +66,15 @@ def carrier_under(
     ):
         return None
     settings = replace(
-        settings, span=span, signal_type="buried", detector=Detector.AVERAGE, sweeps=True, hold=0.0
+        settings,
+        span=span,
+        signal_type="buried",
+        detector=Detector.AVERAGE,
+        sweeps=True,
+        hold=0.0,
+        dwell=0.0,
+        lift=None,
+        scatter=0.0,
     )
     return replace(target, number=suspect_list.carrier_number(target.number), settings=settings)
 

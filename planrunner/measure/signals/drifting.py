@@ -1,5 +1,6 @@
 """A carrier whose level changes slowly."""
 
+import numpy as np
 from msgspec.structs import replace
 
 from planrunner.measure.analysis.drift import has_crested, has_trend
@@ -20,4 +21,4 @@ class Drifting(Signal):
         drifts = cycles or has_trend(levels)
         if drifts and settings.signal_type == "unsteady":
             settings = replace(settings, signal_type=cls.code)
-        return replace(settings, drifts=drifts, cycles=cycles)
+        return replace(settings, drifts=drifts, cycles=cycles, swing=float(np.ptp(levels)) * cycles)

@@ -25,12 +25,13 @@ def signal_for(station: Station, settings: ReceiverSettings) -> Signal:
     return _KINDS[settings.signal_type](station, settings)
 
 
-def recognise(
-    station: Station, peak: Peak, noise: float, lines: Sequence[Peak]
-) -> ReceiverSettings:
-    """Watch a suspect from where the axes are, and choose settings that can't miss it."""
+def study_of(station: Station, peak: Peak, noise: float, lines: Sequence[Peak]) -> Study:
     signal = partial(signal_for, station)
-    study = Study(station=station, peak=peak, noise=noise, lines=lines, signal=signal)
+    return Study(station=station, peak=peak, noise=noise, lines=lines, signal=signal)
+
+
+def recognise(study: Study) -> ReceiverSettings:
+    """Watch a suspect from where the axes are, and choose settings that can't miss it."""
     settings = (
         Buried.recognise(study)
         or UnderAmbient.recognise(study)
@@ -38,4 +39,4 @@ def recognise(
         or Broadband.recognise(study)
         or Pulsed.recognise(study)
     )
-    return Drifting.confirm(signal(settings)) if settings.drifts else settings
+    return Drifting.confirm(study.signal(settings)) if settings.drifts else settings

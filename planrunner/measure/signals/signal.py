@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from planrunner.measure.analysis.drift import follow
 from planrunner.measure.analysis.steadiness import differ
-from planrunner.measure.analysis.traces import Flags, vertex
+from planrunner.measure.analysis.traces import NOTHING, Flags, vertex
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import (
     Maximum,
@@ -27,7 +27,9 @@ from planrunner_hal.protocols import Sweep
 from planrunner_hal.terms import Detector, Polarisation
 
 SETTLING = 1.0  # seconds; quasi-peak and CISPR-average need this long to settle
+BRIEF = 0.02  # seconds: a cycle of the mains, whose hum many carriers bear
 
+_LONGEST_BRIEF = 0.25  # seconds, in which a table turns about 3°
 _METER_CONSTANTS = 10  # until the meter has settled; it is slower under 30 MHz
 _STAGGER = 0.4  # of a sweep: the longest pause before it, which keeps it out of step with bursts
 _FINE_SPAN = 60.0  # bandwidths: a wider span holds no single line
@@ -49,6 +51,9 @@ class Signal:
     code: ClassVar[SignalType]
     least_dwell: ClassVar[float] = WATCH  # of a final (6.4.1)
     retunes: ClassVar[bool] = False  # between the readings of a final
+    prescanned: ClassVar[bool] = True  # the prescan's levels are its own
+    provable = True  # a search that finds nothing can lead to a pass
+    floor = NOTHING  # what it reads when nothing shows, if that is not the receiver's noise
 
     def __init__(self, station: Station, settings: ReceiverSettings) -> None:
         self.station, self.settings = station, settings
@@ -78,6 +83,26 @@ class Signal:
         return self.receiver.read(settings.frequency, dwell, (settings.detector,))[
             settings.detector
         ]
+
+    @property
+    def is_gated(self) -> bool:
+        """Whether it has gaps that are too long to wait out while the axes move."""
+        return self.settings.hold > _LONGEST_BRIEF and not self.settings.sweeps
+
+    @property
+    def brief_time(self) -> float:
+        if self.settings.sweeps and not self.settings.dwell:
+            return self.time
+        return self._brief_dwell + self.receiver.abilities.reading_overhead
+
+    def read_briefly(self) -> float:
+        """The quickest reading that a search can steer by. A gated signal may be off in it."""
+        settings = self.settings
+        if settings.sweeps and not settings.dwell:
+            return self.read()
+        detector = settings.detector if settings.lift is None else Detector.AVERAGE
+        level = self.receiver.read(settings.frequency, self._brief_dwell, (detector,))[detector]
+        return level + (settings.lift or 0.0)
 
     def follow_drift(self) -> Floats:
         """Readings of a second each, until a drifting level has crested or settled."""
@@ -142,6 +167,13 @@ class Signal:
     def completed(self, final: Measurement, frequencies: list[float]) -> Measurement:
         """The final, with what only this kind records. It was read at these frequencies."""
         return final
+
+    @property
+    def _brief_dwell(self) -> float:
+        settings = self.settings
+        if self.is_gated:
+            return BRIEF if settings.burst >= 2 * READING else READING
+        return settings.dwell or max(settings.hold, BRIEF)
 
     @property
     def _short_reading(self) -> float:

@@ -119,4 +119,10 @@ def paced(settings: ReceiverSettings, series: Series, signal_type: SignalType) -
     """Settings whose reading outlasts the gaps of a series, unless it only drifts."""
     if series.smooth and (series.interval > _SLOW or has_trend(series.levels)):
         return replace(settings, signal_type=signal_type, drifts=True)
-    return replace(settings, signal_type=signal_type, hold=series.interval)
+    return replace(
+        settings,
+        signal_type=signal_type,
+        hold=series.interval,
+        burst=series.burst,
+        switches=series.switches,
+    )

@@ -43,18 +43,21 @@ class UnderAmbient(Signal):
 
     code = "masked"
     retunes = True
+    prescanned = False
 
     def __init__(self, station: Station, settings: ReceiverSettings) -> None:
         super().__init__(station, settings)
         inputs = station.context.inputs
         self._band = band = ambient_band_at(inputs.all(AmbientBand), settings.frequency)
         self._background: Mapping[str, Floats] = {}
-        self._unseen = -np.inf  # what the EUT can add to the ambient without showing
         if band and band.background:
             self._background = inputs.load(band.background)
             highest = max(levels.max() for levels in self._background.values())
-            self._unseen = float(highest + decibels(scatter(band.carrier)))
+            self.floor = float(highest + decibels(scatter(band.carrier)))
             self.sweep = ambient_sweep(self.setup, band.span, settings.bandwidth)
+            # A narrow filter would lose pulses, unless the plan vouches that there are none.
+            vouched = self.setup.job.test.ambient.narrowband
+            self.provable = vouched or settings.bandwidth == self.setup.bandwidth
 
     @classmethod
     def recognise(cls, study: Study) -> ReceiverSettings | None:
@@ -76,7 +79,7 @@ class UnderAmbient(Signal):
         if not self._background:
             return super().zoom()
         frequencies, levels = self.held(self.sweep, max(2 * self.settings.hold, 5 * self.time))
-        if levels.max() <= self._unseen + 0.01:  # the EUT adds nothing that shows
+        if levels.max() <= self.floor + 0.01:  # the EUT adds nothing that shows
             return self.settings.frequency, float(levels.max())
         return self._top(frequencies, levels)
 
@@ -100,7 +103,7 @@ class UnderAmbient(Signal):
     def _own(self, levels: Floats, clear: Flags, polarisation: Polarisation) -> Floats:
         if self._background:
             added = amplitude(levels) - amplitude(self._background[polarisation])
-            levels = np.maximum(decibels(added), self._unseen)
+            levels = np.maximum(decibels(added), self.floor)
         return levels[clear]
 
     def _narrow_reading(self, frequency: float) -> NarrowReading | None:

@@ -3,34 +3,44 @@
 They are one step because each final is taken as soon as the motors reach its maximum.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Collection, Iterator, Sequence
 from typing import Protocol
 
+import numpy as np
 from msgspec.structs import replace
 
 from planrunner.engine.steps import Context
+from planrunner.measure.analysis.traces import NOTHING
 from planrunner.measure.control.station import Station
-from planrunner.measure.records import Maximum, Measurement, Position, SuspectList, Target
+from planrunner.measure.records import (
+    Cleared,
+    Maximum,
+    Measurement,
+    Position,
+    Rotation,
+    SuspectList,
+    Target,
+)
 from planrunner.measure.search import adaptive, by_hand, textbook, thorough
+from planrunner.measure.setup.limits import excess, input_limit_over
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried import carrier_under
-from planrunner.measure.signals.kinds import recognise
 from planrunner.measure.stages.final import take_final
-from planrunner.measure.stored import threshold_at
+from planrunner.measure.stages.watch import Watcher
+from planrunner.measure.stored import load_turns, threshold_at
 from planrunner.units import format_frequency
 from planrunner_hal.terms import Span
 
 
 class Strategy(Protocol):
-    """A way to find the maxima of steady carriers."""
+    """A way to find the maxima of suspects."""
 
     def search(
         self, setup: Setup, context: Context, targets: Sequence[Target]
-    ) -> Iterator[tuple[Target, Maximum]]:
-        """Yield each target once, when the motors are at or near its maximum.
+    ) -> Iterator[tuple[Target, Maximum | Cleared]]:
+        """Yield each target once: when the motors are at its maximum, or it needs no final.
 
-        One that proves to be no steady carrier may be left out, and gets a thorough search.
+        One that proves to be another kind of signal may be left out, and is watched again.
         """
 
     def search_time(self, setup: Setup, suspects: int) -> float: ...
@@ -39,22 +49,19 @@ class Strategy(Protocol):
 STRATEGIES: dict[str, Strategy] = {"textbook": textbook, "adaptive": adaptive}
 
 
+_CLOSE_CALL = 1.5  # dB under the limit: about the most that a shared search loses of such a signal
+
+
 def maximise_and_measure(setup: Setup, context: Context) -> None:
+    stage, watcher = _Stage(setup, context), Watcher(setup, context)
     targets = context.inputs.all(Target)
-    steady = [target for target in targets if target.settings.signal_type == "steady"]
-    # Those that lack a sound final so far, and where each was strongest.
-    left = {each.number: (each, each.peak.position) for each in targets}
-    _announce(setup, context, len(steady), len(left))
-    maxima = strategy_of(setup).search(setup, context, steady)
-    for done, (target, maximum) in enumerate(maxima, start=1):
-        final = partial(_final, setup, context, target, maximum)
-        measured = context.item(f"final-{target.number}", Measurement, final)
-        if measured.flag in ("unsteady", "moved"):
-            left[target.number] = (target, maximum.position)
-        elif measured.flag != "lost":
-            del left[target.number]
-        _announce(setup, context, len(steady) - done, len(left))
-    _measure_the_rest(setup, context, left)
+    stage.announce(targets)
+    steady = [each for each in targets if each.settings.signal_type == "steady"]
+    others = watcher.together([each for each in targets if each not in steady])
+    left = stage.measure("", [*steady, *others])
+    stage.measure("again-", watcher.one_by_one("again-study", left))
+    stage.settle_close_calls()
+    stage.measure("under-", stage.carriers_under())
 
 
 def strategy_of(setup: Setup) -> Strategy:
@@ -67,71 +74,115 @@ def search_time(setup: Setup, suspects: int) -> float:
     return strategy_of(setup).search_time(setup, suspects) + finals
 
 
-def _announce(setup: Setup, context: Context, steady: int, in_all: int) -> None:
-    # A thorough search climbs in each polarisation, between a watch and a final.
-    thoroughly = 2 * (textbook.search_time(setup, 1) + setup.job.test.final.dwell_near_limit)
-    seconds = search_time(setup, steady) + (in_all - steady) * thoroughly
-    context.progress(f"{in_all} to go", time_left=seconds)
+class _Stage:
+    def __init__(self, setup: Setup, context: Context) -> None:
+        self._setup, self._context = setup, context
+        (self._list,) = context.inputs.all(SuspectList)
+        self._finals: dict[int, tuple[Target, Measurement]] = {}  # the latest of each suspect
 
+    def announce(self, targets: Collection[Target]) -> None:
+        seconds = search_time(self._setup, len(targets))
+        self._context.progress(f"{len(targets)} to go", time_left=seconds)
 
-def _measure_the_rest(
-    setup: Setup, context: Context, left: Mapping[int, tuple[Target, Position]]
-) -> None:
-    """Study each suspect that is not a steady carrier, and search for it in its own way."""
-    (suspect_list,) = context.inputs.all(SuspectList)
-    others = (each.peak for number, each in enumerate(suspect_list.decisions) if number not in left)
-    lines = [each for each in others if each.signal_type == "steady" and each.sweeps]
-    followed: list[Span] = []  # a carrier that wanders is seen at several frequencies
+    def measure(self, name: str, targets: Sequence[Target]) -> dict[int, tuple[Target, Position]]:
+        """Returns the suspects that lack a sound final, each with where it was strongest."""
+        left = {each.number: (each, each.peak.position) for each in targets}
+        to_go = {each.number: each for each in targets}
+        for target, found in self._maxima(name, targets):
+            del to_go[target.number]
+            final = self._conclude(f"{name}final-{target.number}", target, found)
+            if final and isinstance(found, Maximum) and final.flag in ("unsteady", "moved"):
+                left[target.number] = (target, found.position)
+            elif not (final and final.flag == "lost"):
+                del left[target.number]
+            self.announce(to_go.values())
+        if name:  # there is no further round
+            for target in to_go.values():
+                self._conclude(f"{name}final-{target.number}", target, self._thorough(name, target))
+        return left
 
-    def studied(target: Target, position: Position) -> Target:
-        peak = target.peak
-        if any(peak.frequency in span for span in followed):
-            return replace(target, settings=replace(target.settings, signal_type="absent"))
-        station = _station(setup, context, target, "watching")
-        noise = threshold_at(context, suspect_list, peak.frequency)
-        station.positioners.go_to(position)
-        return replace(target, settings=recognise(station, peak, noise, lines))
+    def settle_close_calls(self) -> None:
+        """Brief readings at one frequency are a rough guide to a signal that is not a carrier."""
+        if strategy_of(self._setup) is not adaptive:
+            return
+        for target, final in list(self._finals.values()):
+            close = -_CLOSE_CALL < excess(self._setup, final) <= 0
+            if close and final.signal_type not in ("steady", "masked") and not self._fails:
+                start = replace(target, peak=replace(target.peak, position=final.position))
+                self._conclude(
+                    f"close-final-{target.number}", target, self._thorough("close-", start)
+                )
 
-    for done, (target, position) in enumerate(left.values()):
-        _announce(setup, context, 0, len(left) - done)
-        known = context.item(f"study-{target.number}", Target, partial(studied, target, position))
-        if known.settings.signal_type == "absent":
-            continue
-        measured = _measure_thoroughly(setup, context, known)
-        if measured.signal_type == "wandering" and not measured.flag:
-            followed.append(setup.around(measured.wandered, 0.5))
-        _search_under(setup, context, known, measured)
+    def carriers_under(self) -> list[Target]:
+        unsteady = (each for each in self._finals.values() if each[1].signal_type != "steady")
+        under = (carrier_under(self._setup, self._list, *each) for each in unsteady)
+        return [each for each in under if each and self._may_hold_a_carrier(each.settings.span)]
 
+    @property
+    def _fails(self) -> bool:
+        own = (final for _, final in self._finals.values() if final.signal_type != "masked")
+        return any(excess(self._setup, final) > _CLOSE_CALL for final in own)
 
-def _measure_thoroughly(setup: Setup, context: Context, target: Target) -> Measurement:
-    final = partial(_final, setup, context, target, _maximise(setup, context, target))
-    return context.item(f"thorough-final-{target.number}", Measurement, final)
+    def _may_hold_a_carrier(self, span: Span) -> bool:
+        """One over the limit would have lasted for three sweeps running, unlike rare pulses."""
+        setup, inputs = self._setup, self._context.inputs
+        ends = np.array([span.start, span.stop])
+        for turn in load_turns(inputs, inputs.all(Rotation)):
+            side, inside = (
+                turn.record.polarisation,
+                (span.start <= turn.frequencies) & (turn.frequencies <= span.stop),
+            )
+            most = turn.steady[inside].max(initial=NOTHING) + setup.worst_loss(ends, side).max()
+            if most + setup.margin > input_limit_over(setup, span, side):
+                return True
+        return False
 
+    def _maxima(
+        self, name: str, targets: Sequence[Target]
+    ) -> Iterator[tuple[Target, Maximum | Cleared]]:
+        setup, strategy = self._setup, strategy_of(self._setup)
+        if strategy is adaptive:
+            shared = [each for each in targets if adaptive.can_search(setup, each)]
+            yield from adaptive.search(setup, self._context, shared, name)
+        else:
+            shared = [e for e in targets if e.settings.signal_type == "steady" and not name]
+            yield from strategy.search(setup, self._context, shared)
+        yield from ((each, self._thorough(name, each)) for each in targets if each not in shared)
 
-def _search_under(setup: Setup, context: Context, known: Target, measured: Measurement) -> None:
-    (suspect_list,) = context.inputs.all(SuspectList)
-    if (under := carrier_under(setup, suspect_list, known, measured)) is None:
-        return
-    maximum = _maximise(setup, context, under)
-    if maximum.reading > min(measured.readings.values()) - 3:
-        final = partial(_final, setup, context, under, maximum)
-        context.item(f"thorough-final-{under.number}", Measurement, final)
+    def _thorough(self, name: str, target: Target) -> Maximum:
+        return self._context.item(
+            f"{name}thorough-maximum-{target.number}",
+            Maximum,
+            lambda: thorough.maximise(self._station(target, "maximising"), target),
+        )
 
+    def _conclude(self, key: str, target: Target, found: Maximum | Cleared) -> Measurement | None:
+        context = self._context
+        if isinstance(found, Cleared):
+            context.item(key, Cleared, lambda: found)
+            return None
+        if self._was_followed(target):
+            absent = replace(target, settings=replace(target.settings, signal_type="absent"))
+            context.item(key, Target, lambda: absent)
+            return None
+        noise = threshold_at(context, self._list, found.frequency)
+        final = context.item(
+            key,
+            Measurement,
+            lambda: take_final(self._station(target, "measuring"), target, found, noise),
+        )
+        self._finals[target.number] = (target, final)
+        return final
 
-def _maximise(setup: Setup, context: Context, target: Target) -> Maximum:
-    return context.item(
-        f"thorough-maximum-{target.number}",
-        Maximum,
-        lambda: thorough.maximise(_station(setup, context, target, "maximising"), target),
-    )
+    def _was_followed(self, target: Target) -> bool:
+        """A carrier that wanders is seen at several frequencies, and is measured once."""
+        others = (final for n, (_, final) in self._finals.items() if n != target.number)
+        return target.settings.signal_type == "wandering" and any(
+            target.peak.frequency in self._setup.around(final.wandered, 0.5)
+            for final in others
+            if final.signal_type == "wandering" and not final.flag
+        )
 
-
-def _final(setup: Setup, context: Context, target: Target, maximum: Maximum) -> Measurement:
-    (suspect_list,) = context.inputs.all(SuspectList)
-    noise = threshold_at(context, suspect_list, maximum.frequency)
-    return take_final(_station(setup, context, target, "measuring"), target, maximum, noise)
-
-
-def _station(setup: Setup, context: Context, target: Target, verb: str) -> Station:
-    activity = f"{verb} {format_frequency(target.settings.frequency)}"
-    return Station.after_prescan(context, setup, activity)
+    def _station(self, target: Target, verb: str) -> Station:
+        activity = f"{verb} {format_frequency(target.settings.frequency)}"
+        return Station.after_prescan(self._context, self._setup, activity)

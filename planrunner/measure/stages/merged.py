@@ -1,6 +1,6 @@
 """All the scans of one set-up, brought onto one frequency grid."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from planrunner.engine.steps import Evidence
 from planrunner.measure.analysis.noise import (
     noise_threshold,
+    surroundings,
 )
 from planrunner.measure.analysis.prescan import MergedPrescan
 from planrunner.measure.analysis.steadiness import unsteady
@@ -18,6 +19,8 @@ from planrunner.measure.setup.pacing import quick_pace
 from planrunner.measure.stored import StoredTurn, load_turns
 from planrunner.results.levels import Floats
 from planrunner_hal.terms import Polarisation
+
+_HOLDS = 10.0  # dB by which the max hold of noise lies over its min hold, at most
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +60,7 @@ def merge_prescan(setup: Setup, evidence: Evidence) -> Merged:
     for check in evidence.all(TimingCheck):
         arrays, polarisation = evidence.load(check.traces), check.position.polarisation
         held[polarisation] = np.maximum(held[polarisation], arrays["high"])
-        intermittent |= unsteady(arrays["high"], arrays["low"], threshold)
+        intermittent |= unsteady(arrays["high"], arrays["low"], _floor(arrays, threshold))
         at_rest = np.maximum(at_rest, arrays["low"])
         checks.append((check, arrays["high"]))
     return Merged(
@@ -73,4 +76,12 @@ def merge_prescan(setup: Setup, evidence: Evidence) -> Merged:
         ambient_bands=evidence.all(AmbientBand),
         turns=turns,
         checks=checks,
+    )
+
+
+def _floor(check: Mapping[str, Floats], threshold: Floats) -> Floats:
+    """What makes a carrier's reading vary. Pulses under it lift the max hold, but not the min."""
+    return np.minimum(
+        surroundings(check["high"], threshold),
+        surroundings(check["low"], threshold - _HOLDS) + _HOLDS,
     )

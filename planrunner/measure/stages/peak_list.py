@@ -5,18 +5,20 @@ from collections.abc import Iterator
 from dataclasses import astuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planrunner.measure.analysis.lines import PROMINENCE, REACH
 from planrunner.measure.analysis.noise import STEADY_ADVANTAGE
+from planrunner.measure.analysis.patterns import turn_top
 from planrunner.measure.analysis.peaks import find_peaks, worst_point
 from planrunner.measure.analysis.traces import around, spread
 from planrunner.measure.records import Peak, Position, SignalType
-from planrunner.measure.setup.bounds import ROUGHNESS
+from planrunner.measure.setup.bounds import ROUGHNESS, over_all_heights
 from planrunner.measure.setup.limits import input_limit, strictest, transitions
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.stages.merged import Merged
 from planrunner.measure.stored import as_prescanned
-from planrunner_hal.terms import Span
+from planrunner_hal.terms import Polarisation, Span
 
 _THREE_SWEEPS = 3.0  # dB by which the lowest of three sweeps may lie under the highest
 _LONG_HOLD = 3.0  # dB by which noise favours the timing check, which stood still for many sweeps
@@ -28,8 +30,9 @@ def list_peaks(setup: Setup, merged: Merged) -> list[Peak]:
     peaks = list(lister.ambients())
     excluded = (edge for each in setup.job.test.reduction.exclude for edge in astuple(each.range))
     edges = {*transitions(setup), *excluded}
-    for found in find_peaks(merged, lister.over_limit, lister.occupied, edges):
-        peaks.append(peak := lister.peak(*found))
+    found, lister.in_lines = find_peaks(merged, lister.over_limit, lister.occupied, edges)
+    for each in found:
+        peaks.append(peak := lister.peak(*each))
         if peak.signal_type == "steady" and not peak.is_shoulder:
             peaks += lister.limit_steps(peak.frequency)
     return sorted(peaks, key=lambda peak: peak.frequency)
@@ -51,7 +54,7 @@ class _Lister:
         self._setup, self._merged, grid = setup, merged, merged.grid
         scanned = as_prescanned(setup, merged.turns)
         self._losses = {p: scanned.worst_loss(grid, p) + ROUGHNESS for p in merged.held}
-        self.occupied = np.zeros(len(grid), dtype=bool)
+        self.occupied, self.in_lines = np.zeros((2, len(grid)), dtype=bool)
         self.over_limit = np.max(
             [held - input_limit(setup, grid, each) for each, held in merged.held.items()], axis=0
         )
@@ -90,8 +93,18 @@ class _Lister:
         if signal_type == "buried":  # its max hold shows the pulses
             levels = dict.fromkeys(levels, merged.steady[points] + _THREE_SWEEPS)
         own = self.occupied[points] == (signal_type == "masked")
+        if signal_type == "broadband":
+            own &= ~self.in_lines[points]
         own = own if own.any() else ~own
+        worst = {
+            p: float((held + self._losses[p][points])[own].max()) for p, held in levels.items()
+        }
+        if signal_type in ("steady", "broadband"):
+            shown = self._shown(points.start + np.flatnonzero(own))
+            worst = {side: min(most, shown[side]) for side, most in worst.items()}
         position, sweeps = self._best_position(near)
+        if signal_type == "broadband":  # pulses are met at another frequency in each sweep
+            sweeps = self._best_position(points)[1]
         at_rest = merged.at_rest[near].max()
         ambient = float(merged.ambient[points].max())
         under_ambient = merged.ambient_bands and ambient > merged.threshold[index] - 1
@@ -101,14 +114,35 @@ class _Lister:
             reading=float((merged.steady if signal_type == "buried" else merged.high)[near].max()),
             position=position,
             signal_type=signal_type,
-            worst={
-                each: float((held + self._losses[each][points])[own].max())
-                for each, held in levels.items()
-            },
+            worst=worst,
             sweeps=sweeps,
             seen_at_rest=bool(at_rest > merged.threshold[index] - STEADY_ADVANTAGE),
             ambient=ambient if under_ambient else None,
         )
+
+    def _shown(self, points: NDArray[np.intp]) -> dict[Polarisation, float]:
+        """The most that the turns leave room for, if every sweep met the emission."""
+        setup, merged = self._setup, self._merged
+        ends = {float(merged.grid[points[0]]), float(merged.grid[points[-1]])}
+        frequencies = {*ends, sum(ends) / len(ends)} if len(points) > REACH else {max(ends)}
+        lobe, bounds = float(setup.lobe(max(ends))), {}
+        for side in merged.held:
+            own = [turn for turn in merged.turns if turn.record.polarisation is side]
+            tops = {
+                turn.record.height: turn_top(
+                    turn.highest_of(merged.grid, points), turn.widest_step, lobe
+                )
+                for turn in own
+                if setup.azimuths and all(end in turn.span for end in ends)
+            }
+            at_rest = (
+                high[points].max() for c, high in merged.checks if c.position.polarisation is side
+            )
+            most = (
+                max(over_all_heights(setup, f, side, tops) for f in frequencies) if tops else np.inf
+            )
+            bounds[side] = max(most, *at_rest) + setup.off_tune_loss + setup.other_loss
+        return bounds
 
     def _best_position(self, points: slice) -> tuple[Position, int]:
         """Where some points read highest, and how many sweeps saw anything there."""

@@ -1,5 +1,6 @@
 """The peak prescan of 8.3.2: one rotation at each height, in each polarisation."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -14,7 +15,10 @@ from planrunner.measure.records import Position, Rotation, TimingCheck
 from planrunner.measure.setup.model import Row, Setup
 from planrunner.measure.setup.pacing import prescan_pace
 from planrunner.results.levels import Floats
+from planrunner.standard.microwave import MICROWAVE
 from planrunner_hal.protocols import FrontEnd
+
+_LEEWAY = 1.5
 
 _Held = tuple[Floats, Floats, Floats]  # frequencies, max hold, min hold
 
@@ -44,20 +48,27 @@ def _rotate(
     pace, step = prescan_pace(setup, row.span, interval), setup.azimuth_step
     turntable, sweeps = context.rig.turntable.abilities, 0
     turning = moves_while_reading(turntable, step, pace.reading_time)
-    slack = min(0.8 * (step / turntable.speed - pace.reading_time), pace.sweep_time / 2)
+    clock, due = context.rig.clock, -math.inf
 
     def read() -> _Held:
-        nonlocal sweeps
+        nonlocal sweeps, due
+        late = max(clock.now() - due, 0.0) if sweeps else 0.0  # by slow replies, since the last one
+        began = clock.now()
         levels = []
         for trace in station.receiver.sweeps(pace.sweep, pace.hold):
             levels.append(trace.levels)
         sweeps += len(levels)
         if turning:
-            station.receiver.pause(slack)
+            spare = step / turntable.speed - (clock.now() - began) - late
+            station.receiver.pause(min(max(0.8 * spare, 0.0), pace.sweep_time / 2))
+        due = clock.now()
         return trace.frequencies, np.max(levels, axis=0), np.min(levels, axis=0)
 
+    # The step is the standard's above 1 GHz. Below, the allowance follows the steps as they were.
+    firm = setup.job.test.prescan.azimuth_step or MICROWAVE.covers(setup.span)
+    leeway = 1.0 if firm else _LEEWAY
     position = Position(None, row.height, row.polarisation)
-    readings = station.positioners.scan("azimuth", position, step, read, pace.reading_time)
+    readings = station.positioners.scan("azimuth", position, step, read, pace.reading_time, leeway)
     return Rotation(
         setup=setup.key,
         polarisation=row.polarisation,

@@ -7,43 +7,23 @@ import numpy as np
 from msgspec.structs import replace
 
 from planrunner.engine.steps import Context
-from planrunner.measure.records import Decision, DroppedBy, Peak, SuspectList
-from planrunner.measure.setup.limits import input_limit_over, seen_excess
+from planrunner.measure.records import Decision, SuspectList
+from planrunner.measure.setup.limits import seen_excess
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.stages.merged import Merged, merge_prescan
 from planrunner.measure.stages.peak_list import describe, list_peaks
+from planrunner.measure.stages.selection import exclusion_reason, select
 from planrunner.units import UnitError, format_frequency, parse_quantity
 from planrunner_hal.terms import Span
-
-# A burst may have been met only once, at a chance position. One position in twenty is this far
-# under the maximum; with the prescan's usual loss and the margin, fewer than one in a hundred.
-_UNSEEN_LOBE = 20.0
-_SKIRTS = 3.5  # bandwidths: there the widest filter is over 50 dB down
 
 
 def reduce_data(setup: Setup, context: Context) -> None:
     context.item("shortlist", SuspectList, partial(_suspect_list, setup, context))
 
 
-def worst_excess(setup: Setup, peak: Peak) -> float:
-    unseen = _UNSEEN_LOBE if peak.signal_type == "unsteady" else 0.0
-    return seen_excess(setup, peak) + unseen
-
-
-def exclusion_reason(setup: Setup, span: Span, *, ambient: bool = False) -> str | None:
-    """Why a span is excluded, if it is. The filter spreads an ambient a little past its range."""
-    reach = _SKIRTS if ambient else 0.0
-    excluded = setup.job.test.reduction.exclude
-    return next((e.reason for e in excluded if setup.around(e.range, reach).covers(span)), None)
-
-
-def why_excluded(setup: Setup, peak: Peak) -> str | None:
-    return exclusion_reason(setup, peak.span, ambient=peak.signal_type == "masked")
-
-
 def _suspect_list(setup: Setup, context: Context) -> SuspectList:
     merged = merge_prescan(setup, context.inputs)
-    decisions = _select(setup, list_peaks(setup, merged))
+    decisions = select(setup, list_peaks(setup, merged))
     settings = setup.job.test.reduction
     if settings.subranges:
         edges = np.geomspace(setup.span.start, setup.span.stop, settings.subranges + 1)
@@ -66,62 +46,10 @@ def _suspect_list(setup: Setup, context: Context) -> SuspectList:
     )
 
 
-def _select(setup: Setup, peaks: list[Peak]) -> list[Decision]:
-    """Decide on each peak, the most threatening first."""
-    settings, decisions, kept = setup.job.test.reduction, [], 0
-    highest = _highest_emissions(setup, peaks)[: settings.min_frequencies]
-    for peak in sorted(peaks, key=lambda each: -seen_excess(setup, each)):
-        dropped_by, reason = _decide(setup, peak, worst_excess(setup, peak))
-        if dropped_by and peak in highest:
-            dropped_by, reason = "", f"among the {settings.min_frequencies} highest emissions"
-        if not dropped_by and kept >= settings.max_frequencies:
-            dropped_by = "cap"
-            reason = f"cut by max_frequencies ({settings.max_frequencies}): {reason}"
-        kept += not dropped_by
-        decisions.append(
-            Decision(peak=peak, kept=not dropped_by, reason=reason, dropped_by=dropped_by)
-        )
-    return decisions
-
-
-def _highest_emissions(setup: Setup, peaks: list[Peak]) -> list[Peak]:
-    """The EUT's emissions, nearest to the limit first. A broadband emission counts once."""
-
-    def headroom(peak: Peak) -> float:
-        return input_limit_over(setup, peak.span, peak.position.polarisation) - peak.reading
-
-    own = (each for each in peaks if each.signal_type != "masked")
-    found = []
-    broadband_edges: set[float] = set()
-    for peak in sorted(own, key=headroom):
-        edges = {peak.span.start, peak.span.stop}
-        if not edges & broadband_edges and not why_excluded(setup, peak):
-            found.append(peak)
-        broadband_edges |= edges
-    return found
-
-
-def _decide(setup: Setup, peak: Peak, excess: float) -> tuple[DroppedBy, str]:
-    """What drops a peak, if anything does, and the reason in words."""
-    if reason := why_excluded(setup, peak):
-        return "exclusion", f"excluded: {reason}"
-    if peak.signal_type == "masked":
-        if excess > 0:
-            return "", "an ambient that could hide an emission over the limit"
-        return "level", "an ambient; with the EUT on, the total stays under the limit"
-    if excess < -setup.margin:
-        return "level", f"at least {-excess:.1f} dB under the limit, wherever its maximum lies"
-    if peak.signal_type == "unsteady":
-        return "", "unsteady, so the prescan may have missed its maximum"
-    if excess > 0:
-        return "", f"its maximum could be up to {excess:.1f} dB over the limit"
-    return "", f"its maximum could be within {-excess:.1f} dB of the limit"
-
-
 def _keep_highest(setup: Setup, merged: Merged, decisions: list[Decision], span: Span) -> None:
-    if any(each.kept and each.peak.frequency in span for each in decisions):
-        return
-    frequency = describe(setup, merged, span, exact=False).frequency
+    kept = [each.peak for each in decisions if each.kept and each.peak.frequency in span]
+    highest = max(kept, key=partial(seen_excess, setup), default=None)
+    frequency = (highest or describe(setup, merged, span, exact=False)).frequency
     if not exclusion_reason(setup, Span(frequency, frequency)):
         _keep(setup, merged, decisions, frequency, "the highest in its sub-range")
 
@@ -136,8 +64,12 @@ def _keep(
     if index is None:
         peak = describe(setup, merged, Span(frequency, frequency), exact=True)
         decisions.append(Decision(peak=peak, kept=True, reason=reason))
-    elif not decisions[index].kept:
-        decisions[index] = Decision(peak=decisions[index].peak, kept=True, reason=reason)
+    else:
+        known = decisions[index]
+        reason = known.reason if known.kept else reason
+        decisions[index] = Decision(
+            peak=known.peak, kept=True, reason=reason, emission=known.emission
+        )
 
 
 def _find(setup: Setup, decisions: list[Decision], frequency: float) -> int | None:

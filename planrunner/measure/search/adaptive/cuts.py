@@ -14,10 +14,14 @@ from planrunner_hal.terms import Polarisation
 def cuts_of(estimate: Estimate, polarisation: Polarisation) -> tuple[Cut, ...]:
     """The highest rotation in each polarisation, and the height scan in that of the maximum."""
     setup = estimate.grid.setup
-    cuts = [_turn(estimate, each) for each in setup.polarisations if setup.azimuths]
+    cuts = [
+        _turn(estimate, each)
+        for each in setup.polarisations
+        if setup.azimuths and estimate.rotations
+    ]
     if setup.heights and setup.heights.width:
         cuts.append(_climb(estimate, polarisation))
-    return tuple(cuts)
+    return tuple(each for each in cuts if len(each.levels) > 1)
 
 
 def _turn(estimate: Estimate, polarisation: Polarisation) -> Cut:

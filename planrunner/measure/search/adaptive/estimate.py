@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from planrunner.measure.analysis.patterns import unresolved
+from planrunner.measure.analysis.traces import NOTHING, spread
 from planrunner.measure.search.adaptive import shapes
 from planrunner.measure.search.adaptive.grid import Grid
 from planrunner.measure.search.adaptive.samples import Samples, power
@@ -14,14 +15,27 @@ from planrunner.results.levels import Floats
 from planrunner_hal.terms import Polarisation
 
 _REPEATABILITY = 0.02  # of a reading's own power, and again of the highest
+_UNDER_NOISE = 0.01  # of the highest power
+_ANYWHERE = 0.15  # of the highest power: the mean of a pattern with many lobes
 _SURPRISE = 2.0  # a power this many times the highest so far means that more may be hidden
 
 
 class Estimate:
     """Powers are those of the field, so that polarisations compare. Arrays are by cell."""
 
-    def __init__(self, grid: Grid, rotations: Sequence[Samples], faintest: float) -> None:
-        """`faintest` is the least reading that a carrier can be told from noise at."""
+    def __init__(
+        self,
+        grid: Grid,
+        rotations: Sequence[Samples],
+        faintest: float,
+        unseen: float = NOTHING,
+        scatter: float = 0.0,
+    ) -> None:
+        """`faintest` is the least reading that can be told from noise.
+
+        `unseen` is a level that it may have anywhere, for all that the rotations show.
+        """
+        self._unseen, self._scatter = power(unseen), scatter
         self.grid, self.rotations = grid, rotations
         self.moves: list[Samples] = []
         self.gains = {
@@ -42,7 +56,7 @@ class Estimate:
     @property
     def reading_variance(self) -> float:
         """Of one more reading near the maximum."""
-        return 2 * (_REPEATABILITY * self._highest) ** 2
+        return (2 * _REPEATABILITY**2 + self._scatter**2) * self._highest**2
 
     @property
     def misfit(self) -> float:
@@ -64,7 +78,7 @@ class Estimate:
 
     def _start_afresh(self) -> None:
         tops = (self._powers(each).max() for each in (*self.rotations, *self.moves))
-        self._highest = float(max(self.floor, *tops))
+        self._highest = float(max([self.floor, *tops]))
         self._surfaces = {each: self._expected(each) for each in self.gains}
         searched = self.grid.setup.heights
         for polarisation in self.gains:
@@ -74,26 +88,38 @@ class Estimate:
         self._surprises = [each for move in self.moves for each in self._take_in(move)]
 
     def _expected(self, polarisation: Polarisation) -> Surface:
-        grid = self.grid
+        grid, gain = self.grid, self.gains[polarisation]
         own = [each for each in self.rotations if each.polarisation is polarisation]
-        patterns = np.array([shapes.smoothed(grid, r.azimuths, self._powers(r)) for r in own])
+        patterns = np.array([self._pattern(each) for each in own] or [0 * grid.azimuths])
         # At each azimuth, the most that the prescan's heights can have missed, even under noise.
         loss = power(grid.setup.height_loss(np.array([grid.frequency]), polarisation)[0])
-        missed = (patterns.max(axis=0) + 0.01 * self._highest) * loss
-        gain = self.gains[polarisation]
-        fine = max(unresolved(self._powers(r), r.variances * gain**2) for r in own)
+        missed = (patterns.max(axis=0) + _UNDER_NOISE * self._highest) * loss
+        fine = [unresolved(self._powers(r), r.variances * gain**2) for r in own if r.coherent]
+        anywhere = max(self._unseen * gain, self._highest) * _ANYWHERE * (self._unseen > 1e-9)
+        reach = np.minimum(missed, _SURPRISE * self._highest)
         return Surface(
             grid,
-            shapes.along_azimuth(
-                grid, patterns, np.minimum(missed, _SURPRISE * self._highest), fine
-            ),
+            shapes.along_azimuth(grid, patterns, reach, max([anywhere, *fine])),
             shapes.along_height(grid, polarisation, [each.heights[0] for each in own]),
         )
+
+    def _pattern(self, rotation: Samples) -> Floats:
+        """Where the signal may have been off, the nearest reading that caught it stands in."""
+        powers = self._powers(rotation)
+        if rotation.counts is not None and len(powers) > 1:
+            powers = spread(powers, 3)
+        return shapes.smoothed(self.grid, rotation.azimuths, powers)
 
     def _take_in(self, *sets: Samples) -> list[float]:
         """Readings in one polarisation, which share one error."""
         azimuths, heights, powers, variances = np.hstack(
             [(each.azimuths, each.heights, self._powers(each), each.variances) for each in sets]
+        )
+        counts = [np.ones(len(s.levels), bool) if s.counts is None else s.counts for s in sets]
+        if not (kept := np.concatenate(counts)).any():
+            return []
+        azimuths, heights, powers, variances = (
+            each[kept] for each in (azimuths, heights, powers, variances)
         )
         polarisation, shared = sets[0].polarisation, max(each.shared_error for each in sets)
         own = variances * self.gains[polarisation] ** 2

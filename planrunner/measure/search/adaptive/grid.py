@@ -18,6 +18,7 @@ Indices = NDArray[np.intp]
 # Metres between maxima that are allowed for at any frequency: a fifth of the usual scan. A site may
 # depart from theory by 4 dB, and its validation says nothing of the shape of that.
 SITE_FRINGE = 0.6
+_MOST_CELLS = 12_000
 
 
 @dataclass(frozen=True)
@@ -103,3 +104,10 @@ def points(span: Span | None, step: float) -> Floats:
 def _nearest(axis: Floats, positions: Floats) -> Indices:
     per_unit = (len(axis) - 1) / (axis[-1] - axis[0] or 1.0)
     return np.asarray((positions - axis[0]) * per_unit + 0.5, np.intp).clip(0, len(axis) - 1)
+
+
+def is_too_fine(setup: Setup, frequency: float) -> bool:
+    """Whether a pattern has too many lobes to estimate, as a height scan above 1 GHz can."""
+    if setup.sources or not (setup.azimuths and setup.heights):
+        return False
+    return math.prod(Grid.at(setup, frequency).shape[1:]) > _MOST_CELLS

@@ -1,21 +1,38 @@
 """One move of the search, with the suspects read in turn on the way."""
 
 import math
-from collections.abc import Sequence
-from itertools import cycle, islice
+from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
+from planrunner.measure.analysis.intervals import OFF
 from planrunner.measure.control.station import Station
-from planrunner.measure.records import Maximum, Observation, Position
-from planrunner.measure.search.adaptive.samples import DWELL, Track
+from planrunner.measure.records import Cleared, Maximum, Observation, Position
+from planrunner.measure.search.adaptive.samples import Track
 from planrunner.measure.search.adaptive.suspect import Suspect
+from planrunner.measure.signals.kinds import signal_for
+from planrunner.measure.signals.signal import BRIEF, Signal
 
-_LEAST_READINGS = 2  # of a suspect, in each lobe or fringe
-_MOST_READINGS = 4  # more would add data, and little knowledge
-_LATE = 0.2  # of a lobe or fringe: how far an axis may move while a reply is awaited
-_BETWEEN_POLLS = 0.3  # seconds of readings; some controllers take as long again to answer
+_MOST_READINGS = 4  # of a suspect in each lobe or fringe; more add data, and little knowledge
+_LATE = 0.2  # of a lobe or fringe: how far an axis may move while a reply is overdue
+_BETWEEN_POLLS = 0.3  # seconds of readings, at least
+_READING_SHARE = 3.0  # times as long as the polls take
+_QUICK = 0.4  # seconds: a reading at rest that takes longer must be of use
+_OF_USE = 0.2  # of what would settle a candidate
+_AT_ITS_TOP = 0.3  # dB
+_MOST_KEPT = 60  # readings of a gated signal in one move
+
+_Row = tuple[float, ...]  # azimuth, height, level, instant
+
+
+class Delays(Struct, frozen=True):
+    """What requests take beyond their declared time, as measured. In seconds."""
+
+    reading: float = 0.0
+    poll: float = 0.0  # of one axis
 
 
 class Move(Observation, frozen=True, kw_only=True, tag="search-leg"):
@@ -24,8 +41,10 @@ class Move(Observation, frozen=True, kw_only=True, tag="search-leg"):
     position: Position
     tracks: tuple[Track, ...] = ()
     maximum: Maximum | None = None
-    abandoned: int | None = None  # a suspect that proved unsteady, or took too many moves
+    cleared: tuple[Cleared, ...] = ()
+    abandoned: int | None = None  # a suspect that is not the kind of signal that it seemed
     steady: int | None = None  # one whose readings were surprising, and that proved steady
+    delays: Delays | None = None
 
 
 class _Taken(NamedTuple):
@@ -35,57 +54,103 @@ class _Taken(NamedTuple):
     delay: float  # beyond the time that a reading should take
 
 
-def sharing(station: Station, suspects: Sequence[Suspect]) -> list[Suspect]:
-    """The first suspect, and as many of the others as a move has time to read."""
-    carried, quickest = [suspects[0]], suspects[0].grid.crossing_time
-    for suspect in suspects[1:]:
-        crossing = min(quickest, suspect.grid.crossing_time)
-        if (len(carried) + 1) * _reading_time(station) * _LEAST_READINGS <= crossing:
-            carried, quickest = [*carried, suspect], crossing
-    return carried
+def measure_delays(station: Station) -> Delays:
+    clock, frequency = station.context.rig.clock, station.setup.span.start
+    readings = []
+    for _ in range(3):
+        due = clock.now() + BRIEF + station.receiver.abilities.reading_overhead
+        station.receiver.peak(frequency, BRIEF)
+        readings.append(max(clock.now() - due, 0.0))
+    return Delays(round(min(readings), 3), round(station.positioners.poll_time(), 3))
 
 
-def travel(station: Station, end: Position, suspects: Sequence[Suspect]) -> Move:
-    """Read as many suspects as there is time for on the way, and all of them at the end."""
-    rows: dict[Suspect, list[tuple[float, ...]]] = {each: [] for each in suspects}
-    for reading in station.positioners.glide(end, _Round(station, sharing(station, suspects))):
-        for suspect, level, instant, delay in reading.value:
-            # After a late reply, nobody knows where a reading was taken.
-            if max(delay, reading.delay) <= _LATE * suspect.grid.crossing_time:
-                rows[suspect].append((*reading.place_at(instant), level))
-    rest = station.positioners.position()
-    for suspect in suspects:
-        level = station.receiver.peak(suspect.frequency, DWELL)
-        rows[suspect].append((rest.azimuth or 0.0, rest.height or 0.0, level))
-    tracks = (
-        Track(suspect.target.number, *map(tuple, np.round(own, 3).T.tolist()))
-        for suspect, own in rows.items()
+class Mover:
+    def __init__(self, station: Station, delays: Delays) -> None:
+        self.station, self.delays = station, delays
+
+    def reading_time(self, suspect: Suspect) -> float:
+        return suspect.signal.brief_time + self.delays.reading
+
+    def sharing(self, suspects: Sequence[Suspect]) -> list[Suspect]:
+        """As many of the suspects as a move has time to read, the first ones first."""
+        carried: list[Suspect] = []
+        busy, gap = 0.0, math.inf
+        share = 1 + min(1 / _READING_SHARE, 2 * self.delays.poll / _BETWEEN_POLLS)
+        for suspect in suspects:
+            more, least = busy + self.reading_time(suspect), min(gap, suspect.longest_gap)
+            if more * share <= least or (not carried and more <= 2 * least):
+                carried, busy, gap = [*carried, suspect], more, least
+        return carried
+
+    def travel(self, end: Position, suspects: Sequence[Suspect]) -> Move:
+        """Read as many suspects as there is time for on the way, and more at the end."""
+        station = self.station
+        rows: dict[Suspect, list[_Row]] = {each: [] for each in suspects}
+        signals = {each: signal_for(station, each.target.settings) for each in suspects}
+        if carried := self.sharing(suspects):
+            for reading in station.positioners.glide(
+                end, _Round(self, {e: signals[e] for e in carried})
+            ):
+                for suspect, level, instant, delay in reading.value:
+                    # After a late reply, nobody knows where a reading was taken.
+                    late = max(delay, reading.delay - self.delays.poll)
+                    if late <= _LATE * suspect.grid.crossing_time:
+                        rows[suspect].append((*reading.place_at(instant), level, instant))
+        else:
+            station.positioners.go_to(end)
+        rest, tracks = station.positioners.position(), []
+        for suspect, signal in signals.items():
+            own = _while_on(suspect, rows[suspect]) if signal.is_gated else rows[suspect]
+            read = signal.read if signal.is_gated else signal.read_briefly
+            slow = (signal.time if signal.is_gated else self.reading_time(suspect)) > _QUICK
+            if suspect is suspects[0] or not slow or suspect.relief_at(end) > _OF_USE:
+                own.append((rest.azimuth or 0.0, rest.height or 0.0, read(), 0.0))
+            if own:
+                columns = np.round(own, 3).T[:3].tolist()
+                tracks.append(Track(suspect.target.number, *map(tuple, columns)))
+        return Move(setup=station.setup.key, position=end, tracks=tuple(tracks))
+
+
+def _while_on(suspect: Suspect, rows: list[_Row]) -> list[_Row]:
+    """The readings of a gated signal that caught it: those near the highest of an interval."""
+    if not rows:
+        return []
+    settings, (*_, levels, instants) = suspect.target.settings, np.array(rows).T
+    near = np.abs(instants[:, None] - instants) <= settings.hold / 2
+    highest = np.where(near, levels, -np.inf).max(axis=1)
+    on = (levels >= highest - (OFF / 2 if settings.switches else _AT_ITS_TOP)) & (
+        levels > suspect.threshold
     )
-    return Move(setup=station.setup.key, position=end, tracks=tuple(tracks))
+    if not settings.switches:  # at each end, its top may lie outside the readings
+        on &= (instants >= instants[0] + settings.hold / 2) & (
+            instants <= instants[-1] - settings.hold / 2
+        )
+    kept = [row for row, caught in zip(rows, on, strict=True) if caught]
+    return kept[:: len(kept) // _MOST_KEPT + 1]
 
 
 class _Round:
-    """Each call reads the next few suspects."""
+    """Each call reads the next few suspects, between two polls of the axes."""
 
-    def __init__(self, station: Station, suspects: Sequence[Suspect]) -> None:
-        self._receiver, self._clock = station.receiver, station.context.rig.clock
-        self._in_turn, self._reading_time = cycle(suspects), _reading_time(station)
-        period = min(each.grid.crossing_time for each in suspects) / _MOST_READINGS
-        fitting = math.ceil(min(_BETWEEN_POLLS, period) / self._reading_time)
-        self._at_once = min(fitting, len(suspects))
-        self._seconds = min(period * self._at_once / len(suspects), _BETWEEN_POLLS)
+    def __init__(self, mover: Mover, signals: Mapping[Suspect, Signal]) -> None:
+        self._mover, self._clock = mover, mover.station.context.rig.clock
+        self._in_turn = cycle(signals.items())
+        busy = sum(map(mover.reading_time, signals))
+        period = min(min(e.grid.crossing_time / _MOST_READINGS, e.longest_gap) for e in signals)
+        self._stretch = max(period / busy, 1.0)  # spare time is spent waiting
+        self._seconds = max(min(_BETWEEN_POLLS, period), _READING_SHARE * 2 * mover.delays.poll)
         self._due = -math.inf
 
     def __call__(self) -> list[_Taken]:
-        self._clock.sleep(max(self._due - self._clock.now(), 0.0))
-        self._due, taken = self._clock.now() + self._seconds, []
-        for suspect in islice(self._in_turn, self._at_once):
-            due = self._clock.now() + self._reading_time
-            level = self._receiver.peak(suspect.frequency, DWELL)
-            now = self._clock.now()
-            taken.append(_Taken(suspect, level, now - DWELL / 2, now - due))
+        clock, taken = self._clock, []
+        end = clock.now() + self._seconds
+        while max(self._due, clock.now()) < end:
+            clock.sleep(max(self._due - clock.now(), 0.0))
+            (suspect, signal), began = next(self._in_turn), clock.now()
+            level, usual = signal.read_briefly(), self._mover.reading_time(suspect)
+            now = clock.now()
+            instant = now - (usual - signal.receiver.abilities.reading_overhead) / 2
+            taken.append(_Taken(suspect, level, instant, now - began - usual))
+            self._due = began + usual * self._stretch
+        clock.sleep(max(end - clock.now(), 0.0))
         return taken
-
-
-def _reading_time(station: Station) -> float:
-    return DWELL + station.receiver.abilities.reading_overhead

@@ -2,25 +2,31 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from msgspec import Struct
 
 from planrunner.measure.analysis.filters import most_loss
-from planrunner.measure.analysis.traces import amplitude
-from planrunner.measure.records import Position
+from planrunner.measure.analysis.intervals import OFF
+from planrunner.measure.analysis.traces import NOTHING, Flags, amplitude, decibels, spread
+from planrunner.measure.records import Position, Target
 from planrunner.measure.setup.model import Setup
+from planrunner.measure.signals.signal import BRIEF, Signal
 from planrunner.measure.stored import StoredTurn
 from planrunner.results.levels import Floats
-from planrunner_hal.terms import Polarisation
+from planrunner_hal.terms import Detector, Polarisation, Span
 
-DWELL = 0.02  # a cycle of the mains, whose hum many carriers bear
 _BESIDE = 40  # points on each side of a suspect, which show the noise
 # A peak detector adds to a carrier only the noise that is in phase with it. Over thousands of
 # values, the highest of one Gaussian component is this share of the highest of the envelope.
 _NOISE_LIFT = 0.85
 _PRESCAN_ERROR = 0.05  # of the prescan's power, for a frequency that is known only roughly
+_GUMBEL = 0.64  # half the deviation of the peak power of noise, in units of its mean power
+_RANGE = 2.8  # standard deviations from the trough of a sine to its crest
+_UNSTEADY = 0.05  # of a reading that sweeps or waits, where its scatter was not measured
+# A sweep's brief visit reads noise and pulses lower than a longer reading does, and less evenly.
+_ROUGH_SCALE, _ROUGH_READING = 0.5, 0.3
 
 
 class Track(Struct, frozen=True):
@@ -42,35 +48,95 @@ class Samples:
     cycles: float  # bandwidth times dwell: the values of noise that a reading is the peak of
     detuning: float = 0.0  # in dB
     shared_error: float = 0.0  # relative, and the same in all of them
+    scatter: float = 0.0  # relative, of the signal itself from one reading to the next
+    coherent: bool = True  # noise adds to it in amplitude, not in power
+    counts: Flags | None = None  # where the signal was on, if it may have been off
 
     @property
     def powers(self) -> Floats:
-        carrier = np.maximum(amplitude(self.levels) - _NOISE_LIFT * self.noise, 0.0)
-        return np.asarray((carrier * amplitude(self.detuning)) ** 2)
+        total = amplitude(self.levels)
+        own = np.maximum(total - _NOISE_LIFT * self.noise, 0.0) ** 2
+        if not self.coherent:
+            own = np.maximum(total**2 - self.noise**2, 0.0)
+        return np.asarray(own * power(self.detuning))
 
     @property
     def variances(self) -> Floats:
         """Of the powers, from noise, whose peaks scatter less the longer the dwell."""
-        scatter = 0.64 * self.noise / _peak_power(self.cycles) * amplitude(self.detuning)
-        return np.asarray(4 * (self.powers + 2 * scatter**2) * scatter**2)
+        noise = _GUMBEL * self.noise / _peak_power(self.cycles) * amplitude(self.detuning)
+        powers = self.powers
+        return np.asarray(4 * (powers + 2 * noise**2) * noise**2 + (self.scatter * powers) ** 2)
 
 
-def from_prescan(setup: Setup, turns: Sequence[StoredTurn], frequency: float) -> list[Samples]:
-    """A suspect's pattern in each rotation that swept it."""
-    return [_rotation(setup, turn, frequency) for turn in turns if frequency in turn.record.span]
+def from_prescan(setup: Setup, turns: Sequence[StoredTurn], target: Target) -> list[Samples]:
+    """A suspect's pattern in each turn that swept it."""
+    settings = target.settings
+    own = (turn for turn in turns if settings.frequency in turn.record.span)
+    if settings.signal_type == "steady":
+        return [_rotation(setup, turn, settings.frequency) for turn in own]
+    return [_rough_rotation(setup, turn, target) for turn in own]
 
 
-def from_track(setup: Setup, track: Track, end: Position, rotations: Sequence[Samples]) -> Samples:
-    """The readings of a move, with the noise that the prescan shows for their dwell."""
-    cycles = setup.bandwidth * DWELL
-    quietest = min(each.noise / math.sqrt(_peak_power(each.cycles)) for each in rotations)
+def from_track(signal: Signal, track: Track, end: Position, noise: float) -> Samples:
+    """The readings of a move. `noise` is the amplitude of its mean power."""
+    settings, cycles = signal.settings, signal.settings.bandwidth * BRIEF
+    swing = (1 - power(-settings.swing)) / _RANGE
+    if settings.detector is Detector.PEAK:
+        noise *= math.sqrt(_peak_power(cycles))
     return Samples(
         polarisation=end.polarisation,
         azimuths=np.array(track.azimuths),
         heights=np.array(track.heights),
         levels=np.array(track.levels),
-        noise=quietest * math.sqrt(_peak_power(cycles)),
+        noise=float(amplitude(signal.floor)) if signal.floor > NOTHING else noise,
         cycles=cycles,
+        detuning=settings.swing / 2,  # it is sought at its crest
+        shared_error=swing,
+        scatter=math.hypot(
+            power(settings.scatter) - 1,
+            swing / 2,
+            _UNSTEADY * (not settings.dwell and settings.signal_type != "steady"),
+        ),
+        coherent=settings.signal_type == "steady",
+    )
+
+
+def mean_noise(rotations: Sequence[Samples]) -> float:
+    return min(each.noise / math.sqrt(_peak_power(each.cycles)) for each in rotations)
+
+
+def _rough_rotation(setup: Setup, turn: StoredTurn, target: Target) -> Samples:
+    """A sweep meets such a signal only now and then, or anywhere in its span."""
+    settings, plain = target.settings, _rotation(setup, turn, target.settings.frequency)
+    span = (
+        settings.span
+        if settings.sweeps
+        else setup.around(Span(settings.frequency, settings.frequency), 0.5)
+    )
+    own = (span.start <= turn.frequencies) & (turn.frequencies <= span.stop)
+    for other in settings.blanked:
+        own &= (turn.frequencies < other.start) | (turn.frequencies > other.stop)
+    levels = turn.centibels[:, own].max(axis=1) / 100 if own.any() else plain.levels
+    cycles = plain.cycles * max(int(own.sum()), 1)
+    # The receiver's own noise: beside a broadband emission there is only more of it.
+    quietest = float(amplitude(np.percentile(turn.centibels[::4, ::16], 30) / 100))
+    noise = min(plain.noise, 2 * quietest) * math.sqrt(
+        _peak_power(cycles) / _peak_power(plain.cycles)
+    )
+    always_on = settings.lift is not None or settings.signal_type in ("wandering", "drifting")
+    neighbours = spread(levels, 2)
+    return replace(
+        plain,
+        levels=levels,
+        noise=noise,
+        cycles=cycles,
+        detuning=settings.swing / 2,
+        shared_error=_ROUGH_SCALE,
+        scatter=_ROUGH_READING,
+        coherent=False,
+        counts=None
+        if always_on and not settings.hold
+        else (levels > decibels(2 * noise)) & (levels > neighbours - OFF / 2),
     )
 
 

@@ -77,7 +77,7 @@ def _two_rays(
         [power_gain(grid.frequency, sources, heights, each, polarisation) for each in distances]
     )
     gains /= gains[:, :count].max(axis=1, keepdims=True)
-    return gains[:, :count], gains[:, count:].max(axis=1)
+    return gains[:, :count], gains[:, count:].max(axis=1, initial=0.0 if len(prescanned) else 1.0)
 
 
 def _chords(azimuths: Floats) -> Floats:

@@ -9,39 +9,46 @@ from msgspec.structs import replace
 from planrunner.engine.steps import Context
 from planrunner.measure.analysis.traces import NOTHING
 from planrunner.measure.control.station import Station
-from planrunner.measure.records import Maximum, Position, Rotation, SuspectList, Target
+from planrunner.measure.records import Cleared, Maximum, Position, Rotation, SuspectList, Target
 from planrunner.measure.search import textbook
 from planrunner.measure.search.adaptive.cuts import cuts_of
-from planrunner.measure.search.adaptive.grid import position_at
-from planrunner.measure.search.adaptive.moves import Move, sharing, travel
+from planrunner.measure.search.adaptive.grid import is_too_fine, position_at
+from planrunner.measure.search.adaptive.moves import Delays, Move, Mover, measure_delays
 from planrunner.measure.search.adaptive.route import Router
-from planrunner.measure.search.adaptive.samples import from_prescan
 from planrunner.measure.search.adaptive.suspect import Suspect
+from planrunner.measure.setup.bounds import TOLERANCE
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.overload import wants_check
 from planrunner.measure.signals.checks import is_steady
-from planrunner.measure.stored import as_prescanned, load_turns, threshold_at
+from planrunner.measure.signals.kinds import signal_for
+from planrunner.measure.stored import load_turns, threshold_at
 from planrunner.standard.timing import WATCH
 from planrunner_hal.terms import Polarisation
 
 _MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom reaches 1
-_MOST_MOVES = 50  # for one suspect; several times what a hard one takes
+_MOST_MOVES = 40  # for one suspect; several times what a hard one takes
+_GLANCES = 6  # positions at which to seek a failure where nothing could prove a pass
+
+
+def can_search(setup: Setup, target: Target) -> bool:
+    return not is_too_fine(setup, target.settings.frequency)
 
 
 def search(
-    setup: Setup, context: Context, targets: Sequence[Target]
-) -> Iterator[tuple[Target, Maximum]]:
+    setup: Setup, context: Context, targets: Sequence[Target], name: str = ""
+) -> Iterator[tuple[Target, Maximum | Cleared]]:
     if not targets:
         return
-    state = _Search(setup, context, _suspects(setup, context, targets))
+    state = _Search(setup, context, targets)
     for number in count():
         # Every decision is made inside an item, so a resumed run follows those in its journal.
-        move = context.item(f"leg-{number}", Move, state.next_move)
+        move = context.item(f"{name}leg-{number}", Move, state.next_move)
         state.follow(move)
         if move.abandoned is not None:
             del state.pending[move.abandoned]
-        if move.maximum:
-            yield state.pending.pop(move.maximum.number).target, move.maximum
+        for found in (*move.cleared, move.maximum):
+            if found:
+                yield state.pending.pop(found.number).target, found
         if not state.pending:
             return
 
@@ -51,67 +58,84 @@ def search_time(setup: Setup, suspects: int) -> float:
     return 0.5 * textbook.search_time(setup, 1) * float(suspects**0.5)
 
 
-def _suspects(setup: Setup, context: Context, targets: Sequence[Target]) -> list[Suspect]:
-    (suspect_list,) = context.inputs.all(SuspectList)
-    turns = load_turns(context.inputs, context.inputs.all(Rotation))
-    setup = as_prescanned(setup, turns)
-    return [
-        Suspect(
-            setup,
-            target,
-            from_prescan(setup, turns, target.settings.frequency),
-            threshold_at(context, suspect_list, target.settings.frequency),
-        )
-        for target in targets
-    ]
-
-
 class _Search:
-    def __init__(self, setup: Setup, context: Context, suspects: Sequence[Suspect]) -> None:
-        self.pending = {each.target.number: each for each in suspects}
-        self._setup, self._context, self._suspects = setup, context, suspects
-        self._router = Router(setup)
+    def __init__(self, setup: Setup, context: Context, targets: Sequence[Target]) -> None:
+        self._setup, self._context, self._router = setup, context, Router(setup)
+        (self._list,) = context.inputs.all(SuspectList)
+        turns, station = load_turns(context.inputs, context.inputs.all(Rotation)), self._station()
+        self._suspects = [
+            Suspect(
+                each,
+                signal_for(station, each.settings),
+                turns,
+                threshold_at(context, self._list, each.settings.frequency),
+            )
+            for each in targets
+        ]
+        self.pending = {each.target.number: each for each in self._suspects}
         self._here: Position | None = None
+        self._arrived = False
+        self._delays = Delays()
         self._read_here: set[Suspect] = set()
         self._scanned: set[tuple[Suspect, Polarisation]] = set()  # from end to end of the mast
         self._steady: set[int | None] = set()
-        self._led: Counter[int] = Counter()  # how many moves were made for each suspect's sake
+        self._led: Counter[Suspect] = Counter()  # how many moves were made for each one's sake
 
     def follow(self, move: Move) -> None:
         """Take in a move, whether it was just made or comes from the journal."""
-        heights, here = self._setup.heights, self._here
+        heights, here, there = self._setup.heights, self._here, move.position
         read = [self.pending[track.number] for track in move.tracks]
-        if (
-            here
-            and heights
-            and {here.height, move.position.height} == {heights.start, heights.stop}
-        ):
-            self._scanned |= {(each, move.position.polarisation) for each in read}
-        if move.position != here:
-            self._here, self._read_here = move.position, set()
-        self._read_here.update(read)
+        if here and heights and {here.height, there.height} == {heights.start, heights.stop}:
+            self._scanned |= {(each, there.polarisation) for each in read}
+        if there != here:
+            self._here, self._read_here = there, set()
+        self._delays = move.delays or self._delays
+        self._read_here.update(s for s in read if s is read[0] or not s.signal.is_gated)
         self._steady.add(move.steady)
-        self._led.update(track.number for track in move.tracks[:1])
+        self._led.update(read[:1])
         for suspect, track in zip(read, move.tracks, strict=True):
-            suspect.learn(track, move.position)
+            suspect.learn(track, there)
+            hopeless = not (suspect.signal.provable or suspect.shows)
+            if self._led[suspect] >= _MOST_MOVES or (
+                hopeless and len(suspect.estimate.moves) >= _GLANCES
+            ):
+                suspect.give_up()
 
     def next_move(self) -> Move:
-        setup, here = self._setup, self._here
-        activity = f"maximising, with {len(self.pending)} to go"
-        station = Station.after_prescan(self._context, setup, activity)
+        setup, here, station = self._setup, self._here, self._station()
         if here is None:
-            left = (
-                station.positioners.position()
-            )  # by the prescan, whose heights may not be the search's
+            left = station.positioners.position()  # the prescan's heights may not be the search's
             start = position_at(setup, left.azimuth or 0.0, left.height or 0.0, left.polarisation)
-            return Move(setup=setup.key, position=start)
+            return Move(setup=setup.key, position=start, delays=measure_delays(station))
+        if cleared := tuple(self._cleared()):
+            return Move(setup=setup.key, position=here, cleared=cleared)
         for number, suspect in self.pending.items():
-            if self._led[number] > _MOST_MOVES:
-                return Move(setup=setup.key, position=here, abandoned=number)
-            if suspect.estimate.misfit > _MISFIT and number not in self._steady:
+            carrier = suspect.target.settings.signal_type == "steady"
+            if carrier and suspect.estimate.misfit > _MISFIT and number not in self._steady:
                 return self._go_back(station, suspect)
-        station.positioners.go_to(here)  # after a break, the motors may be anywhere
-        return self._scan(station, here) or self._conclude(station, here) or self._go(station, here)
+        if not self._arrived:  # after a break, the motors may be anywhere
+            station.positioners.go_to(here)
+            self._arrived = True
+        mover = Mover(station, self._delays)
+        return self._scan(mover, here) or self._conclude(mover, here) or self._go(mover, here)
+
+    def _station(self) -> Station:
+        return Station.after_prescan(self._context, self._setup, "maximising")
+
+    def _cleared(self) -> Iterator[Cleared]:
+        """Suspects that can't come near the limit, and are not among the highest emissions."""
+        decisions = self._list.decisions
+        tops: dict[int | None, Suspect] = {}
+        for each in sorted(self._suspects, key=lambda each: -each.over_limit):
+            if each.target.number < len(decisions):
+                tops.setdefault(decisions[each.target.number].emission, each)
+        tops.pop(None, None)
+        highest = list(tops.values())[: self._setup.job.test.reduction.min_frequencies]
+        for number, suspect in self.pending.items():
+            needed_over = decisions[number].needed_over if number < len(decisions) else -TOLERANCE
+            fits = suspect.estimate.misfit <= _MISFIT and suspect not in highest
+            if fits and needed_over is not None and suspect.worst_excess < needed_over:
+                yield Cleared(setup=self._setup.key, number=number, worst=suspect.worst)
 
     def _go_back(self, station: Station, suspect: Suspect) -> Move:
         """Odd readings may be the pattern's or the signal's. At rest, only a signal changes."""
@@ -121,10 +145,16 @@ class _Search:
         move = Move(setup=self._setup.key, position=position)
         return replace(move, steady=number) if steady else replace(move, abandoned=number)
 
-    def _scan(self, station: Station, here: Position) -> Move | None:
+    def _scan(self, mover: Mover, here: Position) -> Move | None:
         """Every suspect is read from end to end of the mast, in the polarisation of its maximum."""
         heights, suspects = self._setup.heights, self.pending.values()
-        due = [each for each in suspects if (each, each.best.polarisation) not in self._scanned]
+        due = [
+            each
+            for each in suspects
+            if (each, each.best.polarisation) not in self._scanned
+            and mover.sharing([each])
+            and not each.gave_up
+        ]
         if not (due and heights and heights.width):
             return None
         side = min((each.best.polarisation for each in due), key=lambda p: p != here.polarisation)
@@ -132,16 +162,18 @@ class _Search:
         near, far = sorted((heights.start, heights.stop), key=lambda end: abs(end - height))
         end = Position(None, far if height == near else near, side)
         queue = sorted(suspects, key=lambda s: (s not in due, s.best.polarisation != side))
-        carried = sharing(station, queue)
-        return travel(station, self._router.height_scan(here, end, carried), carried)
+        carried = mover.sharing(queue)
+        return mover.travel(self._router.height_scan(here, end, carried), carried)
 
-    def _conclude(self, station: Station, here: Position) -> Move | None:
+    def _conclude(self, mover: Mover, here: Position) -> Move | None:
         """Give a suspect its maximum here, once a reading at rest has borne the estimate out."""
         settled = (s for s in self.pending.values() if not s.candidates and s.as_good_as_best(here))
         if (suspect := next(settled, None)) is None:
             return None
         if suspect not in self._read_here:
-            return travel(station, here, [suspect])
+            return mover.travel(here, [suspect])
+        if suspect.gave_up and suspect.signal.provable and not suspect.signal.prescanned:
+            return Move(setup=self._setup.key, position=here, abandoned=suspect.target.number)
         maximum = Maximum(
             setup=self._setup.key,
             number=suspect.target.number,
@@ -149,10 +181,13 @@ class _Search:
             position=here,
             reading=float(suspect.estimate.moves[-1].levels[-1]),
             cuts=cuts_of(suspect.estimate, here.polarisation),
+            bound=suspect.worst_excess + suspect.limits[here.polarisation]
+            if suspect.gave_up
+            else None,
         )
         return Move(setup=self._setup.key, position=here, maximum=maximum)
 
-    def _go(self, station: Station, here: Position) -> Move:
+    def _go(self, mover: Mover, here: Position) -> Move:
         """Head for the next maximum of the tour, by way of what could still beat it."""
         suspects = list(self.pending.values())
         # The linearity check comes next, at the loudest signal's maximum.
@@ -161,4 +196,4 @@ class _Search:
         goal = suspects.pop(self._router.first_of_tour(here, [s.best for s in suspects], end))
         others = [each for each in suspects if each.candidates]
         stop = self._router.detour(here, goal, others) if goal.candidates else goal.best
-        return travel(station, stop, [goal, *others])
+        return mover.travel(stop, [goal, *others])

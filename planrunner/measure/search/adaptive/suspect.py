@@ -1,23 +1,37 @@
 """One suspect: where its maximum seems to be, and which other positions could still beat that."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from planrunner.measure.analysis.traces import vertex
+from planrunner.measure.analysis.traces import NOTHING, vertex
 from planrunner.measure.records import Position, Target
 from planrunner.measure.search.adaptive.estimate import Estimate
 from planrunner.measure.search.adaptive.grid import Grid, Positions, position_at
-from planrunner.measure.search.adaptive.samples import Samples, Track, from_track, power
+from planrunner.measure.search.adaptive.samples import (
+    Samples,
+    Track,
+    from_prescan,
+    from_track,
+    mean_noise,
+    power,
+)
 from planrunner.measure.setup.bounds import TOLERANCE
-from planrunner.measure.setup.limits import input_limit_at
-from planrunner.measure.setup.model import Setup
+from planrunner.measure.setup.limits import input_limit_over
+from planrunner.measure.signals.signal import Signal
+from planrunner.measure.stored import StoredTurn, as_prescanned
 from planrunner.results.levels import Floats
+from planrunner_hal.terms import Polarisation, Span
 
 SURE = 2.0  # standard deviations by which every position must fall short of the best plus TOLERANCE
 SURE_OF_A_PASS = 4.0  # and of the limit plus TOLERANCE, if the maximum is under it
+_SURE_OF_A_BOUND = 3.0  # a bound is used with a margin of its own
+_LEAST_READINGS = 2  # in each lobe or fringe
+_ENOUGH_SWEEPS = 12  # of the prescan; fewer that met a signal say little of its pattern
+_ROOM = 6.0  # dB
 _NOT_WORTH_A_MOVE = 0.12  # dB
 _UNDER_THRESHOLD = 6.0  # dB: with noise on top, a carrier this weak just reaches the threshold
 _MOST_CANDIDATES = 4  # at a time; more would guide the motors no better
@@ -33,24 +47,70 @@ class Candidate:
 
 class Suspect:
     def __init__(
-        self, setup: Setup, target: Target, rotations: Sequence[Samples], threshold: float
+        self, target: Target, signal: Signal, turns: Sequence[StoredTurn], threshold: float
     ) -> None:
-        self.target, self.frequency = target, target.settings.frequency
-        self.threshold = threshold
-        self.grid = Grid.at(setup, self.frequency)
-        self.estimate = Estimate(self.grid, rotations, threshold - _UNDER_THRESHOLD)
-        self._limit = min(
-            gain * power(input_limit_at(setup, self.frequency, each))
-            for each, gain in self.estimate.gains.items()
-        )
+        """`signal` says how the suspect is read. Its own station takes no readings."""
+        setup, settings = as_prescanned(signal.setup, turns), target.settings
+        self.target, self.signal, self.threshold = target, signal, threshold
+        self.frequency, self.grid = settings.frequency, Grid.at(setup, settings.frequency)
+        rotations = from_prescan(setup, turns, target)
+        self._noise = mean_noise(rotations) * math.sqrt(settings.bandwidth / setup.bandwidth)
+        span = settings.span if settings.sweeps else Span(self.frequency, self.frequency)
+        self.limits = {p: input_limit_over(setup, span, p) for p in setup.polarisations}
+        unseen = NOTHING
+        if not signal.prescanned:
+            rotations, unseen = [], min(self.limits.values()) + _ROOM
+        elif settings.signal_type != "steady" and target.peak.sweeps < _ENOUGH_SWEEPS:
+            unseen = min(target.peak.reading + _ROOM, *self.limits.values())
+        faintest = max(threshold - _UNDER_THRESHOLD, signal.floor)
+        scatter = power(settings.scatter) - 1
+        self.estimate = Estimate(self.grid, rotations, faintest, unseen, scatter)
+        self._limit = min(self.estimate.gains[p] * power(self.limits[p]) for p in self.limits)
         self._unread = np.ones(self.grid.shape, dtype=bool).ravel()
+        self.gave_up = False  # its candidates are no longer sought
         self._review()
 
     def learn(self, track: Track, end: Position) -> None:
-        samples = from_track(self.grid.setup, track, end, self.estimate.rotations)
+        samples = from_track(self.signal, track, end, self._noise)
         self.estimate.learn(samples)
         self._unread[self.grid.cells(self._way_to(end, samples))] = False
         self._review()
+
+    def give_up(self) -> None:
+        self.gave_up = True
+        self._review()
+
+    @property
+    def over_limit(self) -> float:
+        """Of its maximum as it is estimated, in dB."""
+        return 10 * math.log10(max(self._highest, 1e-20) / self._limit)
+
+    @property
+    def shows(self) -> bool:
+        return self._highest > 2 * self.estimate.floor
+
+    @cached_property
+    def worst(self) -> dict[Polarisation, float]:
+        """The most that it can read in each polarisation."""
+        estimate = self.estimate
+        spread = np.sqrt(np.maximum(estimate.variance, 0.0)) * max(estimate.misfit, 1.0)
+        tops = (self._mean + _SURE_OF_A_BOUND * spread).reshape(len(self.limits), -1).max(axis=1)
+        return {
+            side: 10 * math.log10(max(top, estimate.floor) / gain) + self.grid.setup.other_loss
+            for top, (side, gain) in zip(tops, estimate.gains.items(), strict=True)
+        }
+
+    @property
+    def worst_excess(self) -> float:
+        return max(self.worst[side] - limit for side, limit in self.limits.items())
+
+    @property
+    def longest_gap(self) -> float:
+        """The most time from one of its readings to the next, on the move."""
+        gap = self.grid.crossing_time / _LEAST_READINGS
+        if self.signal.is_gated:
+            gap = min(gap, max(self.signal.settings.burst / 2, self.signal.brief_time))
+        return gap
 
     @property
     def loudness(self) -> float:
@@ -66,6 +126,8 @@ class Suspect:
     @cached_property
     def candidates(self) -> list[Candidate]:
         """The strongest candidates, leaving out those that stand or fall with a stronger one."""
+        if self.gave_up:
+            return []
         estimate, top = self.estimate, self._top
         variance, with_top = estimate.variance, estimate.covariance_with(top)
         # Of each cell's difference from the top, which for its neighbours is well known.
@@ -83,15 +145,19 @@ class Suspect:
             safety[(shared - shared[top]) / spread > 0.5] = safety[cell] = np.inf
         return candidates
 
+    def relief_at(self, position: Position) -> float:
+        cell = self.grid.cells(Positions.of(self.grid.setup, [position])).item()
+        return max((float(each.relief[cell]) for each in self.candidates), default=0.0)
+
     def _way_to(self, end: Position, samples: Samples) -> Positions:
         """A move's way as it was planned: between its readings too, and right up to its end."""
         taken = np.arange(len(samples.levels))
-        finer = np.linspace(0, taken[-1], 4 * taken[-1] + 1)
+        finer = np.linspace(0, taken[-1], (1 if self.signal.is_gated else 4) * taken[-1] + 1)
         last = Positions.of(self.grid.setup, [end])
         return Positions(
             last.sides,
-            last.azimuths + np.interp(finer, taken, samples.azimuths - samples.azimuths[-1]),
-            last.heights + np.interp(finer, taken, samples.heights - samples.heights[-1]),
+            np.append(np.interp(finer, taken, samples.azimuths), last.azimuths),
+            np.append(np.interp(finer, taken, samples.heights), last.heights),
         )
 
     def _greatest_spread(self) -> Floats:
@@ -112,4 +178,5 @@ class Suspect:
         azimuth, _ = vertex(grid.azimuths, surface[:, climb], turn)
         height, _ = vertex(grid.heights, surface[turn], climb)
         self.best = position_at(grid.setup, azimuth, height, grid.setup.polarisations[side])
-        vars(self).pop("candidates", None)
+        for stale in ("candidates", "worst"):
+            vars(self).pop(stale, None)

@@ -1,0 +1,105 @@
+"""Learning what kind of signal each unsteady suspect is, before it is searched for (8.3.1)."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import count
+
+from msgspec.structs import replace
+
+from planrunner.engine.steps import Context
+from planrunner.measure.control.station import Station
+from planrunner.measure.records import Observation, Position, SuspectList, Target
+from planrunner.measure.setup.model import Setup
+from planrunner.measure.signals.kinds import recognise, study_of
+from planrunner.measure.signals.study import Study
+from planrunner.measure.signals.together import in_view, watch_together
+from planrunner.measure.stored import threshold_at
+from planrunner.units import format_frequency
+
+
+class Watched(Observation, frozen=True, kw_only=True, tag="watched"):
+    """Suspects that were watched together, and those of them whose kind that settled."""
+
+    numbers: tuple[int, ...]
+    known: tuple[Target, ...]
+
+
+class Watcher:
+    def __init__(self, setup: Setup, context: Context) -> None:
+        self._setup, self._context = setup, context
+        (self._list,) = context.inputs.all(SuspectList)
+
+    def together(self, targets: Sequence[Target]) -> list[Target]:
+        """Most are settled in a few shared watches. The others get one of their own."""
+        waiting = {t.number: t for t in targets if t.peak.signal_type in ("unsteady", "broadband")}
+        known: dict[int, Target] = {}
+        for number in count():
+            if not waiting:
+                break
+            watch = partial(self._watch, list(waiting.values()), move=number > 0)
+            watched = self._context.item(f"watch-{number}", Watched, watch)
+            known |= {each.number: each for each in watched.known}
+            waiting = {n: each for n, each in waiting.items() if n not in watched.numbers}
+        rest = {
+            each.number: (each, each.peak.position) for each in targets if each.number not in known
+        }
+        return [*known.values(), *self.one_by_one("study", rest)]
+
+    def one_by_one(self, name: str, where: Mapping[int, tuple[Target, Position]]) -> list[Target]:
+        """Watch each where it was strongest. One that doesn't come again is left out."""
+
+        def study(target: Target, position: Position) -> Target:
+            station = self._station(f"watching {format_frequency(target.settings.frequency)}")
+            # Nothing of the EUT's shows under most ambients, so no position is better.
+            if (
+                target.peak.signal_type == "masked"
+                and target.peak.reading < (target.peak.ambient or 0) + 3
+            ):
+                position = station.positioners.position()
+            station.positioners.go_to(position)
+            return replace(target, settings=recognise(self._study(station, target, set(where))))
+
+        known = (
+            self._context.item(f"{name}-{number}", Target, partial(study, *each))
+            for number, each in where.items()
+        )
+        return [each for each in known if each.settings.signal_type != "absent"]
+
+    def _watch(self, targets: Sequence[Target], *, move: bool) -> Watched:
+        """From where the axes stand, or else from where the weakest was strongest."""
+        station = self._station(f"watching {len(targets)} unsteady signals")
+        studies = {each.number: self._study(station, each, set()) for each in targets}
+        first = min(targets, key=lambda each: each.peak.reading - studies[each.number].noise)
+        if move:
+            station.positioners.go_to(first.peak.position)
+        seen = {n: s for n, s in studies.items() if (move and n == first.number) or in_view(s)}
+        if not move and len(seen) < len(studies) / 2:
+            seen = {}
+        found = watch_together(seen)
+        known = (replace(t, settings=found[t.number]) for t in targets if t.number in found)
+        return Watched(setup=self._setup.key, numbers=tuple(seen), known=tuple(known))
+
+    def _study(self, station: Station, target: Target, unsettled: set[int]) -> Study:
+        """A broadband emission is kept clear of every line. Lines are kept clear of carriers."""
+        peak, bandwidth = target.peak, self._setup.bandwidth
+        others = (
+            each.peak
+            for number, each in enumerate(self._list.decisions)
+            if number != target.number and number not in unsettled and each.peak.sweeps
+        )
+        lines = [
+            each
+            for each in others
+            if each.signal_type == "steady"
+            or (
+                peak.signal_type == "broadband"
+                and each.signal_type == "unsteady"
+                and each.span.width <= 2 * bandwidth
+            )
+        ]
+        return study_of(
+            station, peak, threshold_at(self._context, self._list, peak.frequency), lines
+        )
+
+    def _station(self, activity: str) -> Station:
+        return Station.after_prescan(self._context, self._setup, activity)
