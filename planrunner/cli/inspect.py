@@ -14,6 +14,8 @@ from planrunner.labfiles.choice import candidates, choose
 from planrunner.labfiles.columns import Column, read_columns
 from planrunner.labfiles.files import Files
 from planrunner.labfiles.hints import Hints
+from planrunner.labfiles.plausibility import warnings_about
+from planrunner.labfiles.roles import Role
 from planrunner.labfiles.table import Point, Table, read_table
 from planrunner.problems import InputError, Position, Problem, Severity
 from planrunner.text import printable
@@ -37,7 +39,7 @@ def command(file: str, plot: Path | None, output_format: str, **given: Any) -> N
     hints = Hints(**given)
     columns = read_columns(Files().open(file, "file"))
     table = read_table(_column(columns, hints), hints)
-    show_problems(table.warnings)
+    show_problems(warnings_about(table, hints))
     if plot:
         _plot(table, plot)
     if output_format == "json":
@@ -51,7 +53,7 @@ def _column(columns: list[Column], hints: Hints) -> Column:
     if len(columns) == 1 and hints.column is None:
         return columns[0]
     found = candidates(columns, hints, _UNITS)
-    traces = all(each.units and set(each.units) <= set(labels.LEVEL_UNITS) for each in found)
+    traces = all(_is_trace(each) for each in found)
     if hints.column is not None or len(found) == 1 or not traces:
         return choose(columns, hints, _UNITS)
     # Traces don't compete, as an antenna's columns do: `evaluate` takes them all.
@@ -62,13 +64,29 @@ def _column(columns: list[Column], hints: Hints) -> Column:
     return shown
 
 
+def _is_trace(column: Column) -> bool:
+    if column.units:
+        return set(column.units) <= set(labels.LEVEL_UNITS)
+    return column.role is Role.LEVEL and bool(declared.detector(column))
+
+
 def _as_data(table: Table, columns: list[Column]) -> dict[str, Any]:
     return {
         "unit": table.unit,
         "column": table.column.number,
-        "columns": [{"number": each.number, "name": each.name} for each in columns],
+        "role": _role(table),
+        "columns": [
+            {"number": each.number, "name": each.name, "role": each.role_in_words}
+            for each in columns
+        ],
         "points": [[point.frequency, point.value] for point in table.points],
     }
+
+
+def _role(table: Table) -> str:
+    """A correction is often headed "Level" too."""
+    vague = table.column.role is Role.LEVEL and not table.is_trace
+    return Role.UNSTATED if vague else table.column.role_in_words
 
 
 def _facts(table: Table, columns: list[Column]) -> list[tuple[str, str]]:
@@ -78,11 +96,13 @@ def _facts(table: Table, columns: list[Column]) -> list[tuple[str, str]]:
         place = f"{format_frequency(point.frequency)} (line {point.line})"
         return f"{point.value:g} {table.unit} at {place}"
 
+    others = [f"{each}: {each.role_in_words}" for each in columns if each is not column]
     facts = [
         ("File", column.file),
         ("Read as", column.sheet.form),
         ("Column", str(column)),
-        ("Other columns", ", ".join(str(each) for each in columns if each is not column)),
+        ("Role", _role(table)),
+        *(("" if place else "Other columns", each) for place, each in enumerate(others)),
         ("Frequencies", f"in {table.frequency_unit}"),
         ("Values", f"in {table.unit}, as {'stated' if column.units else 'given'}"),
         *(_trace_facts(column) if table.is_trace else _table_facts(table)),
@@ -97,9 +117,14 @@ def _facts(table: Table, columns: list[Column]) -> list[tuple[str, str]]:
 
 def _trace_facts(column: Column) -> list[tuple[str, str]]:
     bandwidths = ", ".join(map(format_frequency, sorted(declared.bandwidths(column))))
+    detector = declared.detector(column) or column.detector
+    if detector and not declared.names_a_detector(column):
+        detector = f"not known: the file gives the code {detector!r}"
     return [
-        ("Detector", declared.detector(column) or column.detector or "not stated"),
+        ("Detector", detector or "not stated"),
         ("Bandwidth", bandwidths or "not stated"),
+        ("Impedance", "75 Ω" if declared.impedance(column) == 75 else ""),
+        ("Has applied", " and ".join(declared.applied_corrections(column))),
     ]
 
 

@@ -51,6 +51,21 @@ class PhaseCentre:
 
 
 @dataclass(frozen=True, kw_only=True)
+class TableReading:
+    """How an element's file was read."""
+
+    file: str  # as the bench names it
+    one_of_several: bool = False  # columns
+    from_gain: bool = False
+    refusal: tuple[Problem, ...] = ()  # only in a stored run, whose curves are then NaN
+
+    @property
+    def is_interpreted(self) -> bool:
+        """Whether another release could have taken other numbers from it."""
+        return self.one_of_several or self.from_gain or bool(self.refusal)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Element(Asset):
     """One link of a chain. Its curves hold a factor, a loss or a gain, each as a positive figure.
 
@@ -64,6 +79,7 @@ class Element(Asset):
     size: float | None = None  # an antenna's largest dimension
     beamwidth: Curve | None = None  # an antenna's narrower 3 dB beamwidth, in degrees
     phase_centre: PhaseCentre | None = None
+    table: TableReading | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -69,6 +69,8 @@ def read_tree(file: InputFile, problems: list[Problem]) -> Node:
         message = f"this document is over the limit of {MAX_BYTES >> 20} MB"
         raise InputError(Problem(message, "Check that it is the right file.", Position(file.name)))
     decoded = decode(file)
+    if decoded.garbled and not file.stored and not _ascii_but_for_comments(decoded.text):
+        raise InputError(decoded.garbled)
     problems += decoded.warnings
     text = _INVISIBLE.sub("", _ODD_SPACES.sub(" ", decoded.text))
     if found := CONTROL.search(text):
@@ -79,6 +81,13 @@ def read_tree(file: InputFile, problems: list[Problem]) -> Node:
         return _Composer(file, yaml.parse(text, _PARSER), problems).document()
     except yaml.MarkedYAMLError as error:
         raise InputError(_syntax_problem(error, file, text)) from None
+
+
+def _ascii_but_for_comments(text: str) -> bool:
+    try:
+        return all(str(getattr(each, "value", "")).isascii() for each in yaml.scan(text, _PARSER))
+    except yaml.YAMLError:
+        return False
 
 
 def _control_character(character: str, position: Position) -> Problem:

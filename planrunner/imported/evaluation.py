@@ -7,7 +7,7 @@ import numpy as np
 from planrunner.documents.plan import Test
 from planrunner.engine.steps import Evidence
 from planrunner.imported.finals import worst_peaks
-from planrunner.imported.trace import Corrected, ImportedTrace, bandwidth_for, correct
+from planrunner.imported.trace import Corrected, ImportedTrace, bandwidth_for, correct, unit_change
 from planrunner.labfiles.limit import Limit, LimitLine
 from planrunner.measure.setup.job import Job
 from planrunner.results.levels import Floats, line_levels, thin
@@ -40,7 +40,7 @@ def judge(job: Job[Test], evidence: Evidence) -> TestResult:
     lines = [(limit, line) for limit in test.limits for line in limit.lines]
     finals = [final for limit, line in lines for final in worst_peaks(test, traces, limit, line)]
     finals.sort(key=lambda final: final.frequency_hz)
-    units = dict.fromkeys(each.unit for each in traces)
+    units = dict.fromkeys(unit for each in traces for unit in _judged_in(test, each))
     doubts = [
         *_unproven(finals),
         _NOT_MAXIMISED,
@@ -59,6 +59,12 @@ def judge(job: Job[Test], evidence: Evidence) -> TestResult:
         paths=tuple(dict.fromkeys(each.path.id for each in traces if each.path)),
         spectra=tuple(_spectrum(test, traces, unit) for unit in units),
     )
+
+
+def _judged_in(test: Test, each: Corrected) -> list[str]:
+    """The units of the limits that apply to a trace, or else its own."""
+    units = (line.unit for line in test.limit_lines)
+    return [u for u in units if unit_change(test, each.unit, u) is not None] or [each.unit]
 
 
 def _unproven(finals: list[Final]) -> Iterator[OpenPoint]:
@@ -110,8 +116,11 @@ def _setting_points(test: Test, each: Corrected) -> Iterator[OpenPoint]:
     step = float(np.diff(each.frequencies).max(initial=0.0))
     if trace.detector is None:
         reason = f"{trace.name} names no peak, quasi-peak, average or RMS detector."
-        advice = "It is listed as peak. If the file names none at all, give --detector."
+        advice = "It is listed as peak. If the file names none, or gives a code, use --detector."
         yield OpenPoint(code="detector", reason=reason, advice=advice)
+    elif trace.is_list:
+        reason = f"{trace.name} lists single signals, and doesn't show what lies between them."
+        yield OpenPoint(code="step", reason=reason, advice="Import the scan as well.")
     elif trace.detector is not Detector.PEAK and step > 0.501 * min(trace.bandwidths or [wanted]):
         reason = f"The points of {trace.name} lie up to {format_frequency(step)} apart."
         advice = "Step by half the bandwidth at most (6.5.3), or an emission can fall between."
@@ -148,9 +157,9 @@ def _spectrum(test: Test, traces: list[Corrected], unit: str) -> Spectrum:
         return Series(kind=kind, label=label, x=tuple(hertz.tolist()), y=y)
 
     drawn = [
-        series("trace", each.trace.name, *thin(each.frequencies, each.levels))
+        series("trace", each.trace.name, *thin(each.frequencies, each.levels + change))
         for each in traces
-        if each.unit == unit
+        if (change := unit_change(test, each.unit, unit)) is not None
     ]
     for limit, line in lines:
         spans = filter(None, (test.range.overlap(each.span) for each in line.segments))

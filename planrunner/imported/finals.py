@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from planrunner.documents.plan import Test
-from planrunner.imported.trace import Corrected, bandwidth_for
+from planrunner.imported.trace import Corrected, bandwidth_for, unit_change
 from planrunner.labfiles.limit import Limit, LimitLine
 from planrunner.results.levels import chain_terms, line_levels
 from planrunner.results.model import Final, Term, Verdict
@@ -23,9 +23,9 @@ def worst_peaks(
     """Traces that were taken alike are read as one, as if in max hold."""
     groups: dict[object, list[tuple[float, Corrected, int]]] = {}
     for each in traces:
-        if each.unit == line.unit:
+        if (change := unit_change(test, each.unit, line.unit)) is not None:
             key = (each.trace.detector, each.trace.bandwidths, each.trace.polarisation)
-            groups.setdefault(key, []).extend(_peaks(each, line))
+            groups.setdefault(key, []).extend(_peaks(each, line, change))
     return [
         _final(test, each, index, limit, line)
         for peaks in groups.values()
@@ -33,10 +33,13 @@ def worst_peaks(
     ]
 
 
-def _peaks(each: Corrected, line: LimitLine) -> Iterator[tuple[float, Corrected, int]]:
-    margins = line_levels(line, each.frequencies) - each.levels
+def _peaks(
+    each: Corrected, line: LimitLine, change: float
+) -> Iterator[tuple[float, Corrected, int]]:
+    margins = line_levels(line, each.frequencies) - each.levels - change
     padded = np.pad(margins, 1, constant_values=np.inf)
-    least = (margins <= padded[:-2]) & (margins <= padded[2:]) & np.isfinite(margins)
+    least = each.trace.is_list | ((margins <= padded[:-2]) & (margins <= padded[2:]))
+    least &= np.isfinite(margins)
     return ((float(margins[index]), each, int(index)) for index in np.flatnonzero(least))
 
 
@@ -65,6 +68,8 @@ def _final(test: Test, each: Corrected, index: int, limit: Limit, line: LimitLin
     segment = line.segment_at(frequency)
     assert segment  # its margin was finite
     terms = chain_terms(each.path, frequency, trace.side) if each.path else []
+    if change := unit_change(test, each.unit, line.unit):
+        terms.append(Term("unit", f"{each.unit} to {line.unit}", change))
     if segment.conversion:
         terms.append(Term("distance", f"conversion to {segment.distance:g} m", segment.conversion))
     reading, correction = float(each.readings[index]), sum((term.db for term in terms), 0.0)

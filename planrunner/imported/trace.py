@@ -9,6 +9,7 @@ from planrunner.documents.bench import SignalPath
 from planrunner.documents.plan import Test
 from planrunner.engine.steps import Evidence, Record, TraceFile
 from planrunner.measure.setup.job import Job
+from planrunner.measure.setup.limits import FREE_SPACE_IMPEDANCE
 from planrunner.results.levels import Floats, chain_correction
 from planrunner.standard.bands import band_of
 from planrunner_hal.terms import Detector, Polarisation, Span
@@ -24,6 +25,7 @@ class ImportedTrace(Record, frozen=True, kw_only=True, tag="imported-trace"):
     detector: Detector | None
     bandwidths: tuple[float, ...]
     polarisation: Polarisation | None
+    is_list: bool = False  # each point is a signal of its own, as in a receiver's final results
 
     @property
     def side(self) -> Polarisation:
@@ -67,6 +69,15 @@ def correct(job: Job[Test], trace: ImportedTrace, evidence: Evidence) -> Correct
     if not kept.any():
         return None
     return Corrected(trace, path, frequencies[kept], readings[kept], levels[kept])
+
+
+def unit_change(test: Test, unit: str, wanted: str) -> float | None:
+    """The decibels from one unit to another, or None if the test's method allows no such change."""
+    if unit == wanted:
+        return 0.0
+    if {unit, wanted} == {"dBuA/m", "dBuV/m"} <= set(test.LIMIT_UNITS):
+        return FREE_SPACE_IMPEDANCE if unit == "dBuA/m" else -FREE_SPACE_IMPEDANCE
+    return None
 
 
 def bandwidth_for(test: Test, span: Span) -> float:

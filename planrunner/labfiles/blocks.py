@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from planrunner.labfiles import labels, numbers
+from planrunner.labfiles.pairs import join_pairs
 from planrunner.labfiles.preamble import Preamble
 from planrunner.labfiles.rows import Row, Sheet, too_large
 from planrunner.problems import InputError, Position, Problem
@@ -12,6 +13,7 @@ from planrunner.problems import InputError, Position, Problem
 MAX_BLOCKS = 200
 _NUMBER_LIKE = re.compile(r"[^\w(\[]{0,2}\w?\d|[+-]?(?:nan|inf|infinity)$|#[A-Z]", re.I)
 _DATE = re.compile(r"\d+([./-])\w+\1\d+\b")
+_THEN_BRACKETS = re.compile(r'"?\d[\d.,e+]*(?: ?[kmg]?hz)?["\s,;|]+(\( ?[\d.,]+ ?\))', re.I)
 _ENOUGH = 8  # rows that show which way a block's frequencies run
 _DECLARATIONS = (
     labels.frequency_unit,
@@ -30,7 +32,10 @@ class Block:
 
 def find_blocks(sheet: Sheet, file: str) -> list[Block]:
     return (
-        _runs(sheet.rows, file) or _runs(_without_row_labels(sheet), file) or _levels_alone(sheet)
+        _runs(sheet.rows, file)
+        or _runs(_without_row_labels(sheet), file)
+        or _levels_alone(sheet)
+        or _runs(join_pairs(sheet.rows, file), file)
     )
 
 
@@ -44,23 +49,38 @@ def _runs(rows: list[Row], file: str) -> list[Block]:
             last.rows.append(row)
             text = []
         elif _opens(row):
-            if last and len(last.rows) == 1:
+            if last and not _is_table(last):
                 text = _demote(blocks, text)
             if len(blocks) == MAX_BLOCKS:
                 raise too_large(file, f"{MAX_BLOCKS} tables")
             blocks.append(Block(text, [row]))
             text = []
+        elif not row.comment and (found := _THEN_BRACKETS.match(row.text)):
+            raise InputError(brackets_problem(found[1], Position(file, row.line)))
         else:
             text.append(row)
-    if blocks and len(blocks[-1].rows) == 1:
+    if blocks and not _is_table(blocks[-1]):
         text = _demote(blocks, text)
     for block, after in zip(blocks, [*(each.intro for each in blocks[1:]), text], strict=False):
         refuse_damage(_neighbours(block, after), file)
     return blocks
 
 
+def brackets_problem(cell: str, position: Position) -> Problem:
+    message = f"{cell[:40]!r} is in brackets, which may mean a negative or a doubtful value"
+    return Problem(message, "Write it without brackets, with a minus sign if it has one.", position)
+
+
+def _is_table(block: Block) -> bool:
+    """One row of numbers is a setting, or headings such as 3 and 10; or a list of one signal."""
+    if len(block.rows) > 1:
+        return True
+    above = block.intro[-1].cells if block.intro else ()
+    headed = any(map(labels.names_frequency, above)) and any(map(labels.detector, above))
+    return headed or Preamble(block.intro).holds_finals
+
+
 def _demote(blocks: list[Block], after: list[Row]) -> list[Row]:
-    """One row of numbers is no table: it is a setting, or headings such as 3 and 10."""
     block = blocks.pop()
     block.intro += [*block.rows, *after]
     return block.intro
@@ -125,7 +145,10 @@ def _without_row_labels(sheet: Sheet) -> list[Row]:
         named = any(map(labels.names_frequency, heading.cells))
         if lead and named and not any(map(numbers.is_number, heading.cells)):
             below = (row for row in sheet.rows[index + 1 :] if any(row.cells[lead:]))
-            emptied = (replace(row, cells=("",) * lead + row.cells[lead:]) for row in below)
+            emptied = (
+                replace(row, cells=("",) * lead + row.cells[lead:], set_aside=row.cells[:lead])
+                for row in below
+            )
             return [*sheet.rows[: index + 1], *emptied]
     return []
 

@@ -1,60 +1,80 @@
 """The columns of values in a lab file, each with its frequencies and what the file says of it."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
-from planrunner.labfiles import labels, numbers, touchstone, workbook
+from planrunner.labfiles import labels, roles, sections, touchstone, workbook
 from planrunner.labfiles.blocks import Block, find_blocks
+from planrunner.labfiles.fields import Field, find_fields
 from planrunner.labfiles.files import InputFile
 from planrunner.labfiles.headings import find_headings
 from planrunner.labfiles.preamble import Preamble
+from planrunner.labfiles.roles import Role
 from planrunner.labfiles.rows import Row, Sheet, check_size, plain, split_text, too_large
 from planrunner.labfiles.text import decode
 from planrunner.problems import InputError, Position, Problem
 
 MAX_COLUMNS = 200
-LARGEST_LEVEL = 400.0  # dB; what lies beyond is an instrument's filler, such as −893 or 9.91E37
-
-
-@dataclass(frozen=True)
-class Field:
-    """One place in each row of a block."""
-
-    index: int
-    heading: str
-    unit_index: int | None  # where each row gives its unit in a cell of its own
-
-    def unit_in(self, row: Row) -> str | None:
-        found = numbers.split(row.cell(self.index))
-        if found and found[1]:
-            return found[1]
-        return None if self.unit_index is None else labels.bare_unit(row.cell(self.unit_index))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Column:
     file: str
     sheet: Sheet
-    rows: list[Row]
+    block: Block
+    rows: list[Row]  # those of the block that are in its section
     preamble: Preamble
+    fields: list[Field]  # all of the block's
     frequency: Field
     value: Field
     number: int  # as a spreadsheet would count it, or the trace's own number
+    section: str  # the title of its table, or the label of its rows
     name: str
-    detector: str  # as the file words it
-    aside: bool  # not what anyone means by the file's values, unless they ask for it
+    detector: str  # as a setting or the rows' label words it
 
     def __str__(self) -> str:
         return f"{self.number} ({self.name[:60]!r})" if self.name else str(self.number)
 
     @property
+    def role(self) -> Role:
+        return self.value.role
+
+    @property
+    def is_zero(self) -> bool:
+        """Programs write zeros where they have no data."""
+        figures = self.value.figures(self.rows)
+        return next(figures, None) == 0 and not any(figures)
+
+    @property
+    def role_in_words(self) -> str:
+        return f"{self.role}, all zero" if self.is_zero else self.role
+
+    @property
+    def is_list(self) -> bool:
+        """Whether its rows are single signals, rather than the points of a sweep."""
+        companions = self.beside(Role.NUMBER, Role.MARGIN, Role.BANDWIDTH)
+        by_row = self.detector and self.detector == self.section
+        lone = len(self.rows) == 1 and self.role is Role.LEVEL
+        headed = companions and labels.detector(self.value.heading)
+        return self.preamble.holds_finals or bool(by_row or lone or headed)
+
+    def beside(self, *wanted: Role) -> list[Field]:
+        """The other fields of its table that have these roles."""
+        return [each for each in self.fields if each.role in wanted and each is not self.value]
+
+    @property
     def units(self) -> list[str]:
         """The unit that the file gives the values; more than one if it leaves a choice."""
-        in_rows = {self.value.unit_in(row) for row in _sample(self.rows)}
-        heading = labels.value_unit(self.value.heading)
-        own = sorted(filter(None, in_rows)) or list(filter(None, [heading]))
-        return own or self.preamble.value_units
+        stated = self.value.own_units(self.rows) or self.preamble.value_units
+        if self.role in roles.CORRECTIONS:
+            stated = [labels.FACTOR_UNITS.get(unit, unit) for unit in stated]
+        if self.role is not Role.MAGNETIC_FACTOR:
+            return stated
+        if stated in ([], ["dB"]):
+            return ["dBS/m"]
+        # Makers put "magnetic" over a loop's factor for either field, and those are 51.5 dB apart.
+        return ["dB/m", "dBS/m"] if stated == ["dB/m"] else stated
 
 
 def read_columns(file: InputFile) -> list[Column]:
@@ -62,7 +82,8 @@ def read_columns(file: InputFile) -> list[Column]:
     columns: list[Column] = []
     for sheet in _sheets(file):
         above: list[Row] = []
-        for block in find_blocks(sheet, file.name):
+        blocks = find_blocks(sheet, file.name)
+        for block, title in zip(blocks, sections.titles(blocks), strict=True):
             width = max(len(row.cells) for row in block.rows)
             if width + len(columns) > MAX_COLUMNS:
                 raise too_large(file.name, f"{MAX_COLUMNS} columns")
@@ -70,7 +91,7 @@ def read_columns(file: InputFile) -> list[Column]:
             preamble = Preamble(above + text)
             above += block.intro  # headings too: a second table may stand under the first one's
             offset = columns[-1].number if columns else 0
-            columns += _columns(file.name, sheet, block, headings, preamble, offset)
+            columns += _columns(file.name, sheet, block, title, headings, preamble, offset)
     if not columns:
         fix = "A table needs two rows or more, each starting with a frequency and a value."
         raise InputError(Problem("there is no table of numbers here", fix, Position(file.name)))
@@ -87,72 +108,52 @@ def _sheets(file: InputFile) -> list[Sheet]:
         sheet = touchstone.read_touchstone(file.name, text)
     else:
         sheet = split_text(text, file.name)
-    return [replace(sheet, form=f"{decoded.encoding} text, {sheet.form}")]
+    form = f"{decoded.encoding} text, {sheet.form}"
+    return [replace(sheet, form=form, garbled=bool(decoded.garbled))]
 
 
 def _columns(
-    file: str, sheet: Sheet, block: Block, headings: list[str], preamble: Preamble, offset: int
+    file: str,
+    sheet: Sheet,
+    block: Block,
+    title: str,
+    headings: list[str],
+    preamble: Preamble,
+    offset: int,
 ) -> Iterator[Column]:
-    rows = block.rows
-    numeric = [
-        index
-        for index in range(len(headings))
-        if any(numbers.is_number(row.cell(index)) for row in rows)
-    ]
-    _refuse_split_numbers(file, sheet, rows, headings, numeric)
-    frequencies = _frequency_indices(rows, headings, numeric)
-    values = [index for index in numeric if index not in frequencies]
-    aside = [index for index in values if index < frequencies[0] and _counts_rows(rows, index)]
-    if not any(headings) and _are_bounds(rows, values):
-        aside += values[1:]
-    for place, index in enumerate(values):
-        left = max((each for each in frequencies if each < index), default=frequencies[0])
-        name = _own_setting(preamble, "name", place, len(values)) or headings[index]
-        if len(values) == 1 and not labels.trace(name):
-            name = f"{preamble.trace or _polarisation_title(block)} {name}"
-        yield Column(
-            file=file,
-            sheet=sheet,
-            rows=rows,
-            preamble=preamble,
-            frequency=Field(left, headings[left], _unit_index(rows, left, hertz=True)),
-            value=Field(index, headings[index], _unit_index(rows, index, hertz=False)),
-            number=offset + index + 1,
-            name=" ".join(f"{sheet.name} {name}".split()),
-            detector=_own_setting(preamble, "detector", place, len(values)),
-            aside=index in aside or labels.is_aside(headings[index]) or _is_filler(rows, index),
-        )
-
-
-def _sample(rows: list[Row]) -> list[Row]:
-    return rows[:: len(rows) // 50 + 1]
-
-
-def _values(rows: list[Row], index: int) -> list[float]:
-    found = (numbers.rough(row.cell(index)) for row in _sample(rows))
-    return [value for value in found if value is not None]
-
-
-def _unit_index(rows: list[Row], index: int, *, hertz: bool) -> int | None:
-    """The nearest cell to the right that holds a unit of the right kind."""
-    cells = max(_sample(rows), key=lambda row: len(row.filled)).cells
-    units = ((at, labels.bare_unit(cells[at])) for at in range(index + 1, len(cells)))
-    return next((at for at, unit in units if unit and (unit in labels.HERTZ) == hertz), None)
-
-
-def _frequency_indices(rows: list[Row], headings: list[str], numeric: list[int]) -> list[int]:
-    """By heading, by unit, by being too large for decibels, or else the first."""
-    named = [index for index in numeric if labels.names_frequency(headings[index])]
-    in_hertz = [i for i in numeric if Field(i, "", i + 1).unit_in(rows[0]) in labels.HERTZ]
-    large = [index for index in numeric if _looks_like_hertz(_values(rows, index))]
-    if len(large) > 1 and numeric[0] not in large:
-        large = large[:1]
-    return named or (in_hertz if len(in_hertz) == 1 else []) or large or numeric[:1]
-
-
-def _looks_like_hertz(values: list[float]) -> bool:
-    steady = len({a < b for a, b in pairwise(values) if a != b}) == 1
-    return steady and min(values) >= 0 and 2 * LARGEST_LEVEL < max(values) < 1e12
+    fields = find_fields(block.rows, headings, preamble)
+    _refuse_split_numbers(file, sheet, block.rows, headings, [each.index for each in fields])
+    frequencies = [each for each in fields if each.role is Role.FREQUENCY]
+    values = [each for each in fields if each not in frequencies]
+    parts = sections.parts(block.rows, headings, fields, preamble) if values else {}
+    if len(parts) * len(values) > MAX_COLUMNS:
+        raise too_large(file, f"{MAX_COLUMNS} columns")
+    for label, rows in parts.items():
+        for place, value in enumerate(values):
+            name = _own_setting(preamble, "name", place, len(values)) or value.heading
+            section = label or title
+            if len(values) == 1 and not labels.trace(name):
+                section = label or preamble.trace or _polarisation_title(block) or title
+            name = " ".join(f"{sheet.name} {section} {name}".split())
+            detector = _own_setting(preamble, "detector", place, len(values))
+            if preamble.holds_finals:
+                detector = preamble.final_detector(label)
+            left = [each for each in frequencies if each.index < value.index]
+            yield Column(
+                file=file,
+                sheet=sheet,
+                block=block,
+                rows=rows,
+                preamble=preamble,
+                fields=fields,
+                frequency=left[-1] if left else frequencies[0],
+                value=value,
+                number=offset + value.index + 1,
+                section=section,
+                name=re.sub(r"[^ -~]+", "?", name) if sheet.garbled else name,
+                detector=label if labels.detector(label) else detector,
+            )
+        offset += values[-1].index + 1
 
 
 def _own_setting(preamble: Preamble, name: str, place: int, count: int) -> str:
@@ -166,25 +167,6 @@ def _own_setting(preamble: Preamble, name: str, place: int, count: int) -> str:
 def _polarisation_title(block: Block) -> str:
     named = (labels.polarisation(row.text) for row in reversed(block.intro[-3:]))
     return next(filter(None, named), "")
-
-
-def _is_filler(rows: list[Row], index: int) -> bool:
-    values = _values(rows, index)
-    return len(set(values)) == 1 and (values[0] <= -170 or values[0] > LARGEST_LEVEL)
-
-
-def _counts_rows(rows: list[Row], index: int) -> bool:
-    counts = (enumerate(rows, first) for first in (0, 1))
-    return any(all(row.cell(index) == str(n) for n, row in count) for count in counts)
-
-
-def _are_bounds(rows: list[Row], indices: list[int]) -> bool:
-    """Whether three nameless columns are a value, its lower bound and its upper bound."""
-    if len(indices) != 3:
-        return False
-    triples = list(zip(*(_values(rows, index) for index in indices), strict=False))
-    even = sum(low < mid and abs(low + high - 2 * mid) < 1e-3 for mid, low, high in triples)
-    return all(low <= mid <= high for mid, low, high in triples) and even > 0.9 * len(triples)
 
 
 def _refuse_split_numbers(

@@ -1,36 +1,66 @@
 """What a file declares about one of its columns, set against what the user says."""
 
 import math
+import re
 from typing import Literal
 
 from planrunner.labfiles import labels, numbers
 from planrunner.labfiles.columns import Column
+from planrunner.labfiles.fields import Field
 from planrunner.labfiles.hints import Hints
+from planrunner.labfiles.roles import CORRECTIONS, NOT_DECIBELS, Role
+from planrunner.labfiles.rows import Row
 from planrunner.problems import Position, Problem
 from planrunner_hal.terms import Detector
 
 _ABOVE_ANY_ANALYSER = 1e11  # hertz
+_NARROWEST = 100.0  # hertz
 _LOOSELY = {  # what else a unit is often written for
-    "dB": labels.CORRECTION_UNITS,
+    "dB": (*labels.CORRECTION_UNITS, "dBi", "dBd"),
     "dBuV/m": ("dB/m",),  # a factor, headed with the unit that it leads to
     "dBuA/m": ("dBS/m",),
     "dBuV": ("dBuV/m", "dBuA/m", "dBuA"),  # a trace that the analyser has corrected
 }
-_NOTHING = ("off", "none", "no", "-", "--", "---", "- - -", "0")
+_ONLY_IN = {
+    Role.GAIN: ("dB", "dBi", "dBd"),
+    Role.LOSS: ("dB",),
+    Role.MARGIN: ("dB",),
+    Role.FACTOR: ("dB", "dB/m", "dBS/m"),
+}
+_NOTHING = re.compile(r"off|none|no|false|disabled|n/?a|aus|keine?r?|[- ]*|0[.,]?0*(?: ?db)?")
+_SEVENTY_FIVE = re.compile(r"(?<![\d.,])75(?:[.,]0*)?(?![\d.,])|seventy.?five|7[.,]50*e\+?0*1\b")
+# Detectors that we know, but that no limit is stated for. A flag can't make them into another.
+_OTHER_DETECTORS = re.compile(r"sampl|smp|norm|rosenfell|neg|min")
+_SWEEP_STATE = re.compile(r"hold|write|trace|trc|sweep|video|\bsa\b")
+_VOLTAGES = {"dBuV": 0.0, "dBmV": 60.0, "dBV": 120.0}  # what each needs to become dBµV
+_POWERS = {"dBm": 90.0, "dBW": 120.0}  # the same, across 1 Ω
 
 
 def value_unit(column: Column, hints: Hints, problems: list[Problem]) -> str:
     """The unit of the values. If it can't be known, `problems` gains the reason."""
     declared = column.units
     given = None if hints.unit is None else labels.bare_unit(hints.unit)
+    if given and column.role in CORRECTIONS and labels.FACTOR_UNITS.get(given) in declared:
+        given = labels.FACTOR_UNITS[given]
     choices = "dB, dB/m, dBS/m, dBm, dBuV or dBuV/m"
-    if hints.unit is not None and given not in labels.DECIBEL_UNITS:
+    leave_out = f"Leave out {hints.spell('unit', hints.unit or '')}, or correct the file."
+    if column.role in NOT_DECIBELS:
+        message = f"column {column} is a {column.role}, not a value in decibels"
+        fix = "Choose another column, or export the magnitude in decibels."
+    elif hints.unit is not None and given not in labels.DECIBEL_UNITS:
         message, fix = f"{hints.unit!r} is not a unit in decibels", f"Use one such as {choices}."
-    elif given:
-        if not declared or any(given in (unit, *_LOOSELY.get(unit, ())) for unit in declared):
-            return given
+    elif given and declared and not any(given in (u, *_LOOSELY.get(u, ())) for u in declared):
         message = f"the file gives its values in {' or '.join(declared)}, not in {given}"
-        fix = f"Leave out {hints.spell('unit', hints.unit or '')}, or correct the file."
+        fix = leave_out
+    elif given and given not in (*declared, *_ONLY_IN.get(column.role, [given])):
+        message, fix = (
+            f"column {column} holds the {column.role}, which is not in {given}",
+            leave_out,
+        )
+        if column.role is Role.GAIN:
+            fix += " An antenna's gain is then converted to its factor."
+    elif given:
+        return given
     elif len(declared) != 1:
         message = _silence("the unit of its values", declared)
         fix = f"Give {hints.spell('unit', 'UNIT')}, such as {choices}."
@@ -104,28 +134,77 @@ def interpolation(column: Column) -> Literal["linear", "log"]:
 
 def detector(column: Column) -> Detector | None:
     headed = labels.detector(column.value.heading)
-    # "Average" in a heading may be the averaging of sweeps, so the preamble has the last word.
-    return (
-        labels.detector(column.detector)
-        if column.detector and headed is not Detector.PEAK
-        else headed
+    if headed is Detector.AVERAGE and (column.detector or _may_average_sweeps(column)):
+        headed = None
+    return headed or labels.detector(column.detector)
+
+
+def _may_average_sweeps(column: Column) -> bool:
+    """Among detectors, "Average" is one too. Anywhere else it may be the mean of several sweeps."""
+    heading = labels.fold(column.value.heading.replace("_", " "))
+    if re.search(r"\bdet|\bav\b", heading):
+        return False
+    others = [each.heading for each in column.beside(Role.LEVEL)]
+    peak = any(labels.detector(each) in (Detector.PEAK, Detector.QUASI_PEAK) for each in others)
+    return bool(_SWEEP_STATE.search(labels.fold(" ".join([heading, *others])))) or not (
+        peak or column.is_list
     )
+
+
+def names_a_detector(column: Column) -> bool:
+    """Whether the file settles the detector, rather than being silent or giving a code."""
+    return bool(detector(column) or _OTHER_DETECTORS.search(labels.fold(column.detector)))
 
 
 def bandwidths(column: Column) -> set[float]:
     """The resolution bandwidths that the file states: one for each range of a receiver's scan."""
+    in_rows = {
+        _bandwidth_in(row, each) for each in column.beside(Role.BANDWIDTH) for row in column.rows
+    }
     # Some analysers write a bare figure in megahertz, which must not pass for a narrow filter.
-    return {hertz for hertz in column.preamble.all_hertz("bandwidth") if hertz >= 100}
+    stated = in_rows or column.preamble.all_hertz("bandwidth")
+    return {hertz for hertz in stated if hertz >= _NARROWEST}
+
+
+def _bandwidth_in(row: Row, field: Field) -> float:
+    cell, unit = row.cell(field.index), field.unit_in(row) or labels.frequency_unit(field.heading)
+    scale = labels.HERTZ.get(unit or "", 1.0)
+    if scale == 1 and numbers.is_ambiguous(cell):  # no filter is set to a thousandth of a hertz
+        cell = cell[:-4] + cell[-3:]
+    return (numbers.rough(cell) or 0.0) * scale
 
 
 def impedance(column: Column) -> float:
     """The input impedance, which turns dBm into dBµV."""
-    return 75.0 if "75" in "".join(column.preamble.setting("impedance")[:1]) else 50.0
+    stated = (labels.fold(cells[0]) for cells in column.preamble.settings("impedance"))
+    return 75.0 if any(map(_SEVENTY_FIVE.search, stated)) else 50.0
+
+
+def to_microvolts(column: Column, unit: str) -> float | None:
+    """The decibels that turn a level at a receiver's input into dBµV. None for other units."""
+    if unit in _POWERS:
+        return _POWERS[unit] + 10 * math.log10(impedance(column))
+    return _VOLTAGES.get(unit)
 
 
 def applied_corrections(column: Column) -> list[str]:
     """What the instrument says that it has already added to its readings."""
-    names = column.preamble.setting("transducer")
-    applied = [f"transducer {name!r}" for name in names if labels.fold(name) not in _NOTHING]
-    offsets = (numbers.rough(cells[0]) for cells in column.preamble.settings("offset"))
-    return applied + [f"an offset of {offset:g} dB" for offset in offsets if offset]
+    settings = column.preamble.settings
+    names = (name for cells in settings("transducer") for name in cells)
+    applied = [f"transducer {name!r}" for name in names if _is_something(name)]
+    states = (cells[0] for cells in settings("correction"))
+    applied += [f"an amplitude correction ({state!r})" for state in states if _is_something(state)]
+    for cells in settings("offset"):
+        in_hertz = any(labels.frequency_unit(cell.lstrip("+-0123456789., ")) for cell in cells[:2])
+        if (offset := numbers.rough(cells[0])) and not in_hertz:
+            applied.append(f"an offset of {offset:g} dB")
+    # Where a table has the field strength too, its corrections lead from the readings to that.
+    units = {unit for each in column.beside(Role.LEVEL) for unit in each.own_units(column.rows)}
+    if not units & {"dBuV/m", "dBuA/m"}:
+        used = (each for each in column.beside(*CORRECTIONS) if any(each.figures(column.rows)))
+        applied += [f"the correction in column {each.heading!r}" for each in used]
+    return list(dict.fromkeys(applied))
+
+
+def _is_something(value: str) -> bool:
+    return not (_NOTHING.fullmatch(labels.fold(value).strip("<>()")) or labels.bare_unit(value))

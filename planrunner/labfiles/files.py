@@ -5,7 +5,8 @@ loaded again from its copies.
 """
 
 import stat
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from planrunner.problems import InputError, Position, Problem
@@ -19,11 +20,14 @@ class InputFile:
     name: str = field(compare=False)  # its path, as messages show it
     data: bytes = field(repr=False)
     route: Route = field(compare=False)  # a role such as "plan", then each name that led here
+    # A run has used it. Its folder must open, though a later release may refuse the file.
+    stored: bool = field(default=False, compare=False)
 
 
 class Files:
     def __init__(self) -> None:
         self.opened: dict[Route, InputFile] = {}
+        self.stored: Collection[Route] = ()
 
     def open(self, path: str | Path, role: str) -> InputFile:
         """Read a file that the user named, or one that ships with the program."""
@@ -36,7 +40,8 @@ class Files:
 
     def _keep(self, path: Path, route: Route, position: Position | None) -> InputFile:
         if route not in self.opened:
-            self.opened[route] = self.fetch(path, route, position)
+            file = self.fetch(path, route, position)
+            self.opened[route] = replace(file, stored=route in self.stored)
         return self.opened[route]
 
     def fetch(self, path: Path, route: Route, position: Position | None) -> InputFile:

@@ -12,14 +12,21 @@ HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 CORRECTION_UNITS = ("dB", "dB/m", "dBS/m", "dBS", "dBohm")
 LEVEL_UNITS = ("dBm", "dBuV", "dBmV", "dBV", "dBW", "dBuV/m", "dBuA/m", "dBuA", "dBpW", "dBpT")
 DECIBEL_UNITS = (*CORRECTION_UNITS, *LEVEL_UNITS, "dBi", "dBd")
+# An antenna table for an analyser names the unit that its corrected readings will have.
+FACTOR_UNITS = {"dBuV/m": "dB/m", "dBuA/m": "dBS/m", "dBuA": "dBS", "dBuV": "dB"}
+ANGLES = ("°", "deg", "degree", "degrees", "grad", "rad", "radian", "radians")
+LINEAR_UNIT = rf"[munμ]?[vwa](?:/m)?|1/m|%|ohms?|[mnμ]?s|volts?|watts?|{'|'.join(ANGLES)}"
+BANDWIDTH_WORD = r"rbw|res(?:olution|\.)? ?(?:bw|bandwidth)|(?:if|meas\.?)? ?(?:bw|bandwidth)"
 
 # The micro sign, and what is left of it after a trip through the wrong code page.
 _MICRO = r"(?:u|мк|micro|[^\x00-\x7fа-я]{1,3}|\?)"
-_PER_METRE = r"(?:\)?\s*(?:/|_?per_?|_)\s*(?:meter|metre|m|м)|[ ·*]?[mм]\^?(?:-1|⁻¹))"
+_OHM, _INVERSE = r"(?:ohm|ω|ом)", r"\^?(?:-1|⁻¹)"
+_PER_METRE = rf"(?:\)?\s*(?:/|_?per_?|_)\s*(?:meter|metre|m|м)|[ ·*]?[mм]{_INVERSE})"
 _TAILS = {  # what follows "dB", the longer spellings first
     "dBuV/m": rf"{_MICRO}[vв]{_PER_METRE}",
     "dBuA/m": rf"{_MICRO}[aа]{_PER_METRE}",
-    "dBS/m": rf"(?:s|см){_PER_METRE}|1?/\(?(?:ohm|ω|ом)[ ·*]?[mм]",
+    "dBS/m": rf"[ _]?(?:s|см|siemens){_PER_METRE}| ?1?/ ?\(?{_OHM}[ ·*./-]?[mм]"
+    rf"| ?{_OHM}{_INVERSE}{_PER_METRE}|a/\(?v[ ·*]?m|{_MICRO}?a/m\)?/{_MICRO}?v",
     "dB/m": rf"1?{_PER_METRE}",
     "dBuV": rf"{_MICRO}[vв]",
     "dBuA": rf"{_MICRO}[aа]",
@@ -39,23 +46,17 @@ _TAIL_PATTERNS = {
     unit: re.compile(rf"(?:\s?\()?(?:{tail})(?![^\W_]|\)?/)|\s(?=[^a-z]|u)(?:{tail})(?![\w/])")
     for unit, tail in _TAILS.items()
 }
-_OTHER_TAIL = re.compile(r"(?:[^\W_]|/)[\w/]*")
+_OTHER_TAIL = re.compile(r"(?:[^\W_]|/)[\w/]*| ?\([munpμ]?[tavw]/(?!h)[^)]*\)")
+_REFERENCE = re.compile(r"^ ?\(?re\.? ?1? ?")  # as in "dB re 1 µV/m"
+_BRACKETS = str.maketrans("[]{}", "()()")
 _NOT_DECIBELS = re.compile(
-    r"[(\[]\s*([munμ]?[vwa](?:/m)?|1/m|u|%|°|deg|rad|ohms?|c?m|m?s)\s*[)\]]"
+    rf"[(\[]\s*({LINEAR_UNIT}|u|c?m)\s*[)\]]"
     r"|(?<![a-z])(real|imag|re(?=:)|im(?=:)|lin(?:ear)? ?mag|(?:power|amplitude) ?ratio|v?swr)"
-    r"(?![a-z])"
+    r"(?![a-z])|(?<![a-z\d])(?<!\d )(deg(?:rees?)?|radians?)(?![a-z]| ?c\b)"
 )
 _HERTZ = re.compile(r"(?:(?<![^\W\d_])|(?<=freq)|(?<=ency))([kmg]?hz|[кмг]?гц)(?![^\W\d_])")
 _PREFIXES = {"k": "kHz", "к": "kHz", "m": "MHz", "м": "MHz", "g": "GHz", "г": "GHz"}
 _FREQUENCY_WORD = r"f|fr[eé][qck]\w*|frq|частота|stimulus"
-_ASIDE = re.compile(
-    r"limit(?!er)|margin|delta|uncert|toleran|unsicher|return loss|blank|(?<![a-z])s(\d)\1(?!\d)"
-    r"|предел|норма|запас|погрешн|неопредел"
-)
-_NO_LEVEL = re.compile(
-    r"phase|^ang:|swr|height|azimuth|angle|distance|abstand|wavelength|wellenl"
-    r"|^(?:no|nr|n|#|№|index|point)\.?$"
-)
 _TRACE = re.compile(r"(?<![a-z])(?:trace|trc)[ _]?(\d\d?|[a-f])(?![a-z\d])")
 _SENSES: dict[Sense, str] = {
     "loss": r"loss|attenuation|d(?:ä|ae)mpfung|correction|transducer|потер|затухан|ослаблен",
@@ -66,8 +67,8 @@ _POLARISATIONS = {
     Polarisation.VERTICAL: r"v|ver|vert|verti[ck]al|vpol|верт\w*",
 }
 _DETECTORS = {  # "quasi-peak" holds "peak", so the order matters
-    Detector.QUASI_PEAK: r"quasi|\bqpk?\b|\bqpeak|квазипик",
-    Detector.CISPR_AVERAGE: r"(?:cispr|emi) ?av|\bcav\b",
+    Detector.QUASI_PEAK: r"quasi|\bq-?p[kd]?\b|\bqpeak|квазипик",
+    Detector.CISPR_AVERAGE: r"(?:cispr|emi)[ -]?av|\b(?:c-?av(?:g|erage)?|eavg?)\b",
     Detector.RMS: r"\brms\b",
     Detector.AVERAGE: r"\bav(?:g|er|erage)?\b|средн",
     Detector.PEAK: r"(?<!min )(?<!neg )(?<!negative )(?<!min)(?<!neg)(?<!-)(?:peak|pk\b)"
@@ -93,12 +94,12 @@ def value_unit(text: str) -> str | None:
     """The unit that a label names: one of DECIBEL_UNITS, or any other as it is written."""
     label = fold(text)
     if starts := [found.end() for found in _DECIBEL.finditer(label)]:
-        tail = label[starts[-1] :]
+        tail = _REFERENCE.sub("(", label[starts[-1] :].translate(_BRACKETS))
         known = (unit for unit, pattern in _TAIL_PATTERNS.items() if pattern.match(tail))
         other = _OTHER_TAIL.match(tail)
         return next(known, "dB" + (other[0] if other else ""))
     linear = _NOT_DECIBELS.search(label)
-    return (linear[1] or linear[2]) if linear else None
+    return (linear[1] or linear[2] or linear[3]) if linear else None
 
 
 @lru_cache(maxsize=1024)
@@ -116,17 +117,20 @@ def bare_unit(text: str) -> str | None:
 def names_frequency(heading: str) -> bool:
     """Whether this could head a column of frequencies, as "Start Frequency" could not."""
     plain = re.fullmatch(rf"(?:data )?(?:{_FREQUENCY_WORD})\W*\d?", fold(heading))
-    return bool(plain or (frequency_unit(heading) and not value_unit(heading)))
+    width = re.match(rf"(?:{BANDWIDTH_WORD}|vbw|step|span)\b", fold(heading.replace("_", " ")))
+    return bool(plain or (frequency_unit(heading) and not value_unit(heading) and not width))
 
 
 def mentions_frequency(text: str) -> bool:
     return _has_word(_FREQUENCY_WORD, text)
 
 
-def is_aside(heading: str) -> bool:
-    """Whether a column only accompanies the values: a limit, an uncertainty, a reflection."""
-    label = fold(heading)
-    return bool(_ASIDE.search(label) or (_NO_LEVEL.search(label) and not _DECIBEL.search(label)))
+def is_wordless(heading: str) -> bool:
+    """Whether a heading is at most a unit and a polarisation."""
+    rest = re.sub(
+        "|".join(rf"\b(?:{each})\b" for each in _POLARISATIONS.values()), "", fold(heading)
+    )
+    return not rest.strip(" ,") or any(map(bare_unit, (heading, rest.strip(" ,"))))
 
 
 def trace(text: str) -> str | None:

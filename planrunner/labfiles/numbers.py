@@ -1,4 +1,4 @@
-"""Numbers as people and instruments write them: 1.5, 1,5, 1 000,5, 1.0E+007, 30 MHz."""
+"""Numbers as people and instruments write them: 1.5, 1,5, 1 000,5, 1.0E+007, 1.5-, 30 MHz."""
 
 import re
 from collections.abc import Iterable
@@ -25,6 +25,8 @@ def split(cell: str) -> tuple[str, str | None] | None:
     """The digits of a cell and the unit written after them; None if it isn't a number."""
     if _NUMBER.fullmatch(cell):
         return cell, None
+    if cell.endswith("-") and cell[0].isdigit() and _NUMBER.fullmatch(cell[:-1].rstrip()):
+        return f"-{cell[:-1].rstrip()}", None
     start = _NUMBER.match(cell)
     if start and (unit := labels.bare_unit(cell[start.end() :])):
         return start[0], unit
@@ -36,6 +38,11 @@ def split(cell: str) -> tuple[str, str | None] | None:
 
 def is_number(cell: str) -> bool:
     return split(cell) is not None
+
+
+def in_brackets(cell: str) -> bool:
+    """A spreadsheet writes −1.5 as (1.5), and a certificate writes a doubtful 1.5 so."""
+    return cell[:1] + cell[-1:] == "()" and is_number(cell[1:-1].strip())
 
 
 def is_ambiguous(digits: str) -> bool:

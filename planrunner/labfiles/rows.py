@@ -21,7 +21,7 @@ _PLAIN = {0: "", 0xFEFF: "", 0x200B: "", 0x2212: "-", 0x2013: "-", 0x1A: ""}
 _PLAIN |= dict.fromkeys((0xA0, 0x2009, 0x202F), " ")
 _COMMENT = re.compile(r"(?:#(?!N/A|REF!|VALUE!|DIV/|NUM!|NAME|[,;\t])|!|//|%|\*)+ *")
 _REMARK = re.compile(r"\s(?:# |!|//).*")
-_POINT_LABEL = re.compile(r"[A-Za-z]_\d+ *[=,] *")  # P_17=-52.8, 30.5 MHz
+_POINT_LABEL = re.compile(r'"?[A-Za-z]_\d+"? *[=,;\t] *')  # P_17=-52.8, 30.5 MHz
 _STARTS_AS_NUMBER = re.compile(r"[\s\"',;|]*[+-]?\.?\d")
 _BROKEN_CELL = re.compile(r'(?:^|(?<=[,;\t]))"[^"\n]{1,200}\n[^"]{1,200}"(?=[,;\t]|$)', re.M)
 _BREAK = "\v"  # stands for a line break inside a quoted cell
@@ -33,6 +33,10 @@ class Row:
     cells: tuple[str, ...]  # trimmed, and with no empty ones at the end
     text: str
     comment: bool = False
+    set_aside: tuple[str, ...] = ()  # the text that stood in its first cells
+
+    def written(self, index: int) -> str:
+        return self.set_aside[index] if index < len(self.set_aside) else self.cell(index)
 
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""
@@ -55,6 +59,7 @@ class Sheet:
     form: str  # in words, for `inspect`
     separator: str = ""
     name: str = ""
+    garbled: bool = False  # its code page is not known, so only its ASCII can be trusted
 
 
 def trim(cells: list[str]) -> tuple[str, ...]:

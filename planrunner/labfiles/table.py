@@ -6,8 +6,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from planrunner.labfiles import labels, numbers
-from planrunner.labfiles.columns import LARGEST_LEVEL, Column
+from planrunner.labfiles.blocks import brackets_problem
+from planrunner.labfiles.columns import Column
 from planrunner.labfiles.declared import frequency_unit, value_unit
+from planrunner.labfiles.fields import LARGEST_LEVEL
 from planrunner.labfiles.hints import Hints
 from planrunner.labfiles.rows import Row
 from planrunner.problems import InputError, Position, Problem, Severity, raise_on_errors
@@ -80,19 +82,21 @@ def _rows_with_values(column: Column) -> tuple[list[Row], list[Problem]]:
                 empty.append(row)
         elif (bad := next((each for each in cells if not numbers.is_number(each)), None)) is None:
             rows.append(row)
+        elif numbers.in_brackets(bad):
+            problems.append(brackets_problem(bad, Position(column.file, row.line)))
         else:
             cause = f"{bad[:40]!r} is not a finite number" if bad else "a value has no frequency"
             problems.append(_problem(column, row.line, cause, "Correct the row, or remove it."))
     raise_on_errors(problems[:_MOST_PROBLEMS])
-    if len(rows) < 2:
+    if len(rows) < (1 if column.is_list else 2):
         message = f"column {column} has fewer than two values"
         raise InputError(_problem(column, 0, message, "Choose another, or give more rows."))
     warnings = []
     if gaps := [row for row in empty if rows[0].line < row.line < rows[-1].line]:
         message = f"column {column} has no value in {len(gaps)} of its rows, the first here"
         warnings.append(_warning(column, gaps[0].line, message, "Fill them in, or remove them."))
-    if (stated := column.preamble.points) and stated > len(column.rows):
-        message = f"the file announces {stated:g} points, but holds {len(column.rows)}"
+    if (stated := column.preamble.points) and stated > (held := len(column.block.rows)):
+        message = f"the file announces {stated:g} points, but holds {held}"
         warnings.append(_warning(column, rows[-1].line, message, "Was it cut short?"))
     return rows, warnings
 
@@ -125,6 +129,8 @@ def _decimal_mark(
         if numbers.is_ambiguous(text) and text[-4] in doubtful:
             readings = f"{text.replace(',', '.')} or {text[:-4]}{text[-3:]}"
             fix = f"Give {hints.spell('decimal', 'comma')} or {hints.spell('decimal', 'point')}."
+            if hints.given_as == "headings":
+                fix = "Write it with no thousands separator, and with more or fewer decimals."
             message = f"the decimal mark is ambiguous: {text!r} could be {readings}"
             raise InputError(_problem(column, row.line, message, fix))
     return "."
@@ -153,7 +159,7 @@ def _refuse_impossible_frequencies(column: Column, points: list[Point]) -> None:
         if not 0 <= frequency <= HIGHEST_FREQUENCY:
             message = f"{frequency:g} Hz is not a radio frequency"
             raise InputError(_problem(column, line, message, "Check the number and its unit."))
-    if len({point.frequency for point in points}) == 1:
+    if len({point.frequency for point in points}) == 1 and not column.is_list:
         message = f"all the rows are at {format_frequency(points[0].frequency)}"
         raise InputError(_problem(column, 0, message, "Export a range of frequencies."))
 

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from planrunner.labfiles.files import InputFile
 from planrunner.problems import InputError, Position, Problem, Severity
@@ -19,6 +19,16 @@ _WESTERN, _CYRILLIC = "Windows-1252", "Windows-1251"
 _DISPUTED = re.compile(rb"[\xc0-\xff\xa8\xb8]")
 _WORD = re.compile(rb"[A-Za-z\xc0-\xff]{2,}")
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+# The bytes of an everyday character, in the code pages that take two for one.
+_EVERYDAY = {
+    "gbk": re.compile(rb"[\xa1-\xa9\xb0-\xd7][\xa1-\xfe]"),  # Korean has the same ranges
+    "cp949": re.compile(rb"[\xa1-\xa9\xb0-\xc8][\xa1-\xfe]"),
+    "cp932": re.compile(rb"[\x81-\x98].", re.S),
+    "cp950": re.compile(rb"[\xa1-\xc6].", re.S),
+}
+_SIGNS = "§°±µ½×·–—«»…®©™\xa0".encode(_WESTERN)
+_UNLIKE_WESTERN = re.compile(r"[\ufffdƒ¦¤‡ˆ˜]|(?:(?![–—…«»„“”\xa0])[^\x00-\x7f]){4}")
+_UNLIKE_CYRILLIC = re.compile(r"[\ufffd¦¤¬¶]|[А-я][±°·»©®§][А-я]|[а-я][А-Я]{2}|[А-Я]{3}[а-я][А-Я]")
 _SAMPLE = 4096
 _RESAVE = "Save it as UTF-8 text."
 
@@ -28,6 +38,7 @@ class Decoded:
     text: str  # with no byte-order mark, and every line ended by \n
     encoding: str
     warnings: tuple[Problem, ...] = ()
+    garbled: Problem | None = None  # set if only its ASCII characters can be trusted
 
 
 def decode(file: InputFile) -> Decoded:
@@ -44,6 +55,11 @@ def decode(file: InputFile) -> Decoded:
         raise InputError(Problem("this is not a text file", _RESAVE, Position(file.name)))
     # Ctrl-Z ends the files of some old instruments.
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if legacy and _is_another_page(file.data[: 256 * _SAMPLE], encoding):
+        line = next(at for at, each in enumerate(text.split("\n"), 1) if not each.isascii())
+        message = "this file is not UTF-8, and may be in a Chinese, Japanese or Korean code page"
+        problem = Problem(message, _RESAVE, Position(file.name, line))
+        return Decoded(text, encoding, (replace(problem, severity=Severity.WARNING),), problem)
     return Decoded(text, encoding, _guess_warnings(file, encoding) if legacy else ())
 
 
@@ -68,6 +84,40 @@ def _code_page(data: bytes) -> str:
     words = [word for word in _WORD.findall(data[: 256 * _SAMPLE]) if not word.isascii()]
     cyrillic = sum(min(word) >= 0xC0 for word in words)
     return _CYRILLIC if cyrillic > len(words) / 2 else _WESTERN
+
+
+def _is_another_page(data: bytes, guess: str) -> bool:
+    """Chinese, Japanese or Korean. A few words can't show which, so none of them is guessed."""
+    lines = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    if lines.translate(None, _SIGNS).isascii():
+        return False
+    if any(_reads_well(lines, page) for page in _EVERYDAY):
+        return True
+    # Western words have accents here and there, and Cyrillic ones have no symbols inside.
+    text = lines.decode(guess, "replace")
+    unlikely = _UNLIKE_WESTERN if guess == _WESTERN else _UNLIKE_CYRILLIC
+    return bool(unlikely.search(text)) and any(_decoded(lines, page) for page in _EVERYDAY)
+
+
+def _decoded(data: bytes, page: str) -> str:
+    try:
+        return data.decode(page)
+    except UnicodeDecodeError:
+        return ""
+
+
+def _reads_well(data: bytes, page: str) -> bool:
+    """Whether it is mostly everyday characters, and not just the ’s or ÇÃ of a Western word."""
+    text = _decoded(data, page)
+    runs = list(re.finditer(r"[^\x00-\x7f]+", text))
+    pairs = [character.encode(page, "replace") for run in runs for character in run[0]]
+    if sum(bool(_EVERYDAY[page].fullmatch(pair)) for pair in pairs) <= 0.7 * len(pairs):
+        return False
+    return any(
+        len(run[0]) > 1
+        or (min(run[0].encode(page, "replace")) > 0x7F and not text[run.end() :][:1].isalpha())
+        for run in runs
+    )
 
 
 def _guess_warnings(file: InputFile, encoding: str) -> tuple[Problem, ...]:

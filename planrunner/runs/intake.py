@@ -1,6 +1,5 @@
 """Reads traces that were measured elsewhere, and finds their tests and signal paths."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -13,21 +12,22 @@ from planrunner.documents.bench import Bench, SignalPath
 from planrunner.documents.methods import InstalledTest
 from planrunner.documents.plan import Plan, Test
 from planrunner.engine.steps import TraceFile
-from planrunner.imported.trace import RAW, ImportedTrace
+from planrunner.imported.trace import RAW, ImportedTrace, unit_change
 from planrunner.labfiles import declared, labels
 from planrunner.labfiles.choice import candidates
-from planrunner.labfiles.columns import read_columns
+from planrunner.labfiles.columns import Column, read_columns
 from planrunner.labfiles.files import InputFile
 from planrunner.labfiles.hints import Hints
+from planrunner.labfiles.plausibility import warnings_about
+from planrunner.labfiles.roles import CORRECTIONS, Role
 from planrunner.labfiles.table import Table, read_table
 from planrunner.measure.setup.job import Job
-from planrunner.problems import InputError, Position, Problem, did_you_mean
+from planrunner.problems import InputError, Position, Problem, Severity, did_you_mean
 from planrunner.units import format_frequency, format_span
 from planrunner_hal.terms import Detector, Polarisation, Span
 
 NO_BENCH = Path(__file__).with_name("no-bench.yaml")
-_VOLTAGES = {"dBuV": 0.0, "dBmV": 60.0, "dBV": 120.0}  # what each needs to become dBµV
-_POWERS = {"dBm": 90.0, "dBW": 120.0}  # the same, across 1 Ω
+_TRACE_ROLES = (Role.LEVEL, Role.UNSTATED)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +52,8 @@ class _Trace:
 
     @property
     def span(self) -> Span:
-        return Span(self.table.points[0].frequency, self.table.points[-1].frequency)
+        first, last = self.table.points[0].frequency, self.table.points[-1].frequency
+        return Span(first, last) if first < last else Span(first - 1, last + 1)  # a lone signal
 
     def refusal(self, message: str, fix: str) -> InputError:
         return InputError(Problem(message, fix, Position(self.table.column.file)))
@@ -75,14 +76,33 @@ class Import:
         tests = _tests_named(plan, given.test)
         for file in files:
             try:
-                for column in candidates(read_columns(file), hints, labels.LEVEL_UNITS):
+                for column in self._levels(file, hints):
                     trace = _trace(read_table(column, hints), given)
-                    self.warnings += trace.table.warnings
                     self._matches += _matches(trace, tests, bench, given)
+                    self.warnings += warnings_about(trace.table, hints)
+                    self.warnings += _corrected_in_part(trace, given)
             except InputError as error:
                 problems += error.problems
         if problems:
             raise InputError(*problems)
+
+    def _levels(self, file: InputFile, hints: Hints) -> list[Column]:
+        columns = read_columns(file)
+        found = candidates(columns, hints, labels.LEVEL_UNITS, ([Role.LEVEL], [Role.UNSTATED]))
+        if other := next((each for each in found if not holds_levels(each)), None):
+            what = "a correction" if other.role in CORRECTIONS else f"the {other.role_in_words}"
+            message = f"column {other} is {what}, not a trace"
+            if other.role in _TRACE_ROLES:
+                message = f"column {other} is all zero: it is a placeholder, not a trace"
+            fix = "Give a file or a `--column` of levels. Corrections belong in the bench's chain."
+            raise InputError(Problem(message, fix, Position(file.name)))
+        left_out = [each for each in columns if holds_levels(each) and each not in found]
+        if left_out and hints.column is None:
+            names = ", ".join(map(str, left_out))
+            message = f"in {PurePath(file.name).name}, these are not plainly levels: {names}"
+            fix = "They are not judged. If one is a trace, evaluate it with `--column`."
+            self.warnings.append(Problem(message, fix, Position(file.name), Severity.WARNING))
+        return found
 
     def collect(
         self, job: Job[Test], save: Callable[[str, Mapping[str, Any]], TraceFile]
@@ -100,7 +120,12 @@ class Import:
                 detector=trace.detector,
                 bandwidths=tuple(sorted(trace.bandwidths)),
                 polarisation=trace.polarisation,
+                is_list=column.is_list,
             )
+
+
+def holds_levels(column: Column) -> bool:
+    return column.role in _TRACE_ROLES and not column.is_zero
 
 
 def _tests_named(plan: Plan, name: str | None) -> list[Test]:
@@ -114,27 +139,38 @@ def _tests_named(plan: Plan, name: str | None) -> list[Test]:
 def _trace(table: Table, given: Circumstances) -> _Trace:
     column, unit = table.column, table.unit
     detector, bandwidths = declared.detector(column), declared.bandwidths(column)
-    offset = _VOLTAGES.get(unit, 0.0)
-    if unit in _POWERS:
-        offset = _POWERS[unit] + 10 * math.log10(declared.impedance(column))
+    offset = declared.to_microvolts(column, unit)
+    titled = labels.polarisation(column.section) if labels.is_wordless(column.section) else None
     trace = _Trace(
         table,
-        RAW if unit in _VOLTAGES | _POWERS else unit,
-        offset,
+        unit if offset is None else RAW,
+        offset or 0.0,
         detector or given.detector,
         {given.bandwidth} if given.bandwidth else bandwidths,
-        given.polarisation or labels.polarisation(column.name),
+        titled or given.polarisation or labels.polarisation(column.name),
     )
     if not table.is_trace:
         message = f"column {column} is in {unit}: it is a correction, not a trace"
         raise trace.refusal(message, "Corrections belong in the bench's chain.")
-    if given.detector and (detector or column.detector) and detector is not given.detector:
+    if given.detector and declared.names_a_detector(column) and detector is not given.detector:
         message = f"the file gives the detector as {str(detector or column.detector)!r}"
         raise trace.refusal(message, "Leave out `--detector`, or choose a trace with `--column`.")
     if given.bandwidth and bandwidths and given.bandwidth not in bandwidths:
         stated = " and ".join(map(format_frequency, sorted(bandwidths)))
         raise trace.refusal(f"the file gives the bandwidth as {stated}", "Leave out `--bandwidth`.")
     return trace
+
+
+def _corrected_in_part(trace: _Trace, given: Circumstances) -> Iterator[Problem]:
+    """`--path` lets a corrected trace in, but it may have been given only to choose a path."""
+    column = trace.table.column
+    if given.path and trace.unit == RAW and (applied := declared.applied_corrections(column)):
+        message = (
+            f"{PurePath(column.file).name} already includes {' and '.join(applied)}, "
+            f"and all of path {given.path!r} is applied as well"
+        )
+        fix = "Check that this path holds only the rest of the chain."
+        yield Problem(message, fix, Position(column.file), Severity.WARNING)
 
 
 def _matches(
@@ -151,7 +187,13 @@ def _matches(
 
 
 def _limit_units(test: Test) -> set[str]:
-    return {line.unit for line in test.limit_lines}
+    """The units of the levels that a test's limits can judge."""
+    stated = {line.unit for line in test.limit_lines}
+    return {
+        unit
+        for unit in labels.LEVEL_UNITS
+        if any(unit_change(test, unit, each) is not None for each in stated)
+    }
 
 
 def _tests_for(trace: _Trace, tests: list[Test]) -> list[Test]:
@@ -183,10 +225,13 @@ def _path_for(trace: _Trace, test: Test, bench: Bench | None, given: Circumstanc
         message = f"this trace is in {trace.table.unit}, so it needs an antenna factor and losses"
         raise trace.refusal(message, "Give `--bench BENCH`, whose chain holds them.")
     if not given.path and (applied := declared.applied_corrections(trace.table.column)):
+        fix = (
+            "Nothing may be corrected twice. Give `--path ID` for a path with only the other parts"
+        )
+        if trace.table.unit == RAW:
+            fix += ", or `--unit dBuV/m` if the levels are field strengths already"
         raise trace.refusal(
-            f"the instrument has already applied {' and '.join(applied)}",
-            "Nothing may be corrected twice. Give `--path ID` for a path with only the rest of "
-            "the chain, or `--unit dBuV/m` if the levels are field strengths already.",
+            f"the instrument has already applied {' and '.join(applied)}", f"{fix}."
         )
     path = _only_path(trace, test, bench, given.path)
     if not trace.polarisation and any(len(set(e.curves.values())) > 1 for e in path.chain):
@@ -214,5 +259,9 @@ def _only_path(trace: _Trace, test: Test, bench: Bench, name: str | None) -> Sig
     if not paths:
         which = f"path {name!r} doesn't serve" if name else "no path of the bench serves"
         message = f"{which} test {test.id!r} from {format_span(span)}"
+        others = (path for path in bench.paths if name in (None, path.id))
+        if other := next((path for path in others if path.range.overlap(span)), None):
+            message += f": path {other.id!r} gives {other.unit}, not {' or '.join(sorted(units))}"
+            raise trace.refusal(message, "Check the unit of its antenna factor, and the limit.")
         raise trace.refusal(message, "Check the paths' ranges, or choose a test with `--test ID`.")
     return paths[0]

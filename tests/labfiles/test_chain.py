@@ -51,6 +51,14 @@ def test_a_chain_worked_by_hand(tmp_path):
         ("kind: preamplifier", "Correction (dB)", -30, 30),
         ("kind: antenna", "dB", -2, -2),
         ("kind: antenna, unit: dB/m", "dBµV/m", 12, 12),
+        ("kind: antenna", "dBµV/m", 12, 12),
+        ("kind: antenna", "AF (dBµV/m)", 12, 12),
+        ("kind: antenna, accept_implausible: in the receiver", "dB/m", 0, 0),
+        ("kind: cable, unit: dB", "Amplitude", 2, 2),
+        ("kind: cable, column: 2, accept_implausible: misnamed", "Limit (dB)", 2, 2),
+        ("kind: current-probe", "dBΩ", 0, 0),
+        ("kind: current-probe", "Transmission impedance (dBΩ)", 14, -14),
+        ("kind: attenuator", "RF Attenuation (dB)", 6, 6),
         ("kind: current-probe", "dBΩ", 14, -14),
     ],
 )
@@ -69,8 +77,21 @@ def test_signs(tmp_path, keys, heading, value, stored):
         ("kind: attenuator", "Loss (dB)", -6, "`accept_implausible: REASON`"),
         ("kind: preamplifier", "S21 (dB)", -3, "has a loss of 3 dB"),
         ("kind: antenna", "dB/m", -20, "not a likely antenna factor"),
-        ("kind: antenna", "Gain (dB)", 5, "gain, not its factor"),
-        ("kind: antenna", "dBi", 5, "in dBi"),
+        ("kind: antenna, unit: dB/m", "Gain (dB)", 5, "the gain, which is not in dB/m"),
+        ("kind: antenna, unit: dB/m", "Gain", 5, "the gain, which is not in dB/m"),
+        ("kind: antenna, unit: dB/m", "dBi", 5, "in dBi, not in dB/m"),
+        ("kind: antenna", "Cable loss (dB)", 5, "holds the loss"),
+        ("kind: antenna", "Attenuation (dB/m)", 1, "holds the loss"),
+        ("kind: antenna", "S21 (dB)", 5, "holds the transmission"),
+        ("kind: antenna, column: 2", "Uncertainty (dB)", 1, "holds the uncertainty"),
+        ("kind: antenna", "AF (dB/m)", 0, "placeholder"),
+        ("kind: antenna", "Level (dBuV/m)", 30, "give `unit: dB/m`"),
+        ("kind: antenna, unit: dB/m", "QP (dBuV/m)", 30, "holds the level"),
+        ("kind: antenna", "Magnetic AF (dB/m)", -9, "mentions dB/m and dBS/m"),
+        ("kind: antenna", "AF dB(pT/µV)", 30, "can't be used"),
+        ("kind: cable", "Antenna factor (dB)", 12, "holds the antenna factor"),
+        ("kind: cable, column: 2", "Return loss (dB)", 20, "holds the reflection"),
+        ("kind: cable, column: 2, unit: dB, accept_implausible: x", "Phase", 9, "is a phase"),
         ("kind: cable", "dB/m", 1, "in dB/m, not in dB"),
         ("kind: cable", "Loss", 1, "`unit: UNIT`"),
         ("kind: cable", "S11 (dB)", -20, "`column: 2`"),
@@ -103,6 +124,68 @@ def test_doubtful_keys_are_refused(tmp_path, keys, words):
 def test_a_preamplifier_may_have_loss_outside_its_path(tmp_path):
     table = "MHz,S21 (dB)\n1,-20\n30,30\n1000,28\n6000,-5\n"
     assert element(tmp_path, "kind: preamplifier, file: t.csv", table).curves[H].at(30e6) == 30
+
+
+def warnings_of(folder):
+    return " ".join(each.message for each in load_bench(folder / "bench.yaml").warnings)
+
+
+@pytest.mark.parametrize(
+    ("keys", "heading", "first"),
+    [
+        ("", "MHz,Gain (dBi)", 2.15),
+        ("", "MHz,gain_db", 2.15),
+        ("", "MHz,dBd", 0),
+        ("", "Antenna gain\nMHz,dB", 2.15),
+        (", unit: dBi", "MHz,Horn", 2.15),
+    ],
+)
+def test_a_gain_is_converted_to_a_factor(tmp_path, keys, heading, first):
+    table = f"{heading}\n0,0\n100,{first}\n1000,{first + 9}\n"
+    antenna = element(tmp_path, f"kind: antenna, file: t.csv{keys}", table)
+    # A half-wave dipole has 8.06 dB/m at 100 MHz. At 200 MHz: 6.02 dB more, less 1 dB of gain.
+    found = antenna.curves[H].at([100e6, 200e6, 1e9])
+    assert (antenna.unit, found) == ("dB/m", pytest.approx([8.06, 13.08, 19.06], abs=0.005))
+    assert "converted to the factor" in warnings_of(tmp_path)
+    assert "too sparse" in warnings_of(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("headings", "unit"),
+    [
+        ("Realised Gain (dB),Antenna Factor (dB)", "dB/m"),
+        ("Gain (dBi),AF (dBµV/m)", "dB/m"),
+        ("AF (dB[S/m]),AF (dB/m)", "dB/m"),
+        ("Phase (deg),AF (dB[S/m])", "dBS/m"),
+        ("Gain (dBi),Magnetic antenna factor (dB)", "dBS/m"),
+        ("VSWR,AF (dBµA/m)", "dBS/m"),
+    ],
+)
+def test_an_antenna_takes_the_column_of_factors(tmp_path, headings, unit):
+    table = f"MHz,{headings}\n30,1,12\n1000,2,24\n"
+    antenna = element(tmp_path, "kind: antenna, file: t.csv", table)
+    assert (antenna.unit, antenna.curves[H].values, warnings_of(tmp_path)) == (unit, (12, 24), "")
+
+
+def test_one_polarisations_placeholder_is_not_filled_from_the_other(tmp_path):
+    table = "MHz,V_Gain [dB],H_Gain [dB],V_AF [dB/m],H_AF [dB/m]\n30,-9,0,9,0\n1000,6,0,24,0\n"
+    with pytest.raises(InputError, match=r"H_AF.*all zero"):
+        element(tmp_path, "kind: antenna, file: t.csv", table)
+    antenna = element(tmp_path, "kind: antenna, file: t.csv, column: V_AF", table)
+    assert antenna.curves[H].values == (9, 24)
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("MHz,S11 (dB),S21 (dB)\n30,-21,-21\n1000,-9,-9\n", "equals the reflection 'S11"),
+        ("# MHz S DB R 50\n30 -21 0 -21 0 0 0 0 0\n1000 -9 0 -9 0 0 0 0 0\n", "equals the"),
+        ("MHz,Loss (dB)\n30,0\n1000,0\n", "all zero"),
+    ],
+)
+def test_an_unlikely_cable_draws_a_warning(tmp_path, table, words):
+    element(tmp_path, "kind: cable, file: t.csv", table)
+    assert words in warnings_of(tmp_path)
 
 
 BOTH = "MHz,3 m (dB/m),,10 m (dB/m),\n,H,V,H,V\n30,1,2,3,4\n1000,1,2,3,4\n"

@@ -152,6 +152,126 @@ def test_a_flag_may_not_contradict_the_file(tmp_path, flags):
     assert (result.exit_code, "the file gives" in result.stderr) == (2, True)
 
 
+def finals_of(result):
+    found = outcome(result)[0]["finals"]
+    return {(each["frequency_hz"] / 1e6, each["detector"], each["level"]) for each in found}
+
+
+SIGNALS = (
+    "SIG,MRK,TRC,FREQ,PEAK AMPL,QPD AMPL,EAVG AMPL,QPD LL4 DELTA,COMPOSITE AMPCOR,RBW,RBW TYPE\n"
+    "1,False,1,120000000,56,54,41,14,{0},120000,CISPR\n"
+    "2,False,1,40000000,36,33,21,-7,{0},120000,CISPR\n"
+)
+FINALS = (
+    "Transducer;;\nRBW;120000;Hz\nTRACE 1 FINAL:\nFinal Detector;QUASIPEAK;\nx-Unit;Hz;\n"
+    "y-Unit;dBuV;\nMargin;6.000000;dB\n"
+)
+
+
+def test_a_signal_list_is_read_with_its_detectors(tmp_path):
+    result = evaluate(tmp_path, write(tmp_path, "s.csv", SIGNALS.format(0)), "--unit", "dBuV")
+    detectors = ("peak", "quasi-peak", "cispr-average")
+    readings = {120: (56, 54, 41), 40: (36, 33, 21)}
+    assert result.exit_code == 1  # which also needs the bandwidth from its rows
+    assert finals_of(result) == {
+        (mhz, detector, level + 7)
+        for mhz, levels in readings.items()
+        for detector, level in zip(detectors, levels, strict=True)
+    }
+
+
+@pytest.mark.parametrize(
+    ("content", "finals"),
+    [
+        (FINALS + "1;120000000;45;5\n1;40000000;21;-19\n", {(120, "qp", 52), (40, "qp", 28)}),
+        (FINALS + "Values;1;\n1;120000000;45;5\n", {(120, "qp", 52)}),
+        # The file doesn't give the detector of trace 2.
+        (FINALS + "2;40000000;50;9;N\n1;60000000;21;-19;N\n", {(40, "peak", 57), (60, "qp", 28)}),
+        (
+            FINALS + "1;60000000;21;-19\nTRACE 2 FINAL:\nFinal Detector;AVERAGE\n2;70000000;9;-9\n",
+            {(60, "qp", 28), (70, "average", 16)},
+        ),
+        (
+            "MHz,Level (dBuV/m),Detector,Limit (dBuV/m)\n50,30,QP,40\n50,35,PK,40\n",
+            {(50, "qp", 30), (50, "peak", 35)},
+        ),
+        (
+            "Frequency (MHz),Bandwidth (kHz),QuasiPeak (dBuV/m),Corr. (dB)\n90,120,33,12\n",
+            {(90, "qp", 33)},
+        ),
+    ],
+)
+def test_final_results_are_read_with_their_detectors(tmp_path, content, finals):
+    found = finals_of(evaluate(tmp_path, write(tmp_path, "final.dat", content)))
+    assert found == {(f, "quasi-peak" if d == "qp" else d, level) for f, d, level in finals}
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "words"),
+    [
+        (SIGNALS.format(12.5), (), "already applied the correction in column 'COMPOSITE AMPCOR'"),
+        (SIGNALS.format(0), ("--column", "TRC"), "is the row or trace number, not a trace"),
+        (SIGNALS.format(0), ("--column", "DELTA"), "is the margin, not a trace"),
+        ("MHz,Level\n30,0\n40,0\n", (), "placeholder"),
+        ("Detector,Sample\nMHz,Level\n30,1\n40,2\n", ("--detector", "peak"), "'Sample'"),
+    ],
+)
+def test_what_is_no_reading_is_not_judged(tmp_path, content, flags, words):
+    result = evaluate(tmp_path, write(tmp_path, "t.csv", content), "--unit", "dBuV", *flags)
+    assert (result.exit_code, words in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("given", "flags", "words"),
+    [
+        ({"peak": 60, "unit": "dBm"}, (), "more than a receiver's input takes"),
+        ({"peak": -60}, (), "under any receiver's noise"),
+        ({"peak": 30}, ("--unit", "dBuV/m"), "the file says dBuV"),
+        ({"peak": 30, "preamble": "Ref Offset,3\n"}, ("--path", "bilog"), "already includes"),
+    ],
+)
+def test_an_unlikely_trace_draws_a_warning(tmp_path, given, flags, words):
+    result = evaluate(tmp_path, trace(tmp_path, **given), *flags)
+    assert words in " ".join(json.loads(result.stdout)["warnings"])
+
+
+def test_a_column_that_is_left_out_is_named(tmp_path):
+    file = write(tmp_path, "t.csv", "Unit,dBuV\nMHz,Peak,Humidity\n30,9,45\n40,12,46\n")
+    result = evaluate(tmp_path, file)
+    assert finals_of(result) == {(40, "peak", 19)}
+    assert "Humidity" in json.loads(result.stdout)["warnings"][0]
+
+
+def test_a_flag_settles_a_detectors_code(tmp_path):
+    file = trace(tmp_path, 36, preamble="DETECTION,4.000000\nRBW,120000\n")
+    assert evaluate(tmp_path, file, "--detector", "QP").exit_code == 1
+
+
+def test_75_ohms_give_more_voltage_for_the_same_power(tmp_path):
+    file = trace(tmp_path, -80, "dBm", preamble="RF Input,75 Ohm\n")
+    assert outcome(evaluate(tmp_path, file))[1]["reading_dbuv"] == pytest.approx(28.75, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("factor", "unit", "level"), [("-40 dBS/m", "dBuV/m", 41.5), ("10 dB/m", "dBuA/m", -11.5)]
+)
+def test_a_loops_unit_is_converted_by_the_impedance_of_free_space(tmp_path, factor, unit, level):
+    span = "from: 1 MHz, to: 30 MHz"
+    plan = PLAN.replace("field-strength", "magnetic-field").replace("from: 30 MHz, to: 1 GHz", span)
+    plan = plan.replace("cispr32-class-b", f"[{{{span}, level: 50 {unit}}}]")
+    loop = f"  - {{id: loop, range: {{{span}}}, chain: [{{kind: antenna, value: {factor}}}]}}\n"
+    file = write(tmp_path, "t.csv", "MHz,dBuV\n2,5\n10,30\n20,5\n")
+    test, worst = outcome(evaluate(tmp_path, file, plan=plan, more=loop))
+    assert (worst["level"], worst["unit"], worst["margin_db"]) == (level, unit, 50 - level)
+    assert max(test["spectra"][0]["series"][0]["y"]) == level
+    assert "not-judged" not in [each["code"] for each in test["doubts"]]
+
+
+def test_a_loop_does_not_serve_an_electric_field_test(tmp_path):
+    result = evaluate(tmp_path, trace(tmp_path, 30), chain=["{kind: antenna, value: -40 dBS/m}"])
+    assert (result.exit_code, "gives dBuA/m, not dBuV/m" in result.stderr) == (2, True)
+
+
 def test_the_folder_stands_alone_and_can_be_judged_anew(tmp_path):
     file, run = trace(tmp_path, 30), tmp_path / "run"
     evaluate(tmp_path, file)

@@ -7,10 +7,12 @@ import zipfile
 import openpyxl
 import pytest
 
+from planrunner.documents.load import load_plan
 from planrunner.labfiles import blocks, columns, rows, workbook
 from planrunner.labfiles.files import MAX_BYTES, Files
 from planrunner.labfiles.text import decode
 from planrunner.problems import InputError
+from tests.labfiles.lab import PLAN
 from tests.labfiles.reading import as_file, read
 
 
@@ -34,6 +36,36 @@ def test_a_guessed_code_page_is_shown(text, encoding):
 def test_a_guess_that_changes_nothing_is_not_mentioned():
     decoded = decode(as_file("15° 40 dBµV/m".encode("cp1252")))
     assert (decoded.text, decoded.warnings) == ("15° 40 dBµV/m", ())
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        *((each, "gbk") for each in ("辐射发射测试", "电源", "USB线", "開關電源")),
+        *((each, "shift_jis") for each in ("放射エミッション", "電波", "テスト")),
+        *((each, "euc_kr") for each in ("방사 시험", "전원")),
+    ],
+)
+def test_an_east_asian_name_is_refused_rather_than_garbled(tmp_path, name, encoding):
+    plan = tmp_path / "plan.yaml"
+    plan.write_bytes(PLAN.replace("Box", name).encode(encoding))
+    with pytest.raises(InputError, match=r"plan\.yaml:3: error: .*\n +Save it as UTF-8"):
+        load_plan(plan)
+    plan.write_bytes(f"# {name}\n{PLAN}".encode(encoding))
+    assert [str(each.message).isascii() for each in load_plan(plan).warnings] == [True]
+    assert read(f"MHz,{name} (dB)\n30,1\n40,2\n".encode(encoding)).column.name.isascii()
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        *((each, "cp1252") for each in ("Bob\u2019s box", "INFORMAÇÃO", "§§ 3", "Größe", "A—B—C")),
+        *((each, "cp1251") for each in ("Тест", "Реле", "40 дБмкВ/м", "ООО «Ромашка»")),
+    ],
+)
+def test_western_and_cyrillic_text_is_not_taken_for_east_asian(text, encoding):
+    decoded = decode(as_file(f"name: {text}\n".encode(encoding)))
+    assert (decoded.text, decoded.garbled) == (f"name: {text}\n", None)
 
 
 def test_text_that_belies_its_mark_is_refused():

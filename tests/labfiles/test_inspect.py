@@ -34,6 +34,15 @@ def test_of_several_traces_the_first_is_shown_with_a_warning(tmp_path):
     assert "2 traces" in result.stderr
 
 
+def test_each_columns_role_is_shown(tmp_path):
+    rows = "1,30,-9,9,0,5\n2,40,-7,9,0,6\n"
+    file = write(tmp_path, "t.csv", f"No,MHz,Gain (dB),AF (dB),Loss (dB),Phase\n{rows}")
+    data = json.loads(cli("inspect", file, "--format", "json").stdout)
+    roles = ["row or trace number", "gain", "antenna factor", "loss, all zero", "phase"]
+    assert (data["column"], [each["role"] for each in data["columns"]]) == (4, roles)
+    assert "3 ('Gain (dB)'): gain" in cli("inspect", file).stdout
+
+
 def test_a_files_text_stays_text(tmp_path):
     file = write(tmp_path, "t.csv", "MHz,<b>\x1b[2J loss (dB)\n0,0\n30,1\n40,2\n")
     result = cli("inspect", file, "--plot", tmp_path / "plot.svg")

@@ -65,6 +65,13 @@ FORMS = {
     "30 18.5 17.5 19.5\n200 11.25 10.25 12.25\n1000 24 23 25\n",
     "an analyser's correction": "Amplitude Correction,\nBILOG,\nA.14.06,N9010B\n544 B25 ,1\n"
     "Frequency Unit,MHz\nAntenna Unit,dBuV/m\nFrequency Interpolation,Linear\nDATA,\n" + ROWS,
+    "a factor under the unit that it leads to": '"F, MHz","AF, dBuV/m"\n' + ROWS,
+    "the same under a title": "Bilog antenna factor\nMHz,dBuV/m\n" + ROWS,
+    "an R&S transducer": "Type;RS_TransducerFactor;\nYAxisUnit;LEVEL_DBUV_M\nNoOfPoints;3\n"
+    "30000000;18.5\n200000000;11.25\n1000000000;24\n",
+    "numbered pairs": "[General]\nUnit=dB/m\n[Data]\nFreq1=30.000.000\nLev1=18,5\nLev3=24\n"
+    "Freq2=200.000.000\nLev2=11.25\nFreq3=1.000.000.000\nFreq4=\nLev4=\n",
+    "units in other keys": "OCC_BW_DBC,3\nSCALE_DB=10\nMarker Unit,dBm\nin dB/m\nMHz,AF\n" + ROWS,
     "Cyrillic": RUSSIAN,
     "Windows-1251": RUSSIAN.encode("cp1251"),
     "Windows-1252": ("Dämpfung geprüft\n" + HEADER + ROWS).encode("cp1252"),
@@ -113,6 +120,14 @@ REFUSALS = {
     "a slipped digit": (HEADER + "30,1\n400,2\n50,3\n", "out of order"),
     "mixed units": ("30 MHz,1 dB\n40 MHz,2 dBm\n", "in dB"),
     "a missing unit": ("900,1 dB\n1 GHz,2 dB\n", "has no unit"),
+    "brackets in the first row": (HEADER + "30,(1.5)\n40,2\n50,3\n", ":2: error: '(1.5)' is in br"),
+    "brackets further down": (HEADER + "30,1\n40,(2)\n50,3\n", ":3: error: '(2)' is in brackets"),
+    "brackets throughout": ("MHz dB\n30 (1,5)\n40 (2,5)\n", "'(1,5)' is in brackets"),
+    "brackets beside numbers": ("MHz,Gain (dB),AF (dB/m)\n30,1,(1)\n40,2,(2)\n", "in brackets"),
+    "half a pair": ("Freq1=3e7\nLev1=1\nFreq2=4e7\n", ":3: error: 'Freq2=4e7' is only half"),
+    "a pair twice": ("Freq1=3e7\nLev1=1\nFreq1=4e7\nLev1=2\n", "is given twice"),
+    "a phase": ("! DATA Freq,S21\n! FREQ UNIT MHz\n! DATA UNIT Degrees\n" + ROWS, "phase"),
+    "volts": ("x-Unit;MHz;\ny-Unit;V;\n" + EUROPEAN, "in 'v', which can't be used"),
     "one row": (HEADER + "30,1\n", "no table"),
     "nothing": ("", "no table"),
     "a picture": (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "not a text file"),
@@ -175,6 +190,32 @@ def test_tables_one_under_another_are_named_by_their_titles():
     assert points(read(content, column="vertical")) == [(30e6, 5), (40e6, 6)]
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "[Head]\nName,X\n[Tx]\nMHz,Level[dB]\n30,1\n40,2\n[Rx]\nMHz,Level[dB]\n30,5\n40,6\n",
+        "Tx\nMHz,dB\n30,1\n40,2\n\nRx\nMHz,dB\n30,5\n40,6\n",
+        "mode,entry,MHz,dB\nrx_lna,0,30,1\nrx_lna,1,40,2\nrx,0,30,5\nrx,1,40,6\n",
+        "MHz,dB,Port\n30,1,Tx\n30,5,Rx\n40,2,Tx\n40,6,Rx\n",
+        "f (MHz) in dB\n[Tx]\nFreq1=30\nLev1=1\nFreq2=40\nLev2=2\n"
+        "[Rx]\nFreq1=30\nLev1=5\nFreq2=40\nLev2=6\n",
+    ],
+)
+def test_sections_and_modes_are_chosen_by_name(content):
+    assert points(read(content, column="Rx")) == [(30e6, 5), (40e6, 6)]
+    with pytest.raises(InputError, match=r"(?i)2 columns could be.*\n.*'rx"):
+        read(content)
+
+
+def test_bands_that_follow_on_are_one_table():
+    content = "Band,MHz,dB\nlow,30,1\nlow,40,2\nhigh,40,2\nhigh,50,3\n"
+    assert [point.value for point in read(content).points] == [1, 2, 2, 3]
+
+
+def test_a_trailing_minus_is_a_sign():
+    assert points(read("MHz;dB\n30;1,5-\n40;2-\n50;3\n")) == [(30e6, -1.5), (40e6, -2), (50e6, 3)]
+
+
 def test_a_row_at_zero_hertz_is_kept():
     assert points(read("MHz,dB\n0,0\n30,1\n")) == [(0, 0), (30e6, 1)]
 
@@ -223,6 +264,11 @@ def test_the_sign_is_what_the_file_declares(heading, sense):
         ("дБм", "dBm"),
         ("dBm/Hz", "dBm/hz"),
         ("dB (S/m)", "dBS/m"),
+        *((each, "dBS/m") for each in ("dB[S/m]", "dB S/m", "af_db_s_m", "dB/(Ω·m)", "dB/Ohm m")),
+        ("dB[µV/m]", "dBuV/m"),
+        ("dB re 1 µV/m", "dBuV/m"),
+        ("dB (H/V)", "dB"),
+        ("Level at 90 deg", None),
         ("dB m-1", "dB/m"),
         ("dB V", "dB"),
         ("dB (V)", "dB"),

@@ -163,6 +163,61 @@ def test_a_bare_start_and_stop_do_not_make_megahertz_hertz():
         read("Start,30\nStop,1000\nUnit,dBm\n30,1\n1000,2\n")
 
 
+def trace_under(preamble):
+    return read(f"{preamble}\nHz,dBm\n{ROWS}").column
+
+
+@pytest.mark.parametrize(
+    ("preamble", "applied"),
+    [
+        ("Primary Transducer,PREAMP\nSecondary Transducer,- - -", True),
+        ("Transducer Input1,,,BILOG,\nTransducer Input2,,,,", True),
+        ("REF_LEVEL_OFFSET=-10.000000", True),
+        ("Ext Preamp Gain,20,dB", True),
+        ("# Amplitude offset 3 dB", True),
+        ("Amplitude Correction,On", True),
+        ("Correction 1,Off\nCorrection 2,On", True),
+        ("Primary Transducer,---,,Primary Transducer,---", False),
+        ("Corrections,FALSE\nRef Offset,0.000,dB", False),
+        ("Frequency Offset,1000,Hz\nOffset,5 kHz\nNoise Marker Offset,-49,dB", False),
+    ],
+)
+def test_any_applied_correction_is_found(preamble, applied):
+    assert bool(declared.applied_corrections(trace_under(preamble))) is applied
+
+
+@pytest.mark.parametrize(
+    ("preamble", "ohms"),
+    [
+        *((f"RF Input,{each}", 75) for each in ("75 Ohm RAM", "75Ω", "SeventyFiveOhms")),
+        *((each, 75) for each in ("INPUT_IMPEDANCE=7.5E+01", "Input Z: 75", "! Impedance 75 ohm")),
+        ("RF Input,1\nRef Position,75,%", 50),
+        ("RF Input,50 Ohm\nComment,cable 75", 50),
+    ],
+)
+def test_the_input_impedance(preamble, ohms):
+    assert declared.impedance(trace_under(preamble)) == ohms
+
+
+@pytest.mark.parametrize(
+    ("headings", "detector"),
+    [
+        ("SA Max Hold,SA Average", None),
+        ("Peak hold,Average", None),
+        ("Trace1(VIEW),Trace2(AVERAGE)", None),
+        ("Level,Avg", None),
+        ("MaxPeak,Average", "average"),
+        ("Level,Average detector", "average"),
+        ("Level,AV", "average"),
+        ("Level,CAverage", "cispr-average"),
+    ],
+)
+def test_averaging_sweeps_is_not_the_average_detector(headings, detector):
+    content = f"Unit,dBuV\nMHz,{headings}\n30,9,1\n40,9,2\n"
+    table = read(content, column=headings.split(",")[1])
+    assert declared.detector(table.column) == detector
+
+
 def test_corrections_that_the_instrument_applied_are_found():
     content = RECEIVER.replace("Transducer;;", "Level Offset;2.5;dB\nTransducer;CABLE;")
     found = declared.applied_corrections(read(content).column)

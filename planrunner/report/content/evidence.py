@@ -100,6 +100,8 @@ def _correction(element: Element) -> str:
             f"Table of {len(curve.values)} points, interpolated in {curve.interpolation} frequency"
         )
 
+    if element.table and (element.table.refusal or element.table.from_gain):
+        return "Table" if element.table.refusal else "Factor calculated from a table of gains"
     curves = {side: described(curve) for side, curve in element.curves.items()}
     if len(set(element.curves.values())) == 1:
         return curves.popitem()[1]
