@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from planrunner.documents.convert import Section, span_between
 from planrunner.documents.document import Document
@@ -14,6 +14,8 @@ from planrunner_hal.terms import Detector, Site
 
 LIBRARY = Path(__file__).parent / "library"
 GIGAHERTZ = 1e9
+_DOCUMENTS = (".yaml", ".yml", ".json")
+_TABLES = (".csv", ".tsv", ".txt", ".dat", ".lim", ".xlsx")
 _LEVELS = (-200.0, 300.0)
 
 
@@ -48,7 +50,7 @@ def library_names() -> tuple[str, ...]:
 
 
 def names_a_file(name: str) -> bool:
-    return name.casefold().endswith((".yaml", ".yml", ".json"))
+    return name.casefold().endswith((*_DOCUMENTS, *_TABLES))
 
 
 def from_library(name: str, files: Files, position: Position | None = None) -> LimitTable:
@@ -64,7 +66,31 @@ def from_library(name: str, files: Files, position: Position | None = None) -> L
 
 
 def read_limit(file: InputFile) -> LimitTable:
+    # A stored run's copy may have another name, but the route to it is the same.
+    name = PureWindowsPath(file.route[-1] if len(file.route) > 1 else file.name)
+    if name.suffix.casefold() in _TABLES:
+        return _from_points(file, name.stem)
     return _read_once(file, file.name)
+
+
+def _from_points(file: InputFile, name: str) -> LimitTable:
+    from planrunner.labfiles.limit_points import read_lines  # most plans need no table reader
+
+    lines, warnings = read_lines(file)
+    try:
+        stretches = tuple(
+            Stretch(
+                segment=segment,
+                detector=line.detector or _usual_detector(segment.span.stop),
+                unit=line.unit,
+            )
+            for line in lines
+            for segment in line.segments
+        )
+    except UnitError as error:
+        fix = "Head its column like 'Average limit (dBuV/m)'."
+        raise InputError(Problem(error.message, fix, Position(file.name))) from None
+    return LimitTable(stretches=stretches, name=name, warnings=warnings)
 
 
 @lru_cache(maxsize=64)
