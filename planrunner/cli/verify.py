@@ -42,6 +42,7 @@ def _as_json(found: Verification) -> str:
         "rules": result and result.rules,
         "verdict_today": found.today and found.today.verdict,
         "changes_today": found.changes,
+        "read_differently": found.reread,
         "problems": [problem_fields(problem) for problem in found.problems],
     }
     return json.dumps(fields, indent=2)
@@ -56,7 +57,7 @@ def _as_text(folder: Path, found: Verification) -> str:
     ending = "" if result.status == "complete" else f" The run was cut short ({result.status})."
     verdict = wording.verdict(result.verdict, result.simulated)
     checked = [f"The readings give the same {finals} and the same verdict, {verdict}.{ending}"]
-    if result.rules != RULES:
+    if result.rules != RULES or found.reread:
         checked = [
             f"It was evaluated under version {result.rules} of the rules; today's is {RULES}.",
             f"The arithmetic holds from the readings to {finals} and to {verdict}.{ending}",
@@ -73,9 +74,18 @@ def _as_text(folder: Path, found: Verification) -> str:
 
 
 def _today(found: Verification) -> list[str]:
+    reread = []
+    if found.reread:
+        reread = [
+            "Today's release reads these tables differently:",
+            *(f"  {each}" for each in found.reread),
+            "The stored levels may be wrong. Evaluate the run again with a corrected --bench, "
+            "or import its traces again.",
+        ]
     if not found.changes:
-        return ["Today's rules give the same levels and verdict."]
+        return reread or ["Today's rules give the same levels and verdict."]
     return [
+        *reread,
         "Today's rules would judge it differently. 'planrunner evaluate' stores their result.",
         *(f"  {each}" for each in found.changes),
     ]

@@ -4,10 +4,11 @@ Rules decide which readings count, and what leaves a test open. The sums hold un
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from planrunner.documents.bench import SignalPath
 from planrunner.documents.plan import Test
 from planrunner.engine.steps import Evidence
 from planrunner.imported.trace import ImportedTrace
@@ -51,20 +52,54 @@ def errors_in(result: TestResult, job: Job[Test], evidence: Evidence) -> Iterato
 
 def _reading(final: Final, job: Job[Test], evidence: Evidence) -> Iterator[str]:
     """The reading is in the journal, and its terms begin with those of the bench's tables."""
-    taken_at = [at for at, level in _readings(final, evidence) if agree(level, final.reading_dbuv)]
+    taken_at = _taken_at(final, evidence)
     if not taken_at:
         yield f"no reading of {final.reading_dbuv} dBµV is in the journal"
         return
-    path = next((each for each in job.bench.paths if each.id == final.path), None)
-    # In substitution the receiving chain cancels out.
-    if path is None or any(term.kind == "generator" for term in final.terms):
-        return
+    if path := _path_of(final, job):
+        # Where a table leaves room for another reading, a difference is no sign of a change.
+        loose = {each.kind for each in path.chain if each.table and each.table.is_interpreted}
+        kinds = {element.kind for element in path.chain} - loose
+        stated, tabled = _chain_sums(final, path, kinds, taken_at)
+        if not any(agree(stated, each) for each in tabled):
+            yield f"its chain adds {stated} dB, but the bench's tables give {tabled[0]}"
+
+
+def tables_that_differ(result: TestResult, job: Job[Test], evidence: Evidence) -> Iterator[str]:
+    """The tables from which today's release takes other terms than the finals have."""
+    for final in result.finals:
+        path, taken_at = _path_of(final, job), _taken_at(final, evidence)
+        if not (path and taken_at):
+            continue
+        for element in path.chain:
+            if not (table := element.table) or table.refusal:
+                continue
+            stated, tabled = _chain_sums(final, path, {element.kind}, taken_at)
+            if table.is_interpreted and not any(agree(stated, each) for each in tabled):
+                yield f"{table.file}: it gives other values for the {element.kind}"
+            converted = any(term.kind == "unit" for term in final.terms)
+            if element.unit == "dBS/m" and (final.unit == path.unit) == converted:
+                yield f"{table.file}: it is a magnetic antenna factor, in dBS/m"
+
+
+def _taken_at(final: Final, evidence: Evidence) -> list[float]:
+    return [at for at, level in _readings(final, evidence) if agree(level, final.reading_dbuv)]
+
+
+def _path_of(final: Final, job: Job[Test]) -> SignalPath | None:
+    if any(term.kind == "generator" for term in final.terms):
+        return None  # in substitution the receiving chain cancels out
+    return next((each for each in job.bench.paths if each.id == final.path), None)
+
+
+def _chain_sums(
+    final: Final, path: SignalPath, kinds: Collection[str], taken_at: list[float]
+) -> tuple[float, list[float]]:
+    """What some kinds of element add: by the final, and by the tables at each frequency."""
     side = final.polarisation or Polarisation.HORIZONTAL
-    kinds = {element.kind for element in path.chain}
-    stated = sum(term.db for term in final.terms if term.kind in kinds)
-    tabled = [sum(term.db for term in chain_terms(path, at, side)) for at in taken_at]
-    if not any(agree(stated, each) for each in tabled):
-        yield f"its chain adds {stated} dB, but the bench's tables give {tabled[0]}"
+    terms = (final.terms, *(chain_terms(path, at, side) for at in taken_at))
+    stated, *tabled = (sum(term.db for term in each if term.kind in kinds) for each in terms)
+    return stated, tabled
 
 
 def _readings(final: Final, evidence: Evidence) -> Iterator[tuple[float, float]]:

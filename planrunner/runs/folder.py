@@ -1,7 +1,7 @@
 """Reads a run folder, and finds what in it was altered."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -124,7 +124,11 @@ class StoredRun:
         parameters: Mapping[str, Any] | None = None,
         with_scene: bool = False,
     ) -> Inputs:
-        """Load the run's own documents from their copies, but for those given in their place."""
+        """Load the run's own documents from their copies, but for those given in their place.
+
+        A copied table that today's release refuses doesn't keep the folder shut. Its errors are
+        among the bench's warnings, where they stop whatever would measure or evaluate with it.
+        """
         start = self.history.start
         replaced = {"plan": plan, "bench": bench, "product": product}
         kept = {
@@ -132,14 +136,20 @@ class StoredRun:
             for copy in start.inputs
             if not replaced.get(copy.route[0]) and not (plan and copy.route[0] != "bench")
         }
-        return load_inputs(
+        files = StoredFiles(kept)
+        files.stored = kept.keys()
+        inputs = load_inputs(
             plan or kept["plan",],
             bench or kept["bench",],
             kept.get(("scene",)) if with_scene else None,
             parameters={**({} if plan else start.parameters), **(parameters or {})},
             product=product or kept.get(("product",)),
-            files=StoredFiles(kept),
+            files=files,
         )
+        tables = (element.table for path in inputs.bench.paths for element in path.chain)
+        refusals = [problem for table in tables if table for problem in table.refusal]
+        warnings = (*inputs.bench.warnings, *refusals)
+        return replace(inputs, bench=replace(inputs.bench, warnings=warnings))
 
     def result(self) -> Result:
         try:

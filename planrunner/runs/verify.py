@@ -14,6 +14,7 @@ from planrunner.runs.arithmetic import agree, errors_in, name_of, run_errors
 from planrunner.runs.files import RESULT
 from planrunner.runs.folder import AlteredError, StoredRun
 from planrunner.runs.inputs import Inputs
+from planrunner.runs.reread import read_differently, refused_tables
 from planrunner.runs.result import conclude, evidence_of, journalled
 from planrunner.version import RULES
 
@@ -34,6 +35,7 @@ class Verification:
     result: Result | None = None  # as it was stored, if that was under other rules
     today: Result | None = None  # what today's rules make of the readings
     changes: tuple[str, ...] = ()  # between those two
+    reread: tuple[str, ...] = ()  # the files that today's release reads differently, and how
 
 
 def verify(folder: str | Path, digest: str | None = None) -> Verification:
@@ -48,18 +50,22 @@ def verify(folder: str | Path, digest: str | None = None) -> Verification:
         problems.append(Problem(message, "This is another run, or it was rewritten or resumed."))
     stated = today = None
     changes: list[str] = []
+    reread: list[str] = []
     if stored.seal:
         try:
             inputs, stated = stored.inputs(), stored.result()
             today = conclude(inputs.plan, inputs.bench, stored.history, stored.store, afresh=True)
             errors = list(_fields("the run", _OF_A_RUN, stated, today))
+            reread = refused_tables(inputs.bench)
             if [test.id for test in stated.tests] != [test.id for test in today.tests]:
                 errors.append("the result's tests are not those of the plan")
-            elif stated.rules == RULES:
+            elif stated.rules == RULES and not reread:
                 errors += _differences(stated, today)
             else:
                 errors += _errors_under_other_rules(stated, stored, inputs)
-                changes += _differences(stated, today)
+                today = None if reread else today  # there is no result without the table
+                changes += _differences(stated, today) if today else ()
+                reread += read_differently(stated, stored, inputs)
             problems += [stored.problem(RESULT, each, "") for each in errors]
         except InputError as error:
             problems += error.problems
@@ -67,9 +73,10 @@ def verify(folder: str | Path, digest: str | None = None) -> Verification:
         problems=tuple(problems),
         digest=stored.digest,
         files=len(stored.hashes),
-        result=stated if stated and stated.rules != RULES else today,
+        result=stated if stated and (stated.rules != RULES or reread) else today,
         today=today,
         changes=tuple(changes),
+        reread=tuple(dict.fromkeys(reread)),
     )
 
 
