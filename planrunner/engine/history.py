@@ -77,7 +77,7 @@ class Excerpt:
     """The evidence of some finished steps, and of no others."""
 
     def __init__(self, history: History, store: FileStore, steps: Iterable[str]) -> None:
-        self._history = history
+        self._history, self._store = history, store
         # A stage asks again and again for the same few files. Keeping all would cost memory.
         self._unpacked = lru_cache(maxsize=4)(lambda path: unpack(store[path]))
         self._steps = frozenset(steps)
@@ -87,6 +87,9 @@ class Excerpt:
         if kind not in self._decoded:
             self._decoded[kind] = tuple(self._history.records(self._steps, kind))
         return self._decoded[kind]
+
+    def only(self, steps: Iterable[str]) -> Excerpt:
+        return Excerpt(self._history, self._store, self._steps.intersection(steps))
 
     def load(self, file: TraceFile) -> Mapping[str, NDArray[Any]]:
         return self._unpacked(file.path)

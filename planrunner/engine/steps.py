@@ -6,7 +6,7 @@ as inputs.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
@@ -50,6 +50,8 @@ class Evidence(Protocol):
     def all(self, kind: type[R]) -> Sequence[R]: ...
 
     def load(self, file: TraceFile) -> Mapping[str, NDArray[Any]]: ...
+    def only(self, steps: Iterable[str]) -> Evidence:
+        """The records of some of those steps."""
 
 
 class Context(Protocol):

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from planrunner.engine.steps import Context, Evidence
+from planrunner.engine.steps import Evidence
 from planrunner.measure.analysis.prescan import Turn
 from planrunner.measure.records import Rotation, SuspectList
 from planrunner.measure.setup.model import Row, Setup
@@ -14,9 +14,9 @@ from planrunner.measure.setup.model import Row, Setup
 UNEVEN_HAND = 1.5  # how much faster than its mean a hand may turn the table for a while
 
 
-def threshold_at(context: Context, suspect_list: SuspectList, frequency: float) -> float:
+def threshold_at(evidence: Evidence, suspect_list: SuspectList, frequency: float) -> float:
     """The level that noise doesn't reach."""
-    arrays = context.inputs.load(suspect_list.traces)
+    arrays = evidence.load(suspect_list.traces)
     index = min(int(arrays["frequencies"].searchsorted(frequency)), len(arrays["threshold"]) - 1)
     return float(arrays["threshold"][index])
 

@@ -14,6 +14,7 @@ from planrunner.engine.events import Planned
 from planrunner.engine.graph import build_graph, running_order
 from planrunner.engine.steps import Context, Record, Step
 from planrunner.measure.setup.job import Job
+from planrunner.measure.stages.linearity import share_pads
 from planrunner.methods.registry import method_named
 from planrunner.results.model import TestResult
 from planrunner.version import RULES
@@ -64,10 +65,12 @@ class Program:
 def compile_plan(plan: Plan, bench: Bench, abilities: RigAbilities) -> Program:
     """Touches no instrument. The bench must have passed the preflight check."""
     jobs = {job.test.id: job for job in jobs_of(plan, bench, abilities)}
-    steps = [
-        step for test, earlier in _sequence(plan.tests) for step in _steps(jobs[test.id], earlier)
-    ]
-    graph = build_graph(steps)
+    # Tests that may take turns can share a check. One that must be over first can't wait for it.
+    together: dict[object, list[Step]] = {}
+    for test, earlier in _sequence(plan.tests):
+        key = test.id if test.operator_steps else earlier
+        together.setdefault(key, []).extend(_steps(jobs[test.id], earlier))
+    graph = build_graph([step for steps in together.values() for step in share_pads(steps)])
     order = running_order(graph)
     return Program(plan=plan, bench=bench, abilities=abilities, graph=graph, steps=order)
 

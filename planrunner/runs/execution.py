@@ -144,7 +144,7 @@ def _ready_again(stored: StoredRun, use_copies: bool, allow_expired: str | None)
         raise InputError(*changed)
     inputs = stored.inputs(with_scene=True)
     ready = prepare(inputs, dry=first_line.source == "mocks", allow_expired=allow_expired)
-    same_steps = [step.id for step in ready.program.planned] == [s.id for s in first_line.steps]
+    same_steps = {step.id for step in ready.program.planned} == {s.id for s in first_line.steps}
     if not same_steps or ready.program.abilities != first_line.abilities:
         message = "this installation would measure the plan in another way than the run began"
         raise InputError(Problem(message, f"Resume it with planrunner {first_line.software}."))

@@ -9,7 +9,15 @@ from planrunner.measure.analysis import broadband, lines
 from planrunner.measure.analysis.lines import PROMINENCE, REACH
 from planrunner.measure.analysis.noise import STEADY_ADVANTAGE
 from planrunner.measure.analysis.prescan import MergedPrescan
-from planrunner.measure.analysis.traces import Flags, around, beside, runs, spread
+from planrunner.measure.analysis.traces import (
+    Flags,
+    amplitude,
+    around,
+    beside,
+    decibels,
+    runs,
+    spread,
+)
 from planrunner.results.levels import Floats
 from planrunner_hal.terms import Span
 
@@ -65,6 +73,8 @@ def _lines(
         pulses = [high[side][spikes[side]] for side in sides]
         if all(map(len, pulses)) and max(map(np.max, pulses)) > steady[index] - PROMINENCE / 2:
             yield Found(index, here, "buried", frequency)
+            both = decibels(amplitude(max(map(np.max, pulses))) + amplitude(steady[index]))
+            in_lines[around(index)] |= high[around(index)] <= both + PROMINENCE / 2
         elif lines.is_prominent(high, index, prescan.threshold):
             in_lines |= lines.on_skirts(prescan, index, frequency)
             # While the table turns, a null can't be told from a pause. Only time at rest tells.

@@ -1,6 +1,6 @@
 """A prescan as arrays: each turn of the table, and all of them merged on one frequency grid."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -29,6 +29,12 @@ class Turn:
     @property
     def high(self) -> Floats:
         return np.asarray(self.centibels.max(axis=0) / 100)
+
+    def points_in(self, span: Span, but: Iterable[Span] = ()) -> Flags:
+        own = (span.start <= self.frequencies) & (self.frequencies <= span.stop)
+        for other in but:
+            own &= (self.frequencies < other.start) | (self.frequencies > other.stop)
+        return own
 
     def highest_of(self, grid: Floats, points: NDArray[np.intp]) -> Floats:
         """In each sweep, the highest level at some points of a grid."""

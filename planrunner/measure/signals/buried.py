@@ -1,9 +1,12 @@
 """A carrier that lies under the peaks of pulses."""
 
+from collections.abc import Sequence
 from dataclasses import astuple
 
+import numpy as np
 from msgspec.structs import replace
 
+from planrunner.measure.analysis.traces import NOTHING
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import (
     Maximum,
@@ -14,10 +17,13 @@ from planrunner.measure.records import (
     SuspectList,
     Target,
 )
+from planrunner.measure.setup.bounds import ROUGHNESS
 from planrunner.measure.setup.limits import excess, input_limit_over
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.signal import Signal
 from planrunner.measure.signals.study import Study
+from planrunner.measure.stored import StoredTurn, as_prescanned
+from planrunner.standard.lobes import step_loss
 from planrunner_hal.terms import Detector
 
 _BESIDE = 3.0  # bandwidths: clear of the carrier's own skirts
@@ -29,7 +35,6 @@ class Buried(Signal):
     """Pulses hardly move the average, so that detector follows the carrier's own pattern."""
 
     code = "buried"
-    prescanned = False
 
     @classmethod
     def recognise(cls, study: Study) -> ReceiverSettings | None:
@@ -77,6 +82,19 @@ def carrier_under(
         scatter=0.0,
     )
     return replace(target, number=suspect_list.carrier_number(target.number), settings=settings)
+
+
+def may_be_there(setup: Setup, turns: Sequence[StoredTurn], settings: ReceiverSettings) -> bool:
+    """A carrier over the limit would have shown in three sweeps running, unlike most pulses."""
+    setup, span = as_prescanned(setup, turns), settings.span
+    ends = np.array([span.start, span.stop])
+    for turn in turns:
+        side, own = turn.record.polarisation, turn.points_in(span, settings.blanked)
+        loss = setup.worst_loss(ends, side).max() + ROUGHNESS
+        loss += step_loss(3 * turn.widest_step, setup.lobe(span.stop)) if setup.azimuths else 0.0
+        if turn.steady[own].max(initial=NOTHING) + loss > input_limit_over(setup, span, side):
+            return True
+    return False
 
 
 def _pulses_beside(station: Station, peak: Peak) -> bool:

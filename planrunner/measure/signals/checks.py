@@ -3,13 +3,15 @@
 import itertools
 
 from planrunner.measure.analysis.steadiness import differ
+from planrunner.measure.analysis.traces import NOTHING
 from planrunner.measure.control.station import Station
-from planrunner.measure.setup.sweeps import SWEPT_READING, legal_sweep
+from planrunner.measure.setup.sweeps import READING, SWEPT_READING, legal_sweep
 from planrunner_hal.protocols import Sweep
-from planrunner_hal.terms import Span
+from planrunner_hal.terms import Detector, Span
 
 _BRIEF = 0.002  # seconds: less than the gaps of any pulses that a search could fall into
 _DOZEN = 12
+_ALL_OF_IT = 6.0  # dB: `differ` allows for half of the noise, but an average has none of its peaks
 _LONGEST_PAUSE = 0.4  # seconds
 DRIFT_REACH = 12.0  # bandwidths on each side of where a signal was seen
 
@@ -31,6 +33,15 @@ def is_steady(
                 break
             spent += receiver.pause(_LONGEST_PAUSE) + receiver.abilities.reading_overhead
     return True
+
+
+def is_carrier(station: Station, frequency: float, noise: float) -> bool:
+    """Whether its average is as high as its peak. Gaps of any length would lower it."""
+    receiver, both = station.receiver, (Detector.PEAK, Detector.AVERAGE)
+    if Detector.AVERAGE not in receiver.abilities.detectors:
+        return is_steady(station, frequency, noise, NOTHING)
+    readings = receiver.read(frequency, READING, both)
+    return not differ(readings[Detector.PEAK], readings[Detector.AVERAGE], noise + _ALL_OF_IT)
 
 
 def drift_sweep(station: Station, frequency: float) -> Sweep:

@@ -13,7 +13,7 @@ from planrunner.measure.analysis.drift import scatter_of
 from planrunner.measure.analysis.steadiness import drifts, is_constant
 from planrunner.measure.records import ReceiverSettings
 from planrunner.measure.setup.sweeps import READING
-from planrunner.measure.signals.checks import is_steady
+from planrunner.measure.signals.checks import is_carrier
 from planrunner.measure.signals.signal import BRIEF
 from planrunner.measure.signals.study import Study
 from planrunner.standard.timing import WATCH
@@ -97,7 +97,7 @@ class _Watch:
         span = study.station.setup.around(here, 1.0)
         settings = replace(settings, signal_type="unsteady", span=span, hold=dwell)
         frequency = study.signal(settings).zoom()[0]
-        if is_steady(study.station, frequency, study.noise, float(peaks.min()), _DWELLS[-1]):
+        if is_carrier(study.station, frequency, study.noise):
             return replace(study.first, frequency=frequency, span=span, signal_type="steady")
         return replace(settings, frequency=frequency)
 

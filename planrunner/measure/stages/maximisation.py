@@ -6,11 +6,9 @@ They are one step because each final is taken as soon as the motors reach its ma
 from collections.abc import Collection, Iterator, Sequence
 from typing import Protocol
 
-import numpy as np
 from msgspec.structs import replace
 
 from planrunner.engine.steps import Context
-from planrunner.measure.analysis.traces import NOTHING
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import (
     Cleared,
@@ -22,14 +20,13 @@ from planrunner.measure.records import (
     Target,
 )
 from planrunner.measure.search import adaptive, by_hand, textbook, thorough
-from planrunner.measure.setup.limits import excess, input_limit_over
+from planrunner.measure.setup.limits import excess
 from planrunner.measure.setup.model import Setup
-from planrunner.measure.signals.buried import carrier_under
+from planrunner.measure.signals.buried import carrier_under, may_be_there
 from planrunner.measure.stages.final import take_final
 from planrunner.measure.stages.watch import Watcher
 from planrunner.measure.stored import load_turns, threshold_at
 from planrunner.units import format_frequency
-from planrunner_hal.terms import Span
 
 
 class Strategy(Protocol):
@@ -116,26 +113,13 @@ class _Stage:
     def carriers_under(self) -> list[Target]:
         unsteady = (each for each in self._finals.values() if each[1].signal_type != "steady")
         under = (carrier_under(self._setup, self._list, *each) for each in unsteady)
-        return [each for each in under if each and self._may_hold_a_carrier(each.settings.span)]
+        turns = load_turns(self._context.inputs, self._context.inputs.all(Rotation))
+        return [each for each in under if each and may_be_there(self._setup, turns, each.settings)]
 
     @property
     def _fails(self) -> bool:
         own = (final for _, final in self._finals.values() if final.signal_type != "masked")
         return any(excess(self._setup, final) > _CLOSE_CALL for final in own)
-
-    def _may_hold_a_carrier(self, span: Span) -> bool:
-        """One over the limit would have lasted for three sweeps running, unlike rare pulses."""
-        setup, inputs = self._setup, self._context.inputs
-        ends = np.array([span.start, span.stop])
-        for turn in load_turns(inputs, inputs.all(Rotation)):
-            side, inside = (
-                turn.record.polarisation,
-                (span.start <= turn.frequencies) & (turn.frequencies <= span.stop),
-            )
-            most = turn.steady[inside].max(initial=NOTHING) + setup.worst_loss(ends, side).max()
-            if most + setup.margin > input_limit_over(setup, span, side):
-                return True
-        return False
 
     def _maxima(
         self, name: str, targets: Sequence[Target]
@@ -165,7 +149,7 @@ class _Stage:
             absent = replace(target, settings=replace(target.settings, signal_type="absent"))
             context.item(key, Target, lambda: absent)
             return None
-        noise = threshold_at(context, self._list, found.frequency)
+        noise = threshold_at(context.inputs, self._list, found.frequency)
         final = context.item(
             key,
             Measurement,

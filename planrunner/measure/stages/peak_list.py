@@ -99,7 +99,7 @@ class _Lister:
         worst = {
             p: float((held + self._losses[p][points])[own].max()) for p, held in levels.items()
         }
-        if signal_type in ("steady", "broadband"):
+        if signal_type in ("steady", "unsteady", "broadband"):
             shown = self._shown(points.start + np.flatnonzero(own))
             worst = {side: min(most, shown[side]) for side, most in worst.items()}
         position, sweeps = self._best_position(near)

@@ -10,7 +10,7 @@ from planrunner.measure.setup.overload import wants_check
 from planrunner.measure.setup.pacing import quick_pace
 from planrunner.measure.stages.ambient import SWEEPS, scan_ambient
 from planrunner.measure.stages.ambient_check import recheck_ambient
-from planrunner.measure.stages.linearity import check_linearity
+from planrunner.measure.stages.linearity import Check
 from planrunner.measure.stages.maximisation import maximise_and_measure, search_time
 from planrunner.measure.stages.prescan import prescan, prescan_time
 from planrunner.measure.stages.reduction import reduce_data
@@ -92,5 +92,6 @@ def _condition_steps(setup: Setup, ambient: Step) -> list[Step]:
     steps = [timing, scan, reduction, zoom, final]
     if wants_check(setup):
         inputs = [ambient, reduction, final]
-        steps.append(stage(setup, "linearity", "Linearity check", check_linearity, inputs, 20))
+        step = stage(setup, "linearity", "Linearity check", lambda *_: None, inputs, 20)
+        steps.append(replace(step, action=Check(setup, ((setup, step.inputs),))))
     return steps

@@ -5,10 +5,11 @@ from functools import partial
 import numpy as np
 
 from planrunner.engine.steps import Context
+from planrunner.measure.analysis.broadband import groups, is_narrow
 from planrunner.measure.analysis.intervals import watch
 from planrunner.measure.analysis.noise import noise_threshold
-from planrunner.measure.analysis.steadiness import unsteady
-from planrunner.measure.analysis.traces import on_grid, runs
+from planrunner.measure.analysis.steadiness import is_constant, unsteady
+from planrunner.measure.analysis.traces import on_grid
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import AmbientBand, AmbientScan, Position, TimingCheck
 from planrunner.measure.setup.limits import input_limit
@@ -39,22 +40,30 @@ def _check(setup: Setup, context: Context, polarisation: Polarisation) -> Timing
     varying = (high > threshold) & unsteady(high, low, threshold)
     for ambient_band in context.inputs.all(AmbientBand):
         varying &= (grid < ambient_band.span.start) | (grid > ambient_band.span.stop)
-    peaks = [run.start + int(high[run].argmax()) for run in runs(varying, gap=16)]
+    peaks = {run.start + int(high[run].argmax()): run for run in groups(grid, varying)}
     excess = high - input_limit(setup, grid, polarisation)
     interval = None
     if peaks:
         # The other suspects get their own intervals later. This one paces the prescan.
         strongest = max(peaks, key=lambda index: excess[index])
-        interval = _interval(station, float(grid[strongest]), float(high[strongest]))
+        frequency, level = float(grid[strongest]), float(high[strongest])
+        if is_narrow(peaks[strongest]) or not _is_quick(station, frequency, level):
+            interval = _interval(station, frequency, level)
     return TimingCheck(
         setup=setup.key,
         position=station.positioners.position(),
         seconds=seconds,
         front_end=station.receiver.front_end,
         traces=context.save("timing", {"frequencies": grid, "high": high, "low": low}),
-        intermittent=tuple(grid[peaks].tolist()),
+        intermittent=tuple(grid[list(peaks)].tolist()),
         interval=interval,
     )
+
+
+def _is_quick(station: Station, frequency: float, level: float) -> bool:
+    """Noise and most impulses differ from sweep to sweep, but are in every longer reading."""
+    levels = np.array([station.receiver.peak(frequency, READING) for _ in range(10)])
+    return is_constant(levels) and levels.min() >= level - 3
 
 
 def _interval(station: Station, frequency: float, level: float) -> float | None:

@@ -98,7 +98,7 @@ class Watcher:
             )
         ]
         return study_of(
-            station, peak, threshold_at(self._context, self._list, peak.frequency), lines
+            station, peak, threshold_at(self._context.inputs, self._list, peak.frequency), lines
         )
 
     def _station(self, activity: str) -> Station:

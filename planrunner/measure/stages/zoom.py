@@ -33,7 +33,7 @@ def _zoom(setup: Setup, context: Context, suspect_list: SuspectList, number: int
         activity = f"zooming in on {format_frequency(peak.frequency)}"
         station = Station.after_prescan(context, setup, activity)
         frequency, level = signal_for(station, settings).zoom()
-        if level > threshold_at(context, suspect_list, frequency) + 6:
+        if level > threshold_at(context.inputs, suspect_list, frequency) + 6:
             moved = abs(frequency - peak.frequency) > MOVED * setup.bandwidth
             settings = replace(
                 settings,

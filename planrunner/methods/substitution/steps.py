@@ -22,7 +22,7 @@ def substitution_steps(sightlines: Sequence[Sightline], more: Sequence[Step] = (
     with_eut = {each.setup.site_key: _with_eut(each, before) for each in sightlines}
     measuring = [*(step for steps in with_eut.values() for step in steps), *more]
     after = [
-        replace(step, after=_ids(measuring))
+        replace(step, after=_ids([each for each in measuring if each.stage != "linearity"]))
         for each in sightlines
         for step in _substitution(each, with_eut[each.setup.site_key])
     ]
@@ -49,7 +49,9 @@ def _with_eut(sightline: Sightline, before: Sequence[Step]) -> list[Step]:
     return [
         replace(
             step,
-            action=partial(_once_calibrated, sightline, number),
+            action=step.action
+            if step.stage == "linearity"
+            else partial(_once_calibrated, sightline, number),
             inputs=(*calibrations, *step.inputs),
             after=(*step.after, *(() if step.inputs else _ids(before))),
         )

@@ -11,6 +11,7 @@ from planrunner.measure.analysis.filters import most_loss
 from planrunner.measure.analysis.intervals import OFF
 from planrunner.measure.analysis.traces import NOTHING, Flags, amplitude, decibels, spread
 from planrunner.measure.records import Position, Target
+from planrunner.measure.setup.limits import input_limit_over
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.signal import BRIEF, Signal
 from planrunner.measure.stored import StoredTurn
@@ -23,6 +24,7 @@ _BESIDE = 40  # points on each side of a suspect, which show the noise
 _NOISE_LIFT = 0.85
 _PRESCAN_ERROR = 0.05  # of the prescan's power, for a frequency that is known only roughly
 _GUMBEL = 0.64  # half the deviation of the peak power of noise, in units of its mean power
+_OVER_THE_LIMIT = 3.0  # dB; a stronger carrier is found all the sooner
 _RANGE = 2.8  # standard deviations from the trough of a sine to its crest
 _UNSTEADY = 0.05  # of a reading that sweeps or waits, where its scatter was not measured
 # A sweep's brief visit reads noise and pulses lower than a longer reading does, and less evenly.
@@ -74,7 +76,14 @@ def from_prescan(setup: Setup, turns: Sequence[StoredTurn], target: Target) -> l
     own = (turn for turn in turns if settings.frequency in turn.record.span)
     if settings.signal_type == "steady":
         return [_rotation(setup, turn, settings.frequency) for turn in own]
-    return [_rough_rotation(setup, turn, target) for turn in own]
+    rough = [_rough_rotation(setup, turn, target) for turn in own]
+    if settings.signal_type != "buried":
+        return rough
+    if settings.sweeps:  # the pulses show only where a carrier could be, and how high at most
+        limits = (input_limit_over(setup, settings.span, each) for each in setup.polarisations)
+        most = min(limits) + _OVER_THE_LIMIT
+        return [replace(r, levels=r.levels.clip(max=most), counts=r.levels > np.inf) for r in rough]
+    return [replace(each, levels=_without_pulses(each.levels), counts=None) for each in rough]
 
 
 def from_track(signal: Signal, track: Track, end: Position, noise: float) -> Samples:
@@ -101,6 +110,12 @@ def from_track(signal: Signal, track: Track, end: Position, noise: float) -> Sam
     )
 
 
+def _without_pulses(levels: Floats) -> Floats:
+    """A pulse seldom meets two sweeps running at one frequency."""
+    padded = np.pad(levels, 1, mode="edge")
+    return np.asarray(np.median([padded[:-2], levels, padded[2:]], axis=0))
+
+
 def mean_noise(rotations: Sequence[Samples]) -> float:
     return min(each.noise / math.sqrt(_peak_power(each.cycles)) for each in rotations)
 
@@ -113,9 +128,7 @@ def _rough_rotation(setup: Setup, turn: StoredTurn, target: Target) -> Samples:
         if settings.sweeps
         else setup.around(Span(settings.frequency, settings.frequency), 0.5)
     )
-    own = (span.start <= turn.frequencies) & (turn.frequencies <= span.stop)
-    for other in settings.blanked:
-        own &= (turn.frequencies < other.start) | (turn.frequencies > other.stop)
+    own = turn.points_in(span, settings.blanked)
     levels = turn.centibels[:, own].max(axis=1) / 100 if own.any() else plain.levels
     cycles = plain.cycles * max(int(own.sum()), 1)
     # The receiver's own noise: beside a broadband emission there is only more of it.

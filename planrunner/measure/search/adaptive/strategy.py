@@ -19,7 +19,7 @@ from planrunner.measure.search.adaptive.suspect import Suspect
 from planrunner.measure.setup.bounds import TOLERANCE
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.overload import wants_check
-from planrunner.measure.signals.checks import is_steady
+from planrunner.measure.signals.checks import is_carrier, is_steady
 from planrunner.measure.signals.kinds import signal_for
 from planrunner.measure.stored import load_turns, threshold_at
 from planrunner.standard.timing import WATCH
@@ -68,7 +68,7 @@ class _Search:
                 each,
                 signal_for(station, each.settings),
                 turns,
-                threshold_at(context, self._list, each.settings.frequency),
+                threshold_at(context.inputs, self._list, each.settings.frequency),
             )
             for each in targets
         ]
@@ -141,7 +141,8 @@ class _Search:
         """Odd readings may be the pattern's or the signal's. At rest, only a signal changes."""
         position, number = suspect.best, suspect.target.number
         station.positioners.go_to(position)
-        steady = is_steady(station, suspect.frequency, suspect.threshold, NOTHING, WATCH)
+        signal = (station, suspect.frequency, suspect.threshold)
+        steady = is_carrier(*signal) and is_steady(*signal, NOTHING, WATCH)
         move = Move(setup=self._setup.key, position=position)
         return replace(move, steady=number) if steady else replace(move, abandoned=number)
 
@@ -172,7 +173,7 @@ class _Search:
             return None
         if suspect not in self._read_here:
             return mover.travel(here, [suspect])
-        if suspect.gave_up and suspect.signal.provable and not suspect.signal.prescanned:
+        if suspect.gave_up and suspect.signal.provable and not suspect.estimate.rotations:
             return Move(setup=self._setup.key, position=here, abandoned=suspect.target.number)
         maximum = Maximum(
             setup=self._setup.key,
