@@ -1,6 +1,6 @@
 """The verdict campaign: seeded random scenes, judged against brute-force truth.
 
-python -m benchmarks.campaign [--scenes 1000] [--first 0] [--jobs 2] [--unstated]
+python -m benchmarks.campaign [--scenes 1000] [--first 0] [--jobs 2] [--unstated] [--plain]
 """
 
 import argparse
@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
-from benchmarks.campaign_scenes import KINDS, case
+from benchmarks.campaign_scenes import FEATURES, KINDS, case
 from benchmarks.chamber import measure
 
 GUARD = 1.0  # dB: nearer to the limit than this, either verdict is right
@@ -22,10 +22,13 @@ class Trial:
     seed: int
     kind: str
     problem: str
+    features: tuple[str, ...]
     excess: float
+    most: float
     verdict: str
     measured: float | None  # the worst final's excess
     doubts: tuple[str, ...]
+    seconds: float
 
     @property
     def wrong_pass(self):
@@ -33,25 +36,28 @@ class Trial:
 
     @property
     def wrong_fail(self):
-        return self.verdict == "fail" and self.excess < -GUARD
+        return self.verdict == "fail" and self.most < -GUARD
 
     @property
     def needlessly_inconclusive(self):
         return self.verdict == "inconclusive" and not self.problem
 
 
-def trial(seed, state_timing=True):
-    drawn = case(seed, state_timing=state_timing)
+def trial(seed, state_timing=True, plain=False):
+    drawn = case(seed, state_timing=state_timing, plain=plain)
     result = measure(drawn.plan, drawn.scene, seed=seed, bench=drawn.bench)
     (test,) = result.tests
     return Trial(
         seed,
         drawn.kind,
         drawn.problem,
+        drawn.features,
         drawn.excess,
+        drawn.most,
         str(result.verdict),
         max((-final.margin_db for final in test.finals), default=None),
         tuple(sorted({doubt.code for doubt in test.doubts})),
+        result.duration_s,
     )
 
 
@@ -59,6 +65,8 @@ def summary(trials):
     """A Markdown table, by the kind of the deciding emission and then by problem."""
     groups = {kind: [t for t in trials if t.kind == kind and not t.problem] for kind in KINDS}
     groups["**no problem, all kinds**"] = [t for t in trials if not t.problem]
+    for feature in FEATURES:
+        groups[f"with {feature}"] = [t for t in trials if feature in t.features]
     for problem in ("ambient", "overload", "noise"):
         groups[f"with {problem}"] = [t for t in trials if t.problem == problem]
     groups["**all**"] = trials
@@ -67,7 +75,9 @@ def summary(trials):
     for name, group in groups.items():
         verdicts = Counter(each.verdict for each in group)
         decided = [each for each in group if each.verdict != "inconclusive"]
-        close = sum(t.measured is not None and abs(t.measured - t.excess) <= 1 for t in decided)
+        close = sum(
+            t.measured is not None and t.excess - 1 <= t.measured <= t.most + 1 for t in decided
+        )
         cells = (
             len(group),
             *(verdicts[each] for each in ("pass", "fail", "inconclusive")),
@@ -84,11 +94,14 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the first scene's seed")
     parser.add_argument("--jobs", type=int, default=None, help="processes; by default one a core")
     parser.add_argument("--unstated", action="store_true", help="no plan states a cycle time")
+    parser.add_argument("--plain", action="store_true", help="smooth patterns alone, and no solver")
     options = parser.parse_args()
     seeds = range(options.first, options.first + options.scenes)
     trials = []
     with ProcessPoolExecutor(options.jobs) as pool:
-        for each in pool.map(partial(trial, state_timing=not options.unstated), seeds):
+        for each in pool.map(
+            partial(trial, state_timing=not options.unstated, plain=options.plain), seeds
+        ):
             trials.append(each)
             if each.wrong_pass or each.wrong_fail or each.needlessly_inconclusive:
                 print(each, flush=True)

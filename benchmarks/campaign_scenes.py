@@ -1,12 +1,15 @@
 """The scenes of the verdict campaign. docs/verdicts.md states their range."""
 
+import math
 import random
 from dataclasses import dataclass, replace
 
 from benchmarks import truth
 from benchmarks.chamber import class_b_plan, one_path_bench
+from benchmarks.full_wave.workload import microwave_workload, patterned, wire_fields
 from benchmarks.scenes import frequencies, sources
 from planrunner_hal.mock.scene import Ambient, Drift, Harmonics, Ripple, Scene, Signal, Supply
+from planrunner_hal.terms import Polarisation
 
 KINDS = (
     "cw",
@@ -20,6 +23,14 @@ KINDS = (
     "impulses",
     "spread spectrum",
 )
+FEATURES = {  # and the share of scenes that has each
+    "full-wave pattern": 0.4,
+    "overlap": 0.2,
+    "intermittent ambient": 0.5,  # of those with an ambient
+    "jitter": 0.15,
+    "duty of 1%": 0.04,
+    "1 to 6 GHz": 0.08,
+}
 MODES = ("idle", "traffic")
 VOLTAGES = (207, 253)
 
@@ -29,19 +40,33 @@ class Case:
     plan: object
     bench: object
     scene: Scene
-    excess: float  # of the true maximum over the limit
+    excess: float  # of the true maximum over the limit, at least
+    most: float  # and at most, where emissions overlap or jitter
     kind: str  # of the emission that decides
     problem: str  # "ambient", "overload", "noise" or none
+    features: tuple[str, ...] = ()
 
 
-def case(seed, *, state_timing=True):
-    """One emission within 6 dB of the limit decides; up to four more lie 2 dB to 15 dB under it."""
-    draw = random.Random(seed)
+def case(seed, *, state_timing=True, plain=False):
+    """One emission within 6 dB of the limit decides; up to four more lie 2 dB to 15 dB under it.
+
+    A plain scene has none of the `FEATURES`.
+    """
+    draw, extra = random.Random(seed), random.Random(f"features {seed}")
+    features = (
+        () if plain else tuple(name for name, share in FEATURES.items() if extra.random() < share)
+    )
+    if "1 to 6 GHz" in features:
+        return _microwave(seed, draw)
     distance = draw.choice((3, 10))
     ripple = draw.choice((None, Ripple(amplitude=draw.uniform(0.5, 2), seed=seed)))
     conditions = draw.choices(("one", "modes", "voltages"), (8, 1, 1))[0]
     problem = draw.choices(("", "ambient", "overload", "noise"), (75, 17, 4, 4))[0]
-    kind = KINDS[seed % len(KINDS)]
+    kind = "pulsed" if "duty of 1%" in features else KINDS[seed % len(KINDS)]
+    eut, fields = {}, ()
+    if "full-wave pattern" in features:
+        distance, ripple = (3, 10)[seed % 2], None
+        eut, fields = wire_fields(seed)
     over = draw.uniform(-6, 6)
 
     emitters, centres = [], frequencies(draw, draw.randint(1, 5), apart=8e6)
@@ -50,16 +75,76 @@ def case(seed, *, state_timing=True):
         count = draw.randint(1, 3) if own_kind == "cw" else 1
         keys = _keys(draw, own_kind, frequency)
         group = sources(draw, off_centre=draw.random() < 0.3, count=count, **keys)
+        if index == 0 and "duty of 1%" in features:
+            period = extra.choice((1e-3, 1e-2, 0.1, 1.0))
+            group = (
+                replace(
+                    group[0], signal=Signal(kind="pulsed", period=period, duration=period / 100)
+                ),
+            )
+        if "jitter" in features and own_kind == "cw":
+            group = (replace(group[0], jitter=extra.uniform(0.3, 1)),)
+        if fields and not group[0].harmonics:
+            group = (patterned(group[0], fields),)
         own_over = over if index == 0 else min(over, 0) - draw.uniform(2, 15)
         emitters.append(truth.placed(group, distance, own_over, ripple))
     emitters = _apart(emitters)
-    eut = _timing(emitters) if state_timing else {}
+    least, most = over - emitters[0][0].jitter, over
+    if "overlap" in features:
+        other, other_over = _beneath(extra, emitters[0][0], distance, over, ripple, fields)
+        emitters.append(other)
+        shares = [(group[0], truth.excess(group, distance, ripple)) for group in emitters[1:-1]]
+        most = truth.together([(emitters[0][0], over), (other[0], other_over), *shares])
+    eut = eut | (_timing(emitters) if state_timing else {})
     emitters[0] = _conditional(draw, emitters[0], conditions, eut)
 
     ambient, bench = _problem(draw, problem, emitters[0][0].frequency, distance)
+    if "intermittent ambient" in features and problem == "ambient":
+        period = extra.choice((0.5, 2, 10))
+        signal = Signal(
+            kind="intermittent", period=period, duration=period * extra.uniform(0.1, 0.6)
+        )
+        ambient = tuple(
+            replace(each, signal=signal, polarisation=extra.choice((None, *Polarisation)))
+            for each in ambient
+        )
+    keys = {}
+    if "duty of 1%" in features:  # a whole band would take the prescan hours
+        centre = emitters[0][0].frequency
+        keys["range"] = {
+            "from": f"{max(centre - 5e6, 30e6):.0f} Hz",
+            "to": f"{min(centre + 5e6, 1e9):.0f} Hz",
+        }
     scene = Scene(emitters=sum(emitters, ()), ambient=ambient, ripple=ripple)
-    plan = class_b_plan(distance, eut=eut, site="oats" if ambient else "sac")
-    return Case(plan, bench, scene, over, kind, problem)
+    plan = class_b_plan(distance, eut=eut, site="oats" if ambient else "sac", **keys)
+    shown = tuple(f for f in features if f != "intermittent ambient" or problem == "ambient")
+    return Case(plan, bench, scene, least, most, kind, problem, shown)
+
+
+def _microwave(seed, draw):
+    """Carriers and quick pulses from a leaky box, against the average and the peak limit."""
+    over, count = draw.uniform(-6, 6), draw.randint(1, 5)
+    overs = [over, *(min(over, 0) - draw.uniform(2, 15) for _ in range(count - 1))]
+    load, emitters = microwave_workload(seed, overs), []
+    for source in load.scene.emitters:
+        if duty := draw.choice((0, 0, 0.05, 0.2, 0.5)):
+            # The average is lower by the duty. The peak's limit is 20 dB over the average's.
+            signal = Signal(kind="pulsed", period=1e-3, duration=1e-3 * duty)
+            source = truth.louder(replace(source, signal=signal), -20 * math.log10(max(duty, 0.1)))
+        emitters.append(source)
+    plan, kind = class_b_plan(3, **load.keys), emitters[0].signal.kind
+    return Case(plan, None, Scene(emitters=tuple(emitters)), over, over, kind, "", ("1 to 6 GHz",))
+
+
+def _beneath(draw, source, distance, over, ripple, fields):
+    """A weaker emission of another pattern at the same frequency, and its excess."""
+    kind = draw.choice(("cw", "noise", "impulses", "pulsed", "spread spectrum"))
+    keys = _keys(draw, kind, source.frequency)
+    group = sources(draw, count=1, **keys)
+    own_over = min(over, 0) - draw.uniform(1, 12)
+    return truth.placed(
+        [patterned(group[0], fields)] if fields else group, distance, own_over, ripple
+    ), own_over
 
 
 def _keys(draw, kind, frequency):
@@ -131,7 +216,7 @@ def _conditional(draw, group, conditions, eut):
     if conditions == "voltages":
         eut |= {"rated_voltage": "230 V", "voltages": [f"{each} V" for each in VOLTAGES]}
         supply = Supply(rated=230, change=draw.choice((-3, 3)))
-        return tuple(replace(source, erp=source.erp - 3, supply=supply) for source in group)
+        return tuple(replace(truth.louder(source, -3), supply=supply) for source in group)
     return group
 
 

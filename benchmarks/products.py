@@ -33,7 +33,8 @@ def product(seed):
         source = replace(source, height=draw.uniform(0.8, 1.2))
         (source,) = truth.placed([patterned(source, fields) if fields else source], distance, over)
         emissions.append((source, over))
-    change = draw.uniform(-10, -2) - truth.together(emissions)
+    change = draw.uniform(-10, -2) - max(over for _, over in emissions)
+    change = min(change, -truth.together(emissions))  # where some overlap, they still pass
     emissions = [(truth.louder(source, change), over + change) for source, over in emissions]
     if draw.random() < 0.25:
         source, over = emissions.pop(draw.randrange(len(emissions)))

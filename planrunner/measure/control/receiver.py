@@ -33,7 +33,7 @@ class ReceiverControl:
         rig, self._publish = context.rig, context.publish
         self._receiver, self._clock = rig.receiver, rig.clock
         self._bandwidth = setup.bandwidth
-        self._pauses = map(uneven, count())
+        self._terms: Iterator[int] | None = None
         self.abilities = rig.receiver.abilities
         self.front_end = front_end
         self.overloaded = False  # with no attenuation left to add
@@ -102,7 +102,9 @@ class ReceiverControl:
 
     def pause(self, longest: float) -> float:
         """Wait for an uneven time, so that readings can't fall into step with a pulse train."""
-        seconds = longest * next(self._pauses)
+        # Each turn of a prescan starts elsewhere in the sequence, or turns could keep step.
+        self._terms = self._terms or count(int(self._clock.now()))
+        seconds = longest * uneven(next(self._terms))
         self._clock.sleep(seconds)
         return seconds
 

@@ -27,6 +27,7 @@ from planrunner_hal.terms import Polarisation
 
 _MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom reaches 1
 _MOST_MOVES = 40  # for one suspect; several times what a hard one takes
+_MOVES_IF_SAFE = 10  # for one that can't come near the limit
 _GLANCES = 6  # positions at which to seek a failure where nothing could prove a pass
 
 
@@ -95,10 +96,7 @@ class _Search:
         self._led.update(read[:1])
         for suspect, track in zip(read, move.tracks, strict=True):
             suspect.learn(track, there)
-            hopeless = not (suspect.signal.provable or suspect.shows)
-            if self._led[suspect] >= _MOST_MOVES or (
-                hopeless and len(suspect.estimate.moves) >= _GLANCES
-            ):
+            if self._has_had_enough(suspect):
                 suspect.give_up()
 
     def next_move(self) -> Move:
@@ -118,6 +116,14 @@ class _Search:
             self._arrived = True
         mover = Mover(station, self._delays)
         return self._scan(mover, here) or self._conclude(mover, here) or self._go(mover, here)
+
+    def _has_had_enough(self, suspect: Suspect) -> bool:
+        if not (suspect.signal.provable or suspect.shows):
+            return len(suspect.estimate.moves) >= _GLANCES
+        led = self._led[suspect]
+        return led >= _MOST_MOVES or (
+            led >= _MOVES_IF_SAFE and suspect.worst_excess < -self._setup.margin
+        )
 
     def _station(self) -> Station:
         return Station.after_prescan(self._context, self._setup, "maximising")

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from planrunner.measure.analysis.traces import NOTHING, vertex
-from planrunner.measure.records import Position, Target
+from planrunner.measure.records import Peak, Position, Target
 from planrunner.measure.search.adaptive.estimate import Estimate
 from planrunner.measure.search.adaptive.grid import Grid, Positions, position_at
 from planrunner.measure.search.adaptive.samples import (
@@ -60,7 +60,7 @@ class Suspect:
         unseen = NOTHING
         if not signal.prescanned:
             rotations, unseen = [], min(self.limits.values()) + _ROOM
-        elif settings.signal_type != "steady" and target.peak.sweeps < _ENOUGH_SWEEPS:
+        elif settings.signal_type != "steady" and _seldom_met(target.peak, threshold):
             unseen = min(target.peak.reading + _ROOM, *self.limits.values())
         faintest = max(threshold - _UNDER_THRESHOLD, signal.floor)
         scatter = power(settings.scatter) - 1
@@ -180,3 +180,8 @@ class Suspect:
         self.best = position_at(grid.setup, azimuth, height, grid.setup.polarisations[side])
         for stale in ("candidates", "worst"):
             vars(self).pop(stale, None)
+
+
+def _seldom_met(peak: Peak, threshold: float) -> bool:
+    """Few sweeps saw it, and not because it is weak."""
+    return peak.sweeps < _ENOUGH_SWEEPS and peak.reading > threshold + _ROOM
