@@ -45,6 +45,10 @@ def validate_file(
 
 def bench_problems(plan: Plan, bench: Bench | None) -> list[Problem]:
     """Whether the bench can do the plan. An overdue calibration only warns, as in a dry run."""
+    if bench is None and any(test.ambient.shielded_run for test in plan.tests):
+        from planrunner.measure.setup.shielded import shielded_problems  # slow to import
+
+        return list(shielded_problems(plan))
     if bench is None or not can_run(plan, bench):
         return []
     from planrunner.program import preflight  # slow to import: it brings the methods

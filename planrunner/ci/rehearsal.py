@@ -57,6 +57,12 @@ def rehearse(
         problems=(*ready.warnings, *run.problems),
         details={
             "verdict": run.result.verdict,
+            "restrictions": [
+                {"test": test.id, "code": each.code, "text": each.text}
+                for test in run.result.tests
+                for each in test.restrictions
+            ],
+            "limit_verdicts": {test.id: test.limit_verdicts for test in run.result.tests},
             "expected": expected,
             "simulated": run.result.simulated,
             "duration_s": run.result.duration_s,
@@ -83,4 +89,12 @@ def _summary(result: Result, expected: str | None) -> str:
         met = "as" if result.verdict == expected else "but"
         summary += f", {met} the scene expects {expected}"
     doubts = [open_point.reason for test in result.tests for open_point in test.doubts]
-    return f"{summary}. {doubts[0]}" if doubts and result.verdict is not Verdict.FAIL else summary
+    more = doubts[:1] if result.verdict is not Verdict.FAIL else []
+    more += (
+        f"Test {test.id}, {name}: {verdict.upper()}."
+        for test in result.tests
+        if len(set(test.limit_verdicts.values())) > 1
+        for name, verdict in test.limit_verdicts.items()
+    )
+    more += (f"Restriction: {each}" for each in wording.restrictions(result))
+    return f"{summary}. {' '.join(more)}" if more else summary

@@ -16,7 +16,7 @@ from planrunner.results.model import OpenPoint, Verdict
 from planrunner.runs.files import REPORT
 from planrunner.runs.folder import Run, command_line
 from planrunner.runs.writer import result_json
-from planrunner.text import printable
+from planrunner.text import one_line, printable
 from planrunner.units import format_duration
 
 _COLOURS = {Verdict.PASS: "green", Verdict.FAIL: "red", Verdict.INCONCLUSIVE: "yellow"}
@@ -54,10 +54,11 @@ def show(run: Run) -> None:
 
 def _lines(run: Run) -> Iterator[str]:
     result = run.result
-    for test in result.tests:
+    for planned, test in zip(run.plan.tests, result.tests, strict=True):
         yield ""
-        verdict = _coloured(wording.verdict(test.verdict, result.simulated), test.verdict)
+        verdict = _coloured(wording.outcome(test, result.simulated), test.verdict)
         yield f"{printable(test.id)}: {verdict}"
+        yield from (printable(f"  {each}") for each in wording.limit_verdicts(planned, test))
         if table := finals_table(rows_of(emissions(test.finals)), result.simulated):
             yield table_text(table)
         yield from (printable(_open_point(open_point)) for open_point in test.doubts)
@@ -71,6 +72,7 @@ def _lines(run: Run) -> Iterator[str]:
         )
         yield printable(f"To continue it: {command_line('resume', run.folder)}\n")
     yield f"Verdict       {_coloured(wording.headline(result), result.verdict)}"
+    yield from (f"Restriction   {one_line(each)}" for each in wording.restrictions(result))
     yield f"Chamber time  {format_duration(result.duration_s)}"
     if run.digest:
         yield f"Digest        {run.digest}"

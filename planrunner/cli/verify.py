@@ -38,6 +38,7 @@ def _as_json(found: Verification) -> str:
         "verified": not found.problems,
         "digest": found.digest,
         "verdict": result and result.verdict,
+        "restrictions": result and wording.restrictions(result),
         "simulated": result and result.simulated,
         "rules": result and result.rules,
         "verdict_today": found.today and found.today.verdict,
@@ -55,7 +56,7 @@ def _as_text(folder: Path, found: Verification) -> str:
         return "\n".join([*map(str, found.problems), f"{folder} does not verify: {differences}."])
     finals = format_count(sum(len(test.finals) for test in result.tests), "final level")
     ending = "" if result.status == "complete" else f" The run was cut short ({result.status})."
-    verdict = wording.verdict(result.verdict, result.simulated)
+    verdict = wording.outcome(result, result.simulated)
     checked = [f"The readings give the same {finals} and the same verdict, {verdict}.{ending}"]
     if result.rules != RULES or found.reread:
         checked = [

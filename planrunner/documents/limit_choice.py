@@ -38,6 +38,7 @@ def limit_for(table: LimitTable, test: Test) -> Limit:
         largest_eut=next((each.largest_eut for each in chosen if each.largest_eut), None),
         loop_diameter=table.loop_diameter,
         top_frequencies=table.top_frequency,
+        own=table.own,
     )
 
 

@@ -1,6 +1,6 @@
 """A limit as it is stated, for all its sites and distances: in the library, a file or a plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path, PureWindowsPath
 
@@ -41,6 +41,7 @@ class LimitTable:
     title: str = ""
     loop_diameter: float | None = None
     top_frequency: tuple[TopFrequency, ...] = ()
+    own: bool = True  # the lab's, and not the library's
     warnings: tuple[Problem, ...] = ()
 
 
@@ -62,7 +63,7 @@ def from_library(name: str, files: Files, position: Position | None = None) -> L
         if name[:1].isdigit():
             fix = f"A level needs a range, like [{{from: 30 MHz, to: 1 GHz, level: {name}}}]."
         raise InputError(Problem(f"the library has no limit {name!r}", fix, position))
-    return read_limit(files.open(LIBRARY / f"{known}.yaml", f"limit-{known}"))
+    return replace(read_limit(files.open(LIBRARY / f"{known}.yaml", f"limit-{known}")), own=False)
 
 
 def read_limit(file: InputFile) -> LimitTable:

@@ -17,6 +17,10 @@ class ApdPair:
     level: float
     probability: float
 
+    @property
+    def limit_name(self) -> str:
+        return f"APD at {self.probability:g}"
+
 
 @dataclass(frozen=True, kw_only=True)
 class ApdSettings:
@@ -32,6 +36,11 @@ class ApdTest(FieldStrengthTest):
     SPAN = MICROWAVE
 
     apd: ApdSettings
+
+    @property
+    def limit_names(self) -> list[str]:
+        pairs = dict.fromkeys(pair.limit_name for pair in self.apd.pairs)
+        return [*super().limit_names, *pairs]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,9 +3,10 @@
 A field that is None takes the standard's default, which may depend on the band or the site.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, fields
 from itertools import product
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from planrunner.documents.source import Sourced
 from planrunner.labfiles.files import InputFile
@@ -200,9 +201,24 @@ class FinalSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
+class MarkedAmbient:
+    name: str
+    frequency: float
+    bandwidth: float = 0.0
+    reason: str
+
+    @property
+    def span(self) -> Span:
+        return Span(self.frequency - self.bandwidth / 2, self.frequency + self.bandwidth / 2)
+
+
+@dataclass(frozen=True, kw_only=True)
 class AmbientSettings:
     narrowband: bool = False  # the emissions under ambients are known to be so
-    shielded_run: InputFile | None = None  # a result.json, for the adjacent-frequency method
+    shielded_run: InputFile | None = None  # a result.json
+    marked: tuple[MarkedAmbient, ...] = ()
+    # What vouches for the shielded run, by the path in its folder.
+    shielded_files: Mapping[str, InputFile] | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -238,6 +254,11 @@ class Test(Sourced):
     maximisation: Maximisation = Maximisation()
     final: FinalSettings = FinalSettings()
     ambient: AmbientSettings = AmbientSettings()
+
+    @property
+    def limit_names(self) -> list[str]:
+        """What it gets a verdict under."""
+        return [limit.name for limit in self.limits]
 
     @property
     def limit_lines(self) -> list[LimitLine]:
@@ -315,3 +336,9 @@ class Plan(Sourced):
             Condition(mode=mode, voltage=voltage, layout=layout)
             for layout, mode, voltage in product(layouts, modes, voltages)
         )
+
+
+def differing_keys(one: Any, other: Any, but: Collection[str] = ()) -> list[str]:
+    """The keys in which two blocks differ. Any that is not named as harmless counts."""
+    names = (each.name for each in fields(one) if each.compare and each.name not in but)
+    return [name for name in names if getattr(one, name) != getattr(other, name, None)]

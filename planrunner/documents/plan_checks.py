@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from planrunner.documents.convert import Section
 from planrunner.documents.document import Document
 from planrunner.documents.plan import BandHeights, Test
-from planrunner.problems import did_you_mean
+from planrunner.problems import Problem, Severity, did_you_mean
 from planrunner.standard.bands import BANDS
 from planrunner.units import format_frequency, format_span
 from planrunner_hal.terms import Polarisation
@@ -50,6 +50,12 @@ def check_range(document: Document, test: Test) -> bool:
         if frequency not in test.range:
             position = test.source.at("reduction", "always", index)
             document.error(f"{format_frequency(frequency)} {outside}", "Check its unit.", position)
+    for index, mark in enumerate(test.ambient.marked):
+        if mark.span.stop < test.range.start or mark.span.start > test.range.stop:
+            message = f"the ambient at {format_frequency(mark.frequency)} {outside}"
+            position = test.source.at("ambient", "marked", index, "frequency")
+            fix = "Check its unit."
+            document.problems.append(Problem(message, fix, position, Severity.WARNING))
     _check_points(document, test)
     _check_bands(document, test)
     return True

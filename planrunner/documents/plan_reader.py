@@ -19,6 +19,7 @@ from planrunner.documents.methods import TESTS
 from planrunner.documents.parameters import Parameters
 from planrunner.documents.plan import Plan, Test
 from planrunner.documents.plan_checks import check_range, check_references
+from planrunner.documents.run_files import files_beside
 from planrunner.documents.scalars import parse_boolean
 from planrunner.documents.tree import Node
 from planrunner.labfiles.files import Files, InputFile
@@ -81,6 +82,9 @@ def _test(document: Document, section: Section) -> Test | None:
         message = "no limit needs this conversion: each has values at the test's distance"
         position = section.source.at("distance_conversion")
         document.problems.append(Problem(message, "Remove it.", position, Severity.WARNING))
+    if result := test.ambient.shielded_run:
+        ambient = replace(test.ambient, shielded_files=files_beside(result, document.files))
+        test = replace(test, ambient=ambient)
     return replace(test, limits=limits)
 
 

@@ -14,7 +14,13 @@ from planrunner.measure.stages.linearity import is_linear
 from planrunner.results.model import Table
 from planrunner.standard import uncertainty
 from planrunner.standard.ambients import WANTED_CLEARANCE
-from planrunner.units import format_duration, format_frequency, format_span, format_unit
+from planrunner.units import (
+    format_count,
+    format_duration,
+    format_frequency,
+    format_span,
+    format_unit,
+)
 from planrunner_hal.terms import Detector
 
 Fact = tuple[str, str]
@@ -47,7 +53,12 @@ def tables(setups: Sequence[Setup], evidence: Evidence, findings: Findings) -> I
     columns = ("Condition", "Range", "Antenna", "Widest step", "Bandwidth", "Dwell", "Sweep")
     columns += ("Sweeps", "Attenuation")
     yield _table("Prescan", columns, scans)
-    ambients = [row for setup in sites for row in _ambients(setup, evidence, findings)]
+    heard = [each for setup in sites for each in _ambients(setup, evidence)]
+    if over := sum(excess > 0 for _, excess in heard):
+        findings.notes.append(
+            f"With the EUT off, the scans found {format_count(over, 'ambient')} over the limit."
+        )
+    ambients = [(*row, _standing(excess)) for row, excess in heard]
     columns = ("Frequency", "Occupies", "Place", "Peak level", "Limit", "Standing")
     yield _table("Ambients near or over the limit", columns, ambients)
     columns = ("Frequency", "Condition", "Detector", "Total", "EUT off", "EUT", "Limit", "Outcome")
@@ -165,7 +176,12 @@ def _widest_step(evidence: Evidence, turn: Rotation) -> float:
     return float(np.diff(evidence.load(turn.traces)["azimuths"].mean(axis=1)).max(initial=0.0))
 
 
-def _ambients(setup: Setup, evidence: Evidence, findings: Findings) -> Iterator[tuple[str, ...]]:
+def _standing(excess: float) -> str:
+    return f"{abs(excess):.1f} dB {'over' if excess > 0 else 'under'} the limit"
+
+
+def _ambients(setup: Setup, evidence: Evidence) -> Iterator[tuple[tuple[str, ...], float]]:
+    """The cells of each, and how far it is over the limit."""
     unit = format_unit(setup.path.unit)
     for ambient_band in recorded(evidence, AmbientBand, setup.site_key):
         here = np.array([ambient_band.frequency])
@@ -177,22 +193,13 @@ def _ambients(setup: Setup, evidence: Evidence, findings: Findings) -> Iterator[
         frequency = format_frequency(float(f"{ambient_band.frequency:.5g}"))
         if ambient_band.frequency not in setup.span or level < limit - WANTED_CLEARANCE:
             continue
-        standing = f"{abs(level - limit):.1f} dB {'over' if level > limit else 'under'} the limit"
-        if level > limit:
-            findings.notes.append(f"With the EUT off, an ambient at {frequency} is {standing}.")
         width = (
             "a carrier"
             if ambient_band.carrier
             else format_frequency(float(f"{ambient_band.span.width:.2g}"))
         )
-        yield (
-            frequency,
-            width,
-            setup.place,
-            f"{level:.1f} {unit}",
-            f"{limit:.1f} {unit}",
-            standing,
-        )
+        levels = f"{level:.1f} {unit}", f"{limit:.1f} {unit}"
+        yield (frequency, width, setup.place, *levels), level - limit
 
 
 def _budget(setup: Setup) -> Iterator[tuple[str, ...]]:

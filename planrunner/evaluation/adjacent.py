@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 
-import msgspec
 from msgspec.structs import replace
 
 from planrunner.evaluation.ambients import Separation
 from planrunner.evaluation.rows import Judged
-from planrunner.labfiles.files import InputFile
-from planrunner.problems import InputError, Position, Problem
-from planrunner.results.model import Final, Result, Term, Verdict
+from planrunner.measure.setup.shielded import ShieldedRun
+from planrunner.results.model import Final, Term, Verdict
 from planrunner.standard.ambients import adjacent_frequency_level
 from planrunner.units import format_frequency
 from planrunner_hal.terms import Span
@@ -17,18 +15,8 @@ from planrunner_hal.terms import Span
 _NEIGHBOURS = 2  # the method holds over two harmonics at most
 
 
-def read_shielded_run(file: InputFile) -> Result:
-    try:
-        return msgspec.json.decode(file.data, type=Result)
-    except msgspec.MsgspecError as error:
-        fix = "Name the result.json of a run in a shielded room."
-        raise InputError(
-            Problem(f"not a run's result: {error}", fix, Position(file.name))
-        ) from None
-
-
 def from_neighbour(
-    judged: Judged, span: Span, shielded: Result, on_site: Sequence[Final]
+    judged: Judged, span: Span, shielded: ShieldedRun, on_site: Sequence[Final]
 ) -> Separation | None:
     """The level under an ambient that fills `span`, if the two runs are enough to give it."""
     condition, detector = judged.setup.condition, judged.line.detector
@@ -37,7 +25,7 @@ def from_neighbour(
         setting = (final.mode, final.voltage_v, final.layout, final.detector)
         return setting == (condition.mode, condition.voltage, condition.layout, detector)
 
-    tests = [test for test in shielded.tests if not test.doubts]
+    tests = [found for _, found in shielded.tests()]
     indoors = {each.frequency_hz: each for test in tests for each in test.finals if alike(each)}
     masked = max(
         (f for at, f in indoors.items() if at in span), key=lambda f: f.level, default=None

@@ -14,10 +14,12 @@ from planrunner.measure.analysis.steadiness import CARRIER_SCATTER, NOISE_SCATTE
 from planrunner.measure.analysis.traces import amplitude, decibels
 from planrunner.measure.records import AmbientBand, AmbientCheck, Readings
 from planrunner.measure.setup.limits import input_limit_over
+from planrunner.measure.setup.settled import mark_over
+from planrunner.measure.stages.ambient_check import OPEN_SITES, in_the_noise, is_steady, turns
 from planrunner.results.model import Final, Term, Verdict
 from planrunner.standard.ambients import AVERAGE_ERROR, NEGLIGIBLE, UNMODULATED, superposition
 from planrunner.units import format_frequency, format_unit
-from planrunner_hal.terms import Detector
+from planrunner_hal.terms import Detector, Span
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ def separate(judged: Judged, check: AmbientCheck, ambient_band: AmbientBand | No
     detector, verdict = compare(measured.readings, judged.line.detector, input_limit)
     total, ambient = measured.readings[detector], check.readings[detector]
     ratio = total - ambient
+    if ambient_band is None and verdict is Verdict.FAIL and _came_and_went(judged, check):
+        return Separation(Verdict.INCONCLUSIVE, "the EUT can't be told from the ambient")
     # A search under an ambient covers the whole stretch, so its pass must hold for all of that.
     clear = (
         ambient_band is None
@@ -59,11 +63,44 @@ def separate(judged: Judged, check: AmbientCheck, ambient_band: AmbientBand | No
     return Separation(Verdict.INCONCLUSIVE, "the EUT can't be told from the ambient")
 
 
+def unchecked(judged: Judged, ambient_band: AmbientBand | None) -> Separation:
+    """With no reading with the EUT off: the run was cut short, or none was called for."""
+    row, setup, measured = judged.plain_row(), judged.setup, judged.measured
+    if (
+        ambient_band
+        and measured.readings[Detector.PEAK] < ambient_band.readings[Detector.PEAK] + NEGLIGIBLE
+    ):
+        return Separation(Verdict.INCONCLUSIVE, "")
+    # The scan with the EUT off rules out only an ambient that is always on the air.
+    unscanned = not (setup.job.plan.eut.can_switch_off and is_steady(measured))
+    suspected = mark_over(setup, Span(measured.frequency, measured.frequency)) or (
+        unscanned and setup.arrangement.site in OPEN_SITES
+    )
+    if row.verdict is Verdict.FAIL and (
+        (suspected and not turns(measured)) or in_the_noise(setup, measured)
+    ):
+        row = replace(row, verdict=Verdict.INCONCLUSIVE)
+    return Separation(row.verdict, "", row)
+
+
 def _stays_under(judged: Judged, ambient_band: AmbientBand) -> bool:
     return (
         compare(ambient_band.readings, judged.line.detector, _lowest(judged, ambient_band))[1]
         is Verdict.PASS
     )
+
+
+def _came_and_went(judged: Judged, check: AmbientCheck) -> bool:
+    """Whether a signal over the limit may be a transmitter that is not always on the air.
+
+    The slower detectors read such a one differently each time, so only the peaks are compared.
+    """
+    measured = judged.measured
+    if judged.setup.arrangement.site not in OPEN_SITES or is_steady(measured):
+        return False
+    total, ambient = (amplitude(each.readings[Detector.PEAK]) for each in (measured, check))
+    never_repeated = measured.signal_type == "steady"
+    return never_repeated or bool(ambient > total / 2)
 
 
 def _lowest(judged: Judged, ambient_band: AmbientBand) -> float:

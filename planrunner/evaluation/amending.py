@@ -115,6 +115,7 @@ def amended(
     return replace(
         result,
         verdict=conclude(finals, findings.doubts),
+        restrictions=tuple(dict.fromkeys((*result.restrictions, *findings.restrictions))),
         finals=finals,
         doubts=tuple(dict.fromkeys(findings.doubts)),
         notes=tuple(dict.fromkeys((*result.notes, *findings.notes))),

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from planrunner.measure.setup.model import Setup
-from planrunner.results.model import Final, OpenPoint, Peak
+from planrunner.results.model import Final, OpenPoint, Peak, Restriction
 from planrunner_hal.terms import Span
 
 
@@ -14,6 +14,11 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     peaks: list[Peak] = field(default_factory=list)
     masked: list[tuple[str, ...]] = field(default_factory=list)  # rows of a table
+    restrictions: list[Restriction] = field(default_factory=list)
+    # The ranges that ambients mask: by what settles them, if anything does.
+    cleared: list[Span] = field(default_factory=list)
+    marked: list[Span] = field(default_factory=list)
+    unsettled: list[Span] = field(default_factory=list)
 
     def open_point(
         self, setup: Setup, code: str, where: float | Span, reason: str, advice: str

@@ -5,7 +5,7 @@ from dataclasses import astuple
 
 from planrunner.documents.plan import Test
 from planrunner.engine.steps import Evidence
-from planrunner.evaluation import account
+from planrunner.evaluation import account, masked
 from planrunner.evaluation.findings import Findings
 from planrunner.evaluation.sensitivity import check_noise, check_overload
 from planrunner.evaluation.spectra import spectra
@@ -13,7 +13,7 @@ from planrunner.evaluation.suspects import Suspects
 from planrunner.measure.records import Rotation, SuspectList, recorded
 from planrunner.measure.setup.job import Job
 from planrunner.measure.setup.model import Setup
-from planrunner.results.model import OpenPoint, TestResult
+from planrunner.results.model import OpenPoint, Restriction, TestResult
 from planrunner.results.verdict import conclude
 from planrunner.units import format_span
 
@@ -25,10 +25,11 @@ def evaluate_setups(
     *,
     facts: Iterable[account.Fact] = (),
     notes: Iterable[str] = (),
+    restrictions: Iterable[Restriction] = (),
     describe_search: bool = True,
 ) -> TestResult:
-    """Judge what `stages.procedure` recorded. A method adds its own facts and notes."""
-    findings = Findings(notes=[*notes, *_exclusions(job)])
+    """Judge what `stages.procedure` recorded. A method adds what only it knows."""
+    findings = Findings(notes=list(notes))
     for gap in job.test.range.gaps(setup.span for setup in setups):
         reason = f"The bench has no path for {format_span(gap)}."
         findings.doubts.append(OpenPoint(code="not-measured", reason=reason, advice="Add one."))
@@ -40,6 +41,7 @@ def evaluate_setups(
             check_noise(setup, evidence, suspect_list, findings)
             check_overload(setup, evidence, findings, first)
             scanned.append((setup, suspect_list))
+    masked.sum_up(job, evidence, findings)
     tables = tuple(table for table in account.tables(setups, evidence, findings) if table.rows)
     finals = tuple(sorted(findings.finals, key=lambda final: final.frequency_hz))
     heights = [end for setup, _ in scanned if setup.heights for end in astuple(setup.heights)]
@@ -47,6 +49,7 @@ def evaluate_setups(
         id=job.test.id,
         method=job.test.method,
         verdict=conclude(finals, findings.doubts),
+        restrictions=tuple(dict.fromkeys((*restrictions, *findings.restrictions))),
         finals=finals,
         doubts=tuple(dict.fromkeys(findings.doubts)),
         notes=tuple(dict.fromkeys(findings.notes)),
@@ -74,10 +77,3 @@ def _suspect_list(setup: Setup, evidence: Evidence, findings: Findings) -> Suspe
         reason = "the prescan covers only a part of this range or its polarisations"
         findings.open_point(setup, "not-measured", setup.span, reason, "Measure the rest.")
     return suspect_list
-
-
-def _exclusions(job: Job[Test]) -> list[str]:
-    return [
-        f"The plan excludes {format_span(each.range)} from the verdict: {each.reason}"
-        for each in job.test.reduction.exclude
-    ]

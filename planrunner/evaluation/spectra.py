@@ -69,7 +69,7 @@ def _spectrum(scanned: Scanned, evidence: Evidence, polarisation: Polarisation) 
     test = first.job.test
     for limit in test.limits:
         for line in limit.lines:
-            label = f"{limit.title or limit.name}, {line.detector}"
+            label = f"{limit.label}, {line.detector}"
             series.append(_limit(label, line, [setup for setup, _ in sites]))
     title = ", ".join(
         filter(None, (first.place, f"{polarisation} polarisation" if first.heights else ""))

@@ -7,9 +7,10 @@ import numpy as np
 from msgspec.structs import replace
 
 from planrunner.engine.steps import Evidence
-from planrunner.evaluation.adjacent import from_neighbour, read_shielded_run
-from planrunner.evaluation.ambients import Separation, separate
+from planrunner.evaluation.adjacent import from_neighbour
+from planrunner.evaluation.ambients import Separation, separate, unchecked
 from planrunner.evaluation.findings import Findings, condition_of
+from planrunner.evaluation.masked import settle, usable_run
 from planrunner.evaluation.rows import Judged, against_each_line, unlimited_rows
 from planrunner.evaluation.spectra import to_first_limit
 from planrunner.measure import records
@@ -26,11 +27,10 @@ from planrunner.measure.setup.limits import (
     transitions,
 )
 from planrunner.measure.setup.model import Setup
-from planrunner.measure.stages.ambient_check import OPEN_SITES, in_the_noise
+from planrunner.measure.setup.settled import mark_over
 from planrunner.measure.stages.final import NEAR_LIMIT
 from planrunner.measure.stages.selection import exclusion_reason, why_excluded, worst_excess
 from planrunner.results.model import Final, Peak, Verdict
-from planrunner.standard.ambients import NEGLIGIBLE
 from planrunner.units import format_duration, format_frequency, format_unit
 from planrunner_hal.terms import Detector, Polarisation, Span
 
@@ -64,15 +64,11 @@ _DROPPED = {
 _MORE_POSITIONS = (
     "List more 'prescan.heights', or measure with motors and the adaptive search, and run again."
 )
-_UNDER_AMBIENT = (
-    "Measure when the ambient is off the air, or closer, or in a chamber. Or name a shielded-room "
-    "run as 'ambient.shielded_run', or state 'ambient.narrowband' if that is known to be so."
-)
 
 
 class Suspects:
     def __init__(self, setup: Setup, evidence: Evidence, findings: Findings) -> None:
-        self._setup, self._findings = setup, findings
+        self._setup, self._evidence, self._findings = setup, evidence, findings
         self._ambient_bands = recorded(evidence, records.AmbientBand, setup.site_key)
         self._measured: dict[int, list[Measurement]] = {}
         for each in recorded(evidence, Measurement, setup.key):
@@ -80,8 +76,6 @@ class Suspects:
         self._checks = {e.number: e for e in recorded(evidence, records.AmbientCheck, setup.key)}
         targets = recorded(evidence, records.Target, setup.key)
         self._absent = {each.number for each in targets if each.settings.signal_type == "absent"}
-        scans = recorded(evidence, records.AmbientScan, setup.site_key)
-        self._simulated = any(scan.simulated for scan in scans)
         self._cleared = {e.number: e.worst for e in recorded(evidence, records.Cleared, setup.key)}
         self._undecided: list[tuple[Judged, records.AmbientBand | None]] = []
         self._rows: list[Final] = []
@@ -108,13 +102,21 @@ class Suspects:
                 )
             elif measured:
                 self._judge(decision, measured)
-            elif not why_excluded(setup, peak):
+            elif not why_excluded(setup, peak) and not self._is_an_ambient(number, peak):
                 self._unmeasured(decision, absent=number in self._absent)
             if carrier := self._attempts(suspect_list.carrier_number(number)):
                 self._judge(decision, carrier)
         for judged, ambient_band in self._undecided:
             self._last_resort(judged, ambient_band)
         self._findings.finals += _without_repeats(self._rows, self._setup.bandwidth)
+
+    def _is_an_ambient(self, number: int, peak: records.Peak) -> bool:
+        """Whether a peak that has no final is an ambient's, and needs none."""
+        if peak.signal_type != "masked" and not (
+            number in self._absent and mark_over(self._setup, peak.span)
+        ):
+            return False
+        return worst_excess(self._setup, peak) > 0 and self._settle(peak.span)
 
     def _attempts(self, number: int) -> list[Measurement]:
         """A suspect's finals, but for any that the plan's range or exclusions leave out."""
@@ -176,12 +178,14 @@ class Suspects:
         measured = max(attempts, key=lambda each: excess(setup, each))
         ambient_band = measured.ambient_band(self._ambient_bands)
         check = self._checks.get(last.number)
-        if check and (ambient_band or abs(check.frequency - measured.frequency) > setup.bandwidth):
+        elsewhere = check and abs(check.frequency - measured.frequency) > setup.bandwidth
+        confirmed = measured.flag and excess(setup, last) > 0
+        if check and (ambient_band or elsewhere or confirmed):
             measured = last  # the one that was read again with the EUT off
-        rows = []
+        span, rows = _masked_span(setup, measured, ambient_band), []
         for judged in against_each_line(setup, measured):
             separation = (
-                separate(judged, check, ambient_band) if check else _unchecked(judged, ambient_band)
+                separate(judged, check, ambient_band) if check else unchecked(judged, ambient_band)
             )
             if separation.verdict is Verdict.INCONCLUSIVE and not separation.row:
                 self._undecided.append((judged, ambient_band))
@@ -189,7 +193,10 @@ class Suspects:
             self._tabulate(judged, separation)
             rows += [separation.row] if separation.row else []
         open_point = self._reservation(decision, last, rows)
-        if open_point and not (rows and all(row.verdict is Verdict.FAIL for row in rows)):
+        shared = ambient_band or mark_over(setup, span)
+        if open_point and shared and open_point[0] != "overload" and self._settle(span):
+            rows = [row for row in rows if row.verdict is Verdict.FAIL]
+        elif open_point and not (rows and all(row.verdict is Verdict.FAIL for row in rows)):
             self._open_point(open_point[0], measured.frequency, *open_point[1:])
             rows = [
                 r if r.verdict is Verdict.FAIL else replace(r, verdict=Verdict.INCONCLUSIVE)
@@ -230,22 +237,23 @@ class Suspects:
             return "dwell", reason, f"Measure it for {format_duration(wanted)}."
         return None
 
+    def _settle(self, span: Span) -> bool:
+        return settle(self._setup, span, self._evidence, self._findings)
+
     def _last_resort(self, judged: Judged, ambient_band: records.AmbientBand | None) -> None:
-        file = self._setup.job.test.ambient.shielded_run
-        separation = None
-        if file and ambient_band:
-            shielded = read_shielded_run(file)
-            if self._simulated or not shielded.simulated:
-                separation = from_neighbour(judged, ambient_band.span, shielded, self._rows)
+        shielded = usable_run(self._setup.job, self._evidence)
+        span, separation = _masked_span(judged.setup, judged.measured, ambient_band), None
+        if shielded and ambient_band:
+            separation = from_neighbour(judged, span, shielded, self._rows)
         if separation and separation.row:
             self._rows.append(separation.row)
+            level = f"The level at {format_frequency(separation.row.frequency_hz)}"
+            self._findings.notes.append(f"{level} was not read, but {separation.basis}.")
+        elif self._settle(span):
+            return
         else:
             separation = Separation(Verdict.INCONCLUSIVE, "the EUT can't be told from the ambient")
-            reason = (
-                f"with an ambient or noise, the total is over the {judged.line.detector} limit, "
-                "and an emission over the limit could be neither shown nor ruled out"
-            )
-            self._open_point("ambient", judged.measured.frequency, reason, _UNDER_AMBIENT)
+            self._findings.unsettled.append(span)
         self._tabulate(judged, separation)
 
     def _tabulate(self, judged: Judged, separation: Separation) -> None:
@@ -294,20 +302,8 @@ def _crosses_a_new_step(setup: Setup, peak: records.Peak, measured: Measurement)
     return peak.span.width > 4 * setup.bandwidth and excess(setup, measured) + stricter > 0
 
 
-def _unchecked(judged: Judged, ambient_band: records.AmbientBand | None) -> Separation:
-    """With no reading with the EUT off: the run was cut short, or none was called for."""
-    row, setup, measured = judged.plain_row(), judged.setup, judged.measured
-    if (
-        ambient_band
-        and measured.readings[Detector.PEAK] < ambient_band.readings[Detector.PEAK] + NEGLIGIBLE
-    ):
-        return Separation(Verdict.INCONCLUSIVE, "")
-    # An ambient doesn't turn with the table.
-    turns = any(cut.axis == "azimuth" and np.ptp(cut.levels) >= 6 for cut in measured.cuts)
-    unknown = not setup.job.plan.eut.can_switch_off and setup.arrangement.site in OPEN_SITES
-    if row.verdict is Verdict.FAIL and ((unknown and not turns) or in_the_noise(setup, measured)):
-        row = replace(row, verdict=Verdict.INCONCLUSIVE)
-    return Separation(row.verdict, "", row)
+def _masked_span(setup: Setup, measured: Measurement, band: records.AmbientBand | None) -> Span:
+    return band.span if band else setup.around(Span(measured.frequency, measured.frequency), 0.5)
 
 
 def _peak(setup: Setup, decision: Decision) -> Peak:

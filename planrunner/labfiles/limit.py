@@ -67,6 +67,12 @@ class Limit:
     largest_eut: Cylinder | None = None  # where it holds for small equipment only
     loop_diameter: float | None = None  # of the loop antenna system that it is stated for
     top_frequencies: tuple[TopFrequency, ...] = ()
+    own: bool = False  # the lab states it, whatever it is called
+
+    @property
+    def label(self) -> str:
+        """What a reader is told that it is."""
+        return (self.title or self.name) + (" (the lab's own)" if self.own else "")
 
     def top_frequency(self, clock: float) -> float | None:
         """How far up an EUT with this highest clock must be measured, if the limit says."""

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from planrunner.documents.plan import Test
 from planrunner.evaluation.account import distinct
-from planrunner.evaluation.adjacent import read_shielded_run
 from planrunner.measure.setup.job import Job
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.overload import has_preamplifier, wants_check
@@ -18,8 +17,6 @@ from planrunner_hal.terms import Detector, Span
 
 
 def demands_of(job: Job[Test], setups: Sequence[Setup], transducer: str) -> list[Demand]:
-    if job.test.ambient.shielded_run:
-        read_shielded_run(job.test.ambient.shielded_run)  # refuse a bad one before the run
     gaps = [
         Demand(
             span=gap,

@@ -9,6 +9,7 @@ from planrunner.documents.plan import FieldStrengthTest, Plan, Test
 from planrunner.labfiles.curve import Curve
 from planrunner.labfiles.sparseness import sparse_stretches
 from planrunner.measure.setup.job import Job
+from planrunner.measure.setup.shielded import shielded_problems
 from planrunner.methods.method import Demand
 from planrunner.methods.registry import method_named
 from planrunner.problems import Position, Problem, Severity
@@ -24,7 +25,7 @@ def check(
     plan: Plan, bench: Bench, abilities: RigAbilities, *, real: bool, today: date
 ) -> list[Problem]:
     """All that stands in the way, with warnings. An overdue date stops only a real run."""
-    problems: list[Problem] = []
+    problems = list(shielded_problems(plan))
     demanded: list[Demand] = []
     for test in plan.tests:
         job = Job(plan=plan, test=test, bench=bench, abilities=abilities)

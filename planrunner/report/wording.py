@@ -3,11 +3,11 @@
 import math
 from datetime import datetime
 
-from planrunner.documents.plan import Condition
+from planrunner.documents.plan import Condition, Test
 from planrunner.report.emissions import worst
 from planrunner.report.model import SIMULATED
-from planrunner.results.model import Final, OpenPoint, Result, Verdict
-from planrunner.units import format_frequency
+from planrunner.results.model import Final, OpenPoint, Result, TestResult, Verdict
+from planrunner.units import format_count, format_frequency
 from planrunner_hal.terms import Detector, Site
 
 DETECTORS = {
@@ -56,6 +56,32 @@ def verdict(found: Verdict, simulated: bool) -> str:
     return f"{found.upper()} ({SIMULATED})" if simulated else found.upper()
 
 
+def outcome(found: Result | TestResult, simulated: bool) -> str:
+    """A verdict, which never stands without a word on its restrictions."""
+    word, count = verdict(found.verdict, simulated), len(restrictions(found))
+    return f"{word}, with {format_count(count, 'restriction')}" if count else word
+
+
+def restrictions(found: Result | TestResult) -> list[str]:
+    """Each once. In a run of several tests, it names those that it concerns."""
+    tests = found.tests if isinstance(found, Result) else (found,)
+    concerned: dict[str, list[str]] = {}
+    for test in tests:
+        for each in test.restrictions:
+            concerned.setdefault(each.text, []).append(test.id)
+    return [
+        text if len(ids) == len(tests) else f"Test {', '.join(ids)}: {text}"
+        for text, ids in concerned.items()
+    ]
+
+
+def limit_verdicts(test: Test, found: TestResult) -> list[str]:
+    """The verdict under each limit, where there are several."""
+    labels = {limit.name: limit.label for limit in test.limits}
+    verdicts = found.limit_verdicts if len(found.limit_verdicts) > 1 else {}
+    return [f"{labels.get(name, name)}: {each.upper()}" for name, each in verdicts.items()]
+
+
 def condition(final: Final) -> str:
     return str(Condition(mode=final.mode, voltage=final.voltage_v, layout=final.layout))
 
@@ -82,9 +108,9 @@ def label(keyword: str) -> str:
 
 def headline(result: Result) -> str:
     """The verdict, with the least margin and where it is."""
-    outcome = verdict(result.verdict, result.simulated)
+    words = outcome(result, result.simulated)
     final = worst(final for test in result.tests for final in test.finals)
     if final is None or final.margin_db is None:
-        return outcome
+        return words
     at = frequency(final.frequency_hz)
-    return f"{outcome}: worst margin {margin(final.margin_db)} dB at {at}"
+    return f"{words}: worst margin {margin(final.margin_db)} dB at {at}"

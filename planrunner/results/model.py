@@ -81,6 +81,14 @@ class OpenPoint(Struct, frozen=True, kw_only=True):
     frequency_hz: float | None = None
     to_frequency_hz: float | None = None
     condition: str = ""
+    ranges_hz: tuple[tuple[float, float], ...] = ()  # those that ambients mask
+
+
+class Restriction(Struct, frozen=True):
+    """Something that makes a verdict say less than the test's title does."""
+
+    code: str
+    text: str
 
 
 class Peak(Struct, frozen=True, kw_only=True):
@@ -140,6 +148,8 @@ class TestResult(Struct, frozen=True, kw_only=True):
     id: str
     method: str
     verdict: Verdict
+    restrictions: tuple[Restriction, ...] = ()
+    limit_verdicts: dict[str, Verdict] = {}  # by the limit's name
     finals: tuple[Final, ...] = ()
     doubts: tuple[OpenPoint, ...] = ()
     notes: tuple[str, ...] = ()  # what the reader must know, though it decides nothing

@@ -21,9 +21,12 @@ class Breach:
 
 
 def breaches(plan: Plan, bench: Bench | None = None) -> list[Breach]:
+    return [each for test in plan.tests for each in breaches_of(plan, test, bench)]
+
+
+def breaches_of(plan: Plan, test: Test, bench: Bench | None) -> list[Breach]:
     return [
         Breach(test, rule, problem, _waiver_of(rule, plan, test))
-        for test in plan.tests
         for rule in catalogue().values()
         for problem in rule.problems(Case(plan, test, bench))
     ]

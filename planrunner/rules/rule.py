@@ -78,6 +78,7 @@ class Rule:
     check: Callable[[Case[Any]], Iterable[Finding]]
     if_waived: IfWaived
     needs_bench: bool
+    restricts: bool  # a test that breaks it says less, so its verdict is restricted
 
     def problems(self, case: Case[Test]) -> list[Problem]:
         findings = self.check(case) if self.scope(case.test) else ()
@@ -96,9 +97,12 @@ def rule(
     *,
     if_waived: IfWaived = IfWaived.DEVIATION,
     needs_bench: bool = False,
+    restricts: bool = False,
 ) -> Callable[[Callable[[Case[T]], Iterable[Finding]]], Rule]:
     """Make a function into a rule for the tests within `scope`.
 
     Waivers name the id, so it is never changed. The statement goes into docs/clauses.md.
     """
-    return lambda check: Rule(id, severity, clause, statement, scope, check, if_waived, needs_bench)
+    return lambda check: Rule(
+        id, severity, clause, statement, scope, check, if_waived, needs_bench, restricts
+    )

@@ -1,5 +1,6 @@
 """From a journal to a result. Pure: it serves a run, a break, `verify` and re-judging alike."""
 
+import dataclasses
 from collections.abc import Sequence
 from typing import Literal
 
@@ -18,7 +19,9 @@ from planrunner.methods.registry import method_named
 from planrunner.program.compile import Judged, jobs_of, verdict_step
 from planrunner.results.model import Answer, Interruption, OpenPoint, Result, TestResult, Verdict
 from planrunner.results.verdict import combine, run_verdict
+from planrunner.results.verdict import conclude as verdict_of
 from planrunner.rules.check import unmeasured
+from planrunner.rules.restrictions import restrictions_of
 from planrunner.version import RULES
 
 _RESUME = "Finish the run with 'planrunner resume'."
@@ -48,8 +51,10 @@ def conclude(
     tests = []
     for job in jobs_of(plan, bench, start.abilities):
         result = None if afresh else journalled(history, job.test.id, RULES)
-        standing = start.doubts.get(job.test.id, ())
-        tests.append(result or _with_open_points(_judge_test(job, history, store), standing))
+        result = result or _judge_test(job, history, store)
+        restrictions = (*restrictions_of(plan, job.test, bench), *result.restrictions)
+        by_limit = _limit_verdicts(job, result, history, store)
+        tests.append(replace(result, restrictions=restrictions, limit_verdicts=by_limit))
     status = status_of(history)
     return Result(
         simulated=start.simulated,
@@ -99,15 +104,32 @@ def status_of(history: History) -> Literal["complete"] | events.BreakStatus:
     return "complete" if done else "interrupted"
 
 
+def _limit_verdicts(
+    job: Job[Test], result: TestResult, history: History, store: FileStore
+) -> dict[str, Verdict]:
+    """Each limit is judged as if it were the only one, since an open point may concern just one."""
+    test, verdicts = job.test, {}
+    for name in test.limit_names:
+        found = result
+        if result.verdict is not Verdict.PASS and len(test.limit_names) > 1:
+            limits = tuple(limit for limit in test.limits if limit.name == name)
+            alone = dataclasses.replace(job, test=dataclasses.replace(test, limits=limits))
+            found = _judge_test(alone, history, store)
+        finals = (final for final in found.finals if final.limit_name == name)
+        verdicts[name] = verdict_of(finals, found.doubts)
+    return verdicts
+
+
 def _judge_test(job: Job[Test], history: History, store: FileStore) -> TestResult:
     test = job.test
     steps = [step for step in history.start.steps if step.test == test.id]
     ids = {step.id for step in steps}
     result = TestResult(id=test.id, method=test.method, verdict=Verdict.INCONCLUSIVE)
     unfinished = [step.title for step in steps if step.id not in history.finished]
+    standing = history.start.doubts.get(test.id, ())
     doubts = [_unfinished(unfinished)] if unfinished else []
     if not any(step in ids for step, _ in history.items):
-        return _with_open_points(result, doubts or [_NOT_MEASURED])
+        return _with_open_points(result, [*standing, *(doubts or [_NOT_MEASURED])])
     try:
         found = _judge(job, evidence_of(history, store, test.id), history.start)
         result = msgspec.json.decode(encode(found), type=TestResult)  # as it will be stored
@@ -115,7 +137,7 @@ def _judge_test(job: Job[Test], history: History, store: FileStore) -> TestResul
         reason = f"The readings could not be judged: {type(error).__name__}: {error}"
         advice = "Keep the run folder, and report this as an error in planrunner."
         doubts.append(OpenPoint(code="not-judged", reason=reason, advice=advice))
-    return _with_open_points(result, doubts)
+    return _with_open_points(result, [*standing, *doubts])
 
 
 def _with_open_points(result: TestResult, doubts: Sequence[OpenPoint]) -> TestResult:

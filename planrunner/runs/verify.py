@@ -60,7 +60,7 @@ def verify(folder: str | Path, digest: str | None = None) -> Verification:
             if [test.id for test in stated.tests] != [test.id for test in today.tests]:
                 errors.append("the result's tests are not those of the plan")
             elif stated.rules == RULES and not reread:
-                errors += _differences(stated, today)
+                errors += (*_differences(stated, today), *_scope_differences(stated, today))
             else:
                 errors += _errors_under_other_rules(stated, stored, inputs)
                 today = None if reread else today  # there is no result without the table
@@ -98,6 +98,17 @@ def _differences(stated: Result, found: Result) -> Iterator[str]:
     yield from _fields("the run", ("verdict",), stated, found)
     for stated_test, found_test in zip(stated.tests, found.tests, strict=True):
         yield from _test_differences(stated_test, found_test)
+
+
+def _scope_differences(stated: Result, found: Result) -> Iterator[str]:
+    for one, other in zip(stated.tests, found.tests, strict=True):
+        listed, given = (sorted(each.code for each in test.restrictions) for test in (one, other))
+        if listed != given:
+            yield f"test '{one.id}': its restrictions are {listed}, but should be {given}"
+        for name in {**one.limit_verdicts, **other.limit_verdicts}:
+            was, now = one.limit_verdicts.get(name), other.limit_verdicts.get(name)
+            if was != now:
+                yield f"test '{one.id}', {name}: verdict is {was}, but the readings give {now}"
 
 
 def _test_differences(stated: TestResult, found: TestResult) -> Iterator[str]:

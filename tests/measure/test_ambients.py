@@ -1,13 +1,10 @@
 """An ambient is never the EUT's failure, and an emission under one never passes unseen."""
 
-import msgspec
 import pytest
 
 from benchmarks.chamber import class_b_plan, measure
-from planrunner.evaluation.adjacent import read_shielded_run
-from planrunner.problems import InputError
-from planrunner_hal.mock.scene import Ambient, Harmonics, Scene, Signal
-from tests.measure.chamber import LOW_BAND, Through, codes, emission, final_at, run, run_with
+from planrunner_hal.mock.scene import Ambient, Scene, Signal
+from tests.measure.chamber import LOW_BAND, Through, codes, emission, run, run_with
 
 OATS = {"site": "oats", "range": LOW_BAND}
 FM = Ambient(frequency=98.1e6, level=55, bandwidth=200e3)
@@ -96,24 +93,14 @@ def test_a_transmitter_that_comes_on_after_the_ambient_scan_is_not_the_euts_fail
     assert (result.verdict, codes(result.tests[0])) == ("inconclusive", {"ambient"})
 
 
-@pytest.mark.parametrize(("over", "verdict"), [(2, "fail"), (-2, "pass")])
-def test_the_adjacent_frequency_method(tmp_path, over, verdict):
-    clock = emission(32.7, over, harmonics=Harmonics(highest=4), polarisation="vertical")
-    indoors = measure(class_b_plan(range=LOW_BAND), Scene(emitters=(clock,)))
-    stored = tmp_path / "result.json"
-    stored.write_bytes(msgspec.json.encode(indoors))
-    plan = class_b_plan(ambient={"shielded_run": str(stored)}, **OATS)
-    deafening = Ambient(frequency=98.1e6, level=80, bandwidth=200e3)
-    (test,) = measure(plan, Scene(emitters=(clock,), ambient=(deafening,))).tests
-    masked = final_at(test, 98.1)
-    assert test.verdict == verdict
-    assert masked.level == pytest.approx(final_at(indoors.tests[0], 98.1).level, abs=0.5)
-    assert "A.4.2" in masked.notes[0]
+@pytest.mark.parametrize(("seed", "period", "duration"), [(0, 10, 1), (1, 10, 1), (2, 40, 10)])
+def test_an_intermittent_ambient_is_not_the_euts_failure(seed, period, duration):
+    signal = Signal(kind="intermittent", period=period, duration=duration)
+    radio = Ambient(frequency=446e6, level=57, signal=signal)
+    test = run(ambient=[radio], seed=seed, site="oats", range={"from": "440 MHz", "to": "450 MHz"})
+    assert test.verdict == "inconclusive"
 
 
-def test_a_shielded_run_that_is_none_is_refused(tmp_path):
-    stored = tmp_path / "result.json"
-    stored.write_text("{}", encoding="utf-8")
-    plan = class_b_plan(ambient={"shielded_run": str(stored)}, **OATS)
-    with pytest.raises(InputError, match="not a run's result"):
-        read_shielded_run(plan.tests[0].ambient.shielded_run)
+def test_the_euts_own_bursts_still_fail_outdoors():
+    bursts = emission(446, 6, signal=Signal(kind="intermittent", period=4, duration=1))
+    assert run(bursts, site="oats", range={"from": "440 MHz", "to": "450 MHz"}).verdict == "fail"

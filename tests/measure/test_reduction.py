@@ -85,7 +85,7 @@ def test_an_excluded_range_is_left_out_and_said_to_be():
     test = run(emission(169, 20), emission(60, -3), range=LOW_BAND, reduction={"exclude": exclude})
     assert (test.verdict, len(test.finals)) == ("pass", 1)
     assert test.peaks[1].reason == "excluded: its own transmitter"
-    assert "its own transmitter" in test.notes[0]
+    assert "its own transmitter" in test.restrictions[0].text
 
 
 def reviewed(*answers):

@@ -86,7 +86,7 @@ _DIRECTIONS: dict[Direction, str] = {
         tests.uniform_field  tests.uniform_field.centre_power  tests.uniform_field.front_power
         """,
     present: "tests  eut.cables  tests.operator_steps  tests.points  tests.apd.pairs",
-    absent: "waivers  tests.waivers  tests.reduction.exclude",
+    absent: "waivers  tests.waivers  tests.reduction.exclude  tests.ambient.marked",
     fuller: "tests.polarisations  tests.reduction.always  tests.final.detectors  tests.loop_angles",
     _conditions: """
         eut.modes  eut.voltages  tests.matrix.modes  tests.matrix.voltages  tests.matrix.layouts

@@ -157,7 +157,7 @@ def _row(
         frequency_hz=frequency,
         reading_dbuv=worst.readings.level_at(pair.probability),
         limit=pair.level,
-        limit_name=f"APD at {pair.probability:g}",
+        limit_name=pair.limit_name,
         verdict=verdict,
         dwell_s=worst.record.seconds,
         probability=probability,

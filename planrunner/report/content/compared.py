@@ -41,7 +41,8 @@ def build_comparison(comparison: Comparison, a: ReportedRun, b: ReportedRun) -> 
 
 def runs_table(a: ReportedRun, b: ReportedRun) -> Table:
     def verdict(row: tuple[str, ReportedRun]) -> Cell:
-        return Cell(row[1].say(row[1].result.verdict), tone=row[1].result.verdict)
+        result = row[1].result
+        return Cell(wording.outcome(result, result.simulated), tone=result.verdict)
 
     table = Tabulator([("A", a), ("B", b)])
     table.text("Run", lambda row: row[0])

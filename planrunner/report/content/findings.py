@@ -35,10 +35,12 @@ def describe_test(outline: Outline, run: ReportedRun, test: Test, found: TestRes
     numbered = emissions(found.finals)
     rows = finals.rows_of(numbered)
     headline = (worst_margin(final),) if (final := worst(found.finals)) else ()
+    lines = (*headline, *wording.limit_verdicts(test, found))
     drawing = None if run.imported else setup_drawing(test, run.plan.eut, found)
     outline.chapter(
         test.title or f"Test {test.id}",
-        Banner(found.verdict, run.say(found.verdict), headline),
+        Banner(found.verdict, run.say(found.verdict), lines),
+        bullets(wording.restrictions(found), "Restrictions of this verdict"),
         _overview(test),
     )
     outline.section("Open points", _doubts(found.doubts))
@@ -73,7 +75,7 @@ def _overview(test: Test) -> Facts | None:
         ("Method", f"{wording.label(test.method)}, {format_span(test.range)}"),
         ("Site", site and wording.SITES[site]),
         ("Distance", distance and format_length(distance)),
-        ("Limit", "; ".join(limit.title or limit.name for limit in test.limits)),
+        ("Limit", "; ".join(limit.label for limit in test.limits)),
     )
 
 
@@ -93,10 +95,10 @@ def _doubts(doubts: Sequence[OpenPoint]) -> Table | None:
 
 def _limit(limit: Limit, test: Test) -> Iterator[Block | None]:
     yield facts(
-        ("Limit", f"{limit.title} ({limit.name})" if limit.title else limit.name),
+        ("Limit", f"{limit.label} ({limit.name})" if limit.title else limit.label),
         ("Edition", limit.edition),
         ("Source", limit.reference),
-        ("Values", _STANDING[limit.status]),
+        ("Values", _standing(limit)),
         ("Distance conversion", limit.conversion),
         ("Conditions of use", "\n".join(limit.notes)),
     )
@@ -112,7 +114,13 @@ def _limit(limit: Limit, test: Test) -> Iterator[Block | None]:
     table.number("Stated at", "m", lambda row: row[1].distance, "{:g}".format)
     table.number("Conversion", "dB", lambda row: row[1].conversion or None, wording.signed)
     note = "The lower limit applies at a transition. A slope is straight against log frequency."
-    yield table.table_if_any(limit.title or limit.name, note)
+    yield table.table_if_any(limit.label, note)
+
+
+def _standing(limit: Limit) -> str:
+    if limit.own and limit.status != "stated":
+        return f"The lab's own. By its account: {_STANDING[limit.status]}"
+    return _STANDING[limit.status]
 
 
 def _levels(start: float, stop: float, unit: str) -> str:

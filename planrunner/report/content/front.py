@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from planrunner.documents.plan import Test
 from planrunner.report import wording
 from planrunner.report.content.finals import SIGN_CONVENTION, margin_cell
-from planrunner.report.content.outline import facts, figure
+from planrunner.report.content.outline import bullets, facts, figure
 from planrunner.report.content.run import ReportedRun
 from planrunner.report.content.tables import Tabulator
 from planrunner.report.emissions import emissions, worst
@@ -32,9 +32,12 @@ def front_page(run: ReportedRun) -> tuple[Block, ...]:
     serial = eut.serial and f"serial number {eut.serial}"
     author = "Evaluated by" if run.imported else "Tested by"
     headlines = tuple(_headlines(run))
-    has_room = len(headlines) + len(run.tests) <= 5  # the signatures belong on the verdict's page
+    restrictions = wording.restrictions(result)
+    # The signatures belong on the verdict's page.
+    has_room = len(headlines) + len(run.tests) + 2 * len(restrictions) <= 5
     blocks = (
         Banner(result.verdict, run.say(result.verdict), headlines),
+        bullets(restrictions, "Restrictions of this verdict"),
         _summary(run),
         _deciding_spectrum(run) if has_room else None,
         facts(
@@ -72,6 +75,8 @@ def worst_margin(final: Final) -> str:
 def _headlines(run: ReportedRun) -> Iterator[str]:
     tests = [found for _, found in run.tests]
     final = worst(run.finals)
+    if count := len(wording.restrictions(run.result)):
+        yield f"This verdict holds only with the {format_count(count, 'restriction')} below."
     yield worst_margin(final) if final else "No final measurement was judged against a limit."
     if failures := sum(_failures(found) for found in tests):
         yield f"{format_count(failures, 'emission')} {'fails' if failures == 1 else 'fail'}."
@@ -113,10 +118,13 @@ def _summary(run: ReportedRun) -> Table:
         final = worst(row[1].finals)
         return wording.frequency(final.frequency_hz) if final else ""
 
+    def limits(row: tuple[Test, TestResult]) -> str:
+        return "; ".join(wording.limit_verdicts(*row) or (each.label for each in row[0].limits))
+
     table = Tabulator(run.tests)
     table.text("Test", lambda row: row[0].title or row[0].id)
     table.text("Range", lambda row: format_span(row[0].range))
-    table.text("Limit", lambda row: "; ".join(each.title or each.name for each in row[0].limits))
+    table.text("Limit", limits)
     table.cells(Column("Worst margin", "dB", "number"), lambda r: margin_cell(worst(r[1].finals)))
     table.text("At", frequency)
     table.verdict(lambda row: row[1].verdict, run.result.simulated)

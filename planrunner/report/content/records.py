@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from planrunner.report import wording
 from planrunner.report.content.finals import Row, rows_of
 from planrunner.report.content.run import ReportedRun
 from planrunner.report.content.tables import number_cell
@@ -21,7 +22,7 @@ _COLUMNS = (
     *("other_db", "correction_db", "level", "peak_level", "unit"),
     *("limit_name", "limit_detector", "limit", "margin_db"),
     *("verdict", "test_verdict", "run_verdict", "notes", "report", "eut"),
-    *("probability", "probability_limit"),
+    *("probability", "probability_limit", "restrictions"),
 )
 
 
@@ -32,7 +33,13 @@ def records(run: ReportedRun) -> Table:
         "eut": run.plan.eut.name,
     }
     rows = (
-        {**record, "test": found.id, "test_verdict": run.say(found.verdict), **shared}
+        {
+            **record,
+            "test": found.id,
+            "test_verdict": run.say(found.verdict),
+            "restrictions": " ".join(wording.restrictions(found)),
+            **shared,
+        }
         for _, found in run.tests
         for record in list(_of_test(run, found)) or [{}]
     )
