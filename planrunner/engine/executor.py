@@ -103,16 +103,22 @@ class Executor:
 
     def _run(self, steps: Sequence[Step]) -> None:
         finished = self.journal.history.finished
-        later = sum(step.estimate for step in steps if step.id not in finished)
+        estimates = {step.id: step.estimate for step in steps if step.id not in finished}
+        refines = {step.refine[0]: step for step in steps if step.refine and step.id in estimates}
+        later = sum(estimates.values())
         for number, step in enumerate(steps, start=1):
-            if step.id in finished:
-                continue
-            later -= step.estimate
-            self.journal.append(events.StepStarted(step=step.id, at=events.now()))
-            context = _Context(self, step, number, len(steps), later)
-            context.progress("")
-            step.action(context)
-            self.journal.append(events.StepFinished(step=step.id, elapsed=self.elapsed))
+            if step.id not in finished:
+                later -= (estimate := estimates.pop(step.id))
+                self.journal.append(events.StepStarted(step=step.id, at=events.now()))
+                context = _Context(self, step, number, len(steps), (estimate, later))
+                context.progress("")
+                step.action(context)
+                self.journal.append(events.StepFinished(step=step.id, elapsed=self.elapsed))
+            if self.watch and (waiting := refines.get(step.id)) and waiting.refine:
+                better = waiting.refine[1](
+                    Excerpt(self.journal.history, self.journal.store, [step.id])
+                )
+                later, estimates[waiting.id] = later + better - estimates[waiting.id], better
         # A forgotten pad would make the next run read low.
         if (last := self._changes.current) and last.arrangement.pad:
             self._arrange(replace(last, arrangement=replace(last.arrangement, pad=0.0)))
@@ -164,15 +170,17 @@ class Executor:
 class _Context:
     """The `Context` of one running step."""
 
-    def __init__(self, executor: Executor, step: Step, number: int, total: int, later: float):
+    def __init__(
+        self, executor: Executor, step: Step, number: int, total: int, times: tuple[float, float]
+    ):
         self.rig = executor.rig
         self.inputs = Excerpt(executor.journal.history, executor.journal.store, step.inputs)
         self._executor = executor
         self._journal = executor.journal
         self._step = step
         self._number, self._total = number, total
-        self._later = later  # the estimate of all the steps after this one
-        self._due = executor.elapsed + step.estimate
+        own, self._later = times  # the estimates of this step, and of all after it
+        self._due = executor.elapsed + own
         self._keys: set[str] = set()
 
     def item(self, key: str, kind: type[R], produce: Callable[[], R]) -> R:

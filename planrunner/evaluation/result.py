@@ -7,7 +7,7 @@ from planrunner.documents.plan import Test
 from planrunner.engine.steps import Evidence
 from planrunner.evaluation import account, masked
 from planrunner.evaluation.findings import Findings
-from planrunner.evaluation.sensitivity import check_noise, check_overload
+from planrunner.evaluation.sensitivity import check_noise, check_overload, note_clean_range
 from planrunner.evaluation.spectra import spectra
 from planrunner.evaluation.suspects import Suspects
 from planrunner.measure.records import Rotation, SuspectList, recorded
@@ -39,6 +39,7 @@ def evaluate_setups(
             first = len(findings.finals)
             Suspects(setup, evidence, findings).account_for(suspect_list)
             check_noise(setup, evidence, suspect_list, findings)
+            note_clean_range(setup, evidence, suspect_list, findings)
             check_overload(setup, evidence, findings, first)
             scanned.append((setup, suspect_list))
     masked.sum_up(job, evidence, findings)

@@ -4,17 +4,17 @@ import numpy as np
 from msgspec.structs import replace
 
 from planrunner.engine.steps import Evidence
-from planrunner.evaluation.findings import Findings
+from planrunner.evaluation.findings import Findings, condition_of
 from planrunner.measure.analysis.noise import FLOOR_UNDER_THRESHOLD
 from planrunner.measure.analysis.traces import runs
 from planrunner.measure.records import LinearityCheck, Rotation, SuspectList, recorded
-from planrunner.measure.setup.limits import input_limit
+from planrunner.measure.setup.limits import input_limit, strictest
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.stages.linearity import TOLERANCE, is_linear
 from planrunner.measure.stored import as_prescanned, load_turns
 from planrunner.results.model import Verdict
 from planrunner.standard.ambients import WANTED_CLEARANCE
-from planrunner.units import format_frequency, format_span
+from planrunner.units import format_frequency, format_span, format_unit
 from planrunner_hal.terms import Span
 
 
@@ -52,6 +52,35 @@ def check_noise(
             f"From {format_span(span)} the noise floor comes within {-over[run].max():.1f} dB of "
             f"the limit; it should be {WANTED_CLEARANCE:g} dB under it."
         )
+
+
+def note_clean_range(
+    setup: Setup, evidence: Evidence, suspect_list: SuspectList, findings: Findings
+) -> None:
+    """With no emission to list, the noise floor and its margin are the result."""
+    if any(each.peak.signal_type != "masked" for each in suspect_list.decisions):
+        return
+    arrays = evidence.load(suspect_list.traces)
+    inside = (setup.span.start <= arrays["frequencies"]) & (
+        arrays["frequencies"] <= setup.span.stop
+    )
+    frequencies, floor = (
+        arrays["frequencies"][inside],
+        arrays["threshold"][inside] - FLOOR_UNDER_THRESHOLD,
+    )
+    margins = np.min(
+        [input_limit(setup, frequencies, p) - floor for p in setup.polarisations], axis=0
+    )
+    if not inside.any() or not 0 < (margin := margins.min()) < np.inf:
+        return
+    at = frequencies[[margins.argmin()]]
+    level = strictest(setup, at)[0] - margin
+    where = f" ({condition_of(setup)})" if condition_of(setup) else ""
+    findings.notes.append(
+        f"No emission was found from {format_span(setup.span)}{where}. The noise floor comes "
+        f"nearest to the limit at {format_frequency(float(f'{at[0]:.3g}'))}, with {level:.1f} "
+        f"{format_unit(setup.path.unit)} and a margin of {margin:.1f} dB."
+    )
 
 
 def check_overload(setup: Setup, evidence: Evidence, findings: Findings, first: int) -> None:

@@ -13,6 +13,7 @@ from planrunner.evaluation.findings import Findings, condition_of
 from planrunner.evaluation.masked import settle, usable_run
 from planrunner.evaluation.rows import Judged, against_each_line, unlimited_rows
 from planrunner.evaluation.spectra import to_first_limit
+from planrunner.evaluation.thinning import a_few_of_each, without_repeats
 from planrunner.measure import records
 from planrunner.measure.analysis.intervals import LONGEST_WATCH
 from planrunner.measure.records import Decision, Measurement, SuspectList, recorded
@@ -83,7 +84,7 @@ class Suspects:
     def account_for(self, suspect_list: SuspectList) -> None:
         setup = self._setup
         for number, decision in enumerate(suspect_list.decisions):
-            if number in self._cleared:
+            if number in self._cleared and decision.peak.signal_type != "masked":
                 decision = _as_cleared(setup, decision, self._cleared[number])
             peak = decision.peak
             if peak.frequency not in setup.span and not peak.span.overlap(setup.span):
@@ -108,7 +109,10 @@ class Suspects:
                 self._judge(decision, carrier)
         for judged, ambient_band in self._undecided:
             self._last_resort(judged, ambient_band)
-        self._findings.finals += _without_repeats(self._rows, self._setup.bandwidth)
+        rows = without_repeats(self._rows, setup.bandwidth)
+        self._findings.finals += a_few_of_each(
+            setup, suspect_list, self._measured, rows, self._findings
+        )
 
     def _is_an_ambient(self, number: int, peak: records.Peak) -> bool:
         """Whether a peak that has no final is an ambient's, and needs none."""
@@ -133,7 +137,9 @@ class Suspects:
     def _unmeasured(self, decision: Decision, *, absent: bool) -> None:
         peak = decision.peak
         over = worst_excess(self._setup, peak)
-        if absent and peak.sweeps <= 1 and seen_excess(self._setup, peak) <= 0:
+        if over > 0 and peak.signal_type == "masked" and decision.kept:
+            self._findings.unsettled.append(peak.span)
+        elif absent and peak.sweeps <= 1 and seen_excess(self._setup, peak) <= 0:
             self._findings.notes.append(
                 f"One sweep saw a spike under the limit at {format_frequency(peak.frequency)}. "
                 "It did not come again, and is taken for an isolated click (6.4.1)."
@@ -159,7 +165,11 @@ class Suspects:
         others = (e.peak for n, e in enumerate(suspect_list.decisions) if n not in self._absent)
         candidates = [
             *((each.frequency, each.readings[Detector.PEAK], each.position) for each in finals),
-            *((e.frequency, e.reading, e.position) for e in others if e.signal_type == "steady"),
+            *(
+                (e.frequency, e.reading, e.position)
+                for e in others
+                if e.signal_type == "steady" and not e.is_shoulder
+            ),
         ]
         own = input_limit_over(setup, peak.span, polarisation)
         for frequency, reading, position in candidates:
@@ -322,15 +332,3 @@ def _peak(setup: Setup, decision: Decision) -> Peak:
         condition=condition_of(setup),
         polarisation=polarisation if setup.heights else None,
     )
-
-
-def _without_repeats(rows: list[Final], bandwidth: float) -> list[Final]:
-    """Two peaks can lead to one emission, as one that drifts does. Keep its worst rows."""
-    rank = {Verdict.FAIL: 0, Verdict.INCONCLUSIVE: 1, Verdict.PASS: 2}
-    kept: dict[tuple[object, ...], list[Final]] = {}
-    for row in sorted(rows, key=lambda each: (rank[each.verdict], -each.level)):
-        alike = kept.setdefault((row.limit_name, row.limit_detector, row.detector, row.limit), [])
-        if all(abs(row.frequency_hz - each.frequency_hz) > bandwidth / 2 for each in alike):
-            alike.append(row)
-    chosen = {id(row) for alike in kept.values() for row in alike}
-    return [row for row in rows if id(row) in chosen]

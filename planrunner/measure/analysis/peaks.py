@@ -101,9 +101,10 @@ def _bursts(prescan: MergedPrescan, signals: Flags, in_lines: Flags) -> Iterator
     wide = [each for each in broadband.groups(prescan.grid, left) if not broadband.is_narrow(each)]
     if not wide:  # counting hits is slow
         return
-    tops = (prescan.high >= spread(prescan.high, REACH)) & left & (spread(prescan.hits, 1) >= 2)
-    for index in (group.start + run.start for group in wide for run in runs(tops[group])):
-        if broadband.stands_out(prescan, index):
+    high, hits = prescan.high, prescan.hits
+    tops = ((high >= spread(high, REACH)) | (hits >= spread(hits, REACH))) & (spread(hits, 1) >= 2)
+    for index in (group.start + run.start for group in wide for run in runs((tops & left)[group])):
+        if not in_lines[index] and broadband.stands_out(prescan, index):
             frequency = float(prescan.grid[index])
             in_lines |= lines.on_skirts(prescan, index, frequency)
             yield Found(index, _one_bandwidth(prescan, frequency), "unsteady")

@@ -1,5 +1,6 @@
-"""A carrier that lies under the peaks of pulses."""
+"""A signal that lies under the peaks of pulses."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import astuple
 
@@ -20,29 +21,57 @@ from planrunner.measure.records import (
 from planrunner.measure.setup.bounds import ROUGHNESS
 from planrunner.measure.setup.limits import excess, input_limit_over
 from planrunner.measure.setup.model import Setup
+from planrunner.measure.setup.sweeps import SWEPT_READING
 from planrunner.measure.signals.signal import Signal
-from planrunner.measure.signals.study import Study
+from planrunner.measure.signals.study import Study, paced
 from planrunner.measure.stored import StoredTurn, as_prescanned
 from planrunner.standard.lobes import step_loss
+from planrunner_hal.protocols import Sweep
 from planrunner_hal.terms import Detector
 
+_LONGEST_SWEEP = 5.0  # seconds
 _BESIDE = 3.0  # bandwidths: clear of the carrier's own skirts
 _PULSE_WAIT = 2.0  # seconds
 _AS_STRONG = 3.0  # dB under the carrier at which pulses would mislead a peak reading
 
 
 class Buried(Signal):
-    """Pulses hardly move the average, so that detector follows the carrier's own pattern."""
+    """Impulses hardly move the RMS, so that detector follows the pattern of what is under them."""
 
     code = "buried"
+
+    def __init__(self, station: Station, settings: ReceiverSettings) -> None:
+        super().__init__(station, settings)
+        if cycle := self.setup.job.plan.eut.cycle_time:  # what is under them may be pulsed too
+            seconds = cycle * (1 + self.sweep.span.width / self.sweep.step)
+            seconds = max(seconds, SWEPT_READING) if seconds <= _LONGEST_SWEEP else SWEPT_READING
+            self.sweep = self._legal(self.sweep.step, seconds=seconds)
 
     @classmethod
     def recognise(cls, study: Study) -> ReceiverSettings | None:
         station, kind = study.station, study.peak.signal_type
-        buried = kind == "buried" or (kind == "steady" and _pulses_beside(station, study.peak))
-        if not buried or Detector.AVERAGE not in station.receiver.abilities.detectors:
+        buried = (
+            kind == "buried"
+            or study.under_broadband
+            or (kind == "steady" and _pulses_beside(station, study.peak))
+        )
+        if not buried or (detector := _slow_detector(station.setup)) is None:
             return None
-        return replace(study.first, signal_type=cls.code, detector=Detector.AVERAGE)
+        settings = replace(study.first, signal_type=cls.code, detector=detector)
+        if kind != "unsteady":
+            return settings
+        series = study.watch(settings, NOTHING)
+        return paced(settings, series, cls.code) if series.interval else settings
+
+    def read(self) -> float:
+        """A mean over a long reading would take in the gaps."""
+        if not self.is_gated:
+            return super().read()
+        count = math.ceil(self.settings.hold / self.brief_time)
+        return max(self.read_briefly() for _ in range(count))
+
+    def _zoom_sweep(self) -> Sweep:
+        return self.sweep if self.settings.sweeps else super()._zoom_sweep()
 
     def check_final(
         self, peak: Peak, maximum: Maximum, levels: list[float], noise: float
@@ -54,7 +83,7 @@ class Buried(Signal):
 def carrier_under(
     setup: Setup, suspect_list: SuspectList, target: Target, measured: Measurement
 ) -> Target | None:
-    """A second search of a suspect, by the average detector, if its peaks could hide a failure.
+    """A second search of a suspect, by a slow detector, if its peaks could hide a failure.
 
     The first went by the peak. Pulses may pass with their peak far over the limit, and a carrier
     that is over it at another angle would then never have been the highest.
@@ -64,7 +93,7 @@ def carrier_under(
     span = settings.span if broadband else setup.around(target.peak.span, 2)
     over = measured.readings[Detector.PEAK] - input_limit_over(setup, span, polarisation)
     if (
-        Detector.AVERAGE not in setup.job.abilities.receiver.detectors
+        (detector := _slow_detector(setup)) is None
         or over <= 1
         or settings.signal_type in ("masked", "buried")
         or excess(setup, measured) > 0
@@ -74,7 +103,7 @@ def carrier_under(
         settings,
         span=span,
         signal_type="buried",
-        detector=Detector.AVERAGE,
+        detector=detector,
         sweeps=True,
         hold=0.0,
         dwell=0.0,
@@ -95,6 +124,11 @@ def may_be_there(setup: Setup, turns: Sequence[StoredTurn], settings: ReceiverSe
         if turn.steady[own].max(initial=NOTHING) + loss > input_limit_over(setup, span, side):
             return True
     return False
+
+
+def _slow_detector(setup: Setup) -> Detector | None:
+    has = setup.job.abilities.receiver.detectors
+    return next((each for each in (Detector.RMS, Detector.AVERAGE) if each in has), None)
 
 
 def _pulses_beside(station: Station, peak: Peak) -> bool:

@@ -1,10 +1,7 @@
 """The class for each kind of signal, and the order in which they are tried."""
 
-from collections.abc import Sequence
-from functools import partial
-
 from planrunner.measure.control.station import Station
-from planrunner.measure.records import Peak, ReceiverSettings
+from planrunner.measure.records import ReceiverSettings
 from planrunner.measure.signals.broadband import Broadband
 from planrunner.measure.signals.buried import Buried
 from planrunner.measure.signals.drifting import Drifting
@@ -23,11 +20,6 @@ _KINDS: dict[str, type[Signal]] = {
 
 def signal_for(station: Station, settings: ReceiverSettings) -> Signal:
     return _KINDS[settings.signal_type](station, settings)
-
-
-def study_of(station: Station, peak: Peak, noise: float, lines: Sequence[Peak]) -> Study:
-    signal = partial(signal_for, station)
-    return Study(station=station, peak=peak, noise=noise, lines=lines, signal=signal)
 
 
 def recognise(study: Study) -> ReceiverSettings:

@@ -71,6 +71,8 @@ class UnderAmbient(Signal):
             bandwidth=(band and band.bandwidth) or setup.bandwidth,
             sweeps=True,
         )
+        if not (study.signal(settings).provable or rises_over_ambient(peak)):
+            return settings
         series = study.watch(settings, _added_in_prescan(band, peak) - 3 if band else NOTHING)
         varies = np.ptp(series.levels) > _WORTH_WAITING
         return paced(settings, series, cls.code) if varies else settings
@@ -123,6 +125,11 @@ class UnderAmbient(Signal):
         dwell, both = max(WATCH, 3 * self.settings.hold), (Detector.PEAK, Detector.AVERAGE)
         readings = self.receiver.read(frequency, dwell, both, bandwidth)
         return NarrowReading(frequency=frequency, bandwidth=bandwidth, readings=readings)
+
+
+def rises_over_ambient(peak: Peak) -> bool:
+    """Whether the prescan saw more than the ambient's own highs."""
+    return peak.ambient is None or peak.reading > peak.ambient + _WORTH_WAITING
 
 
 def _added_in_prescan(band: AmbientBand, peak: Peak) -> float:

@@ -25,6 +25,7 @@ class _Watch:
     """Readings of `stretch` seconds, one after another, and the frequency of each."""
 
     stretch: float
+    earlier: float  # seconds in a shared capture
     readings: list[Readings] = field(default_factory=list)
     frequencies: list[float] = field(default_factory=list)
 
@@ -46,14 +47,26 @@ class _Watch:
         return np.array([min(each.values()) for each in self.readings])
 
 
-def take_final(station: Station, target: Target, maximum: Maximum, noise: float) -> Measurement:
-    """Measure at a maximum. `noise` is the level that noise doesn't reach there."""
+def take_final(
+    station: Station, target: Target, maximum: Maximum, noise: float, watched: float = 0.0
+) -> Measurement:
+    """Measure at a maximum. `noise` is the level that noise doesn't reach there.
+
+    A capture may already have `watched` it stay constant at this position, for so many seconds.
+    """
     setup, peak = station.setup, target.peak
     station.positioners.go_to(maximum.position)
     signal = signal_for(station, replace(target.settings, frequency=maximum.frequency))
     frequency, flag = signal.tune_for_final(peak, maximum, noise)
     drifts = signal.may_drift(peak, maximum, noise)
-    watch = _watch(signal, frequency, noise, drifts=drifts, quick=bool(flag))
+    watch = _watch(
+        signal,
+        frequency,
+        noise,
+        drifts=drifts,
+        quick=bool(flag),
+        watched=0.0 if drifts else watched,
+    )
     frequency = watch.frequencies[int(np.argmax(watch.peaks))]
     if station.receiver.overloaded:
         flag = "overload"
@@ -69,7 +82,7 @@ def take_final(station: Station, target: Target, maximum: Maximum, noise: float)
         position=maximum.position,
         bandwidth=setup.bandwidth,
         readings=watch.highest,
-        seconds=watch.seconds,
+        seconds=watch.seconds + watch.earlier,
         front_end=station.receiver.front_end,
         threshold=noise,
         signal_type=signal.code,
@@ -81,14 +94,16 @@ def take_final(station: Station, target: Target, maximum: Maximum, noise: float)
     return signal.completed(final, watch.frequencies)
 
 
-def _watch(signal: Signal, frequency: float, noise: float, *, drifts: bool, quick: bool) -> _Watch:
+def _watch(
+    signal: Signal, frequency: float, noise: float, *, drifts: bool, quick: bool, watched: float
+) -> _Watch:
     """Read for as long as the standard asks. A quick watch takes only one reading."""
     setup, asked = signal.setup, signal.setup.job.test.final
     polarisation = signal.station.positioners.polarisation()
     detectors = tuple(dict.fromkeys((Detector.PEAK, *final_detectors(setup, frequency))))
     detectors = signal.needed(detectors, frequency)
     least = max(asked.dwell, 1.1 * (setup.job.plan.eut.cycle_time or 0.0), signal.least_dwell)
-    watch = _Watch(signal.final_reading_time)
+    watch = _Watch(signal.final_reading_time, watched)
     while True:
         watch.readings.append(signal.receiver.read(frequency, watch.stretch, detectors))
         watch.frequencies.append(frequency)
@@ -97,7 +112,7 @@ def _watch(signal: Signal, frequency: float, noise: float, *, drifts: bool, quic
         over = excesses(setup, watch.readings[-1], frequency, polarisation)
         if least < asked.dwell_near_limit and any(each >= -NEAR_LIMIT for each in over):
             least = asked.dwell_near_limit
-        if watch.seconds >= least:
+        if watch.seconds + watched >= least:
             levels = watch.quietest
             seen = levels.max() > noise - _IN_THE_NOISE
             drifting = seen and keep_watching(levels, watch.stretch, drifts)

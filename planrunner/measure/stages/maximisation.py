@@ -4,11 +4,11 @@ They are one step because each final is taken as soon as the motors reach its ma
 """
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import Protocol
+from functools import partial
 
 from msgspec.structs import replace
 
-from planrunner.engine.steps import Context
+from planrunner.engine.steps import Context, Evidence
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import (
     Cleared,
@@ -19,32 +19,17 @@ from planrunner.measure.records import (
     SuspectList,
     Target,
 )
-from planrunner.measure.search import adaptive, by_hand, textbook, thorough
-from planrunner.measure.setup.limits import excess
+from planrunner.measure.search import adaptive, thorough
+from planrunner.measure.setup.limits import excess, input_limit_at
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried import carrier_under, may_be_there
-from planrunner.measure.stages.final import take_final
+from planrunner.measure.stages.capture import Capture, capture, neighbours
+from planrunner.measure.stages.final import NEAR_LIMIT, take_final
+from planrunner.measure.stages.strategy import strategy_of
+from planrunner.measure.stages.time_left import time_left
 from planrunner.measure.stages.watch import Watcher
 from planrunner.measure.stored import load_turns, threshold_at
 from planrunner.units import format_frequency
-
-
-class Strategy(Protocol):
-    """A way to find the maxima of suspects."""
-
-    def search(
-        self, setup: Setup, context: Context, targets: Sequence[Target]
-    ) -> Iterator[tuple[Target, Maximum | Cleared]]:
-        """Yield each target once: when the motors are at its maximum, or it needs no final.
-
-        One that proves to be another kind of signal may be left out, and is watched again.
-        """
-
-    def search_time(self, setup: Setup, suspects: int) -> float: ...
-
-
-STRATEGIES: dict[str, Strategy] = {"textbook": textbook, "adaptive": adaptive}
-
 
 _CLOSE_CALL = 1.5  # dB under the limit: about the most that a shared search loses of such a signal
 
@@ -52,7 +37,7 @@ _CLOSE_CALL = 1.5  # dB under the limit: about the most that a shared search los
 def maximise_and_measure(setup: Setup, context: Context) -> None:
     stage, watcher = _Stage(setup, context), Watcher(setup, context)
     targets = context.inputs.all(Target)
-    stage.announce(targets)
+    stage.announce(targets, watched=False)
     steady = [each for each in targets if each.settings.signal_type == "steady"]
     others = watcher.together([each for each in targets if each not in steady])
     left = stage.measure("", [*steady, *others])
@@ -61,9 +46,9 @@ def maximise_and_measure(setup: Setup, context: Context) -> None:
     stage.measure("under-", stage.carriers_under())
 
 
-def strategy_of(setup: Setup) -> Strategy:
-    strategy = STRATEGIES[setup.job.test.maximisation.strategy]
-    return by_hand if setup.by_hand and strategy is adaptive else strategy
+def known_time(setup: Setup, evidence: Evidence) -> float:
+    (suspect_list,) = evidence.all(SuspectList)
+    return time_left(setup, suspect_list, range(len(suspect_list.decisions)), watched=False)
 
 
 def search_time(setup: Setup, suspects: int) -> float:
@@ -76,17 +61,21 @@ class _Stage:
         self._setup, self._context = setup, context
         (self._list,) = context.inputs.all(SuspectList)
         self._finals: dict[int, tuple[Target, Measurement]] = {}  # the latest of each suspect
+        self._latest: Capture | None = None
 
-    def announce(self, targets: Collection[Target]) -> None:
-        seconds = search_time(self._setup, len(targets))
+    def announce(self, targets: Collection[Target], *, watched: bool = True) -> None:
+        seconds = time_left(self._setup, self._list, {each.number for each in targets}, watched)
         self._context.progress(f"{len(targets)} to go", time_left=seconds)
 
     def measure(self, name: str, targets: Sequence[Target]) -> dict[int, tuple[Target, Position]]:
         """Returns the suspects that lack a sound final, each with where it was strongest."""
         left = {each.number: (each, each.peak.position) for each in targets}
         to_go = {each.number: each for each in targets}
+        self.announce(targets)
         for target, found in self._maxima(name, targets):
             del to_go[target.number]
+            if isinstance(found, Maximum):
+                self._capture(f"{name}capture-{target.number}", target, found, list(to_go.values()))
             final = self._conclude(f"{name}final-{target.number}", target, found)
             if final and isinstance(found, Maximum) and final.flag in ("unsteady", "moved"):
                 left[target.number] = (target, found.position)
@@ -140,6 +129,21 @@ class _Stage:
             lambda: thorough.maximise(self._station(target, "maximising"), target),
         )
 
+    def _capture(self, key: str, target: Target, found: Maximum, to_go: Sequence[Target]) -> None:
+        """Neighbours may have their maxima here too. Watching them as well takes no more time."""
+        setup, side = self._setup, found.position.polarisation
+        near = found.reading > input_limit_at(setup, found.frequency, side) - NEAR_LIMIT
+        if near and not self._watched(found) and (others := neighbours(setup, target, to_go)):
+            station = self._station(target, "capturing around")
+            self._latest = self._context.item(
+                key, Capture, partial(capture, station, found.position, [target, *others])
+            )
+
+    def _watched(self, found: Maximum) -> float:
+        latest = self._latest
+        here = latest and latest.position == found.position and found.number in latest.constant
+        return latest.seconds if latest and here else 0.0
+
     def _conclude(self, key: str, target: Target, found: Maximum | Cleared) -> Measurement | None:
         context = self._context
         if isinstance(found, Cleared):
@@ -153,7 +157,9 @@ class _Stage:
         final = context.item(
             key,
             Measurement,
-            lambda: take_final(self._station(target, "measuring"), target, found, noise),
+            lambda: take_final(
+                self._station(target, "measuring"), target, found, noise, self._watched(found)
+            ),
         )
         self._finals[target.number] = (target, final)
         return final

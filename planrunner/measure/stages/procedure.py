@@ -11,7 +11,7 @@ from planrunner.measure.setup.pacing import quick_pace
 from planrunner.measure.stages.ambient import SWEEPS, scan_ambient
 from planrunner.measure.stages.ambient_check import recheck_ambient
 from planrunner.measure.stages.linearity import Check
-from planrunner.measure.stages.maximisation import maximise_and_measure, search_time
+from planrunner.measure.stages.maximisation import known_time, maximise_and_measure, search_time
 from planrunner.measure.stages.prescan import prescan, prescan_time
 from planrunner.measure.stages.reduction import reduce_data
 from planrunner.measure.stages.timing import check_timing
@@ -89,6 +89,7 @@ def _condition_steps(setup: Setup, ambient: Step) -> list[Step]:
         [ambient, scan, reduction, zoom],
         search_time(setup, min(USUAL_SUSPECTS, setup.job.test.reduction.max_frequencies)),
     )
+    final = replace(final, refine=(reduction.id, partial(known_time, setup)))
     steps = [timing, scan, reduction, zoom, final]
     if wants_check(setup):
         inputs = [ambient, reduction, final]

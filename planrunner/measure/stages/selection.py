@@ -7,6 +7,7 @@ from planrunner.measure.analysis.broadband import emissions
 from planrunner.measure.records import Decision, DroppedBy, Peak
 from planrunner.measure.setup.limits import input_limit_over, seen_excess
 from planrunner.measure.setup.model import Setup
+from planrunner.measure.setup.settled import settled
 from planrunner.standard.lobes import sampling_loss
 from planrunner_hal.terms import Span
 
@@ -97,6 +98,8 @@ def _decide(setup: Setup, peak: Peak, excess: float) -> tuple[DroppedBy, str]:
     if reason := why_excluded(setup, peak):
         return "exclusion", f"excluded: {reason}"
     if peak.signal_type == "masked":
+        if excess > 0 and settled(setup, peak.span):
+            return "level", "an ambient that the shielded-room run or the plan's mark settles"
         if excess > 0:
             return "", "an ambient that could hide an emission over the limit"
         return "level", "an ambient; with the EUT on, the total stays under the limit"

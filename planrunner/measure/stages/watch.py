@@ -8,13 +8,16 @@ from msgspec.structs import replace
 
 from planrunner.engine.steps import Context
 from planrunner.measure.control.station import Station
-from planrunner.measure.records import Observation, Position, SuspectList, Target
+from planrunner.measure.records import Observation, Peak, Position, SuspectList, Target
 from planrunner.measure.setup.model import Setup
-from planrunner.measure.signals.kinds import recognise, study_of
+from planrunner.measure.signals.kinds import recognise, signal_for
 from planrunner.measure.signals.study import Study
 from planrunner.measure.signals.together import in_view, watch_together
+from planrunner.measure.signals.under_ambient import rises_over_ambient
 from planrunner.measure.stored import threshold_at
 from planrunner.units import format_frequency
+
+_AS_STRONG = 3.0  # dB
 
 
 class Watched(Observation, frozen=True, kw_only=True, tag="watched"):
@@ -31,7 +34,12 @@ class Watcher:
 
     def together(self, targets: Sequence[Target]) -> list[Target]:
         """Most are settled in a few shared watches. The others get one of their own."""
-        waiting = {t.number: t for t in targets if t.peak.signal_type in ("unsteady", "broadband")}
+        waiting = {
+            t.number: t
+            for t in targets
+            if t.peak.signal_type in ("unsteady", "broadband")
+            and not self._is_under_broadband(t.peak)
+        }
         known: dict[int, Target] = {}
         for number in count():
             if not waiting:
@@ -50,13 +58,8 @@ class Watcher:
 
         def study(target: Target, position: Position) -> Target:
             station = self._station(f"watching {format_frequency(target.settings.frequency)}")
-            # Nothing of the EUT's shows under most ambients, so no position is better.
-            if (
-                target.peak.signal_type == "masked"
-                and target.peak.reading < (target.peak.ambient or 0) + 3
-            ):
-                position = station.positioners.position()
-            station.positioners.go_to(position)
+            if target.peak.signal_type != "masked" or rises_over_ambient(target.peak):
+                station.positioners.go_to(position)
             return replace(target, settings=recognise(self._study(station, target, set(where))))
 
         known = (
@@ -80,25 +83,40 @@ class Watcher:
         return Watched(setup=self._setup.key, numbers=tuple(seen), known=tuple(known))
 
     def _study(self, station: Station, target: Target, unsettled: set[int]) -> Study:
-        """A broadband emission is kept clear of every line. Lines are kept clear of carriers."""
-        peak, bandwidth = target.peak, self._setup.bandwidth
+        """A broadband emission is kept clear of every line, and a line of other carriers."""
+        peak = target.peak
         others = (
             each.peak
             for number, each in enumerate(self._list.decisions)
             if number != target.number and number not in unsettled and each.peak.sweeps
         )
-        lines = [
-            each
-            for each in others
-            if each.signal_type == "steady"
-            or (
-                peak.signal_type == "broadband"
-                and each.signal_type == "unsteady"
-                and each.span.width <= 2 * bandwidth
+        kinds = ("steady", "unsteady") if peak.signal_type == "broadband" else ("steady",)
+        return Study(
+            station=station,
+            peak=peak,
+            noise=threshold_at(self._context.inputs, self._list, peak.frequency),
+            # A shoulder may be the same carrier, after a drift.
+            lines=[
+                e
+                for e in others
+                if e.signal_type in kinds and self._is_line(e) and not e.is_shoulder
+            ],
+            under_broadband=self._is_under_broadband(peak),
+            signal=partial(signal_for, station),
+        )
+
+    def _is_line(self, peak: Peak) -> bool:
+        return peak.span.width <= 2 * self._setup.bandwidth
+
+    def _is_under_broadband(self, peak: Peak) -> bool:
+        over = (each.peak for each in self._list.decisions if each.peak.signal_type == "broadband")
+        return (
+            peak.signal_type == "unsteady"
+            and self._is_line(peak)
+            and any(
+                peak.frequency in each.span and each.reading > peak.reading - _AS_STRONG
+                for each in over
             )
-        ]
-        return study_of(
-            station, peak, threshold_at(self._context.inputs, self._list, peak.frequency), lines
         )
 
     def _station(self, activity: str) -> Station:

@@ -16,7 +16,7 @@ from planrunner_hal.terms import Polarisation
 
 _REPEATABILITY = 0.02  # of a reading's own power, and again of the highest
 _UNDER_NOISE = 0.01  # of the highest power
-_ANYWHERE = 0.15  # of the highest power: the mean of a pattern with many lobes
+_ANYWHERE = 0.4  # of the highest power, as a standard deviation
 _SURPRISE = 2.0  # a power this many times the highest so far means that more may be hidden
 
 
@@ -99,7 +99,7 @@ class Estimate:
         reach = np.minimum(missed, _SURPRISE * self._highest)
         return Surface(
             grid,
-            shapes.along_azimuth(grid, patterns, reach, max([anywhere, *fine])),
+            shapes.along_azimuth(grid, patterns, reach, max(fine, default=0.0), anywhere),
             shapes.along_height(grid, polarisation, [each.heights[0] for each in own]),
         )
 

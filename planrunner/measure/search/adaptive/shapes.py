@@ -28,15 +28,23 @@ _LONG_TAIL = (
 _NEGLIGIBLE = 1e-4  # of the greatest variance
 
 
-def along_azimuth(grid: Grid, patterns: Floats, reach: Floats, unresolved: float) -> Floats:
+def along_azimuth(
+    grid: Grid, patterns: Floats, reach: Floats, unresolved: float, anywhere: float
+) -> Floats:
     """Any mixture of the prescan's patterns, and lobes that it didn't see, as high as `reach`.
 
-    Where its steps were too wide for the pattern, such a lobe can be at any azimuth.
+    Where its steps were too wide for the pattern, such a lobe can be at any azimuth. So can a
+    usual one, as high as `anywhere`, where the prescan could not see the signal.
     """
     apart = _chords(grid.azimuths)
     narrow, broad = (_alike(apart, _LIKENESS * grid.lobe * times) for times in (1, _BROAD))
     unseen = _UNSEEN_LOBES**2 * np.outer(reach, reach) * (narrow + broad)
-    return _shapes(patterns.T @ patterns + unseen + (_LONG_TAIL * unresolved) ** 2 * narrow)
+    return _shapes(
+        patterns.T @ patterns
+        + unseen
+        + (_LONG_TAIL * unresolved) ** 2 * narrow
+        + anywhere**2 * broad
+    )
 
 
 def along_height(grid: Grid, polarisation: Polarisation, prescanned: Sequence[float]) -> Floats:

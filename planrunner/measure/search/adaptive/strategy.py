@@ -7,7 +7,6 @@ from itertools import count
 from msgspec.structs import replace
 
 from planrunner.engine.steps import Context
-from planrunner.measure.analysis.traces import NOTHING
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Cleared, Maximum, Position, Rotation, SuspectList, Target
 from planrunner.measure.search import textbook
@@ -25,9 +24,13 @@ from planrunner.measure.stored import load_turns, threshold_at
 from planrunner.standard.timing import WATCH
 from planrunner_hal.terms import Polarisation
 
+_FIRST_SCANS, _EACH = 0.55, 0.085  # of the textbook's time for one suspect, in the benchmarks
 _MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom reaches 1
+_RMS_OF_PULSES = 12.0  # dB under their quasi-peak, at a duty of 1%
 _MOST_MOVES = 40  # for one suspect; several times what a hard one takes
 _MOVES_IF_SAFE = 10  # for one that can't come near the limit
+_ROUGHLY_THERE = 3.0  # dB that a return to the prescan's position can lose
+_BESIDE_A_LINE = 15.0  # dB; the prescan's reading of a shoulder may be the stronger line's
 _GLANCES = 6  # positions at which to seek a failure where nothing could prove a pass
 
 
@@ -54,9 +57,10 @@ def search(
             return
 
 
-def search_time(setup: Setup, suspects: int) -> float:
-    """Each suspect adds less than the one before, as there are more moves for it to share."""
-    return 0.5 * textbook.search_time(setup, 1) * float(suspects**0.5)
+def search_time(setup: Setup, suspects: int, begun: bool = False) -> float:
+    """The first height scans, and then about a sixth of a turn and a short detour for each."""
+    alone = textbook.search_time(setup, 1)
+    return alone * (_EACH * suspects + (_FIRST_SCANS if suspects and not begun else 0.0))
 
 
 class _Search:
@@ -77,6 +81,8 @@ class _Search:
         self._here: Position | None = None
         self._arrived = False
         self._delays = Delays()
+        # What lies under pulses is sought by its RMS, which is low for the pulses of a cycle.
+        self._under = -_RMS_OF_PULSES if setup.job.plan.eut.cycle_time else -TOLERANCE
         self._read_here: set[Suspect] = set()
         self._scanned: set[tuple[Suspect, Polarisation]] = set()  # from end to end of the mast
         self._steady: set[int | None] = set()
@@ -129,7 +135,10 @@ class _Search:
         return Station.after_prescan(self._context, self._setup, "maximising")
 
     def _cleared(self) -> Iterator[Cleared]:
-        """Suspects that can't come near the limit, and are not among the highest emissions."""
+        """Suspects that can't come near the limit, and are not among the highest emissions.
+
+        Under an ambient that rules out a pass, a final would add nothing unless something shows.
+        """
         decisions = self._list.decisions
         tops: dict[int | None, Suspect] = {}
         for each in sorted(self._suspects, key=lambda each: -each.over_limit):
@@ -138,17 +147,25 @@ class _Search:
         tops.pop(None, None)
         highest = list(tops.values())[: self._setup.job.test.reduction.min_frequencies]
         for number, suspect in self.pending.items():
-            needed_over = decisions[number].needed_over if number < len(decisions) else -TOLERANCE
+            needed_over = decisions[number].needed_over if number < len(decisions) else self._under
+            if suspect.gave_up and not (suspect.signal.provable or suspect.shows):
+                yield Cleared(setup=self._setup.key, number=number, worst=suspect.target.peak.worst)
+                continue
             fits = suspect.estimate.misfit <= _MISFIT and suspect not in highest
             if fits and needed_over is not None and suspect.worst_excess < needed_over:
                 yield Cleared(setup=self._setup.key, number=number, worst=suspect.worst)
 
     def _go_back(self, station: Station, suspect: Suspect) -> Move:
         """Odd readings may be the pattern's or the signal's. At rest, only a signal changes."""
-        position, number = suspect.best, suspect.target.number
+        peak, number = suspect.target.peak, suspect.target.number
+        seen = peak.position
+        position = position_at(
+            self._setup, seen.azimuth or 0.0, seen.height or 0.0, seen.polarisation
+        )
+        expected = peak.reading - (_BESIDE_A_LINE if peak.is_shoulder else _ROUGHLY_THERE)
         station.positioners.go_to(position)
         signal = (station, suspect.frequency, suspect.threshold)
-        steady = is_carrier(*signal) and is_steady(*signal, NOTHING, WATCH)
+        steady = is_carrier(*signal) and is_steady(*signal, expected, WATCH)
         move = Move(setup=self._setup.key, position=position)
         return replace(move, steady=number) if steady else replace(move, abandoned=number)
 
@@ -179,7 +196,12 @@ class _Search:
             return None
         if suspect not in self._read_here:
             return mover.travel(here, [suspect])
-        if suspect.gave_up and suspect.signal.provable and not suspect.estimate.rotations:
+        if (
+            suspect.gave_up
+            and suspect.signal.provable
+            and suspect.shows
+            and not suspect.estimate.rotations
+        ):
             return Move(setup=self._setup.key, position=here, abandoned=suspect.target.number)
         maximum = Maximum(
             setup=self._setup.key,

@@ -121,7 +121,8 @@ class Suspect:
         if position == self.best or self._highest < self.estimate.floor:
             return True
         there = self._mean[self.grid.cells(Positions.of(self.grid.setup, [position]))].item()
-        return bool(there * power(_NOT_WORTH_A_MOVE) >= self._highest)
+        shares = self.grid.setup.job.abilities.receiver.time_domain_span  # a capture, and its 15 s
+        return bool(there * power(_NOT_WORTH_A_MOVE * (2 if shares else 1)) >= self._highest)
 
     @cached_property
     def candidates(self) -> list[Candidate]:
@@ -163,6 +164,8 @@ class Suspect:
     def _greatest_spread(self) -> Floats:
         """How uncertain each cell may be, and still be no candidate."""
         bar = max(self._highest * power(TOLERANCE), self.estimate.floor)
+        if not (self.signal.prescanned or self.shows):  # only a level near the limit is sought
+            bar = max(bar, self._limit / 2)
         allowed = (bar - self._mean) / SURE
         if self._highest >= self._limit:
             return allowed

@@ -1,0 +1,65 @@
+"""How long the suspects of a set-up will take, once they are known."""
+
+import math
+from collections.abc import Collection, Sequence
+
+from planrunner.measure.records import Decision, SuspectList
+from planrunner.measure.search import adaptive, textbook
+from planrunner.measure.setup.limits import input_limit_over
+from planrunner.measure.setup.model import Setup
+from planrunner.measure.stages.final import NEAR_LIMIT
+from planrunner.measure.stages.strategy import strategy_of
+from planrunner.standard.timing import WATCH
+
+_USUAL_LOSS = 1.0  # dB by which the prescan reads a maximum low
+_ZOOM = 3.0  # seconds, across a piece of a broadband emission
+
+
+def time_left(
+    setup: Setup, suspect_list: SuspectList, numbers: Collection[int], watched: bool
+) -> float:
+    """In seconds, for the suspects that have no final yet."""
+    kept = {n: each for n, each in enumerate(suspect_list.decisions) if each.kept}
+    due = {n: kept[n] for n in _due(setup, kept) if n in numbers}
+    unsteady = [n for n, each in kept.items() if n in numbers and each.peak.signal_type != "steady"]
+    seconds = sum(_final_time(setup, each) for each in due.values())
+    strategy = strategy_of(setup)
+    if not watched:  # a few positions, each for a watch
+        seconds += 2 * WATCH * math.sqrt(len(unsteady))
+    if strategy is adaptive:
+        return seconds + adaptive.search_time(setup, len(due), len(due) < len(_due(setup, kept)))
+    # A thorough search climbs in each polarisation.
+    thorough = 2 * textbook.search_time(setup, len(unsteady))
+    return seconds + strategy.search_time(setup, len(due) - len(unsteady)) + thorough
+
+
+def _due(setup: Setup, kept: dict[int, Decision]) -> Sequence[int]:
+    """Those that are likely to get a final."""
+    if strategy_of(setup) is not adaptive:
+        return list(kept)
+    tops: dict[int | None, int] = {}
+    for number in sorted(kept, key=lambda number: -_over(setup, kept[number])):
+        tops.setdefault(kept[number].emission, number)
+    highest = list(tops.values())[: setup.job.test.reduction.min_frequencies]
+    return [
+        number
+        for number, each in kept.items()
+        if number in highest
+        or each.needed_over is None
+        or _over(setup, each) + _USUAL_LOSS > each.needed_over
+    ]
+
+
+def _over(setup: Setup, decision: Decision) -> float:
+    peak = decision.peak
+    return (
+        peak.reading + _USUAL_LOSS - input_limit_over(setup, peak.span, peak.position.polarisation)
+    )
+
+
+def _final_time(setup: Setup, decision: Decision) -> float:
+    asked, kind = setup.job.test.final, decision.peak.signal_type
+    if kind == "broadband":
+        return max(WATCH, asked.dwell_near_limit) + _ZOOM
+    near = kind != "steady" or _over(setup, decision) >= -NEAR_LIMIT
+    return asked.dwell_near_limit if near else asked.dwell
