@@ -87,14 +87,14 @@ class Positioners:
         self._mast = context.rig.mast
         self.axes: dict[AxisName, Axis] = {"azimuth": context.rig.turntable, "height": self._mast}
         self.activity = activity
+        self._known: Polarisation | None = None
         self.hands = Hands(self.axes, setup)
 
     def span(self, name: AxisName) -> Span | None:
         return self._setup.azimuths if name == "azimuth" else self._setup.heights
 
     def polarisation(self) -> Polarisation:
-        present = self._mast.polarisation() if self._setup.heights else None
-        return present or self._setup.polarisations[0]
+        return self._facing() or self._setup.polarisations[0]
 
     def position(self) -> Position:
         azimuth, height = (
@@ -107,31 +107,35 @@ class Positioners:
         for axis in self._set_out(position):
             axis.wait()
 
-    def glide(self, position: Position, read: Callable[[], T]) -> Iterator[MovingReading[T]]:
+    def glide(self, position: Position, read: Callable[[float], T]) -> Iterator[MovingReading[T]]:
         """Go to a position, reading again and again on the way.
 
-        A reading during which an axis came to rest is left out: nobody knows when it did.
+        `read` is told how many seconds are left until an axis is due to arrive. A reading during
+        which one came to rest is left out: nobody knows when it did.
         """
         under_way = self._set_out(position)
-        targets = {"azimuth": position.azimuth, "height": position.height}
-        moving = {name for name, axis in self.axes.items() if axis in under_way}
+        ends = {name: getattr(position, name) for name in self.axes if self.axes[name] in under_way}
         before = self._polls(self.axes)
-        while moving:
-            value = read()
-            after = self._polls(moving, before)
+        while ends:
+            due = min(
+                before[name].instant
+                + abs(end - before[name].position) / self.axes[name].abilities.speed
+                for name, end in ends.items()
+            )
+            value = read(due - self._context.rig.clock.now())
+            after = self._polls(ends, before)
             azimuth, height = (poll.position if self.span(n) else None for n, poll in after.items())
             self.show(Position(azimuth, height, position.polarisation))
-            still = {
-                n
-                for n in moving
-                if self._goes_on(n, before[n].position, after[n].position, targets[n])
-            }
-            if still == moving:
+            stopped = [
+                name
+                for name, end in ends.items()
+                if not self._goes_on(name, before[name].position, after[name].position, end)
+            ]
+            if not stopped:
                 yield MovingReading(before, after, value)
-            before, moving = (
-                after if still == moving or not still else self._polls(moving, after),
-                still,
-            )
+            ends = {name: end for name, end in ends.items() if name not in stopped}
+            # One that has stopped may have gone a little further since it was polled.
+            before = self._polls(stopped, after, ends) if stopped and ends else after
         for axis in under_way:
             axis.wait()
 
@@ -226,21 +230,33 @@ class Positioners:
                 return readings
             began = ended
 
-    def _goes_on(self, name: AxisName, before: float, now: float, target: float | None) -> bool:
+    def _facing(self) -> Polarisation | None:
+        """The mast is asked only once, as each reply takes time."""
+        if self._setup.heights and not self._known:
+            self._known = self._mast.polarisation()
+        return self._known
+
+    def _goes_on(self, name: AxisName, before: float, now: float, target: float) -> bool:
         """An axis that advances and is not yet there need not be asked: each reply takes time."""
-        axis, target = self.axes[name], now if target is None else target
+        axis = self.axes[name]
         far = abs(target - now) > axis.abilities.tolerance
         return (
             far and abs(target - now) < abs(target - before) - axis.abilities.tolerance / 2
         ) or axis.moving()
 
     def _polls(
-        self, names: Collection[AxisName], earlier: Mapping[AxisName, Poll] | None = None
+        self,
+        names: Collection[AxisName],
+        earlier: Mapping[AxisName, Poll] | None = None,
+        keep: Collection[AxisName] = (),
     ) -> dict[AxisName, Poll]:
-        """Poll some axes. Another is where it was, and one that the method doesn't use is at 0."""
+        """Poll some axes. Those to `keep` keep their earlier poll, and the others are at rest."""
         clock, polls = self._context.rig.clock, {}
         for name, axis in self.axes.items():
             asked, position = clock.now(), earlier[name].position if earlier else 0.0
+            if earlier and name not in names and name in keep:
+                polls[name] = earlier[name]
+                continue
             if name in names and self.span(name):
                 position = axis.position()
             delay = clock.now() - asked
@@ -250,11 +266,13 @@ class Positioners:
     def _set_out(self, position: Position) -> list[Axis]:
         """Start every axis that has to move, and say which those are."""
         self.hands.place(position)
+        self._known = None if self._mast.abilities.manual else self._known
         # The table sets off first, unless a person has yet to go in to the mast.
         by_hand = self._mast.abilities.manual
         under_way = [] if by_hand else [self._set_off("azimuth", position.azimuth)]
-        if self._setup.heights and self._mast.polarisation() is not position.polarisation:
+        if self._setup.heights and self._facing() is not position.polarisation:
             self._mast.polarise(position.polarisation)
+            self._known = position.polarisation
         under_way.append(self._set_off("height", position.height))
         if by_hand:
             under_way.append(self._set_off("azimuth", position.azimuth))

@@ -22,6 +22,7 @@ from planrunner.measure.setup.bounds import ROUGHNESS
 from planrunner.measure.setup.limits import excess, input_limit_over
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.sweeps import SWEPT_READING
+from planrunner.measure.signals.checks import DRIFT_REACH
 from planrunner.measure.signals.signal import Signal
 from planrunner.measure.signals.study import Study, paced
 from planrunner.measure.stored import StoredTurn, as_prescanned
@@ -44,7 +45,7 @@ class Buried(Signal):
         super().__init__(station, settings)
         if cycle := self.setup.job.plan.eut.cycle_time:  # what is under them may be pulsed too
             seconds = cycle * (1 + self.sweep.span.width / self.sweep.step)
-            seconds = max(seconds, SWEPT_READING) if seconds <= _LONGEST_SWEEP else SWEPT_READING
+            seconds = min(max(seconds, SWEPT_READING), _LONGEST_SWEEP)
             self.sweep = self._legal(self.sweep.step, seconds=seconds)
 
     @classmethod
@@ -115,6 +116,8 @@ def carrier_under(
 
 def may_be_there(setup: Setup, turns: Sequence[StoredTurn], settings: ReceiverSettings) -> bool:
     """A carrier over the limit would have shown in three sweeps running, unlike most pulses."""
+    if setup.job.plan.eut.cycle_time and settings.span.width > 2 * DRIFT_REACH * setup.bandwidth:
+        return True  # the plan says that there are pulses, and those leave no such sign
     setup, span = as_prescanned(setup, turns), settings.span
     ends = np.array([span.start, span.stop])
     for turn in turns:

@@ -1,8 +1,6 @@
 """One move of the search, with the suspects read in turn on the way."""
 
-import math
 from collections.abc import Mapping, Sequence
-from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -74,12 +72,11 @@ class Mover:
     def sharing(self, suspects: Sequence[Suspect]) -> list[Suspect]:
         """As many of the suspects as a move has time to read, the first ones first."""
         carried: list[Suspect] = []
-        busy, gap = 0.0, math.inf
-        share = 1 + min(1 / _READING_SHARE, 2 * self.delays.poll / _BETWEEN_POLLS)
+        load = 0.0
         for suspect in suspects:
-            more, least = busy + self.reading_time(suspect), min(gap, suspect.longest_gap)
-            if more * share <= least or (not carried and more <= 2 * least):
-                carried, busy, gap = [*carried, suspect], more, least
+            more = self.reading_time(suspect) / suspect.longest_gap
+            if load + more <= 1 or (not carried and more <= 2):
+                carried, load = [*carried, suspect], load + more
         return carried
 
     def travel(self, end: Position, suspects: Sequence[Suspect]) -> Move:
@@ -130,27 +127,32 @@ def _while_on(suspect: Suspect, rows: list[_Row]) -> list[_Row]:
 
 
 class _Round:
-    """Each call reads the next few suspects, between two polls of the axes."""
+    """Each call reads the suspects that are due, between two polls of the axes."""
 
     def __init__(self, mover: Mover, signals: Mapping[Suspect, Signal]) -> None:
-        self._mover, self._clock = mover, mover.station.context.rig.clock
-        self._in_turn = cycle(signals.items())
-        busy = sum(map(mover.reading_time, signals))
-        period = min(min(e.grid.crossing_time / _MOST_READINGS, e.longest_gap) for e in signals)
-        self._stretch = max(period / busy, 1.0)  # spare time is spent waiting
-        self._seconds = max(min(_BETWEEN_POLLS, period), _READING_SHARE * 2 * mover.delays.poll)
-        self._due = -math.inf
+        self._mover, self._signals, self._clock = mover, signals, mover.station.context.rig.clock
+        self._gaps = {e: min(e.grid.crossing_time / _MOST_READINGS, e.longest_gap) for e in signals}
+        self._due = dict.fromkeys(signals, self._clock.now())
+        self._seconds = max(_BETWEEN_POLLS, _READING_SHARE * 2 * mover.delays.poll)
 
-    def __call__(self) -> list[_Taken]:
+    def __call__(self, until_arrival: float) -> list[_Taken]:
         clock, taken = self._clock, []
-        end = clock.now() + self._seconds
-        while max(self._due, clock.now()) < end:
-            clock.sleep(max(self._due - clock.now(), 0.0))
-            (suspect, signal), began = next(self._in_turn), clock.now()
+        # The polls that end a round must come before an axis stops, or the round is lost.
+        seconds = min(
+            self._seconds, max(until_arrival - 2 * self._mover.delays.poll - BRIEF, BRIEF)
+        )
+        end = clock.now() + seconds
+        while max(min(self._due.values()), now := clock.now()) < end:
+            # With too little time for all, each one's gaps grow in the same proportion.
+            overdue = {each: (now - due) / self._gaps[each] for each, due in self._due.items()}
+            suspect = max(overdue, key=overdue.__getitem__)
+            if overdue[suspect] < 0:
+                suspect = min(self._due, key=self._due.__getitem__)
+            clock.sleep(max(self._due[suspect] - now, 0.0))
+            signal, began = self._signals[suspect], clock.now()
             level, usual = signal.read_briefly(), self._mover.reading_time(suspect)
-            now = clock.now()
-            instant = now - (usual - signal.receiver.abilities.reading_overhead) / 2
-            taken.append(_Taken(suspect, level, instant, now - began - usual))
-            self._due = began + usual * self._stretch
+            instant = clock.now() - (usual - signal.receiver.abilities.reading_overhead) / 2
+            taken.append(_Taken(suspect, level, instant, clock.now() - began - usual))
+            self._due[suspect] = began + self._gaps[suspect]
         clock.sleep(max(end - clock.now(), 0.0))
         return taken

@@ -22,6 +22,7 @@ _LEAST = 3.0  # seconds charged for any move, lest many small ones look cheap
 class Router:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
+        self.overhead = 0.0  # seconds that slow replies add to each move
         self._turntable, self._mast = setup.job.abilities.turntable, setup.job.abilities.mast
         self._azimuths = points(setup.azimuths, _AZIMUTH_STEP)
         heights = points(setup.heights, _HEIGHT_STEP)
@@ -50,7 +51,7 @@ class Router:
         added = there + onward
         way = self._way(start, ends)
         relief = _relief([goal], way) + _LATER * _relief(others, way)
-        worth = (there > 0) * relief / (added + _LEAST)
+        worth = (there > 0) * relief / (added + _LEAST + self.overhead)
         return stops[int(worth.argmax())] if worth.any() else goal.candidates[0].position
 
     def height_scan(self, here: Position, end: Position, suspects: Sequence[Suspect]) -> Position:

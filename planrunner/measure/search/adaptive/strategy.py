@@ -25,6 +25,7 @@ from planrunner.standard.timing import WATCH
 from planrunner_hal.terms import Polarisation
 
 _FIRST_SCANS, _EACH = 0.55, 0.085  # of the textbook's time for one suspect, in the benchmarks
+_REQUESTS = 14  # to the axes in each move, beside the polls on the way
 _MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom reaches 1
 _RMS_OF_PULSES = 12.0  # dB under their quasi-peak, at a duty of 1%
 _MOST_MOVES = 40  # for one suspect; several times what a hard one takes
@@ -97,6 +98,7 @@ class _Search:
         if there != here:
             self._here, self._read_here = there, set()
         self._delays = move.delays or self._delays
+        self._router.overhead = _REQUESTS * self._delays.poll
         self._read_here.update(s for s in read if s is read[0] or not s.signal.is_gated)
         self._steady.add(move.steady)
         self._led.update(read[:1])

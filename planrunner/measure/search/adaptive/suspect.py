@@ -29,7 +29,6 @@ from planrunner_hal.terms import Polarisation, Span
 SURE = 2.0  # standard deviations by which every position must fall short of the best plus TOLERANCE
 SURE_OF_A_PASS = 4.0  # and of the limit plus TOLERANCE, if the maximum is under it
 _SURE_OF_A_BOUND = 3.0  # a bound is used with a margin of its own
-_LEAST_READINGS = 2  # in each lobe or fringe
 _ENOUGH_SWEEPS = 12  # of the prescan; fewer that met a signal say little of its pattern
 _ROOM = 6.0  # dB
 _NOT_WORTH_A_MOVE = 0.12  # dB
@@ -107,7 +106,9 @@ class Suspect:
     @property
     def longest_gap(self) -> float:
         """The most time from one of its readings to the next, on the move."""
-        gap = self.grid.crossing_time / _LEAST_READINGS
+        gap = (
+            self.grid.crossing_time
+        )  # of the narrowest lobe; a usual one gets two or three readings
         if self.signal.is_gated:
             gap = min(gap, max(self.signal.settings.burst / 2, self.signal.brief_time))
         return gap
