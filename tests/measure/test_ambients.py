@@ -33,7 +33,7 @@ def test_a_total_under_the_limit_passes_whatever_the_ambient():
 def test_a_steady_carrier_with_nothing_under_it_is_no_failure():
     test = run(ambient=[CARRIER], **OATS)
     assert (test.verdict, test.finals) == ("pass", ())
-    assert "over the limit" in test.notes[0]
+    assert any("over the limit" in note for note in test.notes)
 
 
 @pytest.mark.parametrize("offset", [0, 0.05])

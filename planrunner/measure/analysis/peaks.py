@@ -78,11 +78,9 @@ def _lines(
         elif lines.is_prominent(high, index, prescan.threshold):
             in_lines |= lines.on_skirts(prescan, index, frequency)
             # While the table turns, a null can't be told from a pause. Only time at rest tells.
-            if prescan.intermittent[around(index)].any():
-                yield Found(index, here, "unsteady", frequency)
-            else:
-                yield Found(index, here, "steady", frequency)
-                yield from _shoulders(prescan, frequency)
+            varies = prescan.intermittent[around(index)].any()
+            yield Found(index, here, "unsteady" if varies else "steady", frequency)
+            yield from _shoulders(prescan, frequency)  # two carriers that beat vary, too
 
 
 def _shoulders(prescan: MergedPrescan, frequency: float) -> Iterator[Found]:

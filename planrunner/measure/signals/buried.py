@@ -43,8 +43,8 @@ class Buried(Signal):
 
     def __init__(self, station: Station, settings: ReceiverSettings) -> None:
         super().__init__(station, settings)
-        if cycle := self.setup.job.plan.eut.cycle_time:  # what is under them may be pulsed too
-            seconds = cycle * (1 + self.sweep.span.width / self.sweep.step)
+        if settings.cycle:
+            seconds = settings.cycle * (1 + self.sweep.span.width / self.sweep.step)
             seconds = min(max(seconds, SWEPT_READING), _LONGEST_SWEEP)
             self.sweep = self._legal(self.sweep.step, seconds=seconds)
 
@@ -110,13 +110,15 @@ def carrier_under(
         dwell=0.0,
         lift=None,
         scatter=0.0,
+        # Under noise, an RMS that could show rare pulses would be the noise's own.
+        cycle=(setup.job.plan.eut.cycle_time or 0.0) if settings.lift is None else 0.0,
     )
     return replace(target, number=suspect_list.carrier_number(target.number), settings=settings)
 
 
 def may_be_there(setup: Setup, turns: Sequence[StoredTurn], settings: ReceiverSettings) -> bool:
     """A carrier over the limit would have shown in three sweeps running, unlike most pulses."""
-    if setup.job.plan.eut.cycle_time and settings.span.width > 2 * DRIFT_REACH * setup.bandwidth:
+    if settings.cycle and settings.span.width > 2 * DRIFT_REACH * setup.bandwidth:
         return True  # the plan says that there are pulses, and those leave no such sign
     setup, span = as_prescanned(setup, turns), settings.span
     ends = np.array([span.start, span.stop])

@@ -49,7 +49,6 @@ class Signal:
     """One suspect at the receiver, with settings under which a reading can't miss it."""
 
     code: ClassVar[SignalType]
-    least_dwell: ClassVar[float] = WATCH  # of a final (6.4.1)
     retunes: ClassVar[bool] = False  # between the readings of a final
     prescanned: ClassVar[bool] = True  # the prescan's levels are its own
     provable = True  # a search that finds nothing can lead to a pass
@@ -136,6 +135,9 @@ class Signal:
     ) -> tuple[float, QualityFlag]:
         """The final's frequency, and a flag if the search assumed what is not so."""
         return self.zoom()[0], ""
+
+    def least_dwell(self, peak: Peak, maximum: Maximum, noise: float) -> float:
+        return WATCH  # (6.4.1)
 
     def may_drift(self, peak: Peak, maximum: Maximum, noise: float) -> bool:
         return self.settings.drifts

@@ -22,6 +22,7 @@ from planrunner_hal.terms import Detector
 
 MOVED = 0.4  # bandwidths: further than a prescan's estimate of a steady line can be out
 
+_FOR_A_TREND = 5.0  # seconds
 _NEAR_THE_AVERAGE_LIMIT = 1.5  # dB, for the scatter of a peak reading
 
 
@@ -29,7 +30,6 @@ class Steady(Signal):
     """The prescan recognises it. Its search takes brief readings, so its final checks that."""
 
     code = "steady"
-    least_dwell = 0.0
 
     def tune_for_final(
         self, peak: Peak, maximum: Maximum, noise: float
@@ -44,6 +44,10 @@ class Steady(Signal):
         unchecked = not peak.seen_at_rest and seen_excess(self.setup, peak) > 0
         steady = is_steady(self.station, frequency, noise, maximum.reading, WATCH * unchecked)
         return frequency, "" if steady else "unsteady"
+
+    def least_dwell(self, peak: Peak, maximum: Maximum, noise: float) -> float:
+        """Position or time may have raised it since the prescan. A few readings tell which."""
+        return _FOR_A_TREND if differ(maximum.reading, peak.reading, noise) else 0.0
 
     def may_drift(self, peak: Peak, maximum: Maximum, noise: float) -> bool:
         """One that has outgrown all that the prescan allowed for is still warming up."""

@@ -63,6 +63,7 @@ def take_final(
         signal,
         frequency,
         noise,
+        least=signal.least_dwell(peak, maximum, noise),
         drifts=drifts,
         quick=bool(flag),
         watched=0.0 if drifts else watched,
@@ -95,14 +96,21 @@ def take_final(
 
 
 def _watch(
-    signal: Signal, frequency: float, noise: float, *, drifts: bool, quick: bool, watched: float
+    signal: Signal,
+    frequency: float,
+    noise: float,
+    *,
+    least: float,
+    drifts: bool,
+    quick: bool,
+    watched: float,
 ) -> _Watch:
     """Read for as long as the standard asks. A quick watch takes only one reading."""
     setup, asked = signal.setup, signal.setup.job.test.final
     polarisation = signal.station.positioners.polarisation()
     detectors = tuple(dict.fromkeys((Detector.PEAK, *final_detectors(setup, frequency))))
     detectors = signal.needed(detectors, frequency)
-    least = max(asked.dwell, 1.1 * (setup.job.plan.eut.cycle_time or 0.0), signal.least_dwell)
+    least = max(asked.dwell, 1.1 * (setup.job.plan.eut.cycle_time or 0.0), least)
     watch = _Watch(signal.final_reading_time, watched)
     while True:
         watch.readings.append(signal.receiver.read(frequency, watch.stretch, detectors))

@@ -35,7 +35,7 @@ TOLERANCE = 0.5
 WITHIN_REACH = 1.5  # metres: the highest antenna at which a person is asked to fit a pad
 
 _STRONG = 30.0  # dB over the noise; nothing weaker can overload anything
-_DWELLS = (0.3, WATCH / 3, WATCH)  # each is tried until the readings repeat
+_DWELLS = (0.3, 2.0, WATCH)  # each is tried until the readings repeat
 _REPEATS = 3
 _MOST_SCATTER = 3.0  # dB; a signal that varies more than this proves nothing
 _AVERAGE_UNDER_THRESHOLD = 10.0  # dB, at least, for noise
@@ -199,10 +199,11 @@ class _Reader:
         self._position = self._station.positioners.position()
         for dwell in (each for each in _DWELLS if each > self._dwell):
             # A signal that is off for a whole series repeats too, but far under what was seen.
-            there = levels.max() > self._threshold - _AVERAGE_UNDER_THRESHOLD / 2 * (
-                self._detector is Detector.AVERAGE
-            )
-            if np.ptp(levels) <= 2 * TOLERANCE and (there or self._signal.level < self._threshold):
+            there = levels.max() > self._threshold
+            weak = self._signal.level < self._threshold + _AVERAGE_UNDER_THRESHOLD
+            # The peaks of noise scatter however long they are read.
+            enough = 2 * TOLERANCE if self._dwell == _DWELLS[0] else _MOST_SCATTER
+            if weak or (there and np.ptp(levels) <= enough):
                 break
             self._dwell, self._detector = dwell, Detector.PEAK
             levels = self.series()
@@ -213,7 +214,7 @@ class _Reader:
         if self._signal.signal_type == "drifting":
             longest = self._station.setup.job.test.final.longest_watch
             return np.array([follow(partial(self._read, 1.0), 1.0, longest).max()])
-        dwell = max(self._dwell, _DWELLS[1]) if longer else self._dwell
+        dwell = max(self._dwell, WATCH / _REPEATS) if longer else self._dwell
         return np.array([self._read(dwell) for _ in range(_REPEATS)])
 
     def lift(self, level: float, added: float) -> float:

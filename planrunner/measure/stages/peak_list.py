@@ -33,7 +33,7 @@ def list_peaks(setup: Setup, merged: Merged) -> list[Peak]:
     found, lister.in_lines = find_peaks(merged, lister.over_limit, lister.occupied, edges)
     for each in found:
         peaks.append(peak := lister.peak(*each))
-        if peak.signal_type == "steady" and not peak.is_shoulder:
+        if not peak.span.width:  # a line
             peaks += lister.limit_steps(peak.frequency)
     return sorted(peaks, key=lambda peak: peak.frequency)
 

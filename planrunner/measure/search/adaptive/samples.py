@@ -29,6 +29,7 @@ _RANGE = 2.8  # standard deviations from the trough of a sine to its crest
 _UNSTEADY = 0.05  # of a reading that sweeps or waits, where its scatter was not measured
 # A sweep's brief visit reads noise and pulses lower than a longer reading does, and less evenly.
 _ROUGH_SCALE, _ROUGH_READING = 0.5, 0.3
+_MOSTLY = 0.6
 
 
 class Track(Struct, frozen=True):
@@ -139,7 +140,13 @@ def _rough_rotation(setup: Setup, turn: StoredTurn, target: Target) -> Samples:
         _peak_power(cycles) / _peak_power(plain.cycles)
     )
     always_on = settings.lift is not None or settings.signal_type in ("wandering", "drifting")
-    neighbours = spread(levels, 2)
+    shown, neighbours = decibels(2 * noise), spread(levels, 2)
+    met = (levels > shown) & (levels > neighbours - OFF / 2)
+    # Where most sweeps miss brief pulses, the others meet them anywhere on the filter's skirt.
+    # Such levels say where it is strong but not where it is weak, so only the highest counts.
+    brief = settings.signal_type == "unsteady" and not settings.burst
+    if brief and met.sum() < _MOSTLY * (neighbours > shown + OFF / 2).sum():
+        met &= (np.arange(len(levels)) == levels.argmax()) & (levels > target.peak.reading - 1)
     return replace(
         plain,
         levels=levels,
@@ -149,9 +156,7 @@ def _rough_rotation(setup: Setup, turn: StoredTurn, target: Target) -> Samples:
         shared_error=_ROUGH_SCALE,
         scatter=_ROUGH_READING,
         coherent=False,
-        counts=None
-        if always_on and not settings.hold
-        else (levels > decibels(2 * noise)) & (levels > neighbours - OFF / 2),
+        counts=None if always_on and not settings.hold else met,
     )
 
 

@@ -82,8 +82,6 @@ class _Search:
         self._here: Position | None = None
         self._arrived = False
         self._delays = Delays()
-        # What lies under pulses is sought by its RMS, which is low for the pulses of a cycle.
-        self._under = -_RMS_OF_PULSES if setup.job.plan.eut.cycle_time else -TOLERANCE
         self._read_here: set[Suspect] = set()
         self._scanned: set[tuple[Suspect, Polarisation]] = set()  # from end to end of the mast
         self._steady: set[int | None] = set()
@@ -149,12 +147,17 @@ class _Search:
         tops.pop(None, None)
         highest = list(tops.values())[: self._setup.job.test.reduction.min_frequencies]
         for number, suspect in self.pending.items():
-            needed_over = decisions[number].needed_over if number < len(decisions) else self._under
+            # What lies under pulses is sought by its RMS, which is low for the pulses of a cycle.
+            under = -_RMS_OF_PULSES if suspect.target.settings.cycle else 0.0
+            needed_over = decisions[number].needed_over if number < len(decisions) else under
             if suspect.gave_up and not (suspect.signal.provable or suspect.shows):
-                yield Cleared(setup=self._setup.key, number=number, worst=suspect.target.peak.worst)
+                # Its total is needed only to compare it with a shielded-room run.
+                if not self._setup.job.test.ambient.shielded_run:
+                    worst = suspect.target.peak.worst
+                    yield Cleared(setup=self._setup.key, number=number, worst=worst)
                 continue
             fits = suspect.estimate.misfit <= _MISFIT and suspect not in highest
-            if fits and needed_over is not None and suspect.worst_excess < needed_over:
+            if fits and needed_over is not None and suspect.worst_excess < needed_over - TOLERANCE:
                 yield Cleared(setup=self._setup.key, number=number, worst=suspect.worst)
 
     def _go_back(self, station: Station, suspect: Suspect) -> Move:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from planrunner.measure.analysis.traces import NOTHING, vertex
-from planrunner.measure.records import Peak, Position, Target
+from planrunner.measure.records import Position, Target
 from planrunner.measure.search.adaptive.estimate import Estimate
 from planrunner.measure.search.adaptive.grid import Grid, Positions, position_at
 from planrunner.measure.search.adaptive.samples import (
@@ -59,7 +59,7 @@ class Suspect:
         unseen = NOTHING
         if not signal.prescanned:
             rotations, unseen = [], min(self.limits.values()) + _ROOM
-        elif settings.signal_type != "steady" and _seldom_met(target.peak, threshold):
+        elif settings.signal_type != "steady" and _seldom_met(target, rotations, threshold):
             unseen = min(target.peak.reading + _ROOM, *self.limits.values())
         faintest = max(threshold - _UNDER_THRESHOLD, signal.floor)
         scatter = power(settings.scatter) - 1
@@ -186,6 +186,8 @@ class Suspect:
             vars(self).pop(stale, None)
 
 
-def _seldom_met(peak: Peak, threshold: float) -> bool:
+def _seldom_met(target: Target, rotations: Sequence[Samples], threshold: float) -> bool:
     """Few sweeps saw it, and not because it is weak."""
-    return peak.sweeps < _ENOUGH_SWEEPS and peak.reading > threshold + _ROOM
+    peak, counts = target.peak, max(rotations, key=lambda each: each.levels.max()).counts
+    missed = target.settings.signal_type == "unsteady" and counts is not None and counts.sum() <= 1
+    return (missed or peak.sweeps < _ENOUGH_SWEEPS) and peak.reading > threshold + _ROOM
