@@ -9,7 +9,7 @@ from benchmarks.workload import workload
 from planrunner.engine.executor import Executor
 from planrunner.engine.journal import Journal
 from planrunner.measure.search.adaptive.moves import Move
-from planrunner.measure.search.adaptive.samples import DWELL
+from planrunner.measure.signals.signal import BRIEF
 from planrunner.mocks.twin import mock_twin
 from planrunner.program.compile import compile_plan
 from planrunner.runs.memory import opening
@@ -28,7 +28,7 @@ class Failing(Through):
         self.left = after
 
     def read(self, tuning):
-        self.left -= tuning.dwell == DWELL
+        self.left -= tuning.dwell == BRIEF
         if self.left < 0:
             raise InstrumentError("the receiver went quiet")
         return self.inner.read(tuning)

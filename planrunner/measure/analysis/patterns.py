@@ -32,5 +32,6 @@ def turn_top(levels: Floats, step: float, lobe: float) -> float:
         return worst
     closed = np.pad(levels, 1, mode="wrap")
     top = vertex(np.arange(float(len(closed))), closed, int(levels.argmax()) + 1)[1]
-    between = _DEVIATIONS * unresolved(10 ** (levels / 10), np.zeros(1))
+    # The more lobes there are between two readings, the further out the luckiest of them lies.
+    between = (_DEVIATIONS + step / lobe) * unresolved(10 ** (levels / 10), np.zeros(1))
     return min(worst, 10 * math.log10(10 ** (top / 10) + between))

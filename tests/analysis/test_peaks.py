@@ -1,0 +1,115 @@
+"""Peak finding on spectra that are drawn here, with no mock."""
+
+import numpy as np
+import pytest
+
+from planrunner.measure.analysis.broadband import emissions
+from planrunner.measure.analysis.noise import noise_threshold
+from planrunner.measure.analysis.peaks import find_peaks
+from planrunner.measure.analysis.prescan import MergedPrescan, Turn
+from planrunner_hal.terms import Span
+
+BANDWIDTH, SWEEPS = 120e3, 24
+GRID = np.arange(100e6, 220e6, BANDWIDTH / 2)
+# Amplitude against the offset in bandwidths. Each is 6 dB down at 0.5.
+FILTERS = {
+    "gaussian": lambda x: 0.5 ** (4 * x**2),
+    "flat top": lambda x: 1 / np.sqrt(1 + 3 * (2 * x) ** 10),
+    "tuned circuits": lambda x: (1 + 4 * (2**0.5 - 1) * x**2) ** -2,
+}
+
+
+def noise(shape, seed=0):
+    """The highest of eight values of an envelope whose mean power is 0 dB."""
+    return np.sqrt(np.random.default_rng(seed).exponential(size=(8, *shape)).max(axis=0))
+
+
+def carrier(megahertz, level, shape="gaussian"):
+    return 10 ** (level / 20) * FILTERS[shape]((GRID - megahertz * 1e6) / BANDWIDTH)
+
+
+def peaks_of(signals, *, varies=False, edges=()):
+    """`signals` are amplitudes: one trace, or a row for each sweep of a turn."""
+    levels = 20 * np.log10(np.hypot(noise((SWEEPS, len(GRID))), signals))
+    high = levels.max(axis=0)
+    steady = np.minimum.reduce([levels[:-2], levels[1:-1], levels[2:]]).max(axis=0)
+    angles = 15.0 * np.column_stack([np.arange(SWEEPS), np.arange(SWEEPS) + 1])
+    prescan = MergedPrescan(
+        grid=GRID,
+        bandwidth=BANDWIDTH,
+        high=high,
+        steady=steady,
+        at_rest=levels.min(axis=0),
+        threshold=noise_threshold(high),
+        ambient=np.full(len(GRID), -200.0),
+        intermittent=np.full(len(GRID), varies),
+        turns=[Turn(GRID, np.rint(100 * levels).astype(np.int16), angles, steady)],
+    )
+    return find_peaks(prescan, high, np.zeros(len(GRID), bool), edges)[0]
+
+
+def test_noise_has_no_peaks():
+    assert peaks_of(0.0) == []
+
+
+@pytest.mark.parametrize("shape", FILTERS)
+@pytest.mark.parametrize("level", [20, 70])
+@pytest.mark.parametrize("megahertz", [150.0, 150.02, 150.045])
+def test_a_carrier_is_one_peak_through_any_filter(shape, level, megahertz):
+    (peak,) = peaks_of(carrier(megahertz, level, shape))
+    assert peak.kind == "steady"
+    assert peak.frequency == pytest.approx(megahertz * 1e6, abs=BANDWIDTH / 4)
+
+
+def test_deep_nulls_do_not_make_a_carrier_unsteady():
+    pattern = np.abs(np.cos(np.radians(15 * np.arange(SWEEPS)) * 2))[:, None]
+    assert [peak.kind for peak in peaks_of(pattern * carrier(150, 40))] == ["steady"]
+
+
+def test_a_carrier_that_varied_at_rest_is_unsteady():
+    assert [peak.kind for peak in peaks_of(carrier(150, 40), varies=True)] == ["unsteady"]
+
+
+@pytest.mark.parametrize("varies", [False, True])
+@pytest.mark.parametrize("level", [30, 36])
+def test_a_carrier_on_the_skirt_of_a_stronger_one_is_found(varies, level):
+    peaks = peaks_of(carrier(150, 40) + carrier(150.13, level), varies=varies)
+    assert any(150.13e6 in peak.span for peak in peaks)
+
+
+def test_a_burst_in_one_sweep_is_unsteady():
+    (peak,) = peaks_of((np.arange(SWEEPS) == 5)[:, None] * carrier(150, 40))
+    assert peak.kind == "unsteady"
+    assert 150e6 in peak.span
+
+
+def test_a_hump_is_broadband_and_is_cut_at_a_step_of_the_limit():
+    hump = 20 * (np.abs(GRID - 150e6) < 5e6) * noise((SWEEPS, len(GRID)), seed=1)
+    lower, upper = peaks_of(hump, edges=[152e6])
+    assert (lower.kind, upper.kind) == ("broadband", "broadband")
+    ends = (lower.span.start, lower.span.stop, upper.span.start, upper.span.stop)
+    assert ends == pytest.approx((145e6, 152e6, 152e6, 155e6), abs=BANDWIDTH)
+
+
+@pytest.mark.parametrize("step", [0, 8, -8])
+@pytest.mark.parametrize("slope", [0, 15])
+def test_the_threshold_follows_a_floor_that_slopes_and_steps(step, slope):
+    floor = slope * np.linspace(0, 1, 16_000) + step * (np.arange(16_000) > 9_037)
+    held = floor + 20 * np.log10(noise((SWEEPS, 16_000)).max(axis=0))
+    threshold = noise_threshold(held)
+    assert (held < threshold).all()
+    # An exponential power exceeds 21.4 times its mean, 13.3 dB, once in 1e7 times 192 values.
+    assert np.median(threshold - floor) == pytest.approx(13.3, abs=1.5)
+
+
+def test_a_wide_emission_is_not_taken_for_the_floor():
+    inside = np.abs(np.arange(16_000) - 5_000) < 1_000
+    held = 20 * np.log10(noise((SWEEPS, 16_000)).max(axis=0)) + 12 * inside
+    assert (held > noise_threshold(held))[inside].mean() > 0.99
+
+
+def test_pieces_of_a_hump_and_lines_of_a_dense_comb_are_one_emission_each():
+    hump = [Span(40e6, 50e6), Span(50e6, 62e6)]
+    comb = [Span(f, f) for f in 100e6 + 1e6 * np.arange(5)]
+    clock = [Span(f, f) for f in (200e6, 225e6)]
+    assert emissions([*hump, *comb, *clock], BANDWIDTH) == [0, 0, 2, 2, 2, 2, 2, 7, 8]
