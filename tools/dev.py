@@ -2,7 +2,7 @@
 
 python tools/dev.py demo     a class B test on mock hardware
 python tools/dev.py test     the tests; further arguments go to pytest
-python tools/dev.py check    ruff, mypy, import-linter and an install outside the checkout
+python tools/dev.py check    ruff, mypy, import-linter, the schemas and a fresh install
 """
 
 import hashlib
@@ -16,6 +16,8 @@ ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / "python")
+# check-jsonschema reads their patterns as Ajv and editors do, which Python's `re` doesn't.
+SCHEMAS = sorted(map(str, ROOT.glob("schemas/*.json")))
 
 # For each job: the extras that it needs, and its commands. Arguments go to the last one.
 JOBS = {
@@ -28,6 +30,7 @@ JOBS = {
             [PYTHON, "-m", "ruff", "format", "--check", "."],
             [PYTHON, "-m", "mypy"],
             [str(SCRIPTS / "lint-imports")],
+            [PYTHON, "-m", "check_jsonschema", "--check-metaschema", *SCHEMAS],
             [PYTHON, "tools/check_install.py"],
         ],
     ),

@@ -108,6 +108,8 @@ def _compile(source: str) -> tuple[TemplateExpression, tuple[str, ...]]:
     for part in parts:
         if not isinstance(part, _ALLOWED):
             raise UnitError(f"{{{{{source}}}}} does more than a plan may", _WHAT_IS_ALLOWED)
+        if isinstance(part, nodes.Const):
+            _bounded(part.value)
         if isinstance(part, nodes.CondExpr) and part.expr2 is None:
             raise UnitError("this `if` has no `else`", "Say what the value is otherwise.")
         if isinstance(part, nodes.Filter) and part.name not in _FILTERS:

@@ -156,7 +156,7 @@ def _changed_originals(stored: StoredRun) -> Iterator[Problem]:
     for copy in stored.history.start.inputs:
         try:
             changed = copy.origin and Path(copy.origin).read_bytes() != stored.store[copy.path]
-        except OSError:
+        except (OSError, UnicodeError):
             continue  # the folder stands alone
         if changed:
             yield Problem(

@@ -1,6 +1,7 @@
 """The files of a run folder, each written whole or not at all."""
 
 import errno
+import os
 from pathlib import Path, PureWindowsPath
 
 from planrunner.writing import write_whole
@@ -22,6 +23,10 @@ class FolderStore:
         parsed = PureWindowsPath(path)  # knows both kinds of separator
         if parsed.anchor or ".." in parsed.parts:
             raise OSError(errno.EINVAL, "it lies outside the run folder", path)
+        try:
+            os.fsencode(path)
+        except UnicodeEncodeError:  # in an ASCII locale, the name on the disk is still UTF-8
+            path = os.fsdecode(path.encode())
         return self._folder / path
 
     def __getitem__(self, path: str) -> bytes:

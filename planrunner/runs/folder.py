@@ -1,5 +1,6 @@
 """Reads a run folder, and finds what in it was altered."""
 
+import os
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from hashlib import sha256
@@ -111,7 +112,8 @@ class StoredRun:
         found = (*self.folder.glob("inputs/**/*"), *self.folder.glob("traces/**/*"))
         for file in sorted(found):
             path = file.relative_to(self.folder).as_posix()
-            if path not in known and file.name not in _LITTER:
+            as_written = os.fsencode(path).decode(errors="replace")
+            if {path, as_written}.isdisjoint(known) and file.name not in _LITTER:
                 problems.append(self.problem(path, "the run didn't write this", "Take it out."))
         return problems
 
