@@ -14,6 +14,7 @@ tests:
     method: magnetic-field
     site: sac
     distance: 3 m
+    horizontal_loop: true   # also lay the loop flat, which is how it sees a coil that lies flat
     range: {from: 9 kHz, to: 30 MHz}    # bands A and B, each with its own bandwidth
     limit:                              # example values; dBuV/m is read too
       - {from: 9 kHz, to: 70 kHz, level: 69 dBuA/m}

@@ -37,7 +37,9 @@ RULES_OPENING = """\
 ## Rules
 
 The last column says what a [waiver](auditing.md#waivers) achieves. A rule marked † is checked in
-full only with `--bench`, and in every run."""
+full only with `--bench`, and in every run.
+A waiver [restricts the verdict](verdicts.md#restrictions),
+and so does any breach of a rule marked "restricts"."""
 
 KEYS_OPENING = """\
 # Key reference
@@ -80,7 +82,8 @@ def _clauses_page() -> Iterator[str]:
 
 def _rule_row(rule: Rule) -> tuple[str, ...]:
     name = f"`{rule.id}` †" if rule.needs_bench else f"`{rule.id}`"
-    return name, rule.clause, rule.severity, rule.statement, rule.if_waived
+    severity = f"{rule.severity}, restricts" if rule.restricts else rule.severity
+    return name, rule.clause, severity, rule.statement, rule.if_waived
 
 
 def _row_of(rule: Rule, clauses: Iterable[str]) -> str:

@@ -170,7 +170,7 @@ def _test(job: Job[Test], value: Value) -> Iterator[Section]:
 
 def _about_limit(limit: Limit) -> str:
     facts = {
-        "Title": limit.title,
+        "Title": limit.label if limit.title or limit.own else "",
         "Edition": limit.edition,
         "Source": limit.reference,
         "Status": limit.status,
@@ -184,9 +184,9 @@ def _about_limit(limit: Limit) -> str:
 def _limit_grid(limit: Limit, test: Test) -> Grid:
     rows = [
         (
-            line.detector,
+            line.weighting,
             format_span(part),
-            f"{_levels(segment, part.start, part.stop)} {line.unit}",
+            f"{_levels(segment, part.start, part.stop)} {line.unit} {line.power}".rstrip(),
             format_length(segment.distance) if segment.distance else "",
         )
         for line in limit.lines

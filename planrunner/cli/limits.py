@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import astuple
 from typing import Any, get_args
 
 import click
@@ -70,13 +71,24 @@ def _shown(table: LimitTable) -> str:
         )
     footnotes = "\n".join(f"[{number}] {source}" for number, source in enumerate(sources, 1))
     reading = "Slopes are straight against log frequency. At a transition the lower level holds."
+    if apd := table.apd:
+        pairs = "; ".join(f"{each.level:g} dBuV/m at {each.probability:g}" for each in apd.pairs)
+        footnotes += f"\nAPD: {pairs}, for {apd.time:g} s or more. {apd.reference}".rstrip()
     heading = ": ".join(filter(None, (table.name, table.title)))
     return "\n\n".join((heading, _aligned(rows), footnotes, reading))
 
 
 def _source(stretch: Stretch) -> str:
     basis = "; ".join(filter(None, (stretch.edition, stretch.reference))) or "No source is stated"
-    return f"{basis}. {stretch.note}".strip()
+    scan = stretch.height_scan
+    remarks = (
+        stretch.note,
+        "The level is an EIRP." if stretch.eirp else "",
+        "Averaged over the worst 100 ms." if stretch.averaging != "cispr" else "",
+        f"Heights of {scan.start:g} m to {scan.stop:g} m are searched." if scan else "",
+        f"Only for the method {' or '.join(stretch.methods)}." if stretch.methods else "",
+    )
+    return " ".join(filter(None, (f"{basis}.", *remarks)))
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> str:
@@ -99,7 +111,13 @@ def _as_data(table: LimitTable) -> dict[str, Any]:
             "edition": each.edition,
             "reference": each.reference,
             "note": each.note,
+            "averaging": each.averaging,
+            "eirp": each.eirp,
+            "height_scan_m": each.height_scan and astuple(each.height_scan),
+            "methods": each.methods,
         }
         for each in table.stretches
     ]
-    return {"name": table.name, "title": table.title, "segments": segments}
+    pairs = table.apd.pairs if table.apd else ()
+    apd = [{"level": each.level, "probability": each.probability} for each in pairs]
+    return {"name": table.name, "title": table.title, "segments": segments, "apd": apd}

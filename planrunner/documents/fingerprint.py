@@ -6,9 +6,11 @@ A field at its default is left out, so a release that adds one changes no finger
 
 import hashlib
 import json
+from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from enum import Enum
 
+from planrunner.documents.limit_table import poses_as_the_librarys
 from planrunner.documents.plan import Plan
 from planrunner.labfiles.files import InputFile
 from planrunner.labfiles.limit import Limit
@@ -19,8 +21,30 @@ _OF_A_LIMIT = ("name", "lines", "loop_diameter")
 
 
 def fingerprint(plan: Plan) -> str:
-    text = json.dumps(_meaning(plan), sort_keys=True)
+    meaning = _meaning(plan)
+    if breaches := list(_against_own_limits(plan)):
+        meaning = [meaning, _meaning(tuple(breaches))]
+    text = json.dumps(meaning, sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:DIGITS]
+
+
+def _against_own_limits(plan: Plan) -> Iterator[tuple[object, ...]]:
+    """A library limit's name stands for its conditions of use. A lab's own file can lose them.
+
+    They count where a rule finds them unmet, so a plan that meets them keeps its fingerprint.
+    """
+    clock = plan.eut.highest_clock
+    for test in plan.tests:
+        for limit in (each for each in test.limits if each.own):
+            further = limit.further_top_frequency(clock) if clock else None
+            found = {
+                "top": tuple(plan.short_of(limit)),
+                "further": further,
+                "size": plan.eut.exceeds(limit.largest_eut),
+                "unconfirmed": limit.status == "unconfirmed",
+                "name": poses_as_the_librarys(limit),
+            }
+            yield from ((test.id, limit.name, *each) for each in found.items() if each[1])
 
 
 def _meaning(value: object) -> object:

@@ -9,7 +9,6 @@ from planrunner.documents.limit_table import GIGAHERTZ, LimitTable, Stretch
 from planrunner.documents.plan import DistanceConversion, FieldStrengthTest, Test
 from planrunner.labfiles.limit import Limit, LimitLine, Segment, Status
 from planrunner.units import UnitError, format_length, format_span
-from planrunner_hal.terms import Detector
 
 _FREE_SPACE = DistanceConversion(slope=20.0, basis="as in free space, clause 7.3")
 _USUAL_DISTANCE = 3.0  # of limits above 1 GHz
@@ -38,6 +37,7 @@ def limit_for(table: LimitTable, test: Test) -> Limit:
         largest_eut=next((each.largest_eut for each in chosen if each.largest_eut), None),
         loop_diameter=table.loop_diameter,
         top_frequencies=table.top_frequency,
+        further_top_frequencies=table.further_top_frequency,
         own=table.own,
     )
 
@@ -49,7 +49,11 @@ def _on_site(stretch: Stretch, test: Test) -> bool:
 
 def _applicable(table: LimitTable, test: Test) -> list[Stretch]:
     """The stretches for the test's range and site, at whatever distance."""
-    in_range = [each for each in table.stretches if each.segment.span.overlap(test.range)]
+    in_range = [
+        each
+        for each in table.stretches
+        if each.segment.span.overlap(test.range) and _for_the_method(each, test)
+    ]
     if missing := test.range.gaps(each.segment.span for each in in_range):
         raise UnitError(
             f"{table.name} has no values from {_listed(map(format_span, missing))}",
@@ -76,7 +80,14 @@ def _applicable(table: LimitTable, test: Test) -> list[Stretch]:
                 f"{table.name} is in dBpW, which a field strength gives only above 1 GHz (7.3)",
                 "Use a limit in dBuV/m, or the substitution method.",
             )
-    return on_site
+    # The plan's own conversion rests on a rule that it names, and holds for an EUT of any size.
+    sure = [each for each in on_site if not (each.status == "unconfirmed" and each.largest_eut)]
+    converts = test.distance_conversion and not test.range.gaps(e.segment.span for e in sure)
+    return sure if converts else on_site
+
+
+def _for_the_method(stretch: Stretch, test: Test) -> bool:
+    return not stretch.methods or test.method in stretch.methods
 
 
 def _below_1ghz(stretch: Stretch, test: Test) -> bool:
@@ -144,6 +155,7 @@ def _stricter_neighbours(table: LimitTable, chosen: list[Stretch], test: Test) -
                 if edge in outer.segment.span
                 and not outer.segment.span.overlap(test.range)
                 and _on_site(outer, test)
+                and _for_the_method(outer, test)
                 and (outer.detector, outer.unit) == (inner.detector, inner.unit)
                 and outer.segment.distance == inner.segment.distance
                 and outer.segment.level_at(edge) < inner.segment.level_at(edge)
@@ -153,16 +165,21 @@ def _stricter_neighbours(table: LimitTable, chosen: list[Stretch], test: Test) -
 
 def _lines(chosen: list[Stretch], test: Test) -> tuple[LimitLine, ...]:
     _, distance = test.limit_place
-    segments: dict[tuple[Detector, str], list[Segment]] = {}
+    segments: dict[LimitLine, list[Segment]] = {}
     for each in sorted(chosen, key=lambda each: each.segment.span):
         unstated = each.segment.distance is None and each.unit != "dBpW"
         segment = replace(each.segment, distance=distance) if unstated else each.segment
-        segments.setdefault((each.detector, each.unit), []).append(segment)
-    ordered = sorted(segments.items(), key=lambda item: (item[1][0].span.start, item[0]))
-    return tuple(
-        LimitLine(detector=detector, unit=unit, segments=tuple(found))
-        for (detector, unit), found in ordered
-    )
+        line = LimitLine(
+            detector=each.detector,
+            unit=each.unit,
+            segments=(),
+            averaging=each.averaging,
+            eirp=each.eirp,
+            height_scan=each.height_scan if segment.span.stop > GIGAHERTZ else None,
+        )
+        segments.setdefault(line, []).append(segment)
+    lines = (replace(line, segments=tuple(found)) for line, found in segments.items())
+    return tuple(sorted(lines, key=lambda e: (e.segments[0].span.start, e.detector, e.unit)))
 
 
 def _listed(texts: Iterable[str]) -> str:

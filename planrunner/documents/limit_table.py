@@ -1,21 +1,24 @@
 """A limit as it is stated, for all its sites and distances: in the library, a file or a plan."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path, PureWindowsPath
 
 from planrunner.documents.convert import Section, span_between
 from planrunner.documents.document import Document
+from planrunner.documents.methods import ApdPair
 from planrunner.labfiles.files import Files, InputFile
-from planrunner.labfiles.limit import Cylinder, Segment, Status, TopFrequency
-from planrunner.problems import InputError, Position, Problem, did_you_mean
+from planrunner.labfiles.limit import Averaging, Cylinder, Limit, Segment, Status, TopFrequency
+from planrunner.problems import InputError, Position, Problem, Severity, did_you_mean
 from planrunner.units import Quantity, UnitError
-from planrunner_hal.terms import Detector, Site
+from planrunner_hal.terms import Detector, Site, Span
 
 LIBRARY = Path(__file__).parent / "library"
 GIGAHERTZ = 1e9
 _DOCUMENTS = (".yaml", ".yml", ".json")
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".lim", ".xlsx")
+_DBM = re.compile("dbm|дбм", re.IGNORECASE)
 _LEVELS = (-200.0, 300.0)
 
 
@@ -32,6 +35,19 @@ class Stretch:
     reference: str = ""
     note: str = ""
     largest_eut: Cylinder | None = None
+    methods: tuple[str, ...] = ()  # none stands for all
+    averaging: Averaging = "cispr"
+    eirp: bool = False
+    height_scan: Span | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ApdLimit:
+    """What a limit asks of the method `apd`, beside its lines."""
+
+    pairs: tuple[ApdPair, ...]
+    time: float = 0.0  # at least
+    reference: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +57,8 @@ class LimitTable:
     title: str = ""
     loop_diameter: float | None = None
     top_frequency: tuple[TopFrequency, ...] = ()
+    further_top_frequency: tuple[TopFrequency, ...] = ()
+    apd: ApdLimit | None = None
     own: bool = True  # the lab's, and not the library's
     warnings: tuple[Problem, ...] = ()
 
@@ -48,6 +66,12 @@ class LimitTable:
 @cache
 def library_names() -> tuple[str, ...]:
     return tuple(sorted(path.stem for path in LIBRARY.glob("*.yaml")))
+
+
+def poses_as_the_librarys(limit: Limit) -> bool:
+    """Whether a lab's own limit has the name, or the title, of one in the library."""
+    called = {_bare(limit.name), _bare(limit.title)}
+    return limit.own and not called.isdisjoint(map(_bare, library_names()))
 
 
 def names_a_file(name: str) -> bool:
@@ -126,6 +150,9 @@ def _stretch(
         document.error(f"segment: {error.message}", error.mend, segment.source.at())
         return None
     distance = None if first.unit == "dBpW" else line.get("distance")  # a power has no distance
+    power = segment.get("power") or line.get("power")
+    _check_meaning(document, segment, first.unit, Detector(detector), power)
+    averaging = segment.get("averaging") or line.get("averaging")
     return document.build(
         Stretch,
         line,
@@ -134,8 +161,28 @@ def _stretch(
         ),
         detector=Detector(detector),
         unit=first.unit,
+        averaging=averaging if averaging and detector == Detector.AVERAGE else "cispr",
+        eirp=power == "eirp" and first.unit == "dBpW",
         edition=line.get("edition", heading.get("edition", "")),
     )
+
+
+def _check_meaning(
+    document: Document, segment: Section, unit: str, detector: Detector, power: str | None
+) -> None:
+    def warn(key: str, message: str, fix: str) -> None:
+        document.problems.append(Problem(message, fix, segment.source.at(key), Severity.WARNING))
+
+    written = document.node(segment, "level")
+    texts = [str(node.value) for node in (*written.items, *written.entries.values())]
+    in_dbm = any(_DBM.search(text) for text in texts or [str(written.value)])
+    if in_dbm and not power:
+        fix = "Add 'power: erp' or 'power: eirp'. An EIRP is 2.15 dB more than the ERP."
+        warn("level", "this limit doesn't say which power it is on, so it is taken as ERP", fix)
+    if power and unit != "dBpW":
+        warn("power", f"`power` has no effect on a level in {unit}", "Remove it.")
+    if "averaging" in segment and detector is not Detector.AVERAGE:
+        warn("averaging", f"`averaging` has no effect on a {detector} limit", "Remove it.")
 
 
 def _ends(level: Quantity | list[Quantity] | Section) -> tuple[Quantity, Quantity]:

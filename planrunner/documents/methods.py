@@ -1,6 +1,7 @@
 """The keys that each method adds to a test. They are described in schemas/plan.schema.json."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 from planrunner.documents.plan import Eut, FieldStrengthTest, Test
@@ -16,31 +17,38 @@ class ApdPair:
 
     level: float
     probability: float
+    limit: str = ""  # the name of the limit that sets it, unless the plan does
 
     @property
     def limit_name(self) -> str:
-        return f"APD at {self.probability:g}"
+        return self.limit or f"APD at {self.probability:g}"
 
 
 @dataclass(frozen=True, kw_only=True)
 class ApdSettings:
-    pairs: tuple[ApdPair, ...]
+    pairs: tuple[ApdPair, ...] = ()
     measure: Literal["level", "probability"] = "level"  # method 1 or method 2
     threshold: float | None = None  # YY of annex E
     span: float = 0.0  # XX of annex E
     time: float = 15.0
+
+    @property
+    def selection_level(self) -> float:
+        """The peak level over which an emission needs an APD."""
+        levels = [pair.level for pair in self.pairs]
+        return min(levels) if self.threshold is None else max(levels) + self.threshold
 
 
 @dataclass(frozen=True, kw_only=True)
 class ApdTest(FieldStrengthTest):
     SPAN = MICROWAVE
 
-    apd: ApdSettings
+    apd: ApdSettings = ApdSettings()
 
     @property
     def limit_names(self) -> list[str]:
-        pairs = dict.fromkeys(pair.limit_name for pair in self.apd.pairs)
-        return [*super().limit_names, *pairs]
+        pairs = (pair.limit_name for pair in self.apd.pairs)
+        return list(dict.fromkeys((*super().limit_names, *pairs)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +59,7 @@ class MagneticFieldTest(Test):
     site: Site
     distance: float
     loop_angles: tuple[float, ...] = (0.0, 45.0, 90.0, 135.0)
+    horizontal_loop: bool = False
 
     @property
     def limit_place(self) -> tuple[Site | None, float | None]:
@@ -118,6 +127,12 @@ class InstalledTest(Test):
     @property
     def limit_place(self) -> tuple[Site | None, float | None]:
         return Site.IN_SITU, self.distance
+
+    @property
+    def gaps(self) -> list[float]:
+        """The angles round the EUT from each point to the next."""
+        bearings = sorted(point.bearing % 360 for point in self.points)
+        return [high - low for low, high in pairwise([*bearings, bearings[0] + 360])]
 
     def distances_at(self, point: MeasuringPoint) -> list[float]:
         """From the nearest to the farthest."""

@@ -6,11 +6,12 @@ A field that is None takes the standard's default, which may depend on the band 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields
 from itertools import product
+from math import hypot
 from typing import Any, ClassVar, Literal
 
 from planrunner.documents.source import Sourced
 from planrunner.labfiles.files import InputFile
-from planrunner.labfiles.limit import Limit, LimitLine
+from planrunner.labfiles.limit import Cylinder, Limit, LimitLine
 from planrunner.problems import Position, Problem
 from planrunner.units import UnitError, parse_quantity
 from planrunner_hal.terms import Detector, Polarisation, Site, Span
@@ -100,6 +101,12 @@ class Eut(Sourced):
     def largest(self) -> float | None:
         """Its largest dimension."""
         return max(self.size.width, self.size.depth, self.size.height) if self.size else None
+
+    def exceeds(self, cylinder: Cylinder | None) -> bool:
+        if not (self.size and cylinder):
+            return False
+        across = hypot(self.size.width, self.size.depth)
+        return across > cylinder.diameter or self.size.height > cylinder.height
 
     def cables_in(self, layout: str | None) -> tuple[Cable, ...]:
         """Its cables in a layout, whose own take the place of those with the same name."""
@@ -265,6 +272,12 @@ class Test(Sourced):
         return [line for limit in self.limits for line in limit.lines]
 
     @property
+    def demanded_scan(self) -> Span | None:
+        """The heights that its limits want searched above 1 GHz."""
+        scans = [line.height_scan for line in self.limit_lines if line.height_scan]
+        return Span(min(scans).start, max(each.stop for each in scans)) if scans else None
+
+    @property
     def limit_place(self) -> tuple[Site | None, float | None]:
         """The site and distance that pick a limit's lines. None takes them as they are stated."""
         return None, None
@@ -327,6 +340,22 @@ class Plan(Sourced):
     report: ReportDetails = ReportDetails()
     parameters: tuple[Parameter, ...] = field(default=(), compare=False)
     warnings: tuple[Problem, ...] = field(default=(), compare=False)
+
+    def tests_under(self, limit: Limit) -> list[Test]:
+        """The tests that are judged against a limit. The plan's own limits count as one."""
+        return [
+            test
+            for test in self.tests
+            for each in test.limits
+            if each.name == limit.name or each.status == limit.status == "stated"
+        ]
+
+    def short_of(self, limit: Limit) -> list[Span]:
+        """What the limit wants measured above 1 GHz for the EUT's clock, and no test covers."""
+        clock = self.eut.highest_clock
+        top = limit.top_frequency(clock) if clock else None
+        covered = (test.range for test in self.tests_under(limit))
+        return Span(min(top, 1e9), top).gaps(covered) if top else []
 
     def conditions(self, test: Test) -> tuple[Condition, ...]:
         modes = test.matrix.modes or self.eut.modes or (None,)

@@ -15,7 +15,7 @@ from planrunner.documents.limit_table import (
     read_limit,
     table_of,
 )
-from planrunner.documents.methods import TESTS
+from planrunner.documents.methods import TESTS, ApdTest
 from planrunner.documents.parameters import Parameters
 from planrunner.documents.plan import Plan, Test
 from planrunner.documents.plan_checks import check_range, check_references
@@ -82,10 +82,27 @@ def _test(document: Document, section: Section) -> Test | None:
         message = "no limit needs this conversion: each has values at the test's distance"
         position = section.source.at("distance_conversion")
         document.problems.append(Problem(message, "Remove it.", position, Severity.WARNING))
+    if isinstance(test, ApdTest):
+        test = _with_apd_limits(document, section, test, stated)
     if result := test.ambient.shielded_run:
         ambient = replace(test.ambient, shielded_files=files_beside(result, document.files))
         test = replace(test, ambient=ambient)
     return replace(test, limits=limits)
+
+
+def _with_apd_limits(
+    document: Document, section: Section, test: ApdTest, stated: list[Stated]
+) -> ApdTest:
+    settings = test.apd
+    for table, _ in stated:
+        if table and table.apd:
+            pairs = tuple(replace(pair, limit=table.name) for pair in table.apd.pairs)
+            time = max(settings.time, table.apd.time)
+            settings = replace(settings, pairs=(*settings.pairs, *pairs), time=time)
+    if not settings.pairs and document.is_sound(section) and all(table for table, _ in stated):
+        fix = "Give 'apd: {pairs: [...]}', or name a limit that has them."
+        document.error("the method apd needs pairs of limits", fix, section.source.at("apd"))
+    return replace(test, apd=settings)
 
 
 def _limit(

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from msgspec import Raw, Struct
 
 from planrunner.engine.steps import TraceFile
-from planrunner.results.model import OpenPoint
+from planrunner.results.model import OpenPoint, Restriction
 from planrunner_hal.abilities import RigAbilities
 from planrunner_hal.terms import Arrangement
 
@@ -59,6 +59,7 @@ class Started(_Event, frozen=True, kw_only=True, tag="started"):
     rejudges: str = ""  # the digest of the run whose readings these are
     rejudged_at: str = ""
     doubts: dict[str, tuple[OpenPoint, ...]] = {}  # by test: what keeps it from passing in any case
+    restrictions: tuple[Restriction, ...] = ()  # of every test: what an evaluation leaves out
 
 
 class Resumed(_Event, frozen=True, kw_only=True, tag="resumed"):

@@ -15,7 +15,6 @@ from planrunner.results.model import Table
 from planrunner.standard import uncertainty
 from planrunner.standard.ambients import WANTED_CLEARANCE
 from planrunner.units import (
-    format_count,
     format_duration,
     format_frequency,
     format_span,
@@ -54,9 +53,11 @@ def tables(setups: Sequence[Setup], evidence: Evidence, findings: Findings) -> I
     columns += ("Sweeps", "Attenuation")
     yield _table("Prescan", columns, scans)
     heard = [each for setup in sites for each in _ambients(setup, evidence)]
-    if over := sum(excess > 0 for _, excess in heard):
+    if over := {row[0]: excess for row, excess in heard if excess > 0}:
+        worst = max(over, key=over.__getitem__)
+        others = f" It is the strongest of {len(over)} such ambients." if len(over) > 1 else ""
         findings.notes.append(
-            f"With the EUT off, the scans found {format_count(over, 'ambient')} over the limit."
+            f"With the EUT off, an ambient at {worst} is {_standing(over[worst])}.{others}"
         )
     ambients = [(*row, _standing(excess)) for row, excess in heard]
     columns = ("Frequency", "Occupies", "Place", "Peak level", "Limit", "Standing")

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from planrunner.evaluation.ambients import Separation
-from planrunner.evaluation.rows import Judged
+from planrunner.labfiles.limit import Limit, LimitLine
+from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.shielded import ShieldedRun
 from planrunner.results.model import Final, Term, Verdict
 from planrunner.standard.ambients import adjacent_frequency_level
+from planrunner.standard.detectors import AVERAGES
 from planrunner.units import format_frequency
 from planrunner_hal.terms import Span
 
@@ -16,14 +18,21 @@ _NEIGHBOURS = 2  # the method holds over two harmonics at most
 
 
 def from_neighbour(
-    judged: Judged, span: Span, shielded: ShieldedRun, on_site: Sequence[Final]
+    setup: Setup,
+    limit: Limit,
+    line: LimitLine,
+    span: Span,
+    shielded: ShieldedRun,
+    on_site: Sequence[Final],
 ) -> Separation | None:
     """The level under an ambient that fills `span`, if the two runs are enough to give it."""
-    condition, detector = judged.setup.condition, judged.line.detector
+    condition = setup.condition
+    detectors = AVERAGES if line.detector in AVERAGES else {line.detector}
 
     def alike(final: Final) -> bool:
-        setting = (final.mode, final.voltage_v, final.layout, final.detector)
-        return setting == (condition.mode, condition.voltage, condition.layout, detector)
+        setting = (final.mode, final.voltage_v, final.layout)
+        same = setting == (condition.mode, condition.voltage, condition.layout)
+        return same and final.detector in detectors
 
     tests = [found for _, found in shielded.tests()]
     indoors = {each.frequency_hz: each for test in tests for each in test.finals if alike(each)}
@@ -33,7 +42,7 @@ def from_neighbour(
     if masked is None:
         return None
     peaks = {peak.frequency_hz for test in tests for peak in test.peaks}
-    reach = judged.measured.bandwidth / 2
+    reach = setup.bandwidth / 2
     for neighbour in sorted(
         indoors.values(), key=lambda f: abs(f.frequency_hz - masked.frequency_hz)
     ):
@@ -46,18 +55,18 @@ def from_neighbour(
                 if alike(each)
                 and abs(each.frequency_hz - neighbour.frequency_hz) <= reach
                 and not any(term.kind == "ambient" for term in each.terms)
-                and each.limit_name == judged.limit.name
+                and each.limit_name == limit.name
                 and each.verdict is not Verdict.INCONCLUSIVE
             ),
             None,
         )
         if neighbour.frequency_hz not in span and outdoors and between < _NEIGHBOURS:
-            return _derive(judged, masked, neighbour, outdoors)
+            return _derive(line, masked, neighbour, outdoors)
     return None
 
 
-def _derive(judged: Judged, masked: Final, neighbour: Final, outdoors: Final) -> Separation | None:
-    segment = judged.line.segment_at(masked.frequency_hz)
+def _derive(line: LimitLine, masked: Final, neighbour: Final, outdoors: Final) -> Separation | None:
+    segment = line.segment_at(masked.frequency_hz)
     if segment is None:
         return None
     level = adjacent_frequency_level(outdoors.level, masked.level, neighbour.level)

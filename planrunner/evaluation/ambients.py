@@ -30,8 +30,9 @@ class Separation:
 
 
 def separate(judged: Judged, check: AmbientCheck, ambient_band: AmbientBand | None) -> Separation:
-    measured, input_limit = judged.measured, judged.input_limit
-    detector, verdict = compare(measured.readings, judged.line.detector, input_limit)
+    measured, (detector, _, verdict) = judged.measured, judged.decide()
+    if detector not in measured.readings:  # the worst 100 ms, on a receiver with no plain mean
+        detector = Detector.CISPR_AVERAGE
     total, ambient = measured.readings[detector], check.readings[detector]
     ratio = total - ambient
     if ambient_band is None and verdict is Verdict.FAIL and _came_and_went(judged, check):

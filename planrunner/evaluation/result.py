@@ -1,6 +1,6 @@
 """A test's result, from the records of its set-ups."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
 
 from planrunner.documents.plan import Test
@@ -17,6 +17,8 @@ from planrunner.results.model import OpenPoint, Restriction, TestResult
 from planrunner.results.verdict import conclude
 from planrunner.units import format_span
 
+_SAME_HEIGHT = 0.05  # metres
+
 
 def evaluate_setups(
     job: Job[Test],
@@ -29,7 +31,7 @@ def evaluate_setups(
     describe_search: bool = True,
 ) -> TestResult:
     """Judge what `stages.procedure` recorded. A method adds what only it knows."""
-    findings = Findings(notes=list(notes))
+    findings = Findings(notes=[*notes, *_powers(job.test)])
     for gap in job.test.range.gaps(setup.span for setup in setups):
         reason = f"The bench has no path for {format_span(gap)}."
         findings.doubts.append(OpenPoint(code="not-measured", reason=reason, advice="Add one."))
@@ -73,8 +75,27 @@ def _suspect_list(setup: Setup, evidence: Evidence, findings: Findings) -> Suspe
         )
         findings.open_point(setup, "not-measured", setup.span, f"this range {why}", "Measure it.")
         return None
-    turned = {each.polarisation for each in recorded(evidence, Rotation, setup.key)}
+    rotations = recorded(evidence, Rotation, setup.key)
+    turned = {each.polarisation for each in rotations}
     if not suspect_list.span.covers(setup.span) or not turned >= set(setup.polarisations):
         reason = "the prescan covers only a part of this range or its polarisations"
         findings.open_point(setup, "not-measured", setup.span, reason, "Measure the rest.")
+    elif _lacks_heights(setup, rotations):
+        reason = "the run didn't cover the heights that the plan or its limit asks for"
+        findings.open_point(setup, "not-measured", setup.span, reason, "Measure it again.")
     return suspect_list
+
+
+def _lacks_heights(setup: Setup, rotations: Sequence[Rotation]) -> bool:
+    """With no ground plane, nothing bounds what a height that was left out would have read."""
+    if setup.sources or not (setup.heights and setup.heights.width):
+        return False
+    turned = [each.height or 0.0 for each in rotations]
+    asked = [row.height or 0.0 for row in setup.rows]
+    return min(turned) > min(asked) + _SAME_HEIGHT or max(turned) < max(asked) - _SAME_HEIGHT
+
+
+def _powers(test: Test) -> Iterator[str]:
+    for limit in test.limits:
+        if kinds := dict.fromkeys(line.power for line in limit.lines if line.power):
+            yield f"The levels in dBpW of the limit '{limit.name}' are {' and '.join(kinds)}."

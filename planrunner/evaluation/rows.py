@@ -7,10 +7,10 @@ from msgspec.structs import replace
 
 from planrunner.labfiles.limit import Limit, LimitLine
 from planrunner.measure.records import Measurement, Readings
-from planrunner.measure.setup.limits import lines_at, terms
+from planrunner.measure.setup.limits import lines_at, own_reading, terms
 from planrunner.measure.setup.model import Setup
 from planrunner.results.model import Final, Term, Verdict
-from planrunner.standard.detectors import NEVER_LOWER
+from planrunner.standard.detectors import AVERAGES, METER_RIPPLE, NEVER_LOWER
 from planrunner.units import format_duration, format_span
 from planrunner_hal.terms import Detector
 
@@ -58,16 +58,34 @@ class Judged:
 
     def plain_row(self, notes: Sequence[str] = ()) -> Final:
         """Judge the readings as they stand."""
-        detector, verdict = compare(self.measured.readings, self.line.detector, self.input_limit)
-        return self.row(detector, verdict, notes=notes)
+        detector, reading, verdict = self.decide()
+        if reading != self.measured.readings.get(detector):
+            notes = (*notes, "The average is that of its worst 100 ms.")
+        return self.row(detector, verdict, reading=reading, notes=notes)
+
+    def decide(self) -> tuple[Detector, float, Verdict]:
+        """The reading that decides, with its detector."""
+        measured, wanted, limit = self.measured, self.line.detector, self.input_limit
+        if own := own_reading(measured, self.line):
+            return *own, Verdict.PASS if own[1] <= limit else Verdict.FAIL
+        readings, worst = measured.readings, measured.worst_average
+        if wanted in AVERAGES:
+            if worst is not None and worst + METER_RIPPLE <= limit:
+                return Detector.AVERAGE, worst, Verdict.PASS
+            for each in sorted(AVERAGES & readings.keys()):  # another kind can only read lower
+                if readings[each] - METER_RIPPLE * (each is Detector.CISPR_AVERAGE) > limit:
+                    return each, readings[each], Verdict.FAIL
+            # The quasi-peak's meter, too, reads under a burst's worst 100 ms.
+            higher = NEVER_LOWER[Detector.CISPR_AVERAGE] if self.line.averaging == "cispr" else ()
+            readings = {d: readings[d] for d in (*higher, Detector.PEAK) if d in readings}
+        detector, verdict = compare(readings, wanted, limit)
+        return detector, readings[detector], verdict
 
 
 def compare(readings: Readings, wanted: Detector, input_limit: float) -> tuple[Detector, Verdict]:
     """The detector that decides. One that reads higher can only pass, a lower one only fail."""
-    # An average limit may be met with either kind of average detector.
-    same = (wanted, Detector.CISPR_AVERAGE) if wanted is Detector.AVERAGE else (wanted,)
-    if exact := next((each for each in same if each in readings), None):
-        return exact, Verdict.PASS if readings[exact] <= input_limit else Verdict.FAIL
+    if wanted in readings:
+        return wanted, Verdict.PASS if readings[wanted] <= input_limit else Verdict.FAIL
     for each, reading in readings.items():
         if wanted in NEVER_LOWER[each] and reading > input_limit:
             return each, Verdict.FAIL

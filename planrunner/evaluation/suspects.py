@@ -14,6 +14,7 @@ from planrunner.evaluation.masked import settle, usable_run
 from planrunner.evaluation.rows import Judged, against_each_line, unlimited_rows
 from planrunner.evaluation.spectra import to_first_limit
 from planrunner.evaluation.thinning import a_few_of_each, without_repeats
+from planrunner.labfiles.limit import Limit, LimitLine
 from planrunner.measure import records
 from planrunner.measure.analysis.intervals import LONGEST_WATCH
 from planrunner.measure.records import Decision, Measurement, SuspectList, recorded
@@ -23,6 +24,7 @@ from planrunner.measure.setup.limits import (
     excess,
     input_limit_at,
     input_limit_over,
+    lines_at,
     seen_excess,
     strictest,
     transitions,
@@ -79,6 +81,7 @@ class Suspects:
         self._absent = {each.number for each in targets if each.settings.signal_type == "absent"}
         self._cleared = {e.number: e.worst for e in recorded(evidence, records.Cleared, setup.key)}
         self._undecided: list[tuple[Judged, records.AmbientBand | None]] = []
+        self._unsearched: list[records.Peak] = []  # ambients too strong to search under
         self._rows: list[Final] = []
 
     def account_for(self, suspect_list: SuspectList) -> None:
@@ -109,6 +112,10 @@ class Suspects:
                 self._judge(decision, carrier)
         for judged, ambient_band in self._undecided:
             self._last_resort(judged, ambient_band)
+        for peak in self._unsearched:
+            derived = [self._derive(*each, peak.span) for each in lines_at(setup, peak.frequency)]
+            if not (derived and all(derived)):
+                self._findings.unsettled.append(peak.span)
         rows = without_repeats(self._rows, setup.bandwidth)
         self._findings.finals += a_few_of_each(
             setup, suspect_list, self._measured, rows, self._findings
@@ -138,7 +145,7 @@ class Suspects:
         peak = decision.peak
         over = worst_excess(self._setup, peak)
         if over > 0 and peak.signal_type == "masked" and decision.kept:
-            self._findings.unsettled.append(peak.span)
+            self._unsearched.append(peak)
         elif absent and peak.sweeps <= 1 and seen_excess(self._setup, peak) <= 0:
             self._findings.notes.append(
                 f"One sweep saw a spike under the limit at {format_frequency(peak.frequency)}. "
@@ -226,7 +233,7 @@ class Suspects:
         for row in rows:
             if row.verdict is Verdict.INCONCLUSIVE and row.detector is not row.limit_detector:
                 reason = f"its {row.detector} level is over the {row.limit_detector} limit"
-                return "detector", reason, f"Measure it with the {row.limit_detector} detector."
+                return "detector", reason, f"Measure it with the {_wanted(row)} detector."
             if row.verdict is Verdict.INCONCLUSIVE:
                 reason = "it is over the limit, but that may be noise or an ambient"
                 return "source-unknown", reason, "Read this frequency again with the EUT off."
@@ -251,20 +258,25 @@ class Suspects:
         return settle(self._setup, span, self._evidence, self._findings)
 
     def _last_resort(self, judged: Judged, ambient_band: records.AmbientBand | None) -> None:
-        shielded = usable_run(self._setup.job, self._evidence)
-        span, separation = _masked_span(judged.setup, judged.measured, ambient_band), None
-        if shielded and ambient_band:
-            separation = from_neighbour(judged, span, shielded, self._rows)
-        if separation and separation.row:
-            self._rows.append(separation.row)
-            level = f"The level at {format_frequency(separation.row.frequency_hz)}"
-            self._findings.notes.append(f"{level} was not read, but {separation.basis}.")
-        elif self._settle(span):
-            return
-        else:
+        span = _masked_span(judged.setup, judged.measured, ambient_band)
+        separation = self._derive(judged.limit, judged.line, span) if ambient_band else None
+        if not separation:
+            if self._settle(span):
+                return
             separation = Separation(Verdict.INCONCLUSIVE, "the EUT can't be told from the ambient")
             self._findings.unsettled.append(span)
         self._tabulate(judged, separation)
+
+    def _derive(self, limit: Limit, line: LimitLine, span: Span) -> Separation | None:
+        """Add the row that follows from a neighbour's, if the shielded run gives one."""
+        shielded = usable_run(self._setup.job, self._evidence)
+        found = shielded and from_neighbour(self._setup, limit, line, span, shielded, self._rows)
+        if not (found and found.row):
+            return None
+        self._rows.append(found.row)
+        level = f"The level at {format_frequency(found.row.frequency_hz)}"
+        self._findings.notes.append(f"{level} was not read, but {found.basis}.")
+        return found
 
     def _tabulate(self, judged: Judged, separation: Separation) -> None:
         if not separation.basis:
@@ -310,6 +322,10 @@ def _crosses_a_new_step(setup: Setup, peak: records.Peak, measured: Measurement)
         setup, span, polarisation
     )
     return peak.span.width > 4 * setup.bandwidth and excess(setup, measured) + stricter > 0
+
+
+def _wanted(row: Final) -> str:
+    return "CISPR-average" if row.limit_detector is Detector.AVERAGE else str(row.limit_detector)
 
 
 def _masked_span(setup: Setup, measured: Measurement, band: records.AmbientBand | None) -> Span:

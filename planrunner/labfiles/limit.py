@@ -7,6 +7,8 @@ from typing import Literal
 from planrunner_hal.terms import Detector, Span
 
 Status = Literal["confirmed", "stated", "secondary", "unconfirmed"]  # from the best known down
+# An average is the CISPR-average detector's (D.3), or that of the worst 100 ms (47 CFR 15.35(c)).
+Averaging = Literal["cispr", "worst-100-ms"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +31,21 @@ class LimitLine:
     detector: Detector
     unit: str  # dBuV/m, dBuA/m, dBuA or dBpW
     segments: tuple[Segment, ...]
+    averaging: Averaging = "cispr"
+    eirp: bool = False  # a power is an ERP, unless it is this
+    height_scan: Span | None = None  # that it demands above 1 GHz
+
+    @property
+    def weighting(self) -> str:
+        """Its detector, in words."""
+        if self.detector is not Detector.AVERAGE:
+            return self.detector
+        return "average (CISPR)" if self.averaging == "cispr" else "average (worst 100 ms)"
+
+    @property
+    def power(self) -> str:
+        """ERP or EIRP, if it limits a power."""
+        return "" if self.unit != "dBpW" else "EIRP" if self.eirp else "ERP"
 
     def segment_at(self, frequency: float) -> Segment | None:
         """The segment that holds at a frequency: at a transition, the stricter one."""
@@ -67,6 +84,7 @@ class Limit:
     largest_eut: Cylinder | None = None  # where it holds for small equipment only
     loop_diameter: float | None = None  # of the loop antenna system that it is stated for
     top_frequencies: tuple[TopFrequency, ...] = ()
+    further_top_frequencies: tuple[TopFrequency, ...] = ()  # for which it has no lines
     own: bool = False  # the lab states it, whatever it is called
 
     @property
@@ -76,5 +94,12 @@ class Limit:
 
     def top_frequency(self, clock: float) -> float | None:
         """How far up an EUT with this highest clock must be measured, if the limit says."""
-        rows = (row for row in self.top_frequencies if clock <= row.up_to and clock < row.below)
-        return next((min(row.to, row.harmonic * clock) for row in rows), None)
+        return _top(self.top_frequencies, clock)
+
+    def further_top_frequency(self, clock: float) -> float | None:
+        return _top(self.further_top_frequencies, clock)
+
+
+def _top(table: tuple[TopFrequency, ...], clock: float) -> float | None:
+    rows = (row for row in table if clock <= row.up_to and clock < row.below)
+    return next((min(row.to, row.harmonic * clock) for row in rows), None)

@@ -241,6 +241,7 @@ class Measurement(Observation, frozen=True, kw_only=True, tag="final"):
     under: float | None = None  # the frequency of the ambient that it was sought under
     narrow: NarrowReading | None = None
     unexplored: float = 0.0  # dB by which a position that was not read could be higher
+    worst_average: float | None = None  # the mean of the envelope over its worst 100 ms
 
     def ambient_band(self, ambient_bands: Sequence[AmbientBand]) -> AmbientBand | None:
         return ambient_band_at(ambient_bands, self.under or self.frequency)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from planrunner.documents.plan import Test
 from planrunner.evaluation.account import distinct
 from planrunner.measure.setup.job import Job
+from planrunner.measure.setup.limits import with_averages
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.overload import has_preamplifier, wants_check
 from planrunner.measure.setup.pacing import prescan_pace
@@ -65,7 +66,7 @@ def _demand(setup: Setup, transducer: str) -> Demand:
         path=setup.path.id,
         transducer=transducer,
         bandwidth=setup.bandwidth,
-        detectors=frozenset({Detector.PEAK, *_detectors(setup)}),
+        detectors=frozenset({Detector.PEAK, *with_averages(setup, _detectors(setup))}),
         heights=heights,
         azimuths=setup.azimuths,
         operator=" and ".join(reason for reason, applies in reasons.items() if applies),

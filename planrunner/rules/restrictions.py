@@ -3,14 +3,24 @@
 from collections.abc import Iterator
 
 from planrunner.documents.bench import Bench
+from planrunner.documents.methods import ApdTest, InSituTest, InstalledTest
 from planrunner.documents.plan import Plan, Test
 from planrunner.results.model import Restriction
 from planrunner.rules.check import breaches_of
 from planrunner.units import format_frequency, format_span
 
+_AS_A_TURNTABLE = 15.0  # degrees between two directions (7.3.6.3)
+
 
 def restrictions_of(plan: Plan, test: Test, bench: Bench | None) -> tuple[Restriction, ...]:
-    found = (*_ranges(test), *_conditions(plan, test), *_limits(test), *_rules(plan, test, bench))
+    found = (
+        *_ranges(test),
+        *_conditions(plan, test),
+        *_limits(test),
+        *_in_situ(test),
+        *_bench(test, bench),
+        *_rules(plan, test, bench),
+    )
     return tuple(dict.fromkeys(Restriction(code, _sentence(text)) for code, text in found))
 
 
@@ -22,6 +32,28 @@ def _ranges(test: Test) -> Iterator[tuple[str, str]]:
         where = format_span(mark.span) if mark.bandwidth else format_frequency(mark.frequency)
         text = f"'{mark.name}' ({where}) is marked as an ambient, and may hide an emission"
         yield "marked-ambient", f"{text}: {mark.reason}"
+    if test.ambient.narrowband:
+        yield "narrowband-assumed", "the EUT's emissions under ambients are taken to be narrowband"
+
+
+def _in_situ(test: Test) -> Iterator[tuple[str, str]]:
+    if not isinstance(test, InstalledTest):
+        return
+    if (gap := max(test.gaps)) > _AS_A_TURNTABLE:
+        text = f"the measuring points lie up to {gap:g}° apart round the EUT"
+        yield "unmeasured-directions", f"{text}, and an emission may be stronger between them"
+    for point in test.points if isinstance(test, InSituTest) else ():
+        if test.distance not in (distances := test.distances_at(point)):
+            listed = ", ".join(f"{each:g} m" for each in distances)
+            yield "extrapolated", f"levels at {listed} are extrapolated to {test.distance:g} m"
+
+
+def _bench(test: Test, bench: Bench | None) -> Iterator[tuple[str, str]]:
+    for path in bench.paths if bench else ():
+        for element in path.chain if path.range.overlap(test.range) else ():
+            if element.source.states("accept_implausible"):
+                text = f"the {element.kind} in the path '{path.id}' is used without a check"
+                yield "implausible-correction", f"{text} that its values are plausible"
 
 
 def _conditions(plan: Plan, test: Test) -> Iterator[tuple[str, str]]:
@@ -43,6 +75,10 @@ def _limits(test: Test) -> Iterator[tuple[str, str]]:
             yield "own-limit", f"the limit '{name}' is the lab's own, and not the library's"
         if limit.conversion:
             yield "converted-distance", f"for the limit '{name}', {limit.conversion}"
+    if isinstance(test, ApdTest):
+        least = test.apd.selection_level
+        if least > min(pair.level for pair in test.apd.pairs):
+            yield "apd-threshold", f"no emission with its peak under {least:g} dBµV/m gets an APD"
 
 
 def _rules(plan: Plan, test: Test, bench: Bench | None) -> Iterator[tuple[str, str]]:

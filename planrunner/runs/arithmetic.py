@@ -19,7 +19,7 @@ from planrunner.results.levels import chain_terms
 from planrunner.results.model import Final, Result, TestResult, Verdict
 from planrunner.results.verdict import conclude, run_verdict
 from planrunner.units import format_frequency
-from planrunner_hal.terms import Polarisation
+from planrunner_hal.terms import Detector, Polarisation
 
 _ROUNDING = 1e-6  # processors differ in their last digits
 # A method may settle a verdict before its last term is known: a generator's level, or an APD's
@@ -108,6 +108,8 @@ def _readings(final: Final, evidence: Evidence) -> Iterator[tuple[float, float]]
         for readings in (measured.readings, measured.narrow.readings if measured.narrow else {}):
             if final.detector in readings:
                 yield measured.frequency, readings[final.detector]
+        if final.detector is Detector.AVERAGE and measured.worst_average is not None:
+            yield measured.frequency, measured.worst_average
     for sampled in evidence.all(Sampled):
         if final.probability_limit and sampled.frequency == final.frequency_hz:
             level = distribution(evidence, sampled).level_at(final.probability_limit)
@@ -137,6 +139,7 @@ def _comparison(final: Final, test: Test) -> Iterator[str]:
         for limit in test.limits
         for line in limit.lines
         if (limit.name, line.detector) == (final.limit_name, final.limit_detector)
+        and final.probability_limit is None
         and (segment := line.segment_at(final.frequency_hz))
     ]
     if stated and not any(agree(final.limit, each) for each in stated):

@@ -1,33 +1,33 @@
 """Judges a stored run's readings under another plan or bench, into a folder of its own."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import fields
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from msgspec.structs import replace
 
-from planrunner.documents.plan import Plan, Test
+from planrunner.documents.plan import Plan, Test, differing_keys
 from planrunner.engine import events
 from planrunner.problems import Problem, raise_on_errors
 from planrunner.program import preflight
 from planrunner.program.compile import verdict_step
-from planrunner.results.model import OpenPoint
+from planrunner.results.model import OpenPoint, Restriction, Verdict
 from planrunner.rules.check import can_run, check_plan
 from planrunner.runs.derived import store_run
 from planrunner.runs.folder import Run, StoredRun, open_unaltered
 from planrunner.runs.inputs import Inputs
 from planrunner.runs.readiness import as_recorded
 from planrunner.runs.result import waived_gaps
+from planrunner.units import format_frequency
 from planrunner.version import RULES, __version__
 
 # A test's keys by what a change to them means. One that isn't listed leaves the test in doubt.
-_JUDGING = {"title", "limits", "distance_conversion", "u_cispr", "waivers", "needs"}
+_JUDGING = {"title", "limits", "distance_conversion", "u_cispr", "waivers", "needs", "ambient"}
 _COMPARED_BY_EXTENT = {"range", "matrix"}
 _GEOMETRY = ("method", "site", "distance")  # under another, the levels would mean something else
-_OF_THE_EUT = ("placement", "size", "support_height", "cables", "layouts", "warm_up")
-_OF_ITS_EMISSIONS = ("cycle_time", "shortest_burst", "source_heights")
+# A plan's keys that say nothing of what was done, or that are compared one by one.
+_OF_THE_PLAN = ("name", "description", "report", "waivers", "tests", "eut", "environment")
 
 
 def reevaluate(
@@ -66,7 +66,7 @@ def _first_line(
         test.id: (
             *start.doubts.get(test.id, ()),
             *gaps.get(test.id, ()),
-            *_misfits(then, now.plan, test),
+            *_misfits(stored, then, now.plan, test),
         )
         for test in now.plan.tests
     }
@@ -78,6 +78,7 @@ def _first_line(
         rejudged_at=events.now(),
         warnings=(*start.warnings, *warnings),
         doubts={test: tuple(dict.fromkeys(found)) for test, found in doubts.items() if found},
+        restrictions=(*start.restrictions, *_left_out(stored, now.plan)),
     )
 
 
@@ -104,25 +105,44 @@ def _problems(stored: StoredRun, then: Inputs, now: Inputs) -> Iterator[Problem]
         yield Problem(message, "Keep the ids of the paths.", now.bench.source.at("paths"))
 
 
-def _misfits(then: Plan, now: Plan, test: Test) -> Iterator[OpenPoint]:
+def _left_out(stored: StoredRun, now: Plan) -> Iterator[Restriction]:
+    """What the stored run judged, and the new plan doesn't."""
+    ranges = {test.id: test.range for test in now.tests}
+    for test in stored.result().tests:
+        if test.id not in ranges:
+            text = f"The stored run's test '{test.id}' is left out: {test.verdict.upper()}."
+            yield Restriction("test-dropped", text)
+            continue
+        failures = (final.frequency_hz for final in test.finals if final.verdict is Verdict.FAIL)
+        if outside := sorted({each for each in failures if each not in ranges[test.id]}):
+            listed = ", ".join(map(format_frequency, outside))
+            text = f"The stored run's test '{test.id}' failed at {listed}, outside the new range."
+            yield Restriction("failure-dropped", text)
+
+
+def _misfits(stored: StoredRun, then: Plan, now: Plan, test: Test) -> Iterator[OpenPoint]:
     """Where a test asks for more, or for other, than the stored run measured."""
     measured = next((each for each in then.tests if each.id == test.id), None)
     if measured is None:
+        # An earlier evaluation dropped it. Its readings are left, but not the plan behind them.
+        if any(step.test == test.id for step in stored.history.start.steps):
+            reason = "The plan that this test was measured under is not in the stored folder."
+            advice = "Evaluate the original run."
+            yield OpenPoint(code="measured-otherwise", reason=reason, advice=advice)
         return
-    changed = [
-        field.name
-        for field in fields(test)
-        if field.compare
-        and field.name not in _JUDGING | _COMPARED_BY_EXTENT
-        and getattr(test, field.name) != getattr(measured, field.name)
-    ]
+    changed = differing_keys(test, measured, but=_JUDGING | _COMPARED_BY_EXTENT)
+    changed += [f"eut.{key}" for key in differing_keys(now.eut, then.eut, but=["photos"])]
+    changed += differing_keys(now, then, but=_OF_THE_PLAN)
     changed += [
-        f"eut.{key}"
-        for key in (*_OF_THE_EUT, *_OF_ITS_EMISSIONS)
-        if getattr(now.eut, key) != getattr(then.eut, key)
+        f"environment.{key}"
+        for key in differing_keys(now.environment, then.environment)
+        if getattr(then.environment, key) is not None  # one that was left blank may be filled in
     ]
     if not measured.range.covers(test.range):
         changed.append("range")
+    scanned = measured.maximisation.heights or measured.demanded_scan
+    if (asked := test.demanded_scan) and asked != measured.demanded_scan:
+        changed += [] if scanned and scanned.covers(asked) else ["the limit's height scan"]
     if set(now.conditions(test)) != set(then.conditions(measured)):
         changed.append("modes, voltages or layouts")
     if changed:

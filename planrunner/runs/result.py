@@ -50,9 +50,14 @@ def conclude(
     start = history.start
     tests = []
     for job in jobs_of(plan, bench, start.abilities):
+        job = _as_done(job, history)
         result = None if afresh else journalled(history, job.test.id, RULES)
         result = result or _judge_test(job, history, store)
-        restrictions = (*restrictions_of(plan, job.test, bench), *result.restrictions)
+        restrictions = (
+            *restrictions_of(plan, job.test, bench),
+            *result.restrictions,
+            *start.restrictions,
+        )
         by_limit = _limit_verdicts(job, result, history, store)
         tests.append(replace(result, restrictions=restrictions, limit_verdicts=by_limit))
     status = status_of(history)
@@ -102,6 +107,15 @@ def status_of(history: History) -> Literal["complete"] | events.BreakStatus:
         return last.status
     done = all(step.id in history.finished for step in history.start.steps)
     return "complete" if done else "interrupted"
+
+
+def _as_done(job: Job[Test], history: History) -> Job[Test]:
+    """Whether the EUT was switched off is a fact of the run, whatever a later plan says."""
+    stages = {s.id.rpartition("/")[2] for s in history.start.steps if s.test == job.test.id}
+    if not (history.start.rejudges and "ambient" in stages):
+        return job
+    eut = dataclasses.replace(job.plan.eut, can_switch_off="ambient-check" in stages)
+    return dataclasses.replace(job, plan=dataclasses.replace(job.plan, eut=eut))
 
 
 def _limit_verdicts(

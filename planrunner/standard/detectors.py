@@ -2,7 +2,10 @@
 
 from planrunner_hal.terms import Detector
 
-AVERAGES = {Detector.AVERAGE, Detector.CISPR_AVERAGE}  # a limit on the average is met with either
+AVERAGES = {Detector.AVERAGE, Detector.CISPR_AVERAGE}
+WINDOW = 0.1  # seconds: the FCC averages over the worst stretch of this length (47 CFR 15.35(c))
+# dB by which the CISPR average can be over that: the meter's ripple on one impulse a window.
+METER_RIPPLE = 0.5
 
 # The detectors that never read lower than each one, nearest first.
 NEVER_LOWER = {

@@ -79,3 +79,16 @@ def knee(levels: Levels) -> float | None:
         if max(beyond) - min(beyond) <= CORRIDOR:
             return start if start * KNEE_RATIO <= max(levels) else None
     return None
+
+
+def least_fall(
+    fitted: float, start: float, stop: float, frequency: float, *, magnetic: bool
+) -> float:
+    """The dB that a line of `fitted` dB a decade can be trusted to fall from `start` out to `stop`.
+
+    Beyond λ/2π a coil's field falls as 1/d, however steeply it fell nearer in. Over the ground an
+    electric field falls as 1/d² at most.
+    """
+    turn = Span(start, stop).clamp(wavelength(frequency) / math.tau)
+    far = min(fitted, 20 if magnetic else 40)
+    return fitted * math.log10(turn / start) + far * math.log10(stop / turn)

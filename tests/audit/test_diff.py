@@ -224,3 +224,21 @@ def test_the_command_reports_the_errors_of_both_plans(tmp_path):
     assert shown.exit_code == 2
     assert "no unit" in shown.stderr
     assert "missing.yaml" in shown.stderr
+
+
+@pytest.mark.parametrize(
+    ("keys", "effect"),
+    [
+        ("top_frequency: [{to: 6 GHz}]", "weakens"),
+        ("title: Class A", "may weaken"),
+        ("further_top_frequency: [{to: 6 GHz}]", "may weaken"),
+    ],
+)
+def test_what_a_labs_limit_file_says_beside_its_levels(tmp_path, keys, effect):
+    def plan(name, keys):
+        lines = "lines: [{segments: [{from: 30 MHz, to: 1 GHz, level: 40 dBuV/m}]}]"
+        (tmp_path / name).write_text(f"planrunner: 1\nname: lab\n{keys}\n{lines}", encoding="utf-8")
+        return {"eut": {"highest_clock": "1 GHz"}, "test": {"limit": name}}
+
+    (change,) = changes(tmp_path, plan("with.yaml", keys), plan("without.yaml", ""))
+    assert change[0] == effect

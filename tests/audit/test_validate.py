@@ -199,3 +199,23 @@ def test_the_hook_and_the_sample_workflow_are_commands_that_work(tmp_path, monke
         "dry-run.xml",
         "runs",
     }
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"name": "{{ 1e999 | round }}"}, "error: the result is out of range"),
+        (
+            "{test: {range: {from: 1 GHz, to: 2 GHz},"
+            " limit: {from: 1 GHz, to: 2 GHz, level: -30 dBm, detector: peak}}}",
+            "so it is taken as ERP",
+        ),
+        (
+            "{eut: {highest_clock: 5 GHz}, test: {range: {to: 18 GHz}, limit: fcc-15.109-class-b}}",
+            "no method above 18 GHz",
+        ),
+    ],
+)
+def test_it_says_what_is_wrong_and_what_can_be_done(tmp_path, changes, words):
+    done = cli("validate", "--strict", write_plan(tmp_path / "plan.yaml", changes))
+    assert (done.exit_code, words in done.output) == (2, True)

@@ -65,3 +65,13 @@ def test_a_later_field_with_a_default_changes_nothing(folder):
 
 def test_an_approved_plan_keeps_its_fingerprint_in_every_release(folder):
     assert fingerprint(folder.plan(PLAN)) == "e4d64f5df16b995a1ae8b8ff74b21852"
+
+
+def test_a_labs_conditions_of_use_count_where_the_plan_breaks_them(folder):
+    def with_table(table):
+        lines = "lines: [{segments: [{from: 30 MHz, to: 1 GHz, level: 40 dBuV/m}]}]"
+        folder.write("own.yaml", f"planrunner: 1\nname: own\ntop_frequency: {table}\n{lines}")
+        plan = folder.plan(one_test("own.yaml"))
+        return fingerprint(replace(plan, eut=replace(plan.eut, highest_clock=1e9)))
+
+    assert with_table("[]") == with_table("[{to: 1 GHz}]") != with_table("[{to: 6 GHz}]")

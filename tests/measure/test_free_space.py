@@ -90,3 +90,23 @@ def test_one_test_covers_30_mhz_to_6_ghz_with_a_change_of_antenna():
     test = run(*sources, range={"from": "30 MHz", "to": "6 GHz"})
     found = {(final.path, final.limit, final.verdict) for final in test.finals}
     assert found == {("bilog", 40, "pass"), ("horn", 74, "pass"), ("horn", 54, "fail")}
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{"maximisation": {"heights": {"from": "1 m", "to": "4 m"}}}, {"limit": "fcc-15.109-class-b"}],
+)
+def test_a_height_scan_that_the_plan_or_the_limit_asks_for_is_made(keys):
+    test = run(free(1500, 60, height=3.0), range={"from": "1.45 GHz", "to": "1.55 GHz"}, **keys)
+    assert (test.verdict, test.heights_m) == ("fail", (1, 4))
+    assert test.finals[0].level == pytest.approx(60, abs=0.7)  # 1.6 dB less from 1 m
+    assert [each.code for each in test.restrictions] == ["antenna-not-aimed"]
+
+
+@pytest.mark.parametrize(("power", "margin"), [("erp", 1.15), ("eirp", -1.0)])
+def test_a_power_limit_says_what_it_is_referred_to(power, margin):
+    band = {"from": "4.8 GHz", "to": "4.81 GHz"}
+    limit = band | {"level": "-30 dBm", "detector": "peak", "power": power}
+    test = run(Emitter(frequency=4804e6, erp=58.85, height=1.0), range=band, limit=limit)
+    assert test.finals[0].margin_db == pytest.approx(margin, abs=0.4)
+    assert any(note.endswith(f" {power.upper()}.") for note in test.notes)

@@ -139,3 +139,14 @@ def test_a_bench_with_two_loops_is_refused(tmp_path):
     plan = load_plan(write_plan(tmp_path, flat(SYSTEM, "30 dBuA")))
     (problem,) = bench_problems(plan, switched_bench(tmp_path, "xy"))
     assert "each of the three loops" in problem.message
+
+
+def test_only_a_horizontal_loop_sees_a_coil_that_lies_flat(tmp_path):
+    # Beside a coil, its field is half of that on its axis.
+    source, test = on_axis(1e6, 39, tilt=90), flat(FIELD, "30 dBuA/m") | {"loop_angles": ["0 deg"]}
+    upright = run(tmp_path, test, source)
+    assert "upright-loop-only" in [each.code for each in upright.restrictions]
+    assert all(final.verdict == "pass" for final in upright.finals)
+    laid = run(tmp_path, test | {"horizontal_loop": True}, source)
+    assert (laid.verdict, worst(laid).place) == ("fail", "loop horizontal")
+    assert worst(laid).level == pytest.approx(33, abs=0.5)

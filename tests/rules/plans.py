@@ -54,7 +54,7 @@ def plan_with(folder, changes=None, name="plan.yaml"):
     return load_plan(write_plan(folder / name, changes))
 
 
-def write_bench(path, antenna=None, top="18 GHz"):
+def write_bench(path, antenna=None, top="18 GHz", site=None):
     chain = [{"kind": "antenna", "value": "20 dB/m", **(antenna or {})}]
     return write(
         path,
@@ -63,9 +63,10 @@ def write_bench(path, antenna=None, top="18 GHz"):
             "name": "A bench",
             "instruments": {role: {"driver": "mock"} for role in ("receiver", "turntable", "mast")},
             "paths": [{"id": "only", "range": {"from": "30 MHz", "to": top}, "chain": chain}],
+            **({"site": {"type": site}} if site else {}),
         },
     )
 
 
-def bench_with(folder, antenna):
-    return load_bench(write_bench(folder / "bench.yaml", antenna))
+def bench_with(folder, antenna, site=None):
+    return load_bench(write_bench(folder / "bench.yaml", antenna, site=site))

@@ -2,7 +2,7 @@
 
 An entry has the rule's id as its key. `given` changes the plan of plans.py for all of its cases,
 and each case under `keeps` or `breaks` changes it further. `antenna` adds a bench with such an
-antenna. `at` is the text that a finding must point to.
+antenna, on a `site` if one is given. `at` is the text that a finding must point to.
 """
 
 from pathlib import Path
@@ -38,8 +38,8 @@ def _over(given, case):
 
 
 def findings(folder, rule, case):
-    plan = plan_with(folder, {key: case[key] for key in case.keys() - {"antenna", "at"}})
-    bench = bench_with(folder, case["antenna"]) if "antenna" in case else None
+    plan = plan_with(folder, {key: case[key] for key in case.keys() - {"antenna", "site", "at"}})
+    bench = bench_with(folder, case["antenna"], case.get("site")) if "antenna" in case else None
     return [problem for problem in check_plan(plan, bench) if problem.rule == rule]
 
 

@@ -66,9 +66,11 @@ def test_a_lower_limit_is_inconclusive_where_a_peak_got_no_final(lab):
         (CLASS_A.replace("name: R100", "name: R100\n  modes: [idle]"), "modes"),
         (CLASS_A.replace("height: 5 cm", "height: 50 cm"), "eut.size"),
         (f"{CLASS_A}    final: {{dwell: 5 s}}\n", "final"),
+        (CLASS_A.replace("name: R100", "name: R200"), "eut.name"),
+        (CLASS_A.replace("name: R100", "name: R100\n  rated_voltage: 12 V"), "eut.rated_voltage"),
         (CLASS_A + SECOND_TEST, "Nothing was measured."),
     ],
-    ids=["range", "modes", "size", "dwell", "test"],
+    ids=["range", "modes", "size", "dwell", "name", "voltage", "test"],
 )
 def test_what_the_run_did_not_measure_cannot_pass(lab, stored, plan, named):
     done = evaluate(lab, stored, plan)

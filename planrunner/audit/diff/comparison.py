@@ -8,8 +8,9 @@ from typing import Any
 from planrunner.audit.diff.defaults import defaults_of
 from planrunner.audit.diff.directions import Effect, direction_of, gravest
 from planrunner.audit.diff.heights import height_change
-from planrunner.audit.diff.limits import limit_changes
+from planrunner.audit.diff.limits import condition_changes, limit_changes
 from planrunner.audit.values import Value
+from planrunner.documents.methods import ApdSettings
 from planrunner.documents.plan import Plan, Test
 from planrunner.documents.source import Key
 from planrunner.problems import Position
@@ -61,6 +62,8 @@ class _Walk:
         elif before.is_list_of_blocks or after.is_list_of_blocks:
             yield from self._items(before, after)
         elif before.is_block and type(before.held) is type(after.held):
+            if isinstance(before.held, ApdSettings):
+                yield from self._selection(before, after)
             for was, now in zip(before.parts.values(), after.parts.values(), strict=True):
                 yield from self.changes(was, now)
         elif effect := self._effect(before, after):
@@ -76,7 +79,11 @@ class _Walk:
     def _pair(self, before: Value, was: Any, after: Value, now: Any) -> Effect | None:
         if before.path == ("tests", "prescan", "heights"):
             return height_change(self.old.test_of(before), was, self.new.test_of(after), now)
-        return direction_of(before.path)(was, now)
+        effect = direction_of(before.path)(was, now)
+        shielded = any(test.ambient.shielded_run for test in self.new.plan.tests)
+        if shielded and before.path[0] == "eut":  # it decides whether that run counts
+            return gravest([effect, Effect.UNSURE])
+        return effect
 
     def _items(self, before: Value, after: Value) -> Iterator[Change]:
         were, are = before.parts, after.parts
@@ -92,13 +99,22 @@ class _Walk:
             place = self.new.plan.source.at(*now.keys)
             yield Change(direction(None, now.held), now.label, f"added: {_gist(now)}", place)
 
+    def _selection(self, before: Value, after: Value) -> Iterator[Change]:
+        """With a threshold, a further pair can spare emissions their APD."""
+        was, now = before.held.selection_level, after.held.selection_level
+        if now > was and before.held.threshold == after.held.threshold is not None:
+            description = f"the peak that calls for an APD rises from {was:g} to {now:g} dBuV/m"
+            yield self._change(Effect.WEAKENS, description, before, after)
+
     def _limits(self, before: Value, after: Value) -> Iterator[Change]:
-        for effect, description in limit_changes(self.old.test_of(before), self.new.test_of(after)):
+        old, new = self.old.test_of(before), self.new.test_of(after)
+        for effect, description in (
+            *limit_changes(old, new),
+            *condition_changes(self.new.plan, old, new),
+        ):
             yield self._change(effect, description, before, after)
         if _of_each(before, "name") != _of_each(after, "name"):
             yield self._change(Effect.NEUTRAL, f"named {before} → {after}", before, after)
-        if _of_each(before, "loop_diameter") != _of_each(after, "loop_diameter"):
-            yield self._change(Effect.UNSURE, "stated for loops of another size", before, after)
 
     def _change(self, effect: Effect, description: str, before: Value, after: Value) -> Change:
         old, new = self.old.plan.source, self.new.plan.source

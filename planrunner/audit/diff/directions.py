@@ -71,8 +71,9 @@ def _layout(before: Any, after: Any) -> Effect:
     return Effect.WEAKENS if after is None else Effect.UNSURE  # for the same reason
 
 
-def _bandwidth(before: Any, after: Any) -> Effect:
-    # A narrower one reads broadband emissions low, and a wider one lets in noise and ambients.
+def _both_ways(before: Any, after: Any) -> Effect:
+    # A narrower bandwidth reads broadband emissions low, and a wider one lets in noise. A shorter
+    # warm-up misses a level that rises, and a longer one a level that falls.
     return gravest([Effect.UNSURE, larger(before, after)])
 
 
@@ -94,10 +95,10 @@ _DIRECTIONS: dict[Direction, str] = {
     _layout: "eut.layouts  eut.layouts.cables",
     wider: "tests.range  tests.maximisation.heights  eut.source_heights",
     larger: """
-        eut.warm_up  tests.prescan.dwell  tests.reduction.margin  tests.reduction.subranges
+        tests.prescan.dwell  tests.reduction.margin  tests.reduction.subranges
         tests.reduction.max_frequencies  tests.reduction.min_frequencies
         tests.final.dwell  tests.final.dwell_near_limit  tests.final.longest_watch
-        tests.apd.span  tests.apd.time  tests.flat_front
+        tests.apd.span  tests.apd.time  tests.flat_front  tests.horizontal_loop
         tests.wall_clearance  tests.metal_clearance
         """,
     stated_and_larger: "eut.highest_clock  eut.cycle_time",
@@ -107,7 +108,7 @@ _DIRECTIONS: dict[Direction, str] = {
         tests.apd.pairs.probability
         """,
     ranked("never", "auto", "always"): "tests.receiver.linearity_check",
-    _bandwidth: "tests.receiver.bandwidth",
+    _both_ways: "tests.receiver.bandwidth  eut.warm_up",
 }
 DIRECTIONS = {key: direction for direction, keys in _DIRECTIONS.items() for key in keys.split()}
 

@@ -2,6 +2,11 @@ planrunner: 1
 name: cispr11-group1-class-a
 title: CISPR 11 group 1 class A, up to 20 kVA
 edition: CISPR 11, as in DIN EN 55011:2022-05
+further_top_frequency:  # CISPR 11:2024 goes above 1 GHz. CISPR 32's table is taken to hold
+  - {up_to: 108 MHz, to: 1 GHz}
+  - {up_to: 500 MHz, to: 2 GHz}
+  - {up_to: 1 GHz, to: 5 GHz}
+  - {harmonic: 5, to: 6 GHz}
 lines:
   - sites: [oats, sac]
     distance: 10 m

@@ -11,8 +11,8 @@ lines:
   - sites: [oats, sac]
     distance: 10 m
     detector: quasi-peak
-    status: unconfirmed
-    reference: taken to equal CISPR 32; not checked against CISPR 22
+    status: secondary
+    reference: CISPR 22 as quoted on the IEEE EMC-PSTC list
     segments:
       - {from: 30 MHz, to: 230 MHz, level: 40 dBuV/m}
       - {from: 230 MHz, to: 1 GHz, level: 47 dBuV/m}

@@ -11,8 +11,8 @@ lines:
   - sites: [oats, sac]
     distance: 10 m
     detector: quasi-peak
-    status: unconfirmed
-    reference: taken to equal CISPR 32; not checked against CISPR 22
+    status: confirmed
+    reference: Audix report ACWE-F2101012
     segments:
       - {from: 30 MHz, to: 230 MHz, level: 30 dBuV/m}
       - {from: 230 MHz, to: 1 GHz, level: 37 dBuV/m}

@@ -45,8 +45,10 @@ lines:
       - {from: 30 MHz, to: 230 MHz, level: {from: 42 dBuV/m, to: 35 dBuV/m}}
       - {from: 230 MHz, to: 1 GHz, level: 42 dBuV/m}
   - distance: 3 m
-    status: unconfirmed
-    reference: not checked against any source
+    status: secondary
+    reference: the VDE's abstract of DIN EN 55032:2022-08, and a gap analysis on emc-compliance.co.uk
+    note: The amendment demands a height scan. Its range, 1 m to 4 m, is from memory and unconfirmed.
+    height_scan: {from: 1 m, to: 4 m}
     segments:
       - {from: 1 GHz, to: 6 GHz, level: 54 dBuV/m, detector: average}
       - {from: 1 GHz, to: 6 GHz, level: 74 dBuV/m, detector: peak}

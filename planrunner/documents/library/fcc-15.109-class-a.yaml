@@ -21,7 +21,9 @@ lines:
       - {from: 960 MHz, to: 1 GHz, level: 300 uV/m}
   - distance: 10 m
     status: confirmed
-    reference: 47 CFR 15.109 and 15.35(b)
+    reference: 47 CFR 15.109, 15.35(b) and (c)
+    averaging: worst-100-ms
+    height_scan: {from: 1 m, to: 4 m}  # ANSI C63.4-2014, 8.2.4
     segments:
       - {from: 1 GHz, to: 40 GHz, level: 300 uV/m, detector: average}
       - {from: 1 GHz, to: 40 GHz, level: 3000 uV/m, detector: peak}

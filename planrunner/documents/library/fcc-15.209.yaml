@@ -2,8 +2,15 @@ planrunner: 1
 name: fcc-15.209
 title: FCC 15.209, intentional radiators
 edition: 47 CFR part 15, 2013 text
-top_frequency:  # 15.33(a)(1): state the fundamental as the EUT's highest clock
-  - {harmonic: 10, to: 40 GHz}
+# 15.33(a): the tenth harmonic, the fifth from 10 GHz up, or a digital device's range if that is
+# higher. State the fundamental or the fastest digital clock, whichever is higher, as the clock.
+top_frequency:
+  - {below: 1.705 MHz, to: 30 MHz}
+  - {up_to: 100 MHz, to: 1 GHz}
+  - {below: 108 MHz, harmonic: 10, to: 2 GHz}
+  - {up_to: 200 MHz, to: 2 GHz}
+  - {below: 10 GHz, harmonic: 10, to: 40 GHz}
+  - {harmonic: 5, to: 100 GHz}
 lines:
   # 2400/f and 24000/f, with f in kHz, are straight against log frequency.
   - distance: 300 m
@@ -14,6 +21,7 @@ lines:
       - {from: 90 kHz, to: 110 kHz, level: {from: 26.6667 uV/m, to: 21.8182 uV/m}}
   - distance: 300 m
     detector: average
+    averaging: worst-100-ms
     status: confirmed
     reference: 47 CFR 15.209
     segments:
@@ -45,7 +53,9 @@ lines:
       - {from: 960 MHz, to: 1 GHz, level: 500 uV/m}
   - distance: 3 m
     status: confirmed
-    reference: 47 CFR 15.209 and 15.35(b)
+    reference: 47 CFR 15.209, 15.35(b) and (c)
+    averaging: worst-100-ms
+    height_scan: {from: 1 m, to: 4 m}  # ANSI C63.4-2014, 8.2.4
     segments:
       - {from: 1 GHz, to: 40 GHz, level: 500 uV/m, detector: average}
       - {from: 1 GHz, to: 40 GHz, level: 5000 uV/m, detector: peak}

@@ -16,6 +16,16 @@ lines:
     segments:
       - {from: 30 MHz, to: 230 MHz, level: 30 dBuV/m}
       - {from: 230 MHz, to: 1 GHz, level: 37 dBuV/m}
+  - sites: [oats, sac]
+    distance: 3 m
+    detector: quasi-peak
+    status: unconfirmed
+    reference: from memory; not checked against any source
+    note: The 3 m distance is only for small equipment.
+    largest_eut: {diameter: 1.2 m, height: 1.5 m}
+    segments:
+      - {from: 30 MHz, to: 230 MHz, level: 40 dBuV/m}
+      - {from: 230 MHz, to: 1 GHz, level: 47 dBuV/m}
   - sites: [far]
     distance: 3 m
     detector: quasi-peak

@@ -11,10 +11,13 @@ from planrunner.measure.setup.model import Setup
 from planrunner.results.levels import Floats, chain_correction, chain_terms, line_levels
 from planrunner.results.model import Term
 from planrunner.standard import uncertainty
+from planrunner.standard.detectors import AVERAGES
 from planrunner.standard.microwave import field_over_erp
+from planrunner.units import DIPOLE_GAIN
 from planrunner_hal.terms import Detector, Polarisation, Span
 
 FREE_SPACE_IMPEDANCE = 51.5  # dBΩ (7.5.2)
+_NOISE_ON_A_CARRIER = 6.0  # dB: noise whose peaks are no higher than the carrier doubles it at most
 
 
 def lines_at(setup: Setup, frequency: float) -> list[tuple[Limit, LimitLine]]:
@@ -25,7 +28,31 @@ def lines_at(setup: Setup, frequency: float) -> list[tuple[Limit, LimitLine]]:
 def final_detectors(setup: Setup, frequency: float) -> tuple[Detector, ...]:
     """The plan's detectors, or else those of the limits."""
     of_limits = (line.detector for _, line in lines_at(setup, frequency))
-    return setup.job.test.final.detectors or tuple(dict.fromkeys(of_limits))
+    return with_averages(setup, setup.job.test.final.detectors or tuple(of_limits))
+
+
+def with_averages(setup: Setup, detectors: tuple[Detector, ...]) -> tuple[Detector, ...]:
+    """An average is read with both of its detectors, as far as the receiver has them."""
+    averages = sorted(AVERAGES & setup.job.abilities.receiver.detectors, reverse=True)
+    read = (each for one in detectors for each in (averages if one in AVERAGES else [one]))
+    return tuple(dict.fromkeys(read))
+
+
+def own_reading(measured: Measurement, line: LimitLine) -> tuple[Detector, float] | None:
+    """The reading that a line is stated for, if it was taken. A plain mean hides bursts (D.3)."""
+    readings = measured.readings
+    if line.detector not in AVERAGES:
+        return (line.detector, readings[line.detector]) if line.detector in readings else None
+    if line.averaging == "cispr" and Detector.CISPR_AVERAGE in readings:
+        return Detector.CISPR_AVERAGE, readings[Detector.CISPR_AVERAGE]
+    if line.averaging != "cispr" and measured.worst_average is not None:
+        return Detector.AVERAGE, measured.worst_average
+    # All averages of a bare carrier are the same.
+    steady = measured.signal_type == "steady" and not measured.flag
+    for each in sorted(AVERAGES & readings.keys()) if steady else ():
+        if readings[Detector.PEAK] - readings[each] <= _NOISE_ON_A_CARRIER:
+            return each, readings[each]
+    return None
 
 
 def transitions(setup: Setup) -> list[float]:
@@ -49,7 +76,7 @@ def strictest(setup: Setup, frequencies: Floats, detector: Detector | None = Non
     """The lowest of the limits, or of those for one detector, in the path's unit."""
     lowest = np.full(len(frequencies), np.inf)
     for line in setup.job.test.limit_lines:
-        if detector in (None, line.detector):
+        if detector in (None, line.detector) or {detector, line.detector} <= AVERAGES:
             lowest = np.minimum(lowest, limit_in_path_unit(setup, line, frequencies))
     return lowest
 
@@ -90,14 +117,19 @@ def excesses(
     """How far readings are over each line at a frequency, or over its lowest within a span."""
     span = span or Span(frequency, frequency)
     for _, line in lines_at(setup, frequency):
-        reading = readings.get(line.detector, readings[Detector.PEAK])
+        own = AVERAGES if line.detector in AVERAGES else {line.detector}
+        reading = max((readings[d] for d in own & readings.keys()), default=readings[Detector.PEAK])
         yield reading - input_limit_over(setup, span, polarisation, line.detector)
 
 
 def excess(setup: Setup, measured: Measurement) -> float:
     """The most by which a measurement exceeds any line; negative if it passes them all."""
+    frequency, polarisation = measured.frequency, measured.position.polarisation
+    highest = (Detector.PEAK, measured.readings[Detector.PEAK])
     return max(
-        excesses(setup, measured.readings, measured.frequency, measured.position.polarisation)
+        (own_reading(measured, line) or highest)[1]
+        - input_limit_at(setup, frequency, polarisation, line.detector)
+        for _, line in lines_at(setup, frequency)
     )
 
 
@@ -138,6 +170,8 @@ def _to_line(setup: Setup, line: LimitLine) -> list[Term]:
     found = []
     if line.unit != setup.path.unit:
         found.append(Term("unit", f"{setup.path.unit} to {line.unit}", _unit_db(setup, line)))
+    if line.eirp:
+        found.append(Term("isotropic", "ERP to EIRP", DIPOLE_GAIN))
     lab, cispr = u_lab(setup), u_cispr(setup)
     if lab is not None and cispr is not None and (extra := uncertainty.penalty(lab, cispr)):
         found.append(Term("uncertainty", "U_lab − U_cispr", extra))

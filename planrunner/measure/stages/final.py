@@ -12,6 +12,7 @@ from planrunner.measure.records import Maximum, Measurement, Readings, Target
 from planrunner.measure.setup.limits import excesses, final_detectors
 from planrunner.measure.signals.kinds import signal_for
 from planrunner.measure.signals.signal import Signal
+from planrunner.measure.stages.worst_average import is_wanted, worst_average
 from planrunner.results.levels import Floats
 from planrunner_hal.terms import Detector, Span
 
@@ -91,6 +92,7 @@ def take_final(
         cuts=maximum.cuts,
         flag=flag,
         unexplored=max((maximum.bound or NOTHING) - max(watch.peaks), 0.0),
+        worst_average=worst_average(station, frequency, watch.highest, watch.seconds),
     )
     return signal.completed(final, watch.frequencies)
 
@@ -117,7 +119,10 @@ def _watch(
         watch.frequencies.append(frequency)
         if quick:
             return watch
-        over = excesses(setup, watch.readings[-1], frequency, polarisation)
+        got = watch.readings[-1]
+        if is_wanted(setup, frequency):  # until that is known, only the peak bounds it
+            got = {Detector.PEAK: got[Detector.PEAK]}
+        over = excesses(setup, got, frequency, polarisation)
         if least < asked.dwell_near_limit and any(each >= -NEAR_LIMIT for each in over):
             least = asked.dwell_near_limit
         if watch.seconds + watched >= least:

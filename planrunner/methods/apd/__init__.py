@@ -18,7 +18,7 @@ from planrunner.measure.setup.job import Job
 from planrunner.measure.stages.procedure import USUAL_SUSPECTS, procedure, stage
 from planrunner.methods import field_strength
 from planrunner.methods.apd.evaluation import SELECTION, judge_distributions
-from planrunner.methods.apd.sampling import sample_emissions, selection_level
+from planrunner.methods.apd.sampling import sample_emissions
 from planrunner.methods.method import Demand, Setting
 from planrunner.results.model import TestResult
 from planrunner.standard.apd import DISTANCE, NEAR_LIMIT
@@ -33,7 +33,7 @@ def demands(job: Apd) -> list[Demand]:
 
 
 def settings(job: Apd) -> list[Setting]:
-    level = f"{selection_level(job.test.apd):g} dBuV/m"
+    level = f"{job.test.apd.selection_level:g} dBuV/m"
     selection = Setting("Peak level that calls for an APD", level, ("apd", "threshold"), "E")
     return [*field_strength.settings(_for_peaks(job)), selection]
 
@@ -42,10 +42,12 @@ def steps(job: Apd) -> list[Step]:
     setups, apd = field_strength.setups(_for_peaks(job)), job.test.apd
     found = procedure(setups)
     finals = [step for step in found if step.stage == "final"]
+    by_id = {step.id: step for step in found}
     sample = partial(sample_emissions, apd)
     for setup, final in zip(setups, finals, strict=True):
         estimate = USUAL_SUSPECTS * (1 + apd.span / setup.bandwidth) * apd.time
-        found.append(stage(setup, "apd", "APD", sample, [final], estimate))
+        inputs = [*(by_id[each] for each in final.inputs), final]
+        found.append(stage(setup, "apd", "APD", sample, inputs, estimate))
     return found
 
 
@@ -59,7 +61,7 @@ def judge(job: Apd, evidence: Evidence) -> TestResult:
 
 def _for_peaks(job: Apd) -> Apd:
     """The job with the selection level as its last limit."""
-    test, level = job.test, selection_level(job.test.apd)
+    test, level = job.test, job.test.apd.selection_level
     segment = Segment(
         span=test.range,
         start_level=level,
@@ -73,7 +75,7 @@ def _for_peaks(job: Apd) -> Apd:
 
 
 def _facts(test: ApdTest) -> Iterator[tuple[str, str]]:
-    apd, level = test.apd, selection_level(test.apd)
+    apd, level = test.apd, test.apd.selection_level
     pairs = "; ".join(f"{each.level:g} dBµV/m at {each.probability:g}" for each in apd.pairs)
     method = "1 (level)" if apd.measure == "level" else "2 (probability)"
     yield "APD limits", f"{pairs}. At {DISTANCE:g} m, by method {method} of 7.3.6.5."

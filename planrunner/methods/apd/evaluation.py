@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from msgspec.structs import replace
+from msgspec.structs import astuple, replace
 
 from planrunner.documents.methods import ApdPair, ApdSettings
 from planrunner.engine.steps import Evidence
@@ -13,7 +13,14 @@ from planrunner.evaluation.amending import Traced, amended, trace, with_terms
 from planrunner.evaluation.findings import Findings, condition_of
 from planrunner.measure.records import recorded
 from planrunner.measure.setup.model import Setup
-from planrunner.methods.apd.sampling import Sampled, distribution, half_steps, terms_at, whole_steps
+from planrunner.methods.apd.sampling import (
+    Sampled,
+    distribution,
+    half_steps,
+    may_hide_a_carrier,
+    terms_at,
+    whole_steps,
+)
 from planrunner.results.model import Chart, Final, Series, Table, Term, TestResult, Verdict
 from planrunner.standard.apd import Distribution
 from planrunner.units import format_duration, format_frequency
@@ -96,7 +103,11 @@ def _is_sound(
     """Whether distributions under the limits would prove compliance; if not, say why."""
     setup, records = (
         peak.setup,
-        {round(each.record.frequency): each.record for each in envelopes},
+        {
+            round(each.record.frequency): each.record
+            for each in envelopes
+            if not each.record.of_carrier
+        },
     )
     wanted = whole_steps(setup, settings, peak.measured) if peak.measured else []
     if whole := [records[round(each)] for each in wanted if round(each) in records]:
@@ -104,7 +115,15 @@ def _is_sound(
     complete = all(round(each) in records for each in wanted)
     if not complete or min(each.seconds for each in records.values()) < settings.time:
         open_point = "not-measured", "Its APD lacks some of its frequencies or time.", "Measure it."
-    elif any(each.overloaded for each in records.values()):
+    elif (
+        peak.measured
+        and peak.measured.signal_type == "broadband"
+        and len(records) == len(envelopes)
+        and may_hide_a_carrier(setup, settings, evidence, peak.measured, whole)
+    ):
+        reason = "Its pulses could hide a carrier that is over the limit, and none was sought."
+        open_point = "no-apd", reason, "Measure it, on a receiver with an average detector."
+    elif any(each.record.overloaded for each in envelopes):
         open_point = (
             "overload",
             "Its samples overloaded the receiver.",
@@ -164,6 +183,16 @@ def _row(
         probability_limit=pair.probability,
         notes=(*peak.row.notes, note, f"The samples support probabilities down to {lowest:.2g}."),
     )
+    if worst.record.of_carrier:
+        azimuth, height, polarisation = astuple(worst.record.position)
+        row = replace(
+            row,
+            azimuth_deg=azimuth and round(azimuth % 360, 1),
+            height_m=height and round(height, 3),
+            polarisation=polarisation,
+            cuts=(),
+            notes=(*row.notes, "Taken where the average is highest, under the peaks of pulses."),
+        )
     return with_terms(row, worst.terms)
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from functools import partial
 
 import numpy as np
+from msgspec.structs import replace
 
 from planrunner.documents.methods import ApdSettings
 from planrunner.engine.steps import Context, Evidence, TraceFile
@@ -14,6 +15,7 @@ from planrunner.measure.records import Measurement, Observation, Position
 from planrunner.measure.setup.limits import terms
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.sweeps import more_attenuation
+from planrunner.methods.apd.carriers import Carrier, average_detector, find_carrier
 from planrunner.results.model import Term
 from planrunner.standard import apd
 from planrunner.units import format_frequency
@@ -23,6 +25,7 @@ from planrunner_hal.terms import Detector, Span
 CYCLES = 10  # of a repeating emission that the sampling covers at least
 _CAPTURES = Span(10, 200)  # at one frequency
 _LEAST_SAMPLES = 100_000
+_HIDES = 1.0  # dB over a limit; a carrier under a lower peak is within the error of a search
 
 
 class Sampled(Observation, frozen=True, kw_only=True, tag="apd"):
@@ -35,6 +38,7 @@ class Sampled(Observation, frozen=True, kw_only=True, tag="apd"):
     independent: int
     overloaded: bool
     histogram: TraceFile
+    of_carrier: bool = False  # taken where the average is highest, and not the peak
 
 
 def distribution(evidence: Evidence, record: Sampled) -> apd.Distribution:
@@ -46,12 +50,6 @@ def distribution(evidence: Evidence, record: Sampled) -> apd.Distribution:
 def terms_at(setup: Setup, frequency: float, position: Position) -> list[Term]:
     """From a reading to a level at 3 m. The method puts its own line last among the limits."""
     return terms(setup, frequency, position.polarisation, setup.job.test.limits[-1].lines[0])
-
-
-def selection_level(settings: ApdSettings) -> float:
-    """The peak level over which an emission needs an APD."""
-    levels = [pair.level for pair in settings.pairs]
-    return min(levels) if settings.threshold is None else max(levels) + settings.threshold
 
 
 def whole_steps(setup: Setup, settings: ApdSettings, measured: Measurement) -> list[float]:
@@ -79,7 +77,7 @@ def half_steps(
 
 def sample_emissions(settings: ApdSettings, setup: Setup, context: Context) -> None:
     emissions = {each.frequency: each for each in context.inputs.all(Measurement)}
-    least = selection_level(settings) - (apd.NEAR_LIMIT if settings.threshold is None else 0.0)
+    least = settings.selection_level - (apd.NEAR_LIMIT if settings.threshold is None else 0.0)
     for measured in emissions.values():
         added = sum(term.db for term in terms_at(setup, measured.frequency, measured.position))
         if measured.readings[Detector.PEAK] + added <= least:
@@ -88,6 +86,36 @@ def sample_emissions(settings: ApdSettings, setup: Setup, context: Context) -> N
         records = [sample(each) for each in whole_steps(setup, settings, measured)]
         for frequency in half_steps(setup, settings, context.inputs, records):
             sample(frequency)
+        detector = average_detector(setup)
+        if detector and may_hide_a_carrier(setup, settings, context.inputs, measured, records):
+            find = partial(find_carrier, setup, context, measured, detector)
+            carrier = context.item(f"{measured.frequency:.0f}/carrier", Carrier, find)
+            again = partial(_sample_carrier, setup, settings, context, measured, carrier)
+            context.item(f"{measured.frequency:.0f}/carrier-apd", Sampled, again)
+
+
+def may_hide_a_carrier(
+    setup: Setup,
+    settings: ApdSettings,
+    evidence: Evidence,
+    measured: Measurement,
+    records: list[Sampled],
+) -> bool:
+    """Whether an emission meets a limit with its peak over it, so a failure could lie under."""
+    added = sum(term.db for term in terms_at(setup, measured.frequency, measured.position))
+    found = [distribution(evidence, each) for each in records]
+    return any(
+        measured.readings[Detector.PEAK] + added > pair.level + _HIDES
+        and all(each.level_at(pair.probability) + added <= pair.level for each in found)
+        for pair in settings.pairs
+    )
+
+
+def _sample_carrier(
+    setup: Setup, settings: ApdSettings, context: Context, measured: Measurement, carrier: Carrier
+) -> Sampled:
+    there = replace(measured, position=carrier.position)
+    return replace(_sample(setup, settings, context, there, carrier.frequency), of_carrier=True)
 
 
 def _is_near(setup: Setup, settings: ApdSettings, evidence: Evidence, record: Sampled) -> bool:

@@ -22,7 +22,7 @@ from planrunner.measure.setup.pacing import sweeps_are_free
 from planrunner.measure.stages.procedure import procedure
 from planrunner.methods.method import Demand, Setting
 from planrunner.methods.needs import demands_of, settings_of
-from planrunner.results.model import TestResult
+from planrunner.results.model import Restriction, TestResult
 from planrunner.standard import microwave
 from planrunner.standard.heights import USUAL_SCAN, height_scan
 from planrunner.units import format_span
@@ -46,7 +46,14 @@ def steps(job: FieldStrength) -> list[Step]:
 def judge(job: FieldStrength, evidence: Evidence) -> TestResult:
     found = setups(job)
     sites = distinct(found)
-    return evaluate_setups(job, found, evidence, facts=_facts(job, sites), notes=_notes(job, sites))
+    return evaluate_setups(
+        job,
+        found,
+        evidence,
+        facts=_facts(job, sites),
+        notes=_notes(job, sites),
+        restrictions=_out_of_the_beam(job, sites),
+    )
 
 
 def setups(job: FieldStrength) -> list[Setup]:
@@ -89,8 +96,12 @@ def _mast_plan(job: FieldStrength, span: Span, path: SignalPath) -> MastPlan:
     width = _coverage(test, span, path) if above_1ghz else np.inf
     centre = test.antenna_height or travel.clamp(round(eut.centre, 2))
     scan = Span(centre, centre)
-    if eut.top - eut.base > width and not test.antenna_height:
-        scan = test.maximisation.heights or Span(1.0, USUAL_SCAN.clamp(eut.top))  # 7.3.6.1
+    if above_1ghz and not test.antenna_height:
+        tall = Span(1.0, USUAL_SCAN.clamp(eut.top)) if eut.top - eut.base > width else None
+        if scans := [each for each in (tall, test.demanded_scan) if each]:  # 7.3.6.1
+            scan = Span(min(scans).start, max(each.stop for each in scans))
+    if above_1ghz:
+        scan = test.maximisation.heights or scan
     return in_free_space(job, span, scan, width, test.polarisations)
 
 
@@ -126,6 +137,25 @@ def _facts(job: FieldStrength, sites: list[Setup]) -> Iterator[tuple[str, str]]:
             basis = "equation 5c" if known else "table 2's least, as the bench gives no beamwidth"
             label = f"Beam coverage w, {format_span(setup.span)}"
             yield label, f"At least {width:.2f} m ({basis})."
+
+
+def _out_of_the_beam(job: FieldStrength, sites: list[Setup]) -> Iterator[Restriction]:
+    """A level antenna sees the EUT only from the heights within half a beam of it."""
+    eut = job.plan.eut
+    if getattr(job.abilities.mast, "tilt", "") == "boresight":
+        return
+    for setup in sites:
+        if not (setup.heights and microwave.MICROWAVE.covers(setup.span)):
+            continue
+        half = _coverage(job.test, setup.span, setup.path) / 2
+        seen = Span(max(eut.base - half, 0.0), eut.top + half)
+        if not seen.covers(setup.heights):
+            text = (
+                f"From {format_span(setup.span)}, the EUT is sure to be in the antenna's beam only "
+                f"at heights of {seen.start:.1f} m to {seen.stop:.1f} m. The antenna went beyond "
+                "them, and the bench doesn't say that the mast aims it ('tilt: boresight')."
+            )
+            yield Restriction("antenna-not-aimed", text)
 
 
 def _notes(job: FieldStrength, sites: list[Setup]) -> Iterator[str]:

@@ -9,9 +9,15 @@ from planrunner_hal.terms import Site, Span
 
 __all__ = ["erp_at_limit", "source_height"]
 
+_AMONG_LOBES = 3.0  # dB that a height scan above 1 GHz can't rule out, among its thousands of lobes
+
 
 def erp_at_limit(test: FieldStrengthTest, source: Source) -> float:
-    return headroom(test, source.frequency, highest_field(test, source))
+    scanned = source.frequency > MICROWAVE.start and (
+        test.demanded_scan or test.maximisation.heights
+    )
+    room = _AMONG_LOBES if scanned else 0.0
+    return headroom(test, source.frequency, highest_field(test, source)) - room
 
 
 def highest_field(test: FieldStrengthTest, source: Source) -> float:

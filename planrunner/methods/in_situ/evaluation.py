@@ -137,6 +137,13 @@ def _by_line(seen: dict[float, Spot], standard: float) -> _Converted:
     most = sum(w * (spot.most if w > 0 else spot.least) for w, spot in weighted if w)
     if standard < min(seen):  # noise and ambients flatten a line, which then reads low inward
         most = max(most, _by_equation_7(seen, min(seen), standard).most)
+    if standard > (farthest := max(seen)):
+        spot, fitted = seen[farthest], in_situ.fall({d: each.level for d, each in seen.items()})
+        frequency, decades = spot.lead.row.frequency_hz, math.log10(standard / farthest)
+        trusted = in_situ.least_fall(
+            fitted, farthest, standard, frequency, magnetic=bool(spot.axes)
+        )
+        most += fitted * decades - trusted
     return _Converted(seen[min(seen)], _LINE, level, least, most)
 
 

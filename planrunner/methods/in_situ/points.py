@@ -59,6 +59,16 @@ def records(job: Job[InstalledTest]) -> Iterator[tuple[str, str]]:
     yield "Ambients", ambients
 
 
+def _survey(job: Job[InstalledTest], point: MeasuringPoint, distance: float) -> str:
+    """7.5.1 wants finals in each emission's strongest direction, which only a person can seek."""
+    if point is not job.test.points[0] or distance != job.test.distances_at(point)[-1]:
+        return ""
+    return (
+        "Check round the EUT that each emission's strongest direction is one of the plan's points "
+        "(7.5.1). If it is not, stop and add a point there. "
+    )
+
+
 def _on_three_axes(
     job: Job[InstalledTest], point: MeasuringPoint, distance: float
 ) -> Iterator[Setup]:
@@ -69,7 +79,8 @@ def _on_three_axes(
                 arrangement=replace(each.arrangement, loop_axis=axis),
                 place=f"{each.place}, {axis} axis",
                 instruction=(
-                    f"Stand the loop {whereabouts(point, distance)}, with its base "
+                    f"{_survey(job, point, distance) if axis == AXES[0] else ''}Stand the loop "
+                    f"{whereabouts(point, distance)}, with its base "
                     f"{BASE_HEIGHT:g} m high and its axis {_DIRECTIONS[axis]}."
                 ),
             )
@@ -90,7 +101,10 @@ def _on_the_mast(
             heights=mast.heights,
             sources=mast.sources,
             other_loss=mast.other_loss,
-            instruction=f"Stand the mast {whereabouts(point, distance)}, over 2 m from any metal.",
+            instruction=(
+                f"{_survey(job, point, distance)}Stand the mast {whereabouts(point, distance)}, "
+                "over 2 m from any metal."
+            ),
         )
 
 

@@ -11,11 +11,16 @@ from planrunner.measure.setup.model import Setup, fixed_setups, full_turn, loop_
 from planrunner.measure.stages.procedure import procedure
 from planrunner.methods.method import Demand, Setting
 from planrunner.methods.needs import demands_of, settings_of
-from planrunner.results.model import TestResult
+from planrunner.results.model import Restriction, TestResult
 from planrunner.standard.loops import BASE_HEIGHT, turning_loss
 from planrunner_hal.terms import Arrangement
 
 MagneticField = Job[MagneticFieldTest]
+
+_UPRIGHT_ONLY = Restriction(
+    "upright-loop-only",
+    "The loop stayed upright, so it could miss a coil that lies flat ('horizontal_loop').",
+)
 
 
 def demands(job: MagneticField) -> list[Demand]:
@@ -38,7 +43,15 @@ def judge(job: MagneticField, evidence: Evidence) -> TestResult:
         f"{', '.join(f'{angle:g}°' for angle in angles)}; at 0° its axis points at the EUT. "
         f"Between those angles it could read up to {turning_loss(angles):.1f} dB more."
     )
-    return evaluate_setups(job, list(setups(job)), evidence, facts=[("Loop antenna", loop)])
+    if job.test.horizontal_loop:
+        loop += " It is also laid horizontal, with its centre at the same height."
+    return evaluate_setups(
+        job,
+        list(setups(job)),
+        evidence,
+        facts=[("Loop antenna", loop)],
+        restrictions=[] if job.test.horizontal_loop else [_UPRIGHT_ONLY],
+    )
 
 
 def setups(job: MagneticField) -> Iterator[Setup]:
@@ -55,3 +68,11 @@ def setups(job: MagneticField) -> Iterator[Setup]:
                 azimuths=full_turn(job),
                 other_loss=loss,
             )
+    if test.horizontal_loop:
+        level = Arrangement(site=test.site, distance=test.distance, path="", loop_axis="z")
+        instruction = (
+            f"Lay the loop horizontal, {test.distance:g} m from the EUT, with its centre as high "
+            "as when it is upright."
+        )
+        for setup in fixed_setups(job, loop_paths(job), level, "loop horizontal"):
+            yield replace(setup, instruction=instruction, azimuths=full_turn(job))

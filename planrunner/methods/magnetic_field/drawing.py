@@ -15,6 +15,7 @@ def draw(test: MagneticFieldTest, eut: Eut, result: TestResult) -> Picture:
     view = Elevation(max(eut.top + 0.5, 2.0))
     view.floor("")
     view.eut(eut, TURNED)
-    view.loop(BASE_HEIGHT, f"Loop, turned to {', '.join(f'{at:g}°' for at in test.loop_angles)}")
+    positions = [f"{at:g}°" for at in test.loop_angles] + ["horizontal"] * test.horizontal_loop
+    view.loop(BASE_HEIGHT, f"Loop, turned to {', '.join(positions)}")
     view.distance(format_length(test.distance))
     return view.canvas.picture()

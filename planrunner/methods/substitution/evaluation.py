@@ -21,7 +21,7 @@ from planrunner.standard.substitution import DBM, SHIFT, SITE_TOLERANCE
 from planrunner.units import format_frequency, format_span
 from planrunner_hal.terms import Span
 
-_KEPT_TERMS = ("ambient", "distance", "uncertainty")
+_KEPT_TERMS = ("ambient", "distance", "isotropic", "uncertainty")
 _RAISE_THE_CEILING = (
     "Check the transmitting antenna and its cable. Then raise `max_power`, if that is safe."
 )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from planrunner.documents.plan import Test
-from planrunner.labfiles.limit import Limit
+from planrunner.labfiles.limit import Limit, LimitLine
 from planrunner.methods.registry import setup_drawing
 from planrunner.report import wording
 from planrunner.report.content import finals
@@ -109,8 +109,8 @@ def _limit(limit: Limit, test: Test) -> Iterator[Block | None]:
         if segment.span.overlap(test.range)
     )
     table.text("Range", lambda row: format_span(row[1].span))
-    table.text("Detector", lambda row: row[0].detector)
-    table.text("Limit", lambda row: _levels(row[1].start_level, row[1].stop_level, row[0].unit))
+    table.text("Detector", lambda row: row[0].weighting)
+    table.text("Limit", lambda row: _levels(row[1].start_level, row[1].stop_level, row[0]))
     table.number("Stated at", "m", lambda row: row[1].distance, "{:g}".format)
     table.number("Conversion", "dB", lambda row: row[1].conversion or None, wording.signed)
     note = "The lower limit applies at a transition. A slope is straight against log frequency."
@@ -123,9 +123,9 @@ def _standing(limit: Limit) -> str:
     return _STANDING[limit.status]
 
 
-def _levels(start: float, stop: float, unit: str) -> str:
+def _levels(start: float, stop: float, line: LimitLine) -> str:
     levels = dict.fromkeys(wording.number(level).removesuffix("0") for level in (start, stop))
-    return f"{' to '.join(levels)} {format_unit(unit)}"
+    return f"{' to '.join(levels)} {format_unit(line.unit)} {line.power}".rstrip()
 
 
 def _cuts(numbered: Sequence[Emission]) -> Iterator[Block | None]:

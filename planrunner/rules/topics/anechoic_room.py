@@ -86,7 +86,9 @@ def height_scan(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     WARNING,
     "7.2.9.2.2",
     anechoic_room,
-    "The centre of a tabletop EUT is level with the antenna, within 10 cm.",
+    "The centre of a tabletop EUT is level with the antenna, within 10 cm. For a floor-standing "
+    "one, the antenna is within the test volume.",
+    restricts=True,
 )
 def antenna_height(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     eut, height = case.plan.eut, case.test.antenna_height
@@ -95,6 +97,14 @@ def antenna_height(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
             f"the antenna is at {format_length(height)}, and the EUT's centre at "
             f"{format_length(eut.centre)}",
             "Set the EUT's support_height so that its centre is at the test volume's mid-height.",
+            at(case.test, "antenna_height"),
+        )
+    # The volume is taken to be as high as it is wide, with the EUT standing on its floor.
+    top = eut.base + TEST_VOLUMES.get(round(case.test.distance, 3), case.test.distance / 2)
+    if height and eut.placement == "floor" and outside(height, Span(eut.base, max(top, eut.top))):
+        yield Finding(
+            f"the antenna is at {format_length(height)}, outside the test volume",
+            "Set it to the test volume's mid-height.",
             at(case.test, "antenna_height"),
         )
 

@@ -1,6 +1,6 @@
 """How the EUT is run: its modes and supply, and being off for the ambient scan (6.1, 6.3)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from planrunner.documents.plan import Test
 from planrunner.rules.rule import ERROR, WARNING, Case, Finding, any_test, at, rule
@@ -21,17 +21,45 @@ ROUNDING = 0.005  # 110 % of 127 V is set as 140 V
     "Each of the EUT's modes is measured over the whole range, by one test or another.",
 )
 def every_mode(case: Case[Test]) -> Iterator[Finding]:
-    test, modes = case.test, case.plan.eut.modes
-    measured: dict[str, list[Span]] = {mode: [] for mode in modes}
+    return _left_out(case, "mode", case.plan.eut.modes, "'{}'")
+
+
+@rule(
+    "every-voltage",
+    WARNING,
+    "6.3.4",
+    any_test,
+    "Each of the EUT's voltages is measured over the whole range, by one test or another.",
+)
+def every_voltage(case: Case[Test]) -> Iterator[Finding]:
+    return _left_out(case, "voltage", case.plan.eut.voltages, "{:g} V")
+
+
+@rule(
+    "every-layout",
+    WARNING,
+    "7.2.5.2",
+    any_test,
+    "Each of the EUT's layouts is measured over the whole range, by one test or another.",
+)
+def every_layout(case: Case[Test]) -> Iterator[Finding]:
+    return _left_out(case, "layout", [each.name for each in case.plan.eut.layouts], "'{}'")
+
+
+def _left_out(
+    case: Case[Test], noun: str, listed: Sequence[object], form: str
+) -> Iterator[Finding]:
+    test, axis = case.test, f"{noun}s"
+    measured: dict[object, list[Span]] = {each: [] for each in listed}
     for other in case.plan.tests:
-        for mode in other.matrix.modes or modes:
-            measured[mode].append(other.range)
-    missed = {mode: found[0] for mode in modes if (found := test.range.gaps(measured[mode]))}
-    for mode, gap in list(missed.items())[:MOST_NAMED]:
+        for each in getattr(other.matrix, axis) or listed:
+            measured.setdefault(each, []).append(other.range)
+    missed = {each: found[0] for each in listed if (found := test.range.gaps(measured[each]))}
+    for each, gap in list(missed.items())[:MOST_NAMED]:
         yield Finding(
-            f"no test measures the mode '{mode}' from {format_span(gap)}",
-            "Add it to the matrix, or waive the rule and say why it can't be the worst mode.",
-            at(test, "matrix", "modes"),
+            f"no test measures the {noun} {form.format(each)} from {format_span(gap)}",
+            f"Add it to the matrix, or waive the rule and say why it can't be the worst {noun}.",
+            at(test, "matrix", axis),
         )
 
 

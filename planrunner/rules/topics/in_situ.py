@@ -1,7 +1,6 @@
 """Measuring at the place of installation (7.5)."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import TypeGuard
 
 from planrunner.documents.methods import InSituSubstitutionTest, InSituTest, InstalledTest
@@ -15,6 +14,7 @@ from planrunner.standard.microwave import MICROWAVE
 from planrunner.units import format_length
 
 WIDEST_UNSEEN = 180.0  # degrees round the EUT; the standard only says to measure round it
+SAME_DIRECTION = 15.0  # degrees: points that are closer see the same lobe
 
 
 def installed(test: Test) -> TypeGuard[InstalledTest]:
@@ -49,9 +49,10 @@ def three_directions(case: Case[InstalledTest]) -> Iterator[Finding]:
 
 @rule("all-round", WARNING, "7.5.1", installed, "The points lie round the EUT, not on one side.")
 def all_round(case: Case[InstalledTest]) -> Iterator[Finding]:
-    bearings = _bearings(case.test)
-    gap = max(high - low for low, high in pairwise([*bearings, bearings[0] + 360]))
-    if len(bearings) >= in_situ.LEAST_DIRECTIONS and gap > WIDEST_UNSEEN:
+    gaps = case.test.gaps
+    gap, apart = max(gaps), sum(each >= SAME_DIRECTION for each in gaps)
+    one_sided = gap > WIDEST_UNSEEN or apart < in_situ.LEAST_DIRECTIONS
+    if len(_bearings(case.test)) >= in_situ.LEAST_DIRECTIONS and one_sided:
         yield Finding(
             f"no point sees the EUT over {gap:g}° of bearings",
             "Add a point there, or waive the rule and say why none can be reached.",
@@ -125,6 +126,7 @@ def spread_of_distances(case: Case[InSituTest]) -> Iterator[Finding]:
     "7.5.3.1",
     installed,
     "From 30 MHz up the antenna's height is scanned from 1 m to 4 m, as far as is practical.",
+    restricts=True,
 )
 def in_situ_heights(case: Case[InstalledTest]) -> Iterator[Finding]:
     scan = case.test.maximisation.heights

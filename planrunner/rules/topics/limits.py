@@ -1,35 +1,21 @@
-"""Whether the limits, the range and the detectors of a test fit each other."""
+"""Whether the limits and the range of a test fit each other."""
 
+import math
 from collections.abc import Iterator
-from math import hypot
 
-from planrunner.documents.plan import Plan, Test
+from planrunner.documents.limit_table import poses_as_the_librarys
+from planrunner.documents.plan import Test
 from planrunner.labfiles.limit import Limit
 from planrunner.rules.rule import ERROR, WARNING, Case, Finding, IfWaived, any_test, at, rule
 from planrunner.rules.scopes import BELOW_1GHZ, field_strength
 from planrunner.standard.bands import BANDS
-from planrunner.standard.detectors import NEVER_LOWER
 from planrunner.standard.microwave import MICROWAVE
 from planrunner.units import format_frequency, format_length, format_span
-from planrunner_hal.terms import Detector, Span
+from planrunner_hal.terms import Span
 
 
 def _spans(limit: Limit) -> list[Span]:
     return [segment.span for line in limit.lines for segment in line.segments]
-
-
-def _limit_detectors(test: Test) -> list[Detector]:
-    return list(dict.fromkeys(line.detector for line in test.limit_lines))
-
-
-def _tests_under(plan: Plan, limit: Limit) -> list[Test]:
-    """The tests that are judged against a limit. The plan's own limits count as one."""
-    return [
-        test
-        for test in plan.tests
-        for each in test.limits
-        if each.name == limit.name or each.status == limit.status == "stated"
-    ]
 
 
 @rule(
@@ -42,7 +28,7 @@ def _tests_under(plan: Plan, limit: Limit) -> list[Test]:
 def whole_spectrum(case: Case[Test]) -> Iterator[Finding]:
     bands = [band.span for band in BANDS if band.span != MICROWAVE]
     for limit in case.test.limits:
-        measured = [test.range for test in _tests_under(case.plan, limit)]
+        measured = [test.range for test in case.plan.tests_under(limit)]
         for band in filter(case.test.range.overlap, bands):
             # A published limit holds for whole bands, though a test loads only its own part.
             unlimited = band.gaps(_spans(limit)) if limit.status == "stated" else []
@@ -66,17 +52,48 @@ def whole_spectrum(case: Case[Test]) -> Iterator[Finding]:
 def top_frequency(case: Case[Test]) -> Iterator[Finding]:
     clock = case.plan.eut.highest_clock
     for limit in case.test.limits:
-        top = limit.top_frequency(clock) if clock else None
-        tests = _tests_under(case.plan, limit)
-        if not clock or not top or case.test is not max(tests, key=lambda test: test.range.stop):
+        tests = case.plan.tests_under(limit)
+        if not clock or case.test is not max(tests, key=lambda test: test.range.stop):
             continue
-        asked = Span(min(top, BELOW_1GHZ.stop), top)
-        for gap in asked.gaps(test.range for test in tests):
+        top = format_frequency(limit.top_frequency(clock) or 0.0)
+        for gap in case.plan.short_of(limit):
+            parts = {
+                gap.overlap(Test.SPAN): "Add a test for it, or waive the rule",
+                gap.overlap(Span(Test.SPAN.stop, math.inf)): (
+                    "CISPR 16-2-3 has no method above 18 GHz. Waive the rule"
+                ),
+            }
+            yield from (
+                Finding(
+                    f"with a clock of {format_frequency(clock)}, '{limit.name}' is measured up to "
+                    f"{top}, and no test covers {format_span(part)}",
+                    f"{fix} and say where it is measured.",
+                    at(case.test, "range", "to"),
+                )
+                for part, fix in parts.items()
+                if part
+            )
+
+
+@rule(
+    "limit-reach",
+    WARNING,
+    "6.4.1",
+    field_strength,
+    "Where a product standard goes higher than its limit's lines do, the plan measures there too.",
+    restricts=True,
+)
+def limit_reach(case: Case[Test]) -> Iterator[Finding]:
+    clock = case.plan.eut.highest_clock or 0.0
+    for limit in case.test.limits:
+        top = limit.further_top_frequency(clock) or 0.0
+        measured = (test.range for test in case.plan.tests)
+        for gap in Span(min(top, BELOW_1GHZ.stop), top).gaps(measured):
             yield Finding(
-                f"with a clock of {format_frequency(clock)}, '{limit.name}' is measured up to "
-                f"{format_frequency(top)}, and no test covers {format_span(gap)}",
-                "Add a test for it, or waive the rule and say where it is measured.",
-                at(case.test, "range", "to"),
+                f"with a clock of {format_frequency(clock)}, the latest edition of the standard "
+                f"behind '{limit.name}' also applies from {format_span(gap)}, where it has no line",
+                "Add a test with that edition's limit, or waive the rule and name your edition.",
+                at(case.test, "limit"),
             )
 
 
@@ -142,14 +159,8 @@ def distance_conversion(case: Case[Test]) -> Iterator[Finding]:
     "The EUT is no larger than the limit's standard allows at this distance.",
 )
 def limit_eut_size(case: Case[Test]) -> Iterator[Finding]:
-    size = case.plan.eut.size
     for limit in case.test.limits:
-        most = limit.largest_eut
-        if (
-            size
-            and most
-            and (hypot(size.width, size.depth) > most.diameter or size.height > most.height)
-        ):
+        if (most := limit.largest_eut) and case.plan.eut.exceeds(most):
             yield Finding(
                 f"at this distance '{limit.name}' is only for an EUT within a cylinder "
                 f"{format_length(most.diameter)} across and {format_length(most.height)} high",
@@ -158,59 +169,11 @@ def limit_eut_size(case: Case[Test]) -> Iterator[Finding]:
             )
 
 
-@rule(
-    "final-detector",
-    ERROR,
-    "8.5",
-    any_test,
-    "Each limit line has a final detector that is its own, or never reads lower.",
-    if_waived=IfWaived.UNMEASURED,
-)
-def final_detector(case: Case[Test]) -> Iterator[Finding]:
-    stated = case.test.final.detectors
-    for detector in _limit_detectors(case.test):
-        if stated and {detector, *NEVER_LOWER[detector]}.isdisjoint(stated):
-            yield Finding(
-                f"the {detector} limit can't be judged by {' or '.join(stated)} readings, "
-                "which may be lower",
-                f"Add {detector}, or leave the detectors out to use those of the limits.",
-                at(case.test, "final", "detectors"),
-            )
-
-
-@rule(
-    "own-detector",
-    WARNING,
-    "7.3.6.4",
-    any_test,
-    "Each limit line has its own final detector: a higher one can show a pass, but not a failure.",
-)
-def own_detector(case: Case[Test]) -> Iterator[Finding]:
-    stated = case.test.final.detectors
-    for detector in _limit_detectors(case.test):
-        if detector not in stated and set(NEVER_LOWER[detector]) & set(stated):
-            yield Finding(
-                f"with no {detector} reading, a level over the {detector} limit stays undecided",
-                f"Add {detector}, or leave the detectors out to use those of the limits.",
-                at(case.test, "final", "detectors"),
-            )
-
-
-@rule(
-    "quasi-peak-range",
-    ERROR,
-    "7.3.5",
-    any_test,
-    "No quasi-peak limit is applied above 1 GHz, where that detector isn't defined.",
-    if_waived=IfWaived.REFUSED,
-)
-def quasi_peak_range(case: Case[Test]) -> Iterator[Finding]:
-    above = case.test.range.overlap(MICROWAVE)
-    lines = (line for line in case.test.limit_lines if line.detector is Detector.QUASI_PEAK)
-    spans = (segment.span for line in lines for segment in line.segments)
-    if above and any(map(above.overlap, spans)):
+@rule("library-name", WARNING, "7.2.5", any_test, "A lab's own limit has a name of its own.")
+def library_name(case: Case[Test]) -> Iterator[Finding]:
+    for limit in filter(poses_as_the_librarys, case.test.limits):
         yield Finding(
-            "there is no quasi-peak detector above 1 GHz",
-            "Give peak and average limits there.",
+            f"the limit '{limit.name}' is the lab's own, but is called as one of the library's",
+            "Give it another name and title, or use the library's.",
             at(case.test, "limit"),
         )

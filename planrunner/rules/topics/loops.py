@@ -44,7 +44,14 @@ def loop_turned(case: Case[MagneticFieldTest]) -> Iterator[Finding]:
         )
 
 
-@rule("loop-step", WARNING, "7.2.4", magnetic_field, "The loop's steps lose less than 1 dB.")
+@rule(
+    "loop-step",
+    WARNING,
+    "7.2.4",
+    magnetic_field,
+    "The loop's steps lose less than 1 dB.",
+    restricts=True,
+)
 def loop_step(case: Case[MagneticFieldTest]) -> Iterator[Finding]:
     angles = case.test.loop_angles
     if loops.widest_turn(angles) <= 90 and (loss := loops.turning_loss(angles)) >= 1:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from planrunner.documents.plan import FieldStrengthTest
 from planrunner.rules.rule import ERROR, WARNING, Case, Finding, IfWaived, at, rule
-from planrunner.rules.scopes import above_1ghz, listed_heights, part_within
+from planrunner.rules.scopes import above_1ghz, anechoic_room, listed_heights, part_within
 from planrunner.rules.tolerances import around, outside
 from planrunner.standard.far_field import antenna_distance
 from planrunner.standard.heights import USUAL_SCAN
@@ -131,7 +131,8 @@ def heights(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     asked = Span(USUAL_SCAN.start, USUAL_SCAN.clamp(eut.top)) if tall else body
     beam = f"a beam that covers {width:.2f} m"
     fix = "Leave it out, and the antenna is centred or scanned as the bench's beamwidth needs."
-    if test.antenna_height and not _is_seen(body, [test.antenna_height], width):
+    scan = test.maximisation.heights
+    if test.antenna_height and not scan and not _is_seen(body, [test.antenna_height], width):
         yield Finding(
             f"from {format_length(test.antenna_height)}, {beam} misses part of an EUT that "
             f"reaches from {format_length(eut.base)} to {format_length(eut.top)}",
@@ -141,13 +142,49 @@ def heights(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     if not all(_is_seen(asked, band.heights, width) for band in listed_heights(test, MICROWAVE)):
         message = f"from the prescan's heights, {beam} misses part of the EUT above 1 GHz"
         yield Finding(message, fix, at(test, "prescan", "heights"))
-    if tall and (scan := test.maximisation.heights) and not scan.covers(asked):
+    if scan and not tall and not Span(scan.start - width / 2, scan.stop + width / 2).covers(body):
+        message = f"from every height of the scan, {beam} misses part of the EUT"
+        yield Finding(message, fix, at(test, "maximisation", "heights"))
+    if tall and scan and not scan.covers(asked):
         yield Finding(
             f"the EUT is taller than {beam}, so the scan must reach from 1 m to "
             f"{format_length(asked.stop)}",
             fix,
             at(test, "maximisation", "heights"),
         )
+
+
+@rule(
+    "limit-height-scan",
+    WARNING,
+    "7.3.6.1",
+    above_1ghz,
+    "The antenna is scanned over the heights that the limit demands above 1 GHz.",
+    restricts=True,
+)
+def limit_height_scan(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
+    test, scan, asked = case.test, case.test.maximisation.heights, case.test.demanded_scan
+    if asked and (not scan.covers(asked) if scan else test.antenna_height):
+        yield Finding(
+            f"the limit demands a height scan from {asked.start:g} m to {asked.stop:g} m above "
+            "1 GHz, and the plan keeps the antenna from covering it",
+            "Leave it out. Below 1 GHz, give it a test of its own.",
+            at(test, "maximisation", "heights") if scan else at(test, "antenna_height"),
+        )
+
+
+@rule(
+    "height-or-scan",
+    WARNING,
+    "7.3.6.1",
+    above_1ghz,
+    "The plan gives a fixed height only where no height scan takes its place.",
+)
+def height_or_scan(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
+    test = case.test
+    if test.antenna_height and test.maximisation.heights and not anechoic_room(test):
+        message = "antenna_height has no effect beside a height scan"
+        yield Finding(message, "Remove one of them.", at(test, "antenna_height"))
 
 
 def _is_seen(part: Span, heights: Iterable[float], width: float) -> bool:

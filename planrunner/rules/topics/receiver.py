@@ -160,6 +160,7 @@ def drift_watch(case: Case[Test]) -> Iterator[Finding]:
     "B.3",
     any_test,
     "The check for overload by added attenuation is not turned off.",
+    restricts=True,
 )
 def linearity_check(case: Case[Test]) -> Iterator[Finding]:
     if case.test.receiver.linearity_check == "never":

@@ -35,7 +35,9 @@ far-antenna-height:
   keeps:
     - {test: {antenna_height: 1.2 m}, eut: {support_height: 1.15 m}}
     - {test: {antenna_height: 1.2 m}, eut: {placement: floor}}
-  breaks: [{test: {antenna_height: 1.2 m}, at: "antenna_height:"}]
+  breaks:
+    - {test: {antenna_height: 1.2 m}, at: "antenna_height:"}
+    - {test: {antenna_height: 4 m}, eut: {placement: floor}, at: "antenna_height:"}
 
 far-azimuth-step:
   is: [error, 7.2.9.2.1]

@@ -24,3 +24,15 @@ ambient-scan:
   is: [warning, 7.2.5.1]
   keeps: [{eut: {can_switch_off: true}}]
   breaks: [{eut: {can_switch_off: false}, at: "can_switch_off:"}]
+
+every-voltage:
+  is: [warning, 6.3.4]
+  given: {eut: {voltages: [207 V, 253 V]}}
+  keeps: [{}, {test: {matrix: {voltages: [207 V]}}, more: [{id: b, matrix: {voltages: [253 V]}}]}]
+  breaks: [{test: {matrix: {voltages: [207 V]}}, at: "voltages:"}]
+
+every-layout:
+  is: [warning, 7.2.5.2]
+  given: {eut: {layouts: [{name: flat}, {name: upright}]}}
+  keeps: [{}]
+  breaks: [{test: {matrix: {layouts: [flat]}}, at: "layouts:"}]

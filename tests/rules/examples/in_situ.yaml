@@ -18,7 +18,9 @@ all-round:
   is: [warning, 7.5.1]
   given: *field
   keeps: [{test: {points: [*a, *b, {name: c, bearing: 180 deg}]}}]
-  breaks: [{test: {points: [*a, *b, {name: c, bearing: 170 deg}]}, at: "points:"}]
+  breaks:
+    - {test: {points: [*a, *b, {name: c, bearing: 170 deg}]}, at: "points:"}
+    - {test: {points: [*a, {name: b, bearing: 1 deg}, {name: c, bearing: 180 deg}]}, at: "points:"}
 
 least-distance:
   is: [error, 7.5.3.2]

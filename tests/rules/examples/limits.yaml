@@ -18,6 +18,8 @@ top-frequency:
     - {eut: {highest_clock: 2.4 GHz}, test: {range: {to: 6 GHz}}}
   breaks:
     - {eut: {highest_clock: 109 MHz}, at: "to: 1 GHz"}
+    # 15.33(a)(4): the digital part's 2 GHz is more than the tenth harmonic.
+    - {eut: {highest_clock: 150 MHz}, test: {range: {to: 1.5 GHz}, limit: fcc-15.209}, at: "to: 1.5 GHz"}
     - {eut: {highest_clock: 501 MHz}, test: {range: {to: 2 GHz}}, at: "to: 2 GHz"}
     - eut: {highest_clock: 2.4 GHz}
       more: [{id: above, range: {from: 2 GHz, to: 6 GHz}}]
@@ -76,3 +78,20 @@ quasi-peak-range:
         range: {to: 2 GHz}
         limit: {from: 30 MHz, to: 2 GHz, level: 40 dBuV/m, detector: quasi-peak}
       at: "limit:"
+
+limit-reach:
+  is: [warning, 6.4.1]
+  given: {test: {limit: cispr14-1}}
+  keeps:
+    - {eut: {highest_clock: 108 MHz}}
+    - {eut: {highest_clock: 200 MHz}, more: [{id: b, range: {from: 1 GHz, to: 2 GHz}, limit: cispr32-class-b}]}
+  breaks:
+    - {eut: {highest_clock: 109 MHz}, at: "limit:"}
+    - {eut: {highest_clock: 2.4 GHz}, test: {limit: cispr11-group1-class-b}, at: "limit:"}
+
+library-name:
+  is: [warning, 7.2.5]
+  keeps: [{}, {test: {limit: {name: ours, segments: &flat [{from: 30 MHz, to: 1 GHz, level: 70 dBuV/m}]}}}]
+  breaks:
+    - {test: {limit: {name: cispr32-class-b, segments: *flat}}, at: "limit:"}
+    - {test: {limit: {title: CISPR 32 class B, segments: *flat}}, at: "limit:"}

@@ -81,3 +81,17 @@ absorber-height:
   given: {<<: *above, eut: {placement: floor, support_height: 10 cm}}
   keeps: [{test: {absorber_height: 40 cm}}]
   breaks: [{test: {absorber_height: 41 cm}, at: "absorber_height:"}]
+
+limit-height-scan:
+  is: [warning, 7.3.6.1]
+  given: {test: {range: {from: 1 GHz, to: 6 GHz}, limit: fcc-15.109-class-b}}
+  keeps: [{}, {test: {limit: cispr32-class-b, antenna_height: 1 m}}]
+  breaks:
+    - {test: {antenna_height: 1 m}, at: "antenna_height:"}
+    - {test: {limit: cispr32-2019-class-b, maximisation: {heights: {from: 1 m, to: 2 m}}}, at: "heights:"}
+
+height-or-scan:
+  is: [warning, 7.3.6.1]
+  given: {test: {range: {from: 1 GHz, to: 6 GHz}, antenna_height: 1 m}}
+  keeps: [{}]
+  breaks: [{test: {maximisation: {heights: {from: 1 m, to: 4 m}}}, at: "antenna_height:"}]
