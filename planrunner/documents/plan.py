@@ -187,6 +187,7 @@ class Reduction:
     margin: float | None = None
     max_frequencies: int = 40
     min_frequencies: int = 6
+    each_polarisation: bool = False
     subranges: int = 0
     always: tuple[float, ...] = ()
     exclude: tuple[Exclusion, ...] = ()

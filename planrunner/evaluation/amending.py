@@ -128,7 +128,8 @@ def _belongs(row: Final, setup: Setup) -> bool:
     condition = setup.condition
     taken = (setup.place, setup.path.id, condition.mode, condition.voltage, condition.layout)
     same = taken == (row.place, row.path, row.mode, row.voltage_v, row.layout)
-    return same and row.frequency_hz in setup.span
+    own_side = not setup.split or row.polarisation == setup.side
+    return same and own_side and row.frequency_hz in setup.span
 
 
 def _peak_span(setup: Setup, evidence: Evidence, measured: Measurement | None) -> Span | None:

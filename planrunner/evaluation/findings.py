@@ -37,4 +37,4 @@ class Findings:
 
 
 def condition_of(setup: Setup) -> str:
-    return ", ".join(filter(None, (str(setup.condition), setup.place)))
+    return ", ".join(filter(None, (str(setup.condition), setup.place, setup.side)))

@@ -188,7 +188,6 @@ class ReceiverSettings(Struct, frozen=True, kw_only=True, rename=_STORED_AS):
     scatter: float = 0.0  # of those readings, in dB
     swing: float = 0.0  # of a level that goes up and down, in dB
     burst: float = 0.0  # how long it stays at its top between gaps
-    cycle: float = 0.0  # of the EUT, if what is sought under impulses may be pulsed itself
     switches: bool = False  # it is on or off, and seldom between
 
 

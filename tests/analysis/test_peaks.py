@@ -74,7 +74,7 @@ def test_a_carrier_that_varied_at_rest_is_unsteady():
 @pytest.mark.parametrize("level", [30, 36])
 def test_a_carrier_on_the_skirt_of_a_stronger_one_is_found(varies, level):
     peaks = peaks_of(carrier(150, 40) + carrier(150.13, level), varies=varies)
-    assert any(150.13e6 in peak.span for peak in peaks)
+    assert any(150.13e6 in peak.span and 150e6 not in peak.span for peak in peaks)
 
 
 def test_a_burst_in_one_sweep_is_unsteady():

@@ -97,6 +97,7 @@ _DIRECTIONS: dict[Direction, str] = {
     larger: """
         tests.prescan.dwell  tests.reduction.margin  tests.reduction.subranges
         tests.reduction.max_frequencies  tests.reduction.min_frequencies
+        tests.reduction.each_polarisation
         tests.final.dwell  tests.final.dwell_near_limit  tests.final.longest_watch
         tests.apd.span  tests.apd.time  tests.flat_front  tests.horizontal_loop
         tests.wall_clearance  tests.metal_clearance

@@ -63,6 +63,29 @@ def stands_out(prescan: MergedPrescan, index: int) -> bool:
     return bool(often or high[index] > max(side.max() for side in sides if len(side)) + PROMINENCE)
 
 
+def recurring_spikes(prescan: MergedPrescan, group: slice) -> Iterator[int]:
+    """Points that stand out of single sweeps far more often than their neighbours do.
+
+    A pulsed line can lie under an emission's max hold, and still show at the angles where that
+    emission is weak. Impulses make spikes too, but each at another frequency.
+    """
+    grid, counts = prescan.grid[group], np.zeros(group.stop - group.start)
+    for turn in prescan.turns:
+        own = turn.points_in(Span(float(grid[0]), float(grid[-1])))
+        if own.sum() > 4 * REACH:
+            levels = np.pad(turn.centibels[:, own] / 100, ((0, 0), (2 * REACH,) * 2), "reflect")
+            shifted = np.lib.stride_tricks.sliding_window_view(levels, 4 * REACH + 1, axis=1)
+            sides = np.concatenate([shifted[..., :REACH], shifted[..., -REACH:]], axis=2)
+            spikes = shifted[..., 2 * REACH] > np.sort(sides)[..., -2] + PROMINENCE
+            spikes &= shifted[..., 2 * REACH] > np.interp(
+                turn.frequencies[own], prescan.grid, prescan.threshold
+            )
+            counts += np.interp(grid, turn.frequencies[own], spikes.sum(axis=0), 0, 0)
+    usual = running_mean(counts, 2 * _SURROUNDINGS)
+    often = (counts > usual + 5 * np.sqrt(usual) + 2) & (counts >= spread(counts, REACH))
+    return (group.start + run.start for run in runs(often, gap=REACH))
+
+
 def evened(levels: Floats) -> Floats:
     """The shape of a broadband emission, whose highest single point is only its luckiest."""
     reach = len(levels) // 50

@@ -49,10 +49,17 @@ def top_of(frequencies: Floats, levels: Floats, bandwidth: float) -> Top:
 
 
 def is_prominent(levels: Floats, index: int, threshold: Floats) -> bool:
-    """Whether a peak falls away on both sides, as it has done where the scan ends."""
+    """Whether a peak falls away on both sides, as it has done where the scan ends.
+
+    On one side, a second carrier may lie between it and its foot.
+    """
     foot = max(levels[around(index)].max() - PROMINENCE, threshold[index] - 1)
-    sides = (levels[side] for side in beside(index, 1, REACH))
-    return all(len(side) < REACH or side.min() <= foot for side in sides)
+
+    def falls(reach: int) -> list[bool]:
+        sides = (levels[side] for side in beside(index, 1, reach))
+        return [len(side) < reach or side.min() <= foot for side in sides]
+
+    return any(falls(REACH)) and all(falls(2 * REACH - 1))
 
 
 def has_skirt(levels: Floats, index: int) -> bool:

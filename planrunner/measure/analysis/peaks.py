@@ -101,8 +101,11 @@ def _bursts(prescan: MergedPrescan, signals: Flags, in_lines: Flags) -> Iterator
         return
     high, hits = prescan.high, prescan.hits
     tops = ((high >= spread(high, REACH)) | (hits >= spread(hits, REACH))) & (spread(hits, 1) >= 2)
-    for index in (group.start + run.start for group in wide for run in runs((tops & left)[group])):
-        if not in_lines[index] and broadband.stands_out(prescan, index):
+    highest = (group.start + run.start for group in wide for run in runs((tops & left)[group]))
+    plain = [index for index in highest if broadband.stands_out(prescan, index)]
+    hidden = [index for group in wide for index in broadband.recurring_spikes(prescan, group)]
+    for index in (*plain, *hidden):
+        if not in_lines[index]:
             frequency = float(prescan.grid[index])
             in_lines |= lines.on_skirts(prescan, index, frequency)
             yield Found(index, _one_bandwidth(prescan, frequency), "unsteady")

@@ -124,13 +124,27 @@ def excesses(
 
 def excess(setup: Setup, measured: Measurement) -> float:
     """The most by which a measurement exceeds any line; negative if it passes them all."""
-    frequency, polarisation = measured.frequency, measured.position.polarisation
-    highest = (Detector.PEAK, measured.readings[Detector.PEAK])
-    return max(
-        (own_reading(measured, line) or highest)[1]
-        - input_limit_at(setup, frequency, polarisation, line.detector)
-        for _, line in lines_at(setup, frequency)
-    )
+    return max(excess_of_each_limit(setup, measured))
+
+
+def fails_every_limit(setup: Setup, measured: Measurement, by: float = 0.0) -> bool:
+    """Each limit gets its own verdict, so only this makes further work needless."""
+    return min(excess_of_each_limit(setup, measured)) > by
+
+
+def excess_of_each_limit(setup: Setup, measured: Measurement) -> Iterator[float]:
+    here, highest = np.array([measured.frequency]), measured.readings[Detector.PEAK]
+    added = correction(setup, here, measured.position.polarisation)
+
+    def over(line: LimitLine) -> float:
+        own = own_reading(measured, line)
+        return float(
+            ((own[1] if own else highest) + added - limit_in_path_unit(setup, line, here))[0]
+        )
+
+    for limit in setup.job.test.limits:
+        lines = (line for line in limit.lines if line.segment_at(measured.frequency))
+        yield max(map(over, lines), default=-np.inf)
 
 
 def terms(

@@ -67,6 +67,7 @@ class Setup:
     arrangement: Arrangement
     rows: tuple[Row, ...]
     place: str = ""  # tells apart the set-ups that share a path and band
+    split: bool = False  # the other polarisation has a set-up of its own
     instruction: str = ""  # how to set it up, if the usual words would not do
     azimuths: Span | None = None  # None: no turntable
     heights: Span | None = None  # of the search; None: no mast, and so no polarisation
@@ -79,7 +80,11 @@ class Setup:
     def site_key(self) -> str:
         """Names the set-up in step ids and records, whatever the EUT is doing."""
         band = band_of(self.span).name.replace("/", "")
-        return "/".join(filter(None, (self.place, f"{self.path.id}-{band}")))
+        return "/".join(filter(None, (self.place, f"{self.path.id}-{band}", self.side)))
+
+    @property
+    def side(self) -> str:
+        return self.polarisations[0] if self.split else ""
 
     @cached_property
     def key(self) -> str:

@@ -19,10 +19,8 @@ from planrunner.measure.records import (
     Target,
 )
 from planrunner.measure.setup.bounds import ROUGHNESS
-from planrunner.measure.setup.limits import excess, input_limit_over
+from planrunner.measure.setup.limits import fails_every_limit, input_limit_over
 from planrunner.measure.setup.model import Setup
-from planrunner.measure.setup.sweeps import SWEPT_READING
-from planrunner.measure.signals.checks import DRIFT_REACH
 from planrunner.measure.signals.signal import Signal
 from planrunner.measure.signals.study import Study, paced
 from planrunner.measure.stored import StoredTurn, as_prescanned
@@ -30,7 +28,6 @@ from planrunner.standard.lobes import step_loss
 from planrunner_hal.protocols import Sweep
 from planrunner_hal.terms import Detector
 
-_LONGEST_SWEEP = 5.0  # seconds
 _BESIDE = 3.0  # bandwidths: clear of the carrier's own skirts
 _PULSE_WAIT = 2.0  # seconds
 _AS_STRONG = 3.0  # dB under the carrier at which pulses would mislead a peak reading
@@ -40,13 +37,6 @@ class Buried(Signal):
     """Impulses hardly move the RMS, so that detector follows the pattern of what is under them."""
 
     code = "buried"
-
-    def __init__(self, station: Station, settings: ReceiverSettings) -> None:
-        super().__init__(station, settings)
-        if settings.cycle:
-            seconds = settings.cycle * (1 + self.sweep.span.width / self.sweep.step)
-            seconds = min(max(seconds, SWEPT_READING), _LONGEST_SWEEP)
-            self.sweep = self._legal(self.sweep.step, seconds=seconds)
 
     @classmethod
     def recognise(cls, study: Study) -> ReceiverSettings | None:
@@ -97,7 +87,7 @@ def carrier_under(
         (detector := _slow_detector(setup)) is None
         or over <= 1
         or settings.signal_type in ("masked", "buried")
-        or excess(setup, measured) > 0
+        or fails_every_limit(setup, measured)
     ):
         return None
     settings = replace(
@@ -110,16 +100,12 @@ def carrier_under(
         dwell=0.0,
         lift=None,
         scatter=0.0,
-        # Under noise, an RMS that could show rare pulses would be the noise's own.
-        cycle=(setup.job.plan.eut.cycle_time or 0.0) if settings.lift is None else 0.0,
     )
     return replace(target, number=suspect_list.carrier_number(target.number), settings=settings)
 
 
 def may_be_there(setup: Setup, turns: Sequence[StoredTurn], settings: ReceiverSettings) -> bool:
     """A carrier over the limit would have shown in three sweeps running, unlike most pulses."""
-    if settings.cycle and settings.span.width > 2 * DRIFT_REACH * setup.bandwidth:
-        return True  # the plan says that there are pulses, and those leave no such sign
     setup, span = as_prescanned(setup, turns), settings.span
     ends = np.array([span.start, span.stop])
     for turn in turns:

@@ -1,7 +1,9 @@
 """A carrier whose frequency wanders."""
 
+import numpy as np
 from msgspec.structs import replace
 
+from planrunner.measure.analysis.steadiness import differ
 from planrunner.measure.records import Measurement, ReceiverSettings
 from planrunner.measure.signals.checks import DRIFT_REACH, is_steady
 from planrunner.measure.signals.signal import Signal
@@ -28,6 +30,11 @@ class Wandering(Signal):
         # A sweep hits pulses anywhere on the filter's curve, which only looks like a move.
         if not is_steady(station, swept.latest, study.noise, swept.series.top - 6):
             return None
+        # Rare pulses on a carrier slip through sweeps, but not through one long reading.
+        if cycle := station.setup.job.plan.eut.cycle_time:
+            highest = station.receiver.peak(swept.latest, 1.1 * cycle)
+            if differ(highest, float(np.median(swept.series.levels)), study.noise):
+                return None
         span = station.setup.around(seen, DRIFT_REACH + seen.width / bandwidth)
         settings = replace(swept.settings, span=span, blanked=study.others_in(span))
         return paced(settings, swept.series, cls.code)

@@ -154,6 +154,14 @@ def _check(context: Context, signal: _Signal) -> LinearityCheck:
     return result()
 
 
+def _within_reach(station: Station) -> Position:
+    """Where the axes are, with the antenna low enough for a person to fit a pad."""
+    here = station.positioners.position()
+    if not station.setup.heights or (here.height or 0.0) <= WITHIN_REACH:
+        return here
+    return structs.replace(here, height=station.setup.job.abilities.mast.travel.clamp(WITHIN_REACH))
+
+
 class _Attenuator:
     """A pad ahead of an external preamplifier, or else the receiver's own attenuator."""
 
@@ -166,10 +174,7 @@ class _Attenuator:
     def switch(self, *, on: bool) -> None:
         station, state = self._station, self._station.setup.state
         if self.external:
-            heights, here = station.setup.heights, station.positioners.position()
-            if heights and (here.height or 0.0) > WITHIN_REACH:
-                lowest = station.setup.job.abilities.mast.travel.clamp(WITHIN_REACH)
-                station.positioners.go_to(structs.replace(here, height=lowest))
+            station.positioners.go_to(_within_reach(station))
             arrangement = replace(state.arrangement, pad=ADDED * on)
             station.context.set_up(replace(state, arrangement=arrangement))
         elif on:
@@ -192,7 +197,9 @@ class _Reader:
         averaged = carrier and Detector.AVERAGE in station.receiver.abilities.detectors
         self._detector = Detector.AVERAGE if averaged else Detector.PEAK
         self._dwell = max(_DWELLS[0], 1.1 * signal.interval)
-        self._position = signal.position
+        # One that is little over the noise proves no more than the noise, wherever it is read.
+        self._weak = signal.level < threshold + _AVERAGE_UNDER_THRESHOLD
+        self._position = _within_reach(station) if self._weak else signal.position
 
     def settle(self) -> Floats:
         levels = self.series()
@@ -200,10 +207,9 @@ class _Reader:
         for dwell in (each for each in _DWELLS if each > self._dwell):
             # A signal that is off for a whole series repeats too, but far under what was seen.
             there = levels.max() > self._threshold
-            weak = self._signal.level < self._threshold + _AVERAGE_UNDER_THRESHOLD
             # The peaks of noise scatter however long they are read.
             enough = 2 * TOLERANCE if self._dwell == _DWELLS[0] else _MOST_SCATTER
-            if weak or (there and np.ptp(levels) <= enough):
+            if self._weak or (there and np.ptp(levels) <= enough):
                 break
             self._dwell, self._detector = dwell, Detector.PEAK
             levels = self.series()

@@ -20,7 +20,7 @@ from planrunner.measure.records import (
     Target,
 )
 from planrunner.measure.search import adaptive, thorough
-from planrunner.measure.setup.limits import excess, input_limit_at
+from planrunner.measure.setup.limits import excess_of_each_limit, fails_every_limit, input_limit_at
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried import carrier_under, may_be_there
 from planrunner.measure.stages.capture import Capture, capture, neighbours
@@ -92,7 +92,7 @@ class _Stage:
         if strategy_of(self._setup) is not adaptive:
             return
         for target, final in list(self._finals.values()):
-            close = -_CLOSE_CALL < excess(self._setup, final) <= 0
+            close = any(-_CLOSE_CALL < e <= 0 for e in excess_of_each_limit(self._setup, final))
             if close and final.signal_type not in ("steady", "masked") and not self._fails:
                 start = replace(target, peak=replace(target.peak, position=final.position))
                 self._conclude(
@@ -108,7 +108,7 @@ class _Stage:
     @property
     def _fails(self) -> bool:
         own = (final for _, final in self._finals.values() if final.signal_type != "masked")
-        return any(excess(self._setup, final) > _CLOSE_CALL for final in own)
+        return any(fails_every_limit(self._setup, final, _CLOSE_CALL) for final in own)
 
     def _maxima(
         self, name: str, targets: Sequence[Target]

@@ -41,7 +41,12 @@ def stage(
     quiet: bool = False,
 ) -> Step:
     """One stage at a set-up. A quiet one has the EUT off, and serves every condition."""
-    where = (format_span(setup.span), setup.place, "" if quiet else str(setup.condition))
+    where = (
+        format_span(setup.span),
+        setup.place,
+        setup.side,
+        "" if quiet else str(setup.condition),
+    )
     test = setup.job.test.id
     return Step(
         id=f"{test}/{setup.site_key if quiet else setup.key}/{name}",

@@ -62,6 +62,9 @@ def setups(job: FieldStrength) -> list[Setup]:
         if (path := stretch.path) is None:
             continue
         mast = _mast_plan(job, stretch.span, path)
+        # To list each polarisation's own highest emissions, each is measured as if alone.
+        split = test.reduction.each_polarisation and len(test.polarisations) > 1
+        sides = [(each,) for each in test.polarisations] if split else [test.polarisations]
         found += [
             Setup(
                 job=job,
@@ -70,13 +73,15 @@ def setups(job: FieldStrength) -> list[Setup]:
                 bandwidth=stretch.bandwidth,
                 path=path,
                 arrangement=Arrangement(site=test.site, distance=test.distance, path=path.id),
-                rows=mast.rows,
+                rows=tuple(row for row in mast.rows if row.polarisation in side),
+                split=split,
                 azimuths=full_turn(job),
                 heights=mast.heights,
                 sources=mast.sources,
                 other_loss=mast.other_loss,
                 corrections=_phase_centre(test, path),
             )
+            for side in sides
             for condition in job.plan.conditions(test)
         ]
     return found

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from planrunner.documents.plan import FieldStrengthTest
+from planrunner.documents.plan import FieldStrengthTest, Test
 from planrunner.rules.rule import ERROR, WARNING, Case, Finding, IfWaived, at, rule
 from planrunner.rules.scopes import BELOW_1GHZ, above_1ghz, listed_heights, over_ground, part_within
 from planrunner.rules.tolerances import outside
@@ -174,3 +174,17 @@ def fixed_height(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
             "Remove it. It is for a fully anechoic room, and for above 1 GHz.",
             at(case.test, "antenna_height"),
         )
+
+
+@rule(
+    "each-polarisation",
+    WARNING,
+    "8.4",
+    lambda test: not isinstance(test, FieldStrengthTest),
+    "Only a field-strength test lists each polarisation on its own.",
+)
+def each_polarisation(case: Case[Test]) -> Iterator[Finding]:
+    test = case.test
+    if test.reduction.each_polarisation:
+        message = f"each_polarisation has no effect in the method {test.method}"
+        yield Finding(message, "Remove it.", at(test, "reduction", "each_polarisation"))

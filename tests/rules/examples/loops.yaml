@@ -77,3 +77,9 @@ loop-walls:
   given: *system
   keeps: [{test: {wall_clearance: 50 cm}}]
   breaks: [{test: {wall_clearance: 49 cm}, at: "wall_clearance:"}]
+
+each-polarisation:
+  is: [warning, "8.4"]
+  given: *field
+  keeps: [{}]
+  breaks: [{test: {reduction: {each_polarisation: true}}, at: "each_polarisation:"}]

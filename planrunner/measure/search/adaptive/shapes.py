@@ -22,9 +22,8 @@ _HIDDEN_SOURCES = 1.75  # generous, as it is shared among all the heights that o
 _HIDDEN = 0.3  # of a source's highest power: a prescan that sees less may take it for a skirt
 _LIKENESS = 0.6  # of a lobe's width: the distance over which a pattern of such lobes is alike
 _BROAD = 2.5  # times the narrowest lobe, which is about the usual one
-_LONG_TAIL = (
-    2.5  # many sources give an exponential power, whose rare highs are this much further out
-)
+_ONE_SOURCE = 25.0  # degrees over which the lobe of a single slot or cable is alike
+_LONG_TAIL = 2.5  # many sources give an exponential power, whose rare highs lie further out
 _NEGLIGIBLE = 1e-4  # of the greatest variance
 
 
@@ -43,7 +42,7 @@ def along_azimuth(
         patterns.T @ patterns
         + unseen
         + (_LONG_TAIL * unresolved) ** 2 * narrow
-        + anywhere**2 * broad
+        + anywhere**2 * (broad + _alike(apart, _ONE_SOURCE))
     )
 
 

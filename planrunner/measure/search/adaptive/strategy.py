@@ -27,7 +27,6 @@ from planrunner_hal.terms import Polarisation
 _FIRST_SCANS, _EACH = 0.55, 0.085  # of the textbook's time for one suspect, in the benchmarks
 _REQUESTS = 14  # to the axes in each move, beside the polls on the way
 _MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom reaches 1
-_RMS_OF_PULSES = 12.0  # dB under their quasi-peak, at a duty of 1%
 _MOST_MOVES = 40  # for one suspect; several times what a hard one takes
 _MOVES_IF_SAFE = 10  # for one that can't come near the limit
 _ROUGHLY_THERE = 3.0  # dB that a return to the prescan's position can lose
@@ -147,9 +146,7 @@ class _Search:
         tops.pop(None, None)
         highest = list(tops.values())[: self._setup.job.test.reduction.min_frequencies]
         for number, suspect in self.pending.items():
-            # What lies under pulses is sought by its RMS, which is low for the pulses of a cycle.
-            under = -_RMS_OF_PULSES if suspect.target.settings.cycle else 0.0
-            needed_over = decisions[number].needed_over if number < len(decisions) else under
+            needed_over = decisions[number].needed_over if number < len(decisions) else 0.0
             if suspect.gave_up and not (suspect.signal.provable or suspect.shows):
                 # Its total is needed only to compare it with a shielded-room run.
                 if not self._setup.job.test.ambient.shielded_run:

@@ -59,8 +59,8 @@ class Suspect:
         unseen = NOTHING
         if not signal.prescanned:
             rotations, unseen = [], min(self.limits.values()) + _ROOM
-        elif settings.signal_type != "steady" and _seldom_met(target, rotations, threshold):
-            unseen = min(target.peak.reading + _ROOM, *self.limits.values())
+        elif settings.signal_type != "steady" and target.peak.reading > threshold + _ROOM:
+            unseen = min(_unseen(target, rotations), *self.limits.values())
         faintest = max(threshold - _UNDER_THRESHOLD, signal.floor)
         scatter = power(settings.scatter) - 1
         self.estimate = Estimate(self.grid, rotations, faintest, unseen, scatter)
@@ -186,8 +186,10 @@ class Suspect:
             vars(self).pop(stale, None)
 
 
-def _seldom_met(target: Target, rotations: Sequence[Samples], threshold: float) -> bool:
-    """Few sweeps saw it, and not because it is weak."""
+def _unseen(target: Target, rotations: Sequence[Samples]) -> float:
+    """The level that it may have anywhere, if the sweeps missed it often."""
     peak, counts = target.peak, max(rotations, key=lambda each: each.levels.max()).counts
+    if peak.sweeps < _ENOUGH_SWEEPS:
+        return peak.reading + _ROOM
     missed = target.settings.signal_type == "unsteady" and counts is not None and counts.sum() <= 1
-    return (missed or peak.sweeps < _ENOUGH_SWEEPS) and peak.reading > threshold + _ROOM
+    return peak.reading if missed else NOTHING

@@ -1,0 +1,46 @@
+"""Patterns with many lobes and deep nulls, on motors and by hand. They need no solver."""
+
+import pytest
+
+from benchmarks.chamber import class_b_plan, measure
+from benchmarks.full_wave.workload import microwave_workload
+from benchmarks.hands import by_hand
+from benchmarks.workload import workload
+from planrunner_hal.mock.scene import Scene
+from tests.adaptive.scenes import worst_shortfall
+from tests.measure.chamber import emission
+
+TWO_GIGAHERTZ = {"from": "1 GHz", "to": "2 GHz"}
+
+
+def test_nulls_make_no_carrier_unsteady_and_every_maximum_is_found():
+    load = microwave_workload(1000, [-3] * 5)
+    result = measure(class_b_plan(3, **load.keys), load.scene)
+    assert result.verdict == "pass"
+    assert {final.signal for final in result.tests[0].finals} == {"steady"}
+    for each in load.emissions:
+        rows = [f for f in result.tests[0].finals if abs(f.frequency_hz - each.frequency) < 5e5]
+        assert min(row.margin_db for row in rows) == pytest.approx(3, abs=0.7)
+
+
+@pytest.mark.parametrize("seed", [1001, 1002, 1003])
+def test_a_carrier_just_over_the_limit_never_passes_above_1_ghz(seed):
+    load = microwave_workload(seed, [1.2, -4])
+    plan = class_b_plan(3, **load.keys)
+    assert measure(plan, load.scene).verdict == "fail"
+    assert by_hand(plan, load.scene)[0].verdict != "pass"
+
+
+def test_by_hand_six_suspects_take_under_40_prompts():
+    load = workload(1006, 6)
+    result, prompts = by_hand(class_b_plan(load.distance), load.scene)
+    assert worst_shortfall(load, result) < 1
+    assert len(prompts) < 40
+    assert any("Go back to the highest level" in each for each in prompts)
+
+
+@pytest.mark.parametrize(("over", "verdicts"), [(1.2, {"fail", "inconclusive"}), (-8, {"pass"})])
+def test_by_hand_a_lobe_between_the_heights_that_were_turned_is_not_passed(over, verdicts):
+    decoy = emission(620, -9, height=0.8, azimuth=20)
+    hidden = emission(620, over, height=0.36, azimuth=200, beamwidth=25)
+    assert by_hand(class_b_plan(), Scene(emitters=(decoy, hidden)))[0].verdict in verdicts
