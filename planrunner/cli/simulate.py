@@ -23,11 +23,14 @@ from planrunner.units import UnitError, parse_quantity
 from planrunner_hal.mock.scene import Scene
 from planrunner_hal.simulator.dialects.sources import MOST_VOLTS
 from planrunner_hal.simulator.faults import Fault, FaultKind
-from planrunner_hal.simulator.lab import POSITIONERS, RECEIVERS, SWITCH_PORTS, Lineup
+from planrunner_hal.simulator.lab import POSITIONERS, RECEIVERS, SWITCH_PORTS, TRANSPORTS, Lineup
 from planrunner_hal.terms import Site, Span
 
 _EXAMPLE = PLANS / "class-b-3m.yaml"
-_VICTIMS = {FaultKind.FILLER: ("receiver",), FaultKind.STALL: ("turntable", "mast")}
+_VICTIMS = {
+    **dict.fromkeys((FaultKind.FILLER, FaultKind.STALE), ("receiver",)),
+    **dict.fromkeys((FaultKind.STALL, FaultKind.MISS), ("turntable", "mast")),
+}
 
 
 class Amount(click.ParamType):  # type: ignore[type-arg]
@@ -118,6 +121,12 @@ def _until_stopped() -> Iterator[None]:
     help="The receiver's family.",
 )
 @click.option(
+    "--transport",
+    type=click.Choice(list(TRANSPORTS)),
+    default=Lineup.transport,
+    help="How the receiver is served.",
+)
+@click.option(
     "--positioner",
     type=click.Choice(POSITIONERS),
     default=Lineup.positioner,
@@ -151,14 +160,15 @@ def _until_stopped() -> Iterator[None]:
     "faults",
     multiple=True,
     metavar="KIND:ROLE[:N]",
-    help="Spoil a role's Nth reply (drop, late, garble, mute), measurement (filler) or move "
-    "(stall), as in drop:receiver:200. May be repeated.",
+    help="Spoil a role's Nth reply (drop, late, garble, mute), measurement (filler, stale) or "
+    "move (stall, miss), as in drop:receiver:200. May be repeated.",
 )
 def command(
     bench_file: Path,
     scene_file: Path | None,
     speed: float,
     receiver: str,
+    transport: str,
     positioner: str,
     switch: str | None,
     supply: float | None,
@@ -173,7 +183,12 @@ def command(
     runs any plan unattended, and its results are marked SIMULATED.
     """
     lineup = Lineup(
-        receiver=receiver, positioner=positioner, switch=switch, supply=supply, speed=speed
+        receiver=receiver,
+        transport=transport,
+        positioner=positioner,
+        switch=switch,
+        supply=supply,
+        speed=speed,
     )
     lineup = replace(lineup, faults=tuple(_fault(text, tuple(lineup.drivers)) for text in faults))
     scene = _scene(scene_file) if scene_file else scene_for(load_plan(_EXAMPLE))

@@ -22,6 +22,9 @@ RETUNING = 0.01  # seconds before each measurement
 BANDWIDTH = "[:SENSe]:BANDwidth|BWIDth"
 TRACE = Choice(*(f"TRACE{number}" for number in range(1, 7)))
 BYTE_ORDER = Choice("NORMal", "SWAPped")
+COUPLING = Setting(":INPut:COUPling", Choice("AC", "DC"), "AC")
+AC_CORNER = 150e3  # as a user measured it on an ESCI
+ISOLATION = 80.0  # dB between the RF inputs. The antenna is on the first.
 
 DETECTORS: Mapping[str, Detector] = {
     **dict.fromkeys(("POS", "APE", "NORM", "NORMAL"), Detector.PEAK),
@@ -114,6 +117,15 @@ class Analyser(ScpiInstrument):
     def detector(self, trace: int) -> Detector | None:
         return DETECTORS.get(self["detector", trace])
 
+    def gain(self, frequencies: Floats) -> Floats:
+        """What the input and the instrument's own corrections add to each level, in dB."""
+        gain = np.zeros_like(frequencies)
+        if "coupling" in self.settings and self["coupling"] == "AC":
+            gain -= 10 * np.log10(1 + (AC_CORNER / np.maximum(frequencies, 1.0)) ** 2)
+        if "input" in self.settings and self["input"].endswith("2"):
+            gain -= ISOLATION
+        return gain
+
     def auto_time(self) -> float:
         video = min(self["video"], self["bandwidth"])
         return float(max(2.5 * self["span"] / (self["bandwidth"] * video), 1e-3))
@@ -149,6 +161,8 @@ class Analyser(ScpiInstrument):
 
     def measure(self, duration: float, observe: Callable[[float], None]) -> None:
         """Begin a measurement. It is worked out at its end, when the axes' paths are known."""
+        if self.faults.strikes(FaultKind.STALE):
+            return
         start, mast = self.timeline.now + RETUNING, self.rig.mast
         orientation = mast.orientation
 
@@ -166,12 +180,11 @@ class Analyser(ScpiInstrument):
         """Note a measurement's overload, and give its traces as they will be read out."""
         self.overloaded = any(trace.overloaded for trace in traces.values())
         self.overload_seen |= self.overloaded
-        if self.faults.strikes(FaultKind.FILLER):
-            return {
-                number: replace(trace, levels=np.full_like(trace.levels, np.nan))
-                for number, trace in traces.items()
-            }
-        return dict(traces)
+        spoilt = np.nan if self.faults.strikes(FaultKind.FILLER) else 0.0
+        return {
+            number: replace(trace, levels=trace.levels + self.gain(trace.frequencies) + spoilt)
+            for number, trace in traces.items()
+        }
 
     @command(":INITiate[:IMMediate]")
     def initiate(self) -> None:

@@ -13,6 +13,8 @@ class FaultKind(StrEnum):
     MUTE = "mute"  # no reply, then or ever after
     FILLER = "filler"  # the measurement gives 9.91E37
     STALL = "stall"  # the move sticks half way, and the controller stays busy
+    STALE = "stale"  # the start of a measurement is ignored, and the last result stays
+    MISS = "miss"  # the move ends short of its target, by twice the usual tolerance
 
 
 @dataclass(frozen=True)

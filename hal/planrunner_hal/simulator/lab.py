@@ -6,32 +6,42 @@ from dataclasses import dataclass
 
 from planrunner_hal.mock.rig import MockRig
 from planrunner_hal.simulator.analyser import Analyser
-from planrunner_hal.simulator.dialects.ets import Ets2090, NumericMode
+from planrunner_hal.simulator.dialects.ets import EmCenter, Ets2090, NumericMode
 from planrunner_hal.simulator.dialects.keysight import XSeries
-from planrunner_hal.simulator.dialects.registers import InncoCo3000, MaturoNcd
+from planrunner_hal.simulator.dialects.registers import InncoCo3000, MaturoMcu, MaturoNcd
 from planrunner_hal.simulator.dialects.rigol import Dsa815
 from planrunner_hal.simulator.dialects.rs_analyser import RsAnalyser
+from planrunner_hal.simulator.dialects.rs_esci import RsEsci
 from planrunner_hal.simulator.dialects.rs_receiver import RsReceiver
 from planrunner_hal.simulator.dialects.siglent import Ssa3000x
 from planrunner_hal.simulator.dialects.sources import SignalGenerator, Supply
 from planrunner_hal.simulator.dialects.stand_in import StandIn
 from planrunner_hal.simulator.dialects.switches import OSP_PORTS, RC_PORTS, MiniCircuitsRc, Osp
 from planrunner_hal.simulator.faults import Fault, Faults
+from planrunner_hal.simulator.hislip import HislipPort
 from planrunner_hal.simulator.motors import MastMotor, Motor
-from planrunner_hal.simulator.server import HOST, Device, serve
+from planrunner_hal.simulator.server import Device, Port, serve
 from planrunner_hal.simulator.timeline import Timeline
+from planrunner_hal.simulator.vxi11 import Vxi11Port
 
 Maker = Callable[[Timeline, Faults, MockRig], Device]
 
 # Each goes by the name of the driver that speaks to it.
 RECEIVERS: Mapping[str, type[Analyser]] = {
     "rs-esr": RsReceiver,
+    "rs-esci": RsEsci,
     "rigol-dsa800": Dsa815,
     "keysight-x": XSeries,
     "rs-fsv": RsAnalyser,
     "siglent-ssa3000x": Ssa3000x,
 }
-_CONTROLLERS = {"maturo-ncd": MaturoNcd, "innco-co3000": InncoCo3000}
+TRANSPORTS = {"socket": Port, "vxi11": Vxi11Port, "hislip": HislipPort}
+_CONTROLLERS: Mapping[str, Callable[[Timeline, Faults, MastMotor, Motor], Device]] = {
+    "ets-emcenter": EmCenter,
+    "maturo-ncd": MaturoNcd,
+    "maturo-mcu": MaturoMcu,
+    "innco-co3000": InncoCo3000,
+}
 POSITIONERS = ("ets-2090", *_CONTROLLERS)
 SWITCH_PORTS = {"minicircuits-rc": RC_PORTS, "rs-osp": OSP_PORTS}
 _OTHERS: Mapping[str, Maker] = {
@@ -46,6 +56,7 @@ _OTHERS: Mapping[str, Maker] = {
 @dataclass(frozen=True, kw_only=True)
 class Lineup:
     receiver: str = "rs-esr"
+    transport: str = "socket"  # of the receiver
     positioner: str = "innco-co3000"
     switch: str | None = None
     supply: float | None = None  # the EUT's usual voltage; with none, the stand-in runs it
@@ -81,8 +92,9 @@ def serve_lab(rig: MockRig, lineup: Lineup) -> Iterator[dict[str, str]]:
     if lineup.supply:
         devices["eut"].respond(f"VOLT {lineup.supply};OUTP ON")
     timeline.run_in_progress = lambda: bool(devices["operator"].connections)
-    with serve(set(devices.values())) as ports:
-        yield {role: f"TCPIP::{HOST}::{ports[devices[role]]}::SOCKET" for role in lineup.drivers}
+    others = set(devices.values()) - {devices["receiver"]}
+    with serve([TRANSPORTS[lineup.transport](devices["receiver"]), *map(Port, others)]) as at:
+        yield {role: at[devices[role]] for role in lineup.drivers}
 
 
 def _positioner(

@@ -1,6 +1,7 @@
 """A turntable and a mast as a controller sees them: in degrees and centimetres, with limits."""
 
 import math
+from dataclasses import replace
 
 from planrunner_hal.abilities import POLARISATION_TIME
 from planrunner_hal.mock.axes import MockAxis, MockMast
@@ -9,6 +10,7 @@ from planrunner_hal.simulator.timeline import Event, Timeline
 from planrunner_hal.terms import Polarisation, Span
 
 PRESETS = 8  # speed presets, evenly spaced up to the axis's full speed
+NOT_MOVING, POLARISATION_LIMIT = 1 << 2, 1 << 6  # in ETS-Lindgren's error register
 
 
 class RefusedError(Exception):
@@ -29,13 +31,16 @@ class Motor:
         self._relabelled = 0.0  # how far the position shown is from the true one
         travel = axis.abilities.travel
         self.limits = Span(travel.start * self._scale, travel.stop * self._scale)
+        self.endless = False
+        self.errors = 0
         self.target = self.position
         self.preset = PRESETS
         self.started = -math.inf  # when the present move began
 
     @property
     def position(self) -> float:
-        return self._axis.position() * self._scale + self._relabelled
+        position = self._axis.position() * self._scale + self._relabelled
+        return round(position, 1) % 360 if self.endless else position
 
     @property
     def busy(self) -> bool:
@@ -46,8 +51,18 @@ class Motor:
         """Whether it moves or is about to, whatever the controller says."""
         return self._axis.moving() or self._starting is not None
 
+    @property
+    def reach(self) -> Span:
+        """The limits that hold now."""
+        return Span(0.0, 359.9) if self.endless else self.limits
+
+    def turn_without_end(self) -> None:
+        """It then counts from 0° to 359.9°, and takes the shorter way to a target."""
+        self.endless = True
+        self._axis.abilities = replace(self._axis.abilities, travel=Span(-math.inf, math.inf))
+
     def aim(self, target: float) -> None:
-        if target not in self.limits:
+        if target not in self.reach:
             raise RefusedError
         self.target = target
 
@@ -60,9 +75,13 @@ class Motor:
     def _start(self) -> None:
         self._starting, self.started = None, self._timeline.now
         self._stalled = self._faults.strikes(FaultKind.STALL)
-        end = (self.position + self.target) / 2 if self._stalled else self.target
-        axis = self._axis
-        end = axis.abilities.travel.clamp((end - self._relabelled) / self._scale)
+        axis, way = self._axis, self.target - self.position
+        way = ((way + 180) % 360 - 180 if self.endless else way) / self._scale
+        if self._faults.strikes(FaultKind.MISS):
+            way -= math.copysign(2 * axis.abilities.tolerance, way)
+        if self._stalled:
+            way, self.errors = way / 2, self.errors | NOT_MOVING
+        end = axis.abilities.travel.clamp(round(axis.position() + way, 9))
         seconds = abs(end - axis.position()) / axis.speed + axis.abilities.settling
         axis.start(end)
         self._timeline.cancel(self._arriving)
@@ -106,6 +125,15 @@ class MastMotor(Motor):
         self._mast = mast
         self._turning: Event | None = None
         self.commanded = mast.orientation
+        self.vertical_limits = Span(-math.inf, math.inf)  # which may narrow the general ones
+
+    def limits_in(self, polarisation: Polarisation) -> Span:
+        narrower = self.vertical_limits if polarisation is Polarisation.VERTICAL else self.limits
+        return Span(narrower.clamp(self.limits.start), narrower.clamp(self.limits.stop))
+
+    @property
+    def reach(self) -> Span:
+        return self.limits_in(self.commanded)
 
     @property
     def polarisation(self) -> Polarisation:
@@ -117,6 +145,9 @@ class MastMotor(Motor):
         return self._turning is not None
 
     def polarise(self, polarisation: Polarisation) -> None:
+        if round(self.position) not in self.limits_in(polarisation):
+            self.errors |= POLARISATION_LIMIT
+            raise RefusedError
         if polarisation != self.commanded:
             self.commanded = polarisation
             self._timeline.cancel(self._turning)

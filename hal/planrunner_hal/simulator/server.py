@@ -1,11 +1,12 @@
 """A line server on loopback: one port for each device, one thread for each connection."""
 
+import re
 import selectors
 import socket
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import ClassVar
+from typing import BinaryIO, ClassVar
 
 from planrunner_hal.simulator.faults import FaultKind, Faults
 from planrunner_hal.simulator.timeline import Timeline
@@ -24,6 +25,7 @@ class Device:
 
     greeting: ClassVar[bytes] = b""
     terminator: ClassVar[bytes] = b"\n"
+    line_end: ClassVar[bytes] = b"\n"  # a pattern: what ends a command
 
     def __init__(self, timeline: Timeline, faults: Faults) -> None:
         self.timeline = timeline
@@ -36,30 +38,49 @@ class Device:
 
 
 class Port:
-    """A device's end of the wire, where the faults of a link strike."""
+    """A device's end of a raw socket. The faults of a link strike here, on every transport."""
 
     def __init__(self, device: Device) -> None:
         self.device = device
         self._late = b""
         self._mute = False
 
+    def address(self, number: int) -> str:
+        return f"TCPIP::{HOST}::{number}::SOCKET"
+
     def converse(self, connection: socket.socket) -> None:
         try:
             with connection, connection.makefile("rb") as stream, suppress(OSError):
                 connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                connection.sendall(self.device.greeting)
-                try:
-                    while (line := stream.readline(LONGEST_LINE)).endswith(b"\n"):
-                        if reply := self._answer(line):
-                            connection.sendall(reply)
-                        else:
-                            _acknowledge(connection)
-                except HungError:
-                    while stream.read1():
-                        pass
+                self.talk(connection, stream)
         finally:
             with self.device.timeline.turn:
                 self.device.connections.discard(connection)
+
+    def talk(self, connection: socket.socket, stream: BinaryIO) -> None:
+        connection.sendall(self.device.greeting)
+        rest = b""
+        try:
+            while len(rest) < LONGEST_LINE and (data := connection.recv(LONGEST_LINE)):
+                *lines, rest = re.split(self.device.line_end, rest + data)
+                for line in lines:
+                    if reply := self._answer(line):
+                        connection.sendall(reply)
+                    else:
+                        _acknowledge(connection)
+        except HungError:
+            while connection.recv(LONGEST_LINE):
+                pass
+
+    def answer_message(self, message: bytes) -> bytes:
+        """For a transport that marks the end of each message, and that no query can hang."""
+        with suppress(HungError):
+            return b"".join(map(self._answer, message.splitlines()))
+        return b""
+
+    def clear(self) -> None:
+        """A device clear, which a raw socket can't carry."""
+        self._late = b""
 
     def _answer(self, line: bytes) -> bytes:
         timeline = self.device.timeline
@@ -86,6 +107,12 @@ class Port:
         return b"" if self._mute else reply
 
 
+def read_exactly(stream: BinaryIO, size: int) -> bytes:
+    if size > 2 * LONGEST_LINE or len(data := stream.read(size)) < size:
+        raise ConnectionAbortedError
+    return data
+
+
 def _acknowledge(connection: socket.socket) -> None:
     """With no reply to carry the ACK, a client's next command would wait 40 ms for it."""
     if option := getattr(socket, "TCP_QUICKACK", None):
@@ -93,22 +120,22 @@ def _acknowledge(connection: socket.socket) -> None:
 
 
 @contextmanager
-def serve(devices: set[Device]) -> Iterator[dict[Device, int]]:
-    """Listen for each device on a free port, and give the ports."""
+def serve(ports: Iterable[Port]) -> Iterator[dict[Device, str]]:
+    """Listen for each device on a free port, and give their VISA addresses."""
     with ExitStack() as stack:
         selector = stack.enter_context(selectors.DefaultSelector())
-        ports = {}
-        for device in devices:
+        addresses = {}
+        for port in ports:
             listener = stack.enter_context(socket.create_server((HOST, 0)))
-            selector.register(listener, selectors.EVENT_READ, (listener, Port(device)))
-            ports[device] = listener.getsockname()[1]
-            stack.callback(_hang_up, device)
+            selector.register(listener, selectors.EVENT_READ, (listener, port))
+            addresses[port.device] = port.address(listener.getsockname()[1])
+            stack.callback(_hang_up, port.device)
         closing = threading.Event()
         acceptor = threading.Thread(target=_accept, args=(selector, closing), daemon=True)
         acceptor.start()
         stack.callback(acceptor.join)
         stack.callback(closing.set)
-        yield ports
+        yield addresses
 
 
 def _accept(selector: selectors.BaseSelector, closing: threading.Event) -> None:

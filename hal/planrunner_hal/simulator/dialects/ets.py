@@ -1,8 +1,8 @@
-"""The ETS-Lindgren 2090. Each of its two devices has an address of its own."""
+"""ETS-Lindgren's 2090, where each device has an address of its own, and its EMCenter."""
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 
 from planrunner_hal.simulator.faults import Faults
 from planrunner_hal.simulator.motors import MastMotor, Motor, RefusedError
@@ -15,6 +15,7 @@ GLITCH_EVERY = 41  # `*OPC?` now and then gives a negative number in the hundred
 _COMMAND = re.compile(r"(\*?[A-Z]+\??)\s*([-+]?\d+\.?\d*)?")
 _TOWER_ONLY = {"UP", "DN", "PH", "PV", "P", "LL", "UL", "LH", "UH", "LV", "UV"}
 _TABLE_ONLY = {"CW", "CC", "CL", "WL"}
+_MOTION = {"SK", "SKP", "SKN", "UP", "DN", "CW", "CC", "PH", "PV"}
 
 
 @dataclass
@@ -32,6 +33,7 @@ class Ets2090(Device):
         self._motor = motor
         self._mode = mode
         self._is_tower = isinstance(motor, MastMotor)
+        self._tower_type = "NRM"
         self._deaf = False
         self._polls = 0
 
@@ -42,9 +44,12 @@ class Ets2090(Device):
         for text in line.upper().split(";"):
             self.timeline.wait_while(lambda: self._deaf and self._motor.under_way)
             self._deaf = False
+            self._configure(text.split())
             found = _COMMAND.fullmatch(text.strip())
             foreign = _TABLE_ONLY if self._is_tower else _TOWER_ONLY
             if not found or found[1].rstrip("?") in foreign:
+                continue
+            if found[1] in _MOTION and self._motor.errors:  # until `ERR?` has cleared them
                 continue
             with suppress(RefusedError):
                 if found[2]:
@@ -56,19 +61,33 @@ class Ets2090(Device):
                     self._act(found[1])
         return reply
 
+    def _configure(self, words: list[str]) -> None:
+        match words:
+            case ["TWR", "NRM" | "BOR" as kind]:
+                self._tower_type = kind
+            case ["TT", "NRM", "CONT"] if not self._is_tower:
+                self._motor.turn_without_end()
+
     def _query(self, word: str) -> str | None:
         motor = self._motor
         numbers = {
             "CP": motor.position,
             "TG": motor.target,
-            **dict.fromkeys(("LL", "LH", "LV", "CL"), motor.limits.start),
-            **dict.fromkeys(("UL", "UH", "UV", "WL"), motor.limits.stop),
+            **dict.fromkeys(("LH", "CL"), motor.limits.start),
+            **dict.fromkeys(("UH", "WL"), motor.limits.stop),
         }
+        if isinstance(motor, MastMotor):
+            numbers["LL"], numbers["UL"] = astuple(motor.reach)
+            numbers["LV"], numbers["UV"] = astuple(motor.limits_in(Polarisation.VERTICAL))
         match word:
             case "*IDN":
                 return f"EMCO,2090-{'TWR' if self._is_tower else 'TT'},SIMULATED,REV 3.11"
             case "TYP":
-                return f"{'TWR NRM' if self._is_tower else 'TT NRM NONCONT'} SIMULATED"
+                table = f"TT NRM {'CONT' if motor.endless else 'NONCONT'}"
+                return f"{f'TWR {self._tower_type}' if self._is_tower else table} SIMULATED"
+            case "ERR":
+                errors, motor.errors = motor.errors, 0
+                return str(errors)
             case "*OPC":
                 self._polls += 1
                 return "-420" if self._polls % GLITCH_EVERY == 0 else str(int(not motor.busy))
@@ -111,7 +130,59 @@ class Ets2090(Device):
                 motor.limit(low=value)
             case "UL" | "WL":
                 motor.limit(high=value)
+            case "LV" | "UV" if isinstance(motor, MastMotor):
+                end = "start" if word == "LV" else "stop"
+                motor.vertical_limits = replace(motor.vertical_limits, **{end: value})
             case "S":
                 motor.choose_preset(value)
             case "N" if value in (1, 2):
                 self._mode.decimals = int(value) - 1
+
+
+class EmCenter(Device):
+    """An EMControl card in slot 1, with the mast on port A. It answers every command."""
+
+    line_end = b"[\r\n]"
+
+    def __init__(self, timeline: Timeline, faults: Faults, mast: MastMotor, table: Motor) -> None:
+        super().__init__(timeline, faults)
+        self._motors = {"1A": mast, "1B": table}
+
+    def respond(self, line: str) -> str | None:
+        if not line:
+            return None
+        self.timeline.note_poll()
+        chassis = {"*IDN?": "ETS-Lindgren EMCenter version SIMULATED", "LOCAL": "OK"}
+        if not (motor := self._motors.get(line[:2])):
+            return "ERROR 21" if line[0].isdigit() else chassis.get(line, "ERROR 3")
+        if line[2:].partition(" ")[0] in _MOTION and motor.errors:
+            return "ERROR 8"
+        try:
+            return self._obey(motor, line[2:].split())
+        except (RefusedError, ValueError):
+            return "ERROR 5"
+
+    @staticmethod
+    def _obey(motor: Motor, words: list[str]) -> str:
+        match words:
+            case ["*IDN?"]:
+                return "ETS-Lindgren, EMControl 7006-001, 1.5.0"
+            case ["CP?"]:
+                return f"{motor.position:.1f}"
+            case ["*OPC?"]:
+                return str(int(not motor.busy))
+            case ["ERR?"]:
+                errors, motor.errors = motor.errors, 0
+                return str(errors)
+            case ["P?"] if isinstance(motor, MastMotor):  # the real coding is not known
+                return "0" if motor.commanded is Polarisation.HORIZONTAL else "1"
+            case ["PH" | "PV" as word] if isinstance(motor, MastMotor):
+                motor.polarise(Polarisation.HORIZONTAL if word == "PH" else Polarisation.VERTICAL)
+            case ["SK", target]:
+                motor.aim(float(target))
+                motor.go()
+            case ["ST"]:
+                motor.stop()
+            case _:
+                return "ERROR 3"
+        return "OK"

@@ -1,4 +1,4 @@
-"""The Maturo NCD and the Innco CO3000: one language of registers, answered in two ways.
+"""Maturo's NCD and MCU, and the Innco CO3000: one language of registers, answered in two ways.
 
 `LD 90 DG NP GO` loads a value, puts it in the register named next, and starts the move.
 """
@@ -11,12 +11,12 @@ from planrunner_hal.simulator.faults import Faults
 from planrunner_hal.simulator.motors import MastMotor, Motor, RefusedError
 from planrunner_hal.simulator.server import Device
 from planrunner_hal.simulator.timeline import Timeline
-from planrunner_hal.terms import Polarisation
+from planrunner_hal.terms import Polarisation, Span
 
 START_DELAY = 0.2  # `BU` still reads 0 for this long after `GO`
 SYNTAX, VALUE, DEVICE = "E - S", "E - V", "E - D"
 
-_MAST_ONLY = {"CM", "UP", "DN", "UL", "LL", "PH", "PV", "P?"}
+_MAST_ONLY = {"CM", "UP", "DN", "UL", "UV", "LL", "PH", "PV", "P?"}
 _TABLE_ONLY = {"DG", "CW", "CC", "WL", "CL"}
 
 
@@ -148,7 +148,19 @@ class MaturoNcd(RegisterController):
         return super().busy(motor) or self.timeline.now < motor.started + 0.5
 
     def obey(self, word: str, following: Iterator[str]) -> str | None:
+        if word == "UV":
+            mast, loaded, self._loaded = self.motors[0], self._loaded, None
+            if loaded is None:
+                return f"{mast.limits_in(Polarisation.VERTICAL).stop:g}"
+            if not loaded.isdecimal():
+                raise ControllerError(SYNTAX)
+            mast.vertical_limits = Span(0.0, float(loaded))
+            return None
         return f"{self.motor.position:.2f}" if word == "RP" else super().obey(word, following)
+
+
+class MaturoMcu(MaturoNcd):
+    identity = "Maturo,MCU_SIMULATED"  # no real one was seen
 
 
 class InncoCo3000(RegisterController):

@@ -48,6 +48,8 @@ class Dsa815(Analyser):
     def store(self, name: str, value: Any, index: int = 1) -> None:
         if name == "points":
             raise ScpiError(-113)
+        if name == "start":  # the stop doesn't give way
+            value = min(value, self["stop"])
         if (name, value) == ("detector", "QPE") and not self.emi_filter:
             return  # it keeps the detector that it had, and says nothing
         if (name, value) == ("filter", False) and self["detector"] == "QPE":

@@ -5,6 +5,7 @@ from typing import Any
 from planrunner_hal.simulator.analyser import (
     BANDWIDTH,
     BYTE_ORDER,
+    COUPLING,
     LEVEL_UNIT,
     TRACE,
     FlagsOverload,
@@ -31,6 +32,7 @@ SETTINGS = {
     "detector": Setting("[:SENSe][:WINDow]:DETector#[:FUNCtion]", DETECTOR, "APE"),
     "attenuation": Setting(":INPut:ATTenuation", ATTENUATION, 10.0, "auto_input"),
     "auto_input": Setting(":INPut:ATTenuation:AUTO", Flag(), True),
+    "coupling": COUPLING,
     "preamplifier": Setting(":INPut:GAIN:STATe", Flag(), False),
     "points": Setting("[:SENSe]:SWEep:POINts", Number(101, 100_001), 691),
     "mode": Setting(":DISPlay[:WINDow]:TRACe#:MODE", Choice("WRITe", "MAXHold", "BLANk"), "WRIT"),
@@ -68,6 +70,10 @@ class RsAnalyser(FlagsOverload):
     @command("*OPT?")
     def options(self) -> str:
         return "B22,K53,K54"
+
+    @command("[:SENSe]:CORRection:TRANsducer:ACTive?")
+    def active_transducer(self) -> str:
+        return "''"
 
     @command(":TRACe[:DATA]?", TRACE)
     def read_trace(self, name: str) -> bytes:

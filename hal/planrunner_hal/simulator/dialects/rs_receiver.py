@@ -30,7 +30,7 @@ TIME_DOMAIN_SPAN = 30e6  # seen at once
 LEAST_CISPR_AVERAGE = 0.02  # seconds; any shorter and it turns into a plain average
 PROTECTION = 10.0  # dB
 SCAN = "[:SENSe]:SCAN#"
-FREQUENCY, DWELL = Number(0, TOP, "HZ"), Number(1e-5, 100, "S")
+FREQUENCY, DWELL = Number(0, TOP, "HZ"), Number(5e-5, 100, "S")
 RECEIVER_SETTINGS = {
     **SETTINGS,
     "application": Setting(":INSTrument[:SELect]", Choice("RECeiver", "SANalyzer"), "REC"),
@@ -95,6 +95,8 @@ class RsReceiver(RsAnalyser):
             raise ScpiError(-141)
         if name == "scan_bandwidth":
             value = self.round_bandwidth(value)
+        if self.receiving and name in ("start", "scan_start"):  # the stop doesn't give way
+            value = min(value, self[name.replace("start", "stop"), index])
         if not self.receiving:
             super().store(name, value, index)
         elif name in ("start", "stop", "centre"):  # the bar graph is tuned apart from the scan

@@ -22,6 +22,7 @@ SETTINGS = {
     "filter": Setting("[:SENSe]:FILTer:TYPE", Choice("EMI", "GAUSS"), "GAUSS"),
     "detector": Setting("[:SENSe]:DETector:TRACe#[:FUNCtion]", DETECTOR, "POS"),
     "average": Setting("[:SENSe]:AVERage:TYPE", Choice("LOGPower", "POWer", "VOLTage"), "LOGP"),
+    "method": Setting("[:SENSe]:SWEep:MODE", Choice("AUTO", "FFT", "SWEep"), "AUTO"),
     "dwell": Setting("[:SENSe]:QPD:DWELl:TIME", Number(1e-6, 10, "S", clamps=True), 0.05),
     "points": Setting("[:SENSe]:SWEep:POINts", Number(POINTS, POINTS, clamps=True), POINTS),
     "mode": Setting(":TRACe#:MODE", Choice("WRITe", "MAXHold"), "WRIT"),
@@ -50,6 +51,9 @@ class Ssa3000x(Analyser):
         return max(super().auto_time(), dwells)
 
     def store(self, name: str, value: Any, index: int = 1) -> None:
+        by_fft = self["method"] == "FFT" or (self["method"] == "AUTO" and self["bandwidth"] <= 10e3)
+        if name == "time" and by_fft and self["span"]:
+            return
         if (name, value) == ("detector", "QUAS") and not self.emi_filter:
             return
         if (name, value) == ("filter", "GAUSS") and self["detector"] == "QUAS":
