@@ -23,6 +23,7 @@ class ReceiverAbilities:
     reading_overhead: float = 0.01  # seconds on top of the dwell
     sweep_overhead: float = 0.0  # seconds on top of each span that it sweeps
     points_per_span: int | None = None  # a longer sweep is split into spans of this many points
+    ac_coupled_below: float = 0.0  # under this frequency its input, as it is set, may read low
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,11 +35,18 @@ class AxisAbilities:
     tolerance: float  # how far from its target a finished move may end
     settling: float = 0.5
     manual: bool = False  # moved by hand, so its position is known only at rest
+    one_at_a_time: bool = False  # it and the other axis never move together
+    tilt: str = ""  # how a mast tilts its antenna, if that is known: "none" or "boresight"
 
 
 TURNTABLE = AxisAbilities(travel=Span(0.0, 360.0), speed=12.0, tolerance=1.0)
 MAST = AxisAbilities(travel=Span(1.0, 4.0), speed=0.15, tolerance=0.02)
 POLARISATION_TIME = 3.0
+
+
+def is_nearly_a_turn(travel: Span) -> bool:
+    """A table that stops at 359.9°, or at 359° if it counts whole degrees, shows every side."""
+    return 359 <= travel.width < 360
 
 
 @dataclass(frozen=True, kw_only=True)

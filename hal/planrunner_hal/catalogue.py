@@ -13,11 +13,20 @@ from planrunner_hal.driver import Driver, Option, Options
 from planrunner_hal.terms import Detector, Span
 
 ROLES = ("receiver", "turntable", "mast", "eut", "generator", "switch", "operator")
-NCD_AXES = {"mast": "0", "turntable": "1"}  # as a Maturo NCD is commonly set up
+MATURO_AXES = {"mast": "0", "turntable": "1"}  # as these controllers are commonly set up
+EMCENTER_AXES = {"mast": "1A", "turntable": "1B"}
+USUAL_AXES = {"maturo-ncd": MATURO_AXES, "maturo-mcu": MATURO_AXES, "ets-emcenter": EMCENTER_AXES}
 
 _VISA = "planrunner_hal.visa"
 _LINK = {"timeout": Option(float, within=Span(0.05, 600.0), unit="s")}
-_POSITIONER = _LINK | {"polarisation_time": Option(float, 3.0, within=Span(0.5, 60.0), unit="s")}
+_POSITIONER = _LINK | {
+    "polarisation_time": Option(float, 3.0, within=Span(0.5, 60.0), unit="s"),
+    "endless": Option(bool, False),
+}
+# DC coupling leaves the mixer open to a DC voltage, so a lab must ask for it.
+_COUPLING = {"coupling": Option(str, "ac", pattern="ac|dc", example="ac or dc")}
+_INPUT = {"input": Option(str, "1", pattern="[12]", example="1 or 2")}
+_LOWEST_WITH_AC = 10e6  # makers specify an AC-coupled input from about here
 _CISPR_BANDWIDTHS = (200.0, 9e3, 120e3, 1e6)
 _ANALYSER_DETECTORS = frozenset({Detector.PEAK, Detector.QUASI_PEAK, Detector.AVERAGE})
 
@@ -46,6 +55,7 @@ def _fitted(family: ReceiverAbilities) -> Callable[[Options], ReceiverAbilities]
             attenuations=tuple(each for each in family.attenuations if each >= least),
             has_preamplifier=options["preamplifier"],
             time_domain_span=family.time_domain_span if options.get("time_domain") else None,
+            ac_coupled_below=_LOWEST_WITH_AC if options.get("coupling") == "ac" else 0.0,
         )
 
     return abilities
@@ -57,12 +67,19 @@ def _notches(step: int, most: int) -> tuple[float, ...]:
 
 _ESR = ReceiverAbilities(
     bandwidths=_CISPR_BANDWIDTHS,
-    dwell=Span(1e-6, 100.0),
+    dwell=Span(50e-6, 100.0),
     detectors_at_once=3,
     time_domain_span=30e6,
     max_samples=30_001,
     reading_overhead=0.02,
     sweep_overhead=0.05,
+)
+_ESCI = replace(
+    _ESR,
+    dwell=Span(100e-6, 100.0),
+    attenuations=_notches(10, 70),
+    time_domain_span=None,
+    max_samples=501,
 )
 _ANALYSER = ReceiverAbilities(
     detectors=_ANALYSER_DETECTORS,
@@ -97,10 +114,11 @@ _X_SERIES = replace(_ANALYSER, detectors=_ANALYSER_DETECTORS | {Detector.CISPR_A
 _FSV = replace(_ANALYSER, detectors=frozenset(Detector) - {Detector.AVERAGE})
 
 
-def _positioner(name: str, **options: Option) -> Driver:
+def _positioner(name: str, *, experimental: bool = False, **options: Option) -> Driver:
     return Driver(
         roles=dict.fromkeys(("turntable", "mast"), f"{_VISA}.positioners:{name}"),
         options=_POSITIONER | options,
+        experimental=experimental,
     )
 
 
@@ -143,8 +161,16 @@ DRIVERS = {
         options=_LINK
         | _max_frequency(3.6e9, 44e9)
         | _front_end(preamplifier=True)
+        | _COUPLING
+        | _INPUT
         | {"time_domain": Option(bool, False)},
         receiver=_fitted(_ESR),
+    ),
+    "rs-esci": Driver(
+        roles={"receiver": f"{_VISA}.esr:Esci"},
+        options=_LINK | _max_frequency(3e9, 7e9) | _front_end(preamplifier=True) | _COUPLING,
+        receiver=_fitted(_ESCI),
+        experimental=True,
     ),
     "rigol-dsa800": Driver(
         roles={"receiver": f"{_VISA}.analysers:Dsa800"},
@@ -153,13 +179,17 @@ DRIVERS = {
     ),
     "keysight-x": Driver(
         roles={"receiver": f"{_VISA}.analysers:XSeries"},
-        options=_LINK | _max_frequency(3e9, 50e9) | _front_end(preamplifier=False),
+        options=_LINK
+        | _max_frequency(3e9, 50e9)
+        | _front_end(preamplifier=False)
+        | _COUPLING
+        | _INPUT,
         receiver=_fitted(_X_SERIES),
         experimental=True,
     ),
     "rs-fsv": Driver(
         roles={"receiver": f"{_VISA}.analysers:Fsv"},
-        options=_LINK | _max_frequency(3e9, 50e9) | _front_end(preamplifier=False),
+        options=_LINK | _max_frequency(3e9, 50e9) | _front_end(preamplifier=False) | _COUPLING,
         receiver=_fitted(_FSV),
         experimental=True,
     ),
@@ -170,7 +200,16 @@ DRIVERS = {
         experimental=True,
     ),
     "ets-2090": _positioner("Ets2090"),
+    "ets-emcenter": _positioner(
+        "EmCenter",
+        experimental=True,
+        axis=Option(str, pattern="[1-7][AB]", example="1A"),
+        line_ending=Option(str, "crlf", pattern="crlf|cr|lf", example="crlf, cr or lf"),
+    ),
     "maturo-ncd": _positioner("MaturoNcd", axis=Option(str, pattern=r"1?\d", example="1")),
+    "maturo-mcu": _positioner(
+        "MaturoMcu", experimental=True, axis=Option(str, pattern="[0-5]", example="1")
+    ),
     "innco-co3000": _positioner(
         "InncoCo3000", axis=Option(str, pattern=r"[A-Z]+\d*", example="MA1")
     ),

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from planrunner_hal.abilities import AxisAbilities, RigAbilities
+from planrunner_hal.abilities import AxisAbilities, RigAbilities, is_nearly_a_turn
 from planrunner_hal.catalogue import DRIVERS, ROLES
 from planrunner_hal.driver import Driver, Options
-from planrunner_hal.specs import InstrumentSpec
+from planrunner_hal.specs import AXIS_KEYS, InstrumentSpec
+from planrunner_hal.terms import Span
 
 Specs = Mapping[str, InstrumentSpec]
 
@@ -58,13 +59,22 @@ def options_of(spec: InstrumentSpec) -> Options:
 
 def declared(specs: Specs) -> RigAbilities:
     """What a bench can do, if it has passed `check_specs`. Opens nothing."""
+    can = as_stated(specs)
+    if not is_nearly_a_turn(travel := can.turntable.travel):
+        return can
+    whole_turn = Span(travel.start, travel.start + 360)
+    return replace(can, turntable=replace(can.turntable, travel=whole_turn))
+
+
+def as_stated(specs: Specs) -> RigAbilities:
+    """The abilities that each driver must keep to."""
     specs = {"receiver": InstrumentSpec(driver="mock")} | completed(specs)
     drivers = {role: driver_named(spec.driver) for role, spec in specs.items()}
     generator = specs.get("generator")
     return RigAbilities(
         receiver=drivers["receiver"].receiver(options_of(specs["receiver"])),
-        turntable=_as_stated(drivers["turntable"].turntable, specs["turntable"]),
-        mast=_as_stated(drivers["mast"].mast, specs["mast"]),
+        turntable=_axis(drivers["turntable"].turntable, specs["turntable"]),
+        mast=_axis(drivers["mast"].mast, specs["mast"]),
         generator=drivers["generator"].generator(options_of(generator)) if generator else None,
         has_switch="switch" in specs,
         eut_by_hand=drivers["eut"].eut_by_hand,
@@ -72,5 +82,6 @@ def declared(specs: Specs) -> RigAbilities:
     )
 
 
-def _as_stated(axis: AxisAbilities, spec: InstrumentSpec) -> AxisAbilities:
-    return replace(axis, speed=spec.speed or axis.speed, travel=spec.travel or axis.travel)
+def _axis(usual: AxisAbilities, spec: InstrumentSpec) -> AxisAbilities:
+    stated = {key: value for key in AXIS_KEYS if (value := getattr(spec, key)) is not None}
+    return replace(usual, **stated)

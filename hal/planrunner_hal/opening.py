@@ -6,9 +6,11 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, cast
 
+from planrunner_hal.adapters import adapted
 from planrunner_hal.clock import RealClock
 from planrunner_hal.declaring import (
     Specs,
+    as_stated,
     completed,
     declared,
     driver_named,
@@ -19,6 +21,7 @@ from planrunner_hal.driver import Request
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.protocols import Clock, Operator
 from planrunner_hal.rig import Rig
+from planrunner_hal.visa.traffic import TrafficLog
 
 
 @contextmanager
@@ -37,8 +40,9 @@ def open_rig(
     if uses_mocks(specs) and mocks is None:
         raise ValueError("a bench of mocks needs a mock rig to take them from")
     clock = mocks.clock if mocks and uses_mocks(specs) else RealClock(time_scale)
+    traffic = TrafficLog(log)
     with open_each(
-        specs, clock, mocks=mocks, visa_library=visa_library, time_scale=time_scale, log=log
+        specs, clock, mocks=mocks, visa_library=visa_library, time_scale=time_scale, log=traffic
     ) as opened:
         failures = [
             f"{role}: {found}" for role, found in opened.items() if isinstance(found, Exception)
@@ -46,7 +50,8 @@ def open_rig(
         if failures:
             raise InstrumentError("\n".join(failures))
         # A simulator's stand-in for the operator keeps the simulator's own time.
-        yield Rig(clock=getattr(opened["operator"], "clock", clock), **opened)
+        clock = getattr(opened["operator"], "clock", clock)
+        yield adapted(Rig(clock=clock, warnings=traffic.warnings, **opened), declared(specs))
 
 
 @contextmanager
@@ -57,14 +62,14 @@ def open_each(
     mocks: Rig | None = None,
     visa_library: str = "@py",
     time_scale: float = 1.0,
-    log: Path | None = None,
+    log: TrafficLog | None = None,
 ) -> Iterator[dict[str, Any]]:
     """By role, the open instrument, or the InstrumentError that opening it raised."""
     from planrunner_hal.visa.link import Links
 
-    abilities = declared(specs)
+    abilities = as_stated(specs)
     opened: dict[str, Any] = {}
-    with Links(visa_library, log) as links, ExitStack() as cleanup:
+    with Links(visa_library, log or TrafficLog(None), time_scale) as links, ExitStack() as cleanup:
         for role, spec in completed(specs).items():
             request = Request(
                 role=role,

@@ -1,7 +1,7 @@
 """A bench's open instruments."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from threading import Thread
 
 from planrunner_hal.protocols import (
@@ -31,11 +31,15 @@ class Rig:
     clock: Clock
     generator: Generator | None = None
     switch: Switch | None = None
+    warnings: list[str] = field(default_factory=list)  # drivers add to it while the rig is open
 
     @property
     def identities(self) -> dict[str, Identity]:
         roles = ("receiver", "turntable", "mast", "eut", "generator", "switch")
-        return {role: found.identity for role in roles if (found := getattr(self, role))}
+        named = {role: found.identity for role in roles if (found := getattr(self, role))}
+        if tilt := self.mast.abilities.tilt:  # it changes the levels, so every result shows it
+            named["mast"] = replace(named["mast"], text=f"{named['mast'].text}; tilt: {tilt}")
+        return named
 
     @property
     def simulated(self) -> bool:

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from difflib import get_close_matches
 
-from planrunner_hal.catalogue import DRIVERS, NCD_AXES, ROLES
+from planrunner_hal.catalogue import DRIVERS, ROLES, USUAL_AXES
 from planrunner_hal.declaring import (
     WITHOUT_HARDWARE,
     Specs,
@@ -14,7 +15,7 @@ from planrunner_hal.declaring import (
     uses_mocks,
 )
 from planrunner_hal.driver import Driver
-from planrunner_hal.specs import InstrumentSpec
+from planrunner_hal.specs import AXIS_KEYS, InstrumentSpec
 
 _AXES = ("turntable", "mast")
 _ADDRESSES = "TCPIP::192.0.2.10::INSTR, TCPIP::192.0.2.10::5025::SOCKET or GPIB0::8::INSTR"
@@ -59,7 +60,9 @@ def _check_spec(role: str, spec: InstrumentSpec) -> Iterator[SpecFault]:
         names = tuple(
             each for each in driver_names() if each not in DRIVERS or role in DRIVERS[each].roles
         )
-        yield SpecFault(at, f"there is no driver '{name}'", word=name, choices=names)
+        yield SpecFault(
+            at, f"there is no driver '{name}'", _which_driver(name, names), choices=names
+        )
         return
     except ImportError as failure:
         yield SpecFault(at, f"the driver '{name}' is broken: {failure}", "Reinstall its package.")
@@ -71,9 +74,32 @@ def _check_spec(role: str, spec: InstrumentSpec) -> Iterator[SpecFault]:
         return
     yield from _check_resource(role, spec, driver)
     yield from _check_options(role, spec, driver)
-    for key in ("speed", "travel"):
+    for key in AXIS_KEYS:
         if getattr(spec, key) is not None and role not in _AXES:
             yield SpecFault((role, key), f"only a turntable or mast has a {key}", "Remove it.")
+    if (
+        role == "mast"
+        and spec.driver in DRIVERS
+        and "endless" in driver.options.keys() & spec.options
+    ):
+        yield SpecFault((role, "options", "endless"), "only a turntable is endless", "Remove it.")
+
+
+def _which_driver(name: str, known: tuple[str, ...]) -> str:
+    """Only a slip of the pen is corrected. A name that is one letter off may be another model."""
+
+    def model(driver: str) -> tuple[list[str], list[str]]:
+        return sorted(re.findall("[a-z]", driver)), re.findall(r"\d", driver)
+
+    typed = re.sub(r"[\s_]", "-", name.casefold())
+    for near in get_close_matches(typed, known, n=len(known) or 1):
+        same_model = model(typed.partition("-")[2]) == model(near.partition("-")[2])
+        if same_model or model(typed) == model(near):
+            return f"Did you mean '{near}'?"
+    return (
+        f"The drivers for this role are: {', '.join(known)}. Use one only for the models that "
+        "docs/instruments.md lists for it."
+    )
 
 
 def _check_resource(role: str, spec: InstrumentSpec, driver: Driver) -> Iterator[SpecFault]:
@@ -133,5 +159,5 @@ def _check_sharing(specs: Specs) -> Iterator[SpecFault]:
 
 
 def _axis(role: str, spec: InstrumentSpec) -> str:
-    usual = NCD_AXES.get(role, role) if spec.driver == "maturo-ncd" else role
+    usual = USUAL_AXES.get(spec.driver, {}).get(role, role)
     return str(spec.options.get("axis", usual))

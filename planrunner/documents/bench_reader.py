@@ -73,7 +73,9 @@ def _check_instruments(document: Document, instruments: Section, paths: list[Sec
             document.error(message, "Remove it.", each.source.at("latency"))
     faults = check_specs(specs)
     for fault in faults:
-        fix = did_you_mean(fault.word, fault.choices) if fault.choices else fault.mend
+        fix = (
+            did_you_mean(fault.word, fault.choices) if fault.word and fault.choices else fault.mend
+        )
         document.error(fault.message, fix, instruments.source.at(*fault.keys))
     if faults:
         return

@@ -94,6 +94,7 @@ def _options(lineup: Lineup) -> dict[str, dict[str, object]]:
             "max_frequency": format_frequency(RECEIVERS[lineup.receiver].top()),
             "min_attenuation": "0 dB",
             "preamplifier": True,
+            **({"coupling": "dc"} if "coupling" in RECEIVERS[lineup.receiver].settings else {}),
             **({"time_domain": True} if lineup.receiver == "rs-esr" else {}),
         },
         "scpi-generator": {

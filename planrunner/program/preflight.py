@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 from planrunner.documents.bench import Asset, Bench, Element, SignalPath
@@ -53,6 +54,12 @@ def _receiver(job: Job[Test], demand: Demand) -> Iterator[Problem]:
     if not receiver.span.covers(demand.span):
         need = f"{format_span(job.test.range)}, but the receiver tunes {format_span(receiver.span)}"
         yield _unmet(job, need, "Narrow the test's range, or use another receiver.", position)
+    if demand.span.start < receiver.ac_coupled_below:
+        need = f"DC coupling under {format_frequency(receiver.ac_coupled_below)}"
+        fix = "An AC-coupled input stops the run. If no DC can reach it, set `coupling: dc`."
+        yield replace(
+            _unmet(job, need, fix, _at(job, "receiver", "options")), severity=Severity.WARNING
+        )
     for detector in sorted(demand.detectors - receiver.detectors):
         has = ", ".join(sorted(receiver.detectors))
         need = f"the {detector} detector, but the receiver has only: {has}"

@@ -11,8 +11,10 @@ from planrunner_hal.registry import check_specs, open_rig
 from planrunner_hal.specs import InstrumentSpec
 
 DROP = object()  # close the connection instead of answering
-FAST = 1000.0  # the time scale of these benches
+FAST = 1e5  # the time scale of these benches, at which a scripted reply is never too soon
 ESR = "Rohde&Schwarz,ESR-7,SIMULATED,3.48"
+NO_ERROR = '0,"No error"'
+OUTCOME = "STAT:QUES:POW:COND?;:STAT:QUES:POW?;:SYST:ERR?"
 
 
 @dataclass
@@ -101,6 +103,9 @@ class Scripted:
             if isinstance(reply, list):
                 reply = reply.pop(0) if len(reply) > 1 else reply[0]
             return reply() if callable(reply) else reply
+        if command.endswith(";*OPC?"):
+            self._answer(command.removesuffix(";*OPC?"))
+            return "1"
         if command.endswith("?"):
             return self.settings.get(command[:-1])
         header, _, value = command.partition(" ")
@@ -110,12 +115,12 @@ class Scripted:
 
 def receiver_replies(identity=ESR, **more):
     """What any of the SCPI receivers says when all is well, but for its levels."""
-    done = ("*CLS;INIT;*OPC?", "*CLS;INIT2;*OPC?", "*CLS;INIT:IMM;*OPC?", ":INIT:IMM;*OPC?")
     return {
         "*IDN?": identity,
         "*STB?": "32",
-        "STAT:QUES:POW:COND?;:STAT:QUES:POW?": "0;0",
-        **dict.fromkeys(done, "1"),
+        "SYST:ERR?": NO_ERROR,
+        "CORR:TRAN:ACT?": "''",
+        OUTCOME: f"0;0;{NO_ERROR}",
         **more,
     }
 
@@ -123,7 +128,7 @@ def receiver_replies(identity=ESR, **more):
 @contextmanager
 def rig_with(*, time_scale=FAST, log=None, **specs):
     """A rig of these instruments, with a receiver that does nothing if none is given."""
-    idle = Scripted({"*IDN?": ESR})
+    idle = Scripted(receiver_replies())
     specs = {"receiver": idle.spec("rs-esr"), **specs}
     assert not check_specs(specs)
     try:
@@ -135,7 +140,11 @@ def rig_with(*, time_scale=FAST, log=None, **specs):
 
 @contextmanager
 def dialogue(transcript, *, blocks=(), **framing):
-    """An instrument that must hear exactly this. A line is `command` or `command -> reply`."""
+    """An instrument that must hear exactly this. A line is `command` or `command -> reply`.
+
+    `command !` is short for a command and the check of the error queue that follows it.
+    """
+    transcript = transcript.replace(" !\n", f"\nSYST:ERR? -> {NO_ERROR}\n")
     lines = [line.strip().partition(" -> ") for line in transcript.strip().splitlines()]
     replies, blocks = {}, list(blocks)
     for command, arrow, reply in lines:

@@ -2,6 +2,7 @@
 
 import itertools
 import threading
+from dataclasses import replace
 
 import pytest
 
@@ -9,11 +10,14 @@ from planrunner_hal.errors import InstrumentError
 from planrunner_hal.protocols import FrontEnd, Tuning
 from planrunner_hal.terms import Polarisation, Span
 from planrunner_hal.visa.wire import Wire
-from tests.drivers.scripted import DROP, receiver_replies, rig_with
+from tests.drivers.scripted import DROP, NO_ERROR, receiver_replies, rig_with
 
-TABLE = {"TYP?": "TT NRM NONCONT SIMULATED", "CL?": "0", "WL?": "360", "*OPC?": "1", "CP?": "0"}
-TOWER = {"TYP?": "TWR NRM SIMULATED", "LL?": "100", "UL?": "400", "*OPC?": "1", "CP?": "100"}
-NCD = {"*IDN?": "Maturo,NCD_SIMULATED", "CL": "0", "WL": "360", "LL": "0", "UL": "400", "BU": "0"}
+ETS = {"*IDN?": "EMCO,2090,0,REV 3.11", "ERR?": "0", "*OPC?": "1"}
+TABLE = ETS | {"TYP?": "TT NRM NONCONT SIMULATED", "CL?": "0", "WL?": "360", "CP?": "0"}
+TOWER = ETS | {"TYP?": "TWR NRM SIMULATED", "CP?": "100"}
+TOWER |= dict.fromkeys(("LL?", "LH?", "LV?"), "100") | dict.fromkeys(("UL?", "UH?", "UV?"), "400")
+NCD = {"*IDN?": "Maturo,NCD_SIMULATED", "CL": "0", "WL": "360", "BU": "0"}
+NCD |= {"LL": "0", "UL": "400", "UV": "400"}
 CO3000 = {"*IDN?": "inncoCO3000/SIMULATED/1", "*OPT?": "MA1,DT1,DT2,0"}
 
 
@@ -64,7 +68,7 @@ def test_an_axis_that_does_not_arrive_is_stopped_and_reported(table, done, posit
 
 
 def test_an_axis_far_slower_than_stated_is_reported(table, monkeypatch):
-    monkeypatch.setattr("planrunner_hal.visa.axis._POLL", 5.0)
+    monkeypatch.setattr("planrunner_hal.visa.axis._POLL", 500.0)
     creep = itertools.count()
     creeping = {"*OPC?": "0", "CP?": lambda: f"{next(creep) / 5}"}
     with pytest.raises(InstrumentError, match="far slower"):
@@ -88,17 +92,117 @@ def test_a_target_is_rounded_into_the_travel_not_out_of_it(scripted):
     with rig_with(turntable=ncd.spec("maturo-ncd", travel=Span(0, 359.7))) as rig:
         rig.turntable.start(359.7)
         rig.turntable.wait()
-    assert "LD 359 DG NP" in ncd.heard
+    assert "LD 359 DG NP GO" in ncd.heard
 
 
-def test_ncd_is_not_told_to_go_after_it_refused_the_target(scripted):
-    ncd = scripted(NCD | {"CP": "0", "LD 90 DG NP": "E - V"})
+def test_a_table_that_stops_just_short_of_a_turn_serves_a_whole_one(table):
+    for limit, travel in (("359.9", None), ("400", Span(0, 359.9))):
+        table.replies |= {"WL?": limit, "CP?": "359.9"}
+        table.heard.clear()
+        with rig_with(turntable=table.spec("ets-2090", travel=travel)) as rig:
+            assert rig.turntable.abilities.travel == Span(0, 360)
+            rig.turntable.start(360)
+            rig.turntable.wait()
+        assert "SK 359.9" in table.heard
+
+
+def test_a_near_miss_is_sought_again_but_an_axis_that_stopped_on_its_way_is_not(table):
+    arrives = {"CP?": lambda: ("0", "88.8", "90.1")[table.heard.count("SK 90.0")]}
+    turn_to(table, 90, arrives, timeout=0.3)
+    table.replies["CP?"] = "0"
+    with pytest.raises(InstrumentError, match="stopped at 45°.* emergency stop"):
+        turn_to(table, 100, {"CP?": ["10", "45"]}, timeout=0.3)
+    assert table.heard.count("SK 100.0") == 1
+
+
+def test_an_axis_that_always_misses_needs_a_wider_tolerance(table):
+    with pytest.raises(InstrumentError, match="at 121.2° on its way to 120°.* raise its tolerance"):
+        turn_to(table, 120, {"CP?": "121.2"}, timeout=0.3)
+    assert table.heard.count("SK 120.0") == 4
+    with rig_with(turntable=replace(table.spec("ets-2090"), tolerance=1.5, settling=900)) as rig:
+        began = rig.clock.now()
+        rig.turntable.start(120)
+        rig.turntable.wait()
+        assert rig.clock.now() - began >= 900
+
+
+@pytest.mark.parametrize(
+    ("error", "meaning"),
+    [("E - V", "beyond its limits"), ("E - P", "lost mains power"), ("E - D", "doesn't move")],
+)
+def test_a_maturo_error_is_named_and_not_hidden_by_another_try(scripted, error, meaning):
+    ncd = scripted(NCD | {"CP": "0", "LD 90 DG NP GO": [error, None]})
     with (
         rig_with(turntable=ncd.spec("maturo-ncd")) as rig,
-        pytest.raises(InstrumentError, match="E - V"),
+        pytest.raises(InstrumentError, match=f"{error}.*{meaning}"),
     ):
         rig.turntable.start(90)
-    assert "GO" not in ncd.heard
+    assert ncd.heard.count("LD 90 DG NP GO") == 1
+    assert "ST" in ncd.heard
+
+
+def test_a_2090_error_is_named_on_opening_and_after_a_move(table):
+    table.replies["ERR?"] = ["2", "32", "528"]  # bit 1; bit 5; bits 4 and 9
+    with pytest.raises(InstrumentError, match="settings were lost"):
+        turn_to(table, 90, {})
+    with rig_with(turntable=table.spec("ets-2090")) as rig:
+        assert "a hard limit was hit" in rig.warnings[0]
+        rig.turntable.start(0)
+        with pytest.raises(InstrumentError, match="the wrong way; the encoder failed"):
+            rig.turntable.wait()
+
+
+def test_limits_hold_in_both_polarisations(tower, scripted):
+    tower.replies["LV?"] = "120"
+    ncd = scripted(NCD | {"UV": "350"})
+    for mast in (tower.spec("ets-2090"), ncd.spec("maturo-ncd")):
+        with (
+            pytest.raises(InstrumentError, match="m in vertical polarisation"),
+            rig_with(mast=mast),
+        ):
+            pass
+
+
+def test_a_masts_tilt_is_recorded_and_must_be_as_the_bench_says(tower, scripted):
+    tower.replies["TYP?"] = "TWR BOR SIMULATED"
+    with rig_with(mast=tower.spec("ets-2090")) as rig:
+        assert rig.identities["mast"].text.endswith("; tilt: boresight")
+    with (
+        pytest.raises(InstrumentError, match="tilt to boresight, but the bench says none"),
+        rig_with(mast=replace(tower.spec("ets-2090"), tilt="none")),
+    ):
+        pass
+    # It has no STATUS, as a public emulator hasn't, and the stand beside it is not taken.
+    innco = scripted(CO3000 | {"*OPT?": "AS1,TMX1,TMZ1", "STATUS TMX1 ?": "E - S", "LO": "1"})
+    innco.replies |= {"LD TMX1 DV": "1", "LL": "100", "UL": "400", "BU": "0", "CP": "150"}
+    with rig_with(mast=innco.spec("innco-co3000")) as rig:
+        assert rig.mast.position() == 1.5
+        assert rig.identities["mast"].text.endswith("; tilt: not stated")
+        assert "can tilt" in rig.warnings[0]
+
+
+def test_a_busy_flag_that_covers_the_whole_controller_is_no_stall(scripted):
+    ncd = scripted(NCD | {"CP": "150", "P?": "1"})
+    table, mast = (ncd.spec("maturo-ncd", timeout=0.3) for _ in range(2))
+    with rig_with(turntable=table, mast=mast) as rig:
+        ncd.replies["BU"] = "1"
+        rig.turntable.start(300)
+        rig.mast.start(1.5)
+        rig.mast.wait()
+        rig.mast.polarise(Polarisation.VERTICAL)
+        assert "ST" not in ncd.heard
+
+
+def test_an_emcenter_whose_antenna_does_not_turn_is_found_whatever_the_coding(scripted):
+    card = scripted({"*IDN?": "EMCenter SIMULATED", "1A*IDN?": "EMControl"}, ending="\r\n")
+    card.replies |= {"1AERR?": "0", "1A*OPC?": "1", "1ACP?": "100", "1AP?": "7"}
+    card.replies["1ASK 400.0"] = "ERROR 6"
+    with rig_with(mast=card.spec("ets-emcenter", timeout=0.3)) as rig:
+        rig.mast.polarise(Polarisation.HORIZONTAL)
+        with pytest.raises(InstrumentError, match="did not turn to vertical"):
+            rig.mast.polarise(Polarisation.VERTICAL)
+        with pytest.raises(InstrumentError, match="the value is too high"):
+            rig.mast.start(4.0)
 
 
 def test_a_polarisation_change_is_waited_out_though_the_2090_says_done(tower):
@@ -205,6 +309,7 @@ def test_a_controller_that_hears_but_is_silent_gets_both_stops_at_once(scripted,
 def test_a_dead_turntable_holds_up_no_other_stop(table, tower, scripted, monkeypatch):
     esr = scripted(receiver_replies(**{"*STB?": "0"}))
     smb = scripted({"*IDN?": "Rohde&Schwarz,SMB100A,SIMULATED", "*OPC?": "1"})
+    smb.replies["SYST:ERR?"] = NO_ERROR
     with rig_with(
         receiver=esr.spec("rs-esr"),
         turntable=table.spec("ets-2090"),

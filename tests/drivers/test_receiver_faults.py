@@ -1,5 +1,6 @@
 """Replies that would give a wrong level without an error, and a link that fails."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,16 @@ import pytest
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.protocols import FrontEnd, Sweep, Tuning
 from planrunner_hal.terms import Detector, Span
-from tests.drivers.scripted import DROP, ESR, Late, block, receiver_replies, rig_with
+from tests.drivers.scripted import (
+    DROP,
+    ESR,
+    NO_ERROR,
+    OUTCOME,
+    Late,
+    block,
+    receiver_replies,
+    rig_with,
+)
 
 DSA = "Rigol Technologies,DSA815,SIMULATED,1"
 TEN_DB = FrontEnd(attenuation=10.0)
@@ -174,14 +184,101 @@ def test_a_measurement_that_never_ends_is_a_fault(esr):
         peak(rig.receiver, dwell=0.25)
 
 
-def test_a_sweep_that_is_done_at_once_was_never_made(dsa):
-    dsa.replies["*IDN?"] = DSA.replace("SIMULATED", "DSA8A000000000")
+@pytest.mark.parametrize("serial", ["SIMULATED", "DSA8A000000000"])
+def test_a_sweep_that_is_done_at_once_was_never_made(dsa, serial):
+    dsa.replies["*IDN?"] = DSA.replace("SIMULATED", serial)
     with (
         rig_with(receiver=dsa.spec("rigol-dsa800"), time_scale=1) as rig,
         pytest.raises(InstrumentError, match="a measurement of 100 s after only"),
     ):
         peak(rig.receiver, dwell=100.0)
     assert DSA_TRACE not in dsa.heard
+
+
+def test_a_dwell_that_was_refused_does_not_pass_as_a_longer_one(esr, receiver, dsa, analyser):
+    esr.replies["SCAN1:TIME?"] = "0.013"
+    with pytest.raises(InstrumentError, match=r"'SCAN1:TIME 0.001' but reads back '0.013'"):
+        receiver.sweep(SWEEP)
+    dsa.replies |= {":SENS:SWE:TIME?": "15"}
+    with pytest.raises(InstrumentError, match=r"TIME 0.01' but reads back '15'"):
+        peak(analyser)
+
+
+def test_an_error_in_the_queue_is_named_with_its_command(esr, receiver):
+    def queue():
+        return '-222,"Data out of range"' if esr.heard[-2] == "INP:ATT 10" else NO_ERROR
+
+    esr.replies["SYST:ERR?"] = queue
+    with pytest.raises(InstrumentError, match="refused 'INP:ATT 10': -222,.Data out of range"):
+        peak(receiver)
+
+
+def test_an_error_after_a_measurement_spoils_it_but_a_makers_notice_does_not(esr, receiver):
+    esr.replies[OUTCOME] = '0;0;+64,"Align Now;All required"'
+    assert peak(receiver) == 40.0
+    esr.replies[OUTCOME] = '0;0;-213,"Init ignored"'
+    with pytest.raises(InstrumentError, match="after a measurement it reports -213"):
+        peak(receiver)
+
+
+def test_a_transducer_that_a_reset_recalls_is_refused(esr, receiver):
+    esr.replies["CORR:TRAN:ACT?"] = "'HL562'"
+    with pytest.raises(InstrumentError, match=r"HL562.* corrected twice"):
+        peak(receiver)
+
+
+def test_a_model_may_lack_commands_that_others_have_but_not_an_input_that_is_asked_for(esr):
+    lacking = ("INP:COUP", "INP:TYPE", "FREQ:MODE FIX")
+    esr.replies["SYST:ERR?"] = lambda: "-113,x" if esr.heard[-2].startswith(lacking) else NO_ERROR
+    esr.replies["CORR:TRAN:ACT?"] = None
+    with rig_with(receiver=esr.spec("rs-esr", timeout=0.3)) as rig:
+        assert peak(rig.receiver, frequency=1e5) == 40.0
+    with (
+        rig_with(receiver=esr.spec("rs-esr", timeout=0.3, input=2)) as rig,
+        pytest.raises(InstrumentError, match="refused 'INP:TYPE INPUT2'"),
+    ):
+        peak(rig.receiver)
+
+
+def test_a_reset_may_take_longer_than_a_reply(esr):
+    esr.replies["*RST;*OPC?"] = lambda: time.sleep(0.6) or "1"
+    with rig_with(receiver=esr.spec("rs-esr", timeout=0.4)) as rig:
+        assert peak(rig.receiver) == 40.0
+    assert esr.connections == 1
+
+
+def test_a_scan_that_ends_on_its_last_whole_step_has_its_stop_read_apart(esr, receiver):
+    esr.replies["SCAN1:STOP?"] = "100600000"
+    trace = receiver.sweep(replace(SWEEP, span=Span(100e6, 100.63e6)))
+    assert list(trace.frequencies[-2:]) == [100.6e6, 100.63e6]
+    assert list(trace.levels) == [20.0] * 11 + [40.0]
+    assert esr.settings["FREQ:CENT"] == "100630000"
+
+
+@pytest.mark.parametrize(
+    ("driver", "model", "words"), [("rs-esci", "ESPI-3", 6), ("rs-esr", "ESU-8", 5)]
+)
+def test_an_older_receivers_scan_is_gathered_from_its_live_blocks(esr, driver, model, words):
+    def live(status, levels, flags):
+        header = np.array([status, len(levels), 1, 0, 0, 0][:words], "<u4").tobytes()
+        data = header + np.array(levels, "<f4").tobytes() + bytes(flags)
+        return b"#3%03d%b\n" % (len(data), data)
+
+    blocks = [live(0, range(7), [0] * 7), live(0b111 << 10, range(7, 11), [0, 4, 0, 0])]
+    esr.replies |= {"*IDN?": ESR.replace("ESR-7", model), "TRAC? SCAN": blocks, "*OPC?": "1"}
+    with rig_with(receiver=esr.spec(driver)) as rig:
+        trace = rig.receiver.sweep(SWEEP)
+        assert (list(trace.levels), trace.overloaded) == (list(range(11)), True)
+        with pytest.raises(InstrumentError, match="4 points, not 11"):  # a block was lost
+            rig.receiver.sweep(SWEEP)
+
+
+def test_a_siglent_level_over_the_top_of_its_screen_is_an_overload(scripted):
+    ssa = scripted({"*IDN?": "Siglent,SSA3021X,SIMULATED,1"})
+    with rig_with(receiver=ssa.spec("siglent-ssa3000x")) as rig:
+        for level in (96, 98):  # −10 dBm is 97 dBµV
+            ssa.replies[":TRAC:DATA? 1"] = f"{level}," * 751
+            assert rig.receiver.read(TUNING).overloaded == (level > 97)
 
 
 def test_an_unchanged_reading_takes_three_round_trips(esr, receiver):
@@ -208,3 +305,4 @@ def test_traffic_is_appended_with_blocks_summarised_and_control_codes_escaped(es
 def test_a_log_that_cannot_be_written_stops_nothing(esr, tmp_path):
     with rig_with(receiver=esr.spec("rs-esr"), log=tmp_path) as rig:
         assert peak(rig.receiver) == 40.0
+        assert ["is cut short" in each for each in rig.warnings] == [True]

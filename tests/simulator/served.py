@@ -2,7 +2,7 @@
 
 import socket
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from planrunner.documents.load import load_bench
@@ -63,6 +63,15 @@ class Served:
 
     def line(self, role):
         return Line(self.addresses[role])
+
+    @contextmanager
+    def receiver(self, log=None, **options):
+        """The receiver alone, with some of its options changed."""
+        bench = load_bench(self.bench_file)
+        spec = bench.specs["receiver"]
+        specs = {"receiver": replace(spec, options={**spec.options, **options})}
+        with open_rig(specs, time_scale=bench.time_scale, log=log) as rig:
+            yield rig.receiver
 
     def drivers(self):
         bench = load_bench(self.bench_file)

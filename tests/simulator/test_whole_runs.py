@@ -93,10 +93,16 @@ def chamber(folder, *, timeout="5 s", **lineup):
 @pytest.mark.parametrize(
     "lineup",
     [
-        {"receiver": "rs-esr", "positioner": "ets-2090"},
-        {"receiver": "rigol-dsa800", "positioner": "maturo-ncd", "supply": 12.0},
+        {"receiver": "rs-esr", "positioner": "ets-2090", "transport": "hislip"},
+        {"receiver": "rs-esci", "positioner": "ets-emcenter"},
+        {
+            "receiver": "rigol-dsa800",
+            "transport": "vxi11",
+            "positioner": "maturo-ncd",
+            "supply": 12.0,
+        },
         {"receiver": "keysight-x", "positioner": "innco-co3000", "switch": "rs-osp"},
-        {"receiver": "rs-fsv", "positioner": "maturo-ncd", "switch": "minicircuits-rc"},
+        {"receiver": "rs-fsv", "positioner": "maturo-mcu", "switch": "minicircuits-rc"},
         {"receiver": "siglent-ssa3000x", "positioner": "ets-2090"},
     ],
     ids=lambda lineup: lineup["receiver"],
@@ -130,7 +136,11 @@ def test_a_stalled_axis_ends_in_a_fault_and_resume_finishes(tmp_path, plan, dry)
         assert run.exit_code == 4, run.output
         assert "the mast stalled" in run.output
         assert result_in(tmp_path / "run")["verdict"] == "inconclusive"
+    with chamber(tmp_path):  # at other addresses, and with another timeout
         assert cli("resume", tmp_path / "run").exit_code == 1
+    warnings = " ".join(result_in(tmp_path / "run")["warnings"])
+    assert "the mast's timeout was corrected from 1 s to 5 s" in warnings
+    assert "the receiver's resource was corrected from TCPIP" in warnings
     assert_agrees(tmp_path / "run", dry)
 
 

@@ -56,7 +56,8 @@ def test_overload_is_flagged_by_the_receivers_that_claim_to(tmp_path, receiver):
         claims = rig.receiver.abilities.reports_overload
         bare = replace(TUNING, front_end=FrontEnd(attenuation=0.0, preamplifier=True))
         assert rig.receiver.read(bare).overloaded or not claims
-        assert not rig.receiver.read(replace(TUNING, front_end=FrontEnd(attenuation=30))).overloaded
+        padded = FrontEnd(attenuation=rig.receiver.abilities.attenuations[-1])
+        assert not rig.receiver.read(replace(TUNING, front_end=padded)).overloaded
 
 
 @pytest.mark.parametrize("speed", [20.0, 5000.0])

@@ -1,4 +1,4 @@
-"""VXI-11's core channel: ONC RPC over TCP. The address names the port, so there is no portmapper."""
+"""VXI-11's core channel: ONC RPC over TCP. The address names the port, so no portmapper runs."""
 
 import select
 import socket

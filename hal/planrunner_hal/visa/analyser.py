@@ -9,7 +9,7 @@ import numpy as np
 
 from planrunner_hal.errors import UnsupportedError
 from planrunner_hal.guards import require_samples, require_sweep, require_tuning
-from planrunner_hal.protocols import Reading, Samples, Sweep, Trace, Tuning
+from planrunner_hal.protocols import FrontEnd, Reading, Samples, Sweep, Trace, Tuning
 from planrunner_hal.terms import Detector
 from planrunner_hal.visa import scpi
 from planrunner_hal.visa.receiver import Levels, ScpiReceiver, binary_levels, text_levels
@@ -23,6 +23,9 @@ _SHORTEST_SWEEP = 0.01
 _SHORTEST_ZERO_SPAN = 0.001
 _SHORTEST_QUASI_PEAK = 0.05  # at each point, where that is set: the maker's default
 _FEWEST_POINTS = 101
+_SWEEP_TIME_SLACK = 0.1  # seconds: an analyser has a least sweep time of its own
+_PREAMPLIFIER_GAIN = 20.0
+_DBM = 107.0  # dBµV
 NO_EMI_OPTION = "Is its EMI option installed?"
 NO_PREAMPLIFIER = "If it has no preamplifier, set the option preamplifier to false."
 
@@ -46,6 +49,8 @@ class Dialect:
     binary: bool = True
     overload: tuple[str, int] | None = None  # a query, and the bits of its reply that say so
     quasi_peak_dwell: str | None = None  # sets its time at each point
+    # With no overload flag: its reference level, and the most that may be in dBm at the mixer.
+    reference_level: tuple[str, float] | None = None
 
 
 class Analyser(ScpiReceiver):
@@ -78,9 +83,12 @@ class Analyser(ScpiReceiver):
 
     def sample(self, tuning: Tuning, count: int) -> Samples:
         require_samples(self.abilities, tuning, count)
-        points = max(count, _FEWEST_POINTS) if self.dialect.sets_points else self.dialect.points
+        points = self._points_for(count)
         trace, overloaded = self._zero_span(tuning, None, points)
         return Samples(levels=trace[np.arange(count) * points // count], overloaded=overloaded)
+
+    def _points_for(self, samples: int) -> int:
+        return max(samples, _FEWEST_POINTS) if self.dialect.sets_points else self.dialect.points
 
     def _layout(self, steps: int) -> tuple[int, int]:
         """How many steps one span gives, and how many of the analyser's points make each.
@@ -98,10 +106,7 @@ class Analyser(ScpiReceiver):
         settling = _FILTER_SETTLING * (stop - start) / sweep.bandwidth**2
         dwell = dwell_for(sweep.dwell, [sweep.detector])
         seconds = max(dwell * len(kept), settling, _SHORTEST_SWEEP)
-        where = [
-            scpi.frequency(f"{prefix}FREQ:STAR", start, alone=True),
-            scpi.frequency(f"{prefix}FREQ:STOP", stop, alone=True),
-        ]
+        where = self._edges(f"{prefix}FREQ", start, stop, alone=True)
         return self._measure(sweep, sweep.detector, points, seconds, where)
 
     def _zero_span(
@@ -127,28 +132,31 @@ class Analyser(ScpiReceiver):
         dialect = self.dialect
         if detector is Detector.QUASI_PEAK and request.bandwidth > 120e3:
             raise UnsupportedError("an analyser has no quasi-peak detector above 120 kHz bandwidth")
-        settings, point_by_point = self._settings(request, detector, points), 0.0
+        timing, point_by_point = [], 0.0
         if detector is Detector.QUASI_PEAK and dialect.quasi_peak_dwell:
             at_each = max(seconds / points, _SHORTEST_QUASI_PEAK)
-            settings.append(scpi.at_least(dialect.quasi_peak_dwell, at_each))
+            timing.append(dwell_setting(dialect.quasi_peak_dwell, at_each))
             point_by_point = at_each * points
-        timing = scpi.at_least(f"{dialect.subsystem}SWE:TIME", seconds, alone=True)
-        settings += [*where, timing]
+        longest = 2 * max(seconds, point_by_point) + _SWEEP_TIME_SLACK
+        total = scpi.at_least(f"{dialect.subsystem}SWE:TIME", seconds, most=longest, alone=True)
+        lowest = request.span.start if isinstance(request, Sweep) else request.frequency
 
         def exchange(wire: Wire) -> tuple[Levels, bool]:
-            sweep_time = float(scpi.apply(wire, settings)[timing.header])
-            most = max(sweep_time, point_by_point)
+            settings = [*self._settings(request, detector, points), *timing, *where, total]
+            most = max(float(self._apply(wire, settings, lowest)[total.header]), point_by_point)
             self._run(wire, dialect.start, least=seconds, most=most, polled=dialect.polled)
+            overloaded = self._outcome(wire)
             if dialect.binary:
-                levels = binary_levels(wire, dialect.trace, points)
+                levels = binary_levels(wire.block(dialect.trace), points)
             else:
                 levels = text_levels(wire, wire.query(dialect.trace), points)
-            return levels, self._overloaded(wire)
+            off_screen = bool(levels.max() > self._top_of_screen(request.front_end))
+            return self._fresh(levels), overloaded or off_screen
 
-        return self._link.attempt(exchange)
+        return self._attempt(exchange)
 
     def _set_up(self) -> Sequence[Setting]:
-        return self.dialect.set_up
+        return [*self.dialect.set_up, *self._input()]
 
     def _settings(
         self, request: Sweep | Tuning, detector: Detector | None, points: int
@@ -162,6 +170,9 @@ class Analyser(ScpiReceiver):
             )
         if dialect.sets_points:
             settings.append(scpi.number(f"{dialect.subsystem}SWE:POIN", points))
+        if dialect.reference_level:  # it isn't read back, as its unit follows the trace's
+            top = f"{self._top_of_screen(front_end) - _DBM:g} DBM"
+            settings.append(Setting(dialect.reference_level[0], top))
         return [
             *settings,
             scpi.number(dialect.bandwidth, request.bandwidth, hint=NO_EMI_OPTION),
@@ -169,11 +180,33 @@ class Analyser(ScpiReceiver):
             scpi.at_least(dialect.video_bandwidth, _VIDEO_BANDWIDTHS[request.bandwidth]),
         ]
 
-    def _overloaded(self, wire: Wire) -> bool:
+    def _top_of_screen(self, front_end: FrontEnd) -> float:
+        """In dBµV. A level above it may be clipped."""
+        if not self.dialect.reference_level:
+            return math.inf
+        gain = _PREAMPLIFIER_GAIN if front_end.preamplifier else 0.0
+        return _DBM + self.dialect.reference_level[1] + front_end.attenuation - gain
+
+    def _outcome(self, wire: Wire) -> bool:
+        """Whether the measurement was overloaded. Raises if it has left an error."""
         if not self.dialect.overload:
+            if self.has_error_queue:
+                scpi.require_no_error(wire, "a measurement")
             return False
         query, bits = self.dialect.overload
-        return any(int(wire.as_number(field)) & bits for field in wire.query(query).split(";"))
+        count = query.count(";") + 1
+        reply = wire.query(f"{query};:{scpi.NEXT_ERROR}" if self.has_error_queue else query)
+        fields = reply.split(";", count)
+        if len(fields) != count + self.has_error_queue:
+            raise wire.unexpected(reply, "its status")
+        if self.has_error_queue:
+            scpi.require_no_error(wire, "a measurement", fields[count])
+        return any(int(wire.as_number(field)) & bits for field in fields[:count])
+
+
+def dwell_setting(header: str, seconds: float, *, alone: bool = False) -> Setting:
+    """Any reply beyond what rounding explains is the last dwell, kept since this was refused."""
+    return scpi.at_least(header, seconds, most=1.25 * seconds, alone=alone)
 
 
 def dwell_for(dwell: float, detectors: Sequence[Detector | None]) -> float:

@@ -1,12 +1,15 @@
 """The analysers' dialects. docs/instruments.md gives the evidence for each."""
 
+from dataclasses import replace
+
 from planrunner_hal.terms import Detector
 from planrunner_hal.visa.analyser import NO_EMI_OPTION, Analyser, Dialect
-from planrunner_hal.visa.scpi import Setting, switch, word
+from planrunner_hal.visa.scpi import Setting, if_known, number, switch, word
 
-# A reset also turns off any offset or transducer table, which would correct a level twice.
-RESET = Setting("*RST")
+CLEAR = Setting("*CLS")  # errors from before are not ours
+RESET = Setting("*RST", slow=True)
 REPORT_COMPLETION = Setting("*ESE", "1")
+NO_SECOND_INPUT = "If it has only one RF input, remove the option input."
 # The condition says what is so now, and the event what has begun since the measurement started.
 RS_OVERLOAD = ("STAT:QUES:POW:COND?;:STAT:QUES:POW?", 0b1101)
 
@@ -14,8 +17,10 @@ RS_OVERLOAD = ("STAT:QUES:POW:COND?;:STAT:QUES:POW?", 0b1101)
 class Dsa800(Analyser):
     family = "a Rigol DSA800"
     identity_pattern = r"\bDSA8"
+    has_error_queue = True
     dialect = Dialect(
         set_up=(
+            CLEAR,
             RESET,
             switch(":INIT:CONT", False),
             word(":UNIT:POW", "DBUV"),
@@ -51,6 +56,8 @@ class Ssa3000x(Analyser):
             word(":UNIT:POW", "DBUV"),
             word(":FORM", "ASC", "ASCII"),
             word(":AVER:TYPE", "VOLT", "VOLTAGE"),
+            # Else it uses FFT up to 10 kHz, with no dwell. The sweep time's read-back is the proof.
+            Setting(":SWE:MODE", "SWE"),
             word(":FILT:TYPE", "EMI", hint=NO_EMI_OPTION),
         ),
         detector=":DET:TRAC1",
@@ -69,15 +76,18 @@ class Ssa3000x(Analyser):
         trace=":TRAC:DATA? 1",
         binary=False,
         quasi_peak_dwell=":QPD:DWEL:TIME",
+        reference_level=(":DISP:WIND:TRAC:Y:RLEV", -20.0),
     )
 
 
 class XSeries(Analyser):
     family = "a Keysight X-series analyser"
     identity_pattern = r"\bN90\d\d"
+    has_error_queue = True
     dialect = Dialect(
         set_up=(
-            word("INST:SEL", "SA"),
+            CLEAR,
+            replace(word("INST:SEL", "SA"), slow=True),
             RESET,
             REPORT_COMPLETION,
             switch("INIT:CONT", False),
@@ -85,7 +95,13 @@ class XSeries(Analyser):
             word("FORM", "REAL,32", "REAL,+32"),
             word("FORM:BORD", "SWAP"),
             word("AVER:TYPE", "SCAL"),
-            word("BAND:TYPE", "DB6", hint=NO_EMI_OPTION),
+            # These outlive a reset, and would correct a level twice.
+            if_known(number("CORR:SA:GAIN", 0)),
+            if_known(switch("CORR:CSET:ALL", False)),
+            if_known(word("FEED", "RF")),
+            # Without the standard, only a filter that is exactly as wide at −6 dB will do.
+            if_known(word("EMC:STAN", "CISP"), word("BAND:TYPE", "DB6", hint=NO_EMI_OPTION)),
+            if_known(word("SWE:TYPE", "SWE")),  # else band A is taken by FFT, with no dwell
         ),
         detector="DET:TRAC1",
         detectors={
@@ -104,12 +120,20 @@ class XSeries(Analyser):
         overload=("STAT:QUES:POW:COND?", 1 << 6),
     )
 
+    def _input(self) -> list[Setting]:
+        second = self._options.get("input") == "2"
+        port = word("FEED:RF:PORT", "RFIN2" if second else "RFIN", hint=NO_SECOND_INPUT)
+        return [port if second else if_known(port), *super()._input()]
+
 
 class Fsv(Analyser):
     family = "an R&S FSV or FPL"
     identity_pattern = r"\b(FSV|FPL)"
+    has_error_queue = True
+    transducer_query = "CORR:TRAN:ACT"
     dialect = Dialect(
         set_up=(
+            CLEAR,
             RESET,
             REPORT_COMPLETION,
             switch("INIT:CONT", False),

@@ -26,17 +26,21 @@ _BY_TEXT = {
 }
 
 
+def is_timeout(failure: Exception) -> bool:
+    return isinstance(failure, TimeoutError) or "VI_ERROR_TMO" in str(failure)
+
+
 def why_it_failed(failure: Exception, address: str, command: str) -> str:
     """`command` is the last one sent, if any was."""
     text = " ".join(str(failure).split())
     if isinstance(failure, ConnectionRefusedError):
         port = "the port number" if address.upper().endswith("SOCKET") else "the address"
         return f"the connection was refused. Check {port}, and that remote control is on."
-    if isinstance(failure, ConnectionError):
+    if isinstance(failure, ConnectionError) or "Connection was dropped" in text:
         return "it closed the connection. It may have restarted, or be in use by another program."
     if isinstance(failure, OSError) and failure.errno in (errno.EHOSTUNREACH, errno.ENETUNREACH):
         return f"there is no route to it. {_UNREACHABLE}"
-    if isinstance(failure, TimeoutError) or "VI_ERROR_TMO" in text:
+    if is_timeout(failure):
         if not command:
             return f"it can't be reached. {_UNREACHABLE}"
         return (

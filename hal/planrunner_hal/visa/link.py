@@ -11,13 +11,12 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.protocols import Identity
 from planrunner_hal.visa.traffic import TrafficLog
-from planrunner_hal.visa.wire import Framing, Wire, WireError
+from planrunner_hal.visa.wire import Framing, NotUnderstoodError, ReportedError, Wire, WireError
 
 T = TypeVar("T")
 
@@ -37,6 +36,7 @@ class Link:
     ) -> None:
         self.address = address
         self.halts = 0
+        self.shared: dict[str, Any] = {}  # between the roles at this address
         self._open_wire = open_wire
         self._identify = identify
         self.timeout = timeout
@@ -53,12 +53,15 @@ class Link:
         printable = "".join(each if each.isprintable() else "?" for each in text)
         self.identity = Identity(text=printable, simulated="SIMULATED" in text.upper())
         self._identity_text = text
-        assert self._wire
-        self._wire.known["simulated"] = self.identity.simulated
         self._in_step = True
 
     def error(self, message: str) -> InstrumentError:
         return InstrumentError(f"{self.address}: {message}")
+
+    def warn(self, message: str) -> None:
+        """Tell the user of something that doesn't stop the run. Its result keeps the message."""
+        self._log.note(self.address, "!", message)
+        self._log.warnings.append(message)
 
     def require(self, pattern: str, family: str) -> None:
         """Refuse an instrument of another family before it is sent any command of this one."""
@@ -82,11 +85,26 @@ class Link:
                 self._refuse_if_halted(halts)
                 self._log.note(self.address, "!", str(failure))
                 failures.append(str(failure))
+                if isinstance(failure, ReportedError):
+                    break
             else:
                 self._refuse_if_halted(halts)
                 self._in_step = True
                 return result
         raise self.error(" Then ".join(dict.fromkeys(failures)))
+
+    def if_known(self, query: Callable[[Wire], T]) -> T | None:
+        """Ask what only some models can answer. Finding out may cost one timeout."""
+
+        def exchange(wire: Wire) -> T | None:
+            try:
+                return query(wire)
+            except NotUnderstoodError as failure:
+                self._log.note(self.address, "!", f"Going on without it: {failure}")
+                self.close()  # a reply may yet come
+                return None
+
+        return self.attempt(exchange)
 
     def halt(self, commands: Sequence[str], confirm: Callable[[Wire], object]) -> None:
         """Get a stop through at once, even in the middle of an exchange, and see it confirmed.
@@ -111,9 +129,10 @@ class Link:
         self.halts += 1
         wire, self._in_step = self._wire, False
         with suppress(WireError):
+            if wire:
+                wire.timeout = _HURRIED_TIMEOUTS[0]
             self._say(commands)
             if wire and in_step:
-                wire.timeout = _HURRIED_TIMEOUTS[0]
                 confirm(wire)
                 wire.timeout, self._in_step = self.timeout, True
                 return
@@ -127,7 +146,7 @@ class Link:
     def _say(self, commands: Sequence[str]) -> None:
         """Send commands on the session at hand, with no others between them."""
         with self._saying:
-            if wire := self._wire:
+            if (wire := self._wire) and not wire.blocked:
                 for command in commands:
                     wire.write(command)
 
@@ -158,7 +177,6 @@ class Link:
         wire = self._reopen(self.timeout)
         if (text := self._identify(wire)) != self._identity_text:
             raise wire.unexpected(text, f"{self.identity.text!r} as before")
-        wire.known["simulated"] = self.identity.simulated
         return wire
 
     def _reopen(self, timeout: float) -> Wire:
@@ -171,9 +189,9 @@ class Link:
 class Links:
     """The links of one rig: one for each address, however many roles are behind it."""
 
-    def __init__(self, visa_library: str, log: Path | None) -> None:
-        self._library = visa_library
-        self._log = TrafficLog(log)
+    def __init__(self, visa_library: str, log: TrafficLog, time_scale: float) -> None:
+        self._open_wire = partial(Wire, library=visa_library, log=log, time_scale=time_scale)
+        self._log = log
         self._links: dict[str, Link | InstrumentError] = {}
 
     def connect(
@@ -181,7 +199,7 @@ class Links:
     ) -> Link:
         key = address.casefold()
         if key not in self._links:
-            open_wire = partial(Wire, address, framing, library=self._library, log=self._log)
+            open_wire = partial(self._open_wire, address, framing)
             try:
                 self._links[key] = Link(address, open_wire, identify, timeout or TIMEOUT, self._log)
             except InstrumentError as failure:

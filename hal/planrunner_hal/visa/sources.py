@@ -30,16 +30,18 @@ class ScpiGenerator:
     def emit(self, frequency: float, power: float) -> None:
         require_carrier(self.abilities, frequency, power)
         carrier = [
-            Setting("*RST"),  # no modulation, no level offset, and dBm as the unit
+            Setting("*CLS"),
+            Setting("*RST", slow=True),  # no modulation, no level offset, and dBm as the unit
             scpi.frequency("SOUR:FREQ", frequency, alone=True),
             number("SOUR:POW", round(power, 2), within=0.011, alone=True),
         ]
 
         def exchange(wire: Wire) -> None:
-            scpi.apply(wire, carrier)  # read back before the output is switched on
+            scpi.apply(wire, carrier, errors=True)  # read back before the output is switched on
             wire.write("OUTP:STAT ON")
             wire.expect("OUTP:STAT?", "1", "ON")
             wire.expect("*OPC?", "1", "+1")
+            scpi.require_no_error(wire, "switching its output on")
 
         self._may_be_on = True
         self._link.attempt(exchange)
@@ -65,6 +67,7 @@ class ScpiSupply:
         self._most: float = request.options["max_voltage"] or _HIGHEST_SUPPLY * self._usual
         self._state: EutState | None = None
         self._link.attempt(lambda wire: wire.number("VOLT?"))  # any make will do, if it knows this
+        self._has_error_queue = self._link.if_known(scpi.queued_errors) is not None
 
     def apply(self, state: EutState) -> None:
         volts = self._usual if state.voltage is None else state.voltage
@@ -79,7 +82,9 @@ class ScpiSupply:
             voltage = [number("VOLT", volts, within=0.005 * volts)] if state.on else []
             for setting in (*voltage, switch("OUTP", state.on)):
                 wire.write(str(setting))
-                scpi.read_back(wire, setting)
+                scpi.read_back(wire, setting, errors=self._has_error_queue)
+                if self._has_error_queue:
+                    scpi.require_no_error(wire, f"'{setting}'")
 
         before, self._state = self._state, None
         self._link.attempt(exchange)

@@ -65,7 +65,9 @@ class Osp:
         _require_port("rs-osp", self._request, port)
 
         def exchange(wire: Wire) -> None:
+            wire.write("*CLS")
             wire.write(f"ROUT:CLOS (@{port})")
+            scpi.require_no_error(wire, f"closing {port}")
             wire.expect(f"ROUT:CLOS? (@{port})", ",".join("1" * (port.count(",") + 1)))
 
         self._link.attempt(exchange)
