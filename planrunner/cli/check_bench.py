@@ -7,44 +7,118 @@ from pathlib import Path
 import click
 
 from planrunner.cli.exits import Exit
-from planrunner.cli.options import PATH, format_option
+from planrunner.cli.options import PATH, format_option, plan_options
 from planrunner.cli.output import show_problems
-from planrunner.documents.load import load_bench
+from planrunner.documents.bench import Bench
+from planrunner.documents.load import load_bench, load_plan
+from planrunner.documents.plan import Plan
+from planrunner.labfiles.files import Files
 from planrunner.runs.locks import bench_lock
 from planrunner.text import printable
 from planrunner.writing import unwritable
-from planrunner_hal.checkup import Finding, examine
+from planrunner_hal.checkup import Finding, Need, examine
+from planrunner_hal.visa.traffic import TrafficLog
 
 _STATUS = {"ok": "ok", "fault": "FAULT", "manual": "by hand", "mock": "mock"}
 
 
 @click.command()
 @click.argument("bench_file", metavar="BENCH", type=PATH)
+@click.option(
+    "--plan", "plan_file", type=PATH, help="Try the receiver in just the ways that this plan needs."
+)
+@plan_options
+@click.option(
+    "--commission",
+    is_flag=True,
+    help="Guide a person through a first use of the bench, with small moves and a known signal.",
+)
+@click.option(
+    "--out",
+    type=PATH,
+    help="Where --commission writes its record.  [default: commissioning-1.json]",
+)
 @click.option("--log", type=PATH, help="Append all traffic to this file.")
 @format_option("text", "json")
 @click.pass_context
-def command(ctx: click.Context, bench_file: Path, log: Path | None, output_format: str) -> None:
+def command(
+    ctx: click.Context,
+    bench_file: Path,
+    plan_file: Path | None,
+    parameters: dict[str, str],
+    product: Path | None,
+    commission: bool,
+    out: Path | None,
+    log: Path | None,
+    output_format: str,
+) -> None:
     """Reach each instrument of BENCH and say what is wrong.
 
-    Only the addresses that it names are opened. Nothing moves and the EUT is left alone, but the
-    receiver is reset and a generator's output is turned off.
+    Only the addresses that it names are opened. The receiver is reset and a generator's output is
+    turned off. Without --commission, nothing moves and the EUT is left alone.
     """
+    if out and not commission:
+        raise click.UsageError("--out is for --commission.")
+    if (parameters or product) and not plan_file:
+        raise click.UsageError("--set and --product are for --plan.")
     bench = load_bench(bench_file)
     show_problems(bench.warnings)
+    needs = None
+    if plan_file:
+        needs = _needs(load_plan(plan_file, parameters=parameters, product=product), bench)
     if log:
         _require_writable(log)
     with bench_lock(bench):
+        if commission:
+            from planrunner.cli import commission as guided
+
+            ctx.exit(guided.commission(bench, needs, out, log, as_json=output_format == "json"))
+        traffic = TrafficLog(log)
         findings = examine(
-            bench.specs, visa_library=bench.visa_library, time_scale=bench.time_scale, log=log
+            bench.specs,
+            needs=needs,
+            visa_library=bench.visa_library,
+            time_scale=bench.time_scale,
+            log=traffic,
         )
     faulty = [finding.role for finding in findings if finding.status == "fault"]
     if output_format == "json":
-        instruments = [asdict(finding) for finding in findings]
-        click.echo(json.dumps({"bench": bench.name, "ok": not faulty, "instruments": instruments}))
+        answer = {"bench": bench.name, "ok": not faulty, "instruments": list(map(asdict, findings))}
+        click.echo(json.dumps(answer | {"warnings": traffic.warnings}))
     else:
-        for line in (*(line for each in findings for line in _lines(each)), _summary(findings)):
+        lines = [line for each in findings for line in _lines(each)]
+        for line in (
+            *lines,
+            *(f"warning: {each}" for each in traffic.warnings),
+            _summary(findings),
+        ):
             click.echo(printable(line))
     ctx.exit(Exit.FAULT if faulty else Exit.PASS)
+
+
+def _needs(plan: Plan, bench: Bench) -> list[Need]:
+    """What the plan asks of the receiver. One that the bench can't do at all is refused."""
+    from planrunner.methods.registry import method_named
+    from planrunner.runs.inputs import Inputs
+    from planrunner.runs.readiness import prepare
+
+    ready = prepare(
+        Inputs(plan=plan, bench=bench, scene=None, parameters={}, files=Files()), dry=True
+    )
+    show_problems([each for each in ready.warnings if each not in bench.warnings])
+    demands = (
+        each for job in ready.program.jobs for each in method_named(job.test.method).demands(job)
+    )
+    needs = (
+        Need(
+            span=each.span,
+            bandwidth=each.bandwidth,
+            detectors=each.detectors,
+            zero_span=each.zero_span,
+        )
+        for each in demands
+    )
+    return list(dict.fromkeys(needs))
 
 
 def _require_writable(log: Path) -> None:

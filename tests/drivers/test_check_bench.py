@@ -4,10 +4,12 @@ import socket
 import pytest
 
 from planrunner.documents.load import load_bench
+from planrunner.resources import PLANS
 from planrunner.runs.locks import bench_lock
 from planrunner_hal.simulator.lab import RECEIVERS
 from tests.commands import cli
 from tests.drivers.scripted import DROP, ESR, receiver_replies
+from tests.runs.lab import edit
 from tests.simulator.served import served
 
 PATHS = """paths:
@@ -46,7 +48,23 @@ def test_a_sound_bench_is_ready_and_nothing_moves(tmp_path, receiver):
     assert result.output.endswith("The bench is ready. Its results will be SIMULATED.\n")
     sent = {line.split(" > ")[-1] for line in log.read_text("ascii").splitlines()}
     assert "*IDN?" in sent
-    assert not sent & {"GO", "PH", "PV", "OUTP:STAT ON", "OUTP ON", "OUTP OFF"}
+    assert not [line for line in sent if line.endswith("GO")]
+    assert [line for line in sent if line.endswith(" 200")]  # the narrowest bandwidth
+    assert [line for line in sent if line.endswith(" SAMPle")]
+    assert not sent & {"PH", "PV", "OUTP:STAT ON", "OUTP ON", "OUTP OFF"}
+
+
+def test_with_a_plan_it_tries_what_that_plan_needs(tmp_path):
+    log = tmp_path / "traffic.log"
+    with served(tmp_path) as simulator:
+        edit(simulator.bench_file, "coupling: dc", "coupling: ac")
+        ready = check(simulator.bench_file, "--plan", PLANS / "class-b-3m.yaml", "--log", log)
+        low = check(simulator.bench_file, "--plan", PLANS / "magnetic-field.yaml")
+    traffic = log.read_text("ascii")
+    assert (ready.exit_code, low.exit_code) == (0, 4)
+    assert ("BAND 120000\n" in traffic, "BAND 9000\n" in traffic) == (True, False)
+    assert "needs DC coupling under 10 MHz" in low.stderr
+    assert "its input is AC-coupled" in low.stdout
 
 
 def test_every_fault_is_listed_with_its_likely_cause(bench, scripted, closed_port):
@@ -82,7 +100,10 @@ def test_a_model_that_stops_short_of_the_bench_is_found(bench, scripted):
     }
     options = {"max_frequency": "7 GHz"}
     result = check(
-        bench(receiver={"driver": "rs-esr", "resource": esr.resource, "options": options})
+        bench(
+            "time_scale: 100000\n",
+            receiver={"driver": "rs-esr", "resource": esr.resource, "options": options},
+        )
     )
     assert result.exit_code == 4
     assert "Check the bench's max_frequency" in result.output
