@@ -17,13 +17,30 @@ from planrunner.runs.execution import resume
 @click.option(
     "--use-copies", is_flag=True, help="Go on with the stored inputs, though the originals changed."
 )
+@click.option(
+    "--bench",
+    type=PATH,
+    metavar="FILE",
+    help="Take corrected addresses, timeouts and speeds from this bench, not from the original.",
+)
 @allow_expired_option
 @format_option("text", "json")
-def command(folder: Path, use_copies: bool, allow_expired: str | None, output_format: str) -> None:
+def command(
+    folder: Path,
+    use_copies: bool,
+    bench: Path | None,
+    allow_expired: str | None,
+    output_format: str,
+) -> None:
     """Continue the run in FOLDER. Only the item that was in progress is measured again."""
     with Signals() as signals:
         with reaching_instruments(), Display(err=output_format != "text") as display:
             run = resume(
-                folder, signals, use_copies=use_copies, allow_expired=allow_expired, watch=display
+                folder,
+                signals,
+                use_copies=use_copies,
+                bench=bench,
+                allow_expired=allow_expired,
+                watch=display,
             )
         finish(run, output_format)

@@ -37,6 +37,15 @@ class Planned(Struct, frozen=True, kw_only=True):
     title: str
 
 
+class Correction(Struct, frozen=True, kw_only=True):
+    """A key of the bench that was corrected for a later part of the run, in the layer's units."""
+
+    role: str  # empty for a key of the bench itself
+    key: str
+    was: bool | float | str | None
+    now: bool | float | str | None
+
+
 class _Event(Struct, frozen=True, kw_only=True, tag_field="event"):
     pass
 
@@ -68,6 +77,15 @@ class Resumed(_Event, frozen=True, kw_only=True, tag="resumed"):
     rules: int = 1
     warnings: tuple[str, ...] = ()
     repeats: tuple[str, ...] = ()  # unfinished steps whose items so far are set aside
+    corrections: tuple[Correction, ...] = ()  # all that differs from the bench's copy
+
+
+class Noted(_Event, frozen=True, kw_only=True, tag="noted"):
+    """A warning that came up while the run went on."""
+
+    text: str
+    code: str = ""  # of the open point that it leaves in these tests:
+    tests: tuple[str, ...] = ()
 
 
 class StepStarted(_Event, frozen=True, kw_only=True, tag="step-started"):
@@ -121,6 +139,7 @@ class Sealed(_Event, frozen=True, kw_only=True, tag="sealed"):
 Event = (
     Started
     | Resumed
+    | Noted
     | StepStarted
     | Arranged
     | Asked

@@ -90,8 +90,8 @@ class Journal:
         self._stream.truncate()
         self.history, self.digest = contents.history, contents.digest
 
-    def stop(self, event: events.Stopped) -> None:
-        """Record a break. If the disk is full, it goes in the history and the file ends there."""
+    def stop(self, event: events.Stopped | events.Noted) -> None:
+        """Record a last word. On a full disk it goes in the history, and the file ends there."""
         try:
             self.recover()
             self.append(event)

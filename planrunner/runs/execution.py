@@ -1,7 +1,9 @@
 """One part of a run at the bench: a run from its start, or from where it was cut short."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace as changed
+from os import SEEK_END
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -10,16 +12,20 @@ from planrunner.engine import events
 from planrunner.engine.executor import Executor, Watcher
 from planrunner.engine.history import History
 from planrunner.engine.signals import Signals
+from planrunner.engine.steps import Step
 from planrunner.mocks.twin import mock_twin
-from planrunner.problems import InputError, Position, Problem
+from planrunner.problems import InputError, Problem
+from planrunner.runs.corrections import corrected, corrections_for, in_words, measures_alike
 from planrunner.runs.files import REPORT, RESULT
 from planrunner.runs.folder import AlteredError, Run, StoredRun, open_run
 from planrunner.runs.locks import bench_lock, folder_lock
+from planrunner.runs.long_break import checks_after_a_break
 from planrunner.runs.memory import opening
 from planrunner.runs.readiness import Ready, as_recorded, prepare
 from planrunner.runs.result import status_of
 from planrunner.runs.writer import Writer, existing_folder, new_folder
 from planrunner.version import RULES, __version__
+from planrunner_hal.adapters import adapted
 from planrunner_hal.registry import open_rig
 from planrunner_hal.rig import Rig
 
@@ -55,6 +61,7 @@ def resume(
     signals: Signals,
     *,
     use_copies: bool = False,
+    bench: Path | None = None,
     allow_expired: str | None = None,
     watch: Watcher | None = None,
 ) -> Run:
@@ -65,16 +72,18 @@ def resume(
     with folder_lock(folder), ExitStack() as held:
         stored = StoredRun(folder)  # it may have gone on until we had the lock
         first_line = stored.history.start
-        ready = _ready_again(stored, use_copies, allow_expired)
+        ready, corrections = _ready_again(stored, use_copies, bench, allow_expired)
         if not ready.dry:
             held.enter_context(bench_lock(ready.inputs.bench))
         writer = held.enter_context(existing_folder(folder, durable=not ready.dry))
+        warnings = (*as_recorded(ready.warnings), *map(in_words, corrections), *_cut_logs(stored))
         log = folder / f"traffic-{len(stored.history.openings) + 1}.log"
         with _rig(ready, signals, first_line.seed or 0, stored.history.elapsed, log) as rig:
             _refuse_other_instruments(first_line, opening(ready.program, rig))
             rig.make_safe()  # a killed run may have left an axis moving or the generator on
-            writer.take_up(_resumed(stored.history, as_recorded(ready.warnings)))
-            _measure(ready, rig, writer, signals, watch)
+            writer.take_up(replace(_resumed(stored.history, warnings), corrections=corrections))
+            first = checks_after_a_break(ready.program, writer.journal)
+            _measure(ready, rig, writer, signals, watch, first)
         return writer.close(ready.inputs)
 
 
@@ -92,12 +101,22 @@ def _resumed(history: History, warnings: tuple[str, ...]) -> events.Resumed:
     )
 
 
+def _cut_logs(stored: StoredRun) -> Iterator[str]:
+    """A run that was killed, or whose disk was full, could not say so itself."""
+    noted = [each.text for each in stored.history.events if isinstance(each, events.Noted)]
+    for log in sorted(stored.folder.glob("traffic*.log")):
+        with suppress(OSError), log.open("rb") as stream:
+            stream.seek(-1, SEEK_END)
+            if stream.read() != b"\n" and not any(text.startswith(log.name) for text in noted):
+                yield f"{log.name} is cut short in the middle of a line."
+
+
 @contextmanager
 def _rig(ready: Ready, signals: Signals, seed: int, elapsed: float, log: Path) -> Iterator[Rig]:
     bench, scene = ready.inputs.bench, ready.inputs.scene
     twin = mock_twin(bench, scene, seed=seed, start_time=elapsed) if scene else None
     if twin and ready.dry:
-        yield twin
+        yield adapted(twin, ready.program.abilities)
         return
     opened = open_rig(
         bench.specs,
@@ -117,11 +136,19 @@ def _rig(ready: Ready, signals: Signals, seed: int, elapsed: float, log: Path) -
 
 
 def _measure(
-    ready: Ready, rig: Rig, writer: Writer, signals: Signals, watch: Watcher | None
+    ready: Ready,
+    rig: Rig,
+    writer: Writer,
+    signals: Signals,
+    watch: Watcher | None,
+    first: Sequence[Step] = (),
 ) -> None:
     program = ready.program
+    writer.note_warnings(rig.warnings)
     executor = Executor(rig, writer.journal, only_path=program.only_path, watch=watch)
-    if stop := executor.run(program.steps, signals.interruptible()):
+    stop = executor.run((*first, *program.steps), signals.interruptible())
+    writer.note_warnings(rig.warnings)
+    if stop:
         writer.note_break(stop)
 
 
@@ -133,37 +160,24 @@ def _finished(stored: StoredRun) -> Run:
     return run
 
 
-def _ready_again(stored: StoredRun, use_copies: bool, allow_expired: str | None) -> Ready:
+def _ready_again(
+    stored: StoredRun, use_copies: bool, bench: Path | None, allow_expired: str | None
+) -> tuple[Ready, tuple[events.Correction, ...]]:
     first_line = stored.history.start
     if first_line.rejudges or first_line.source == "imported":
         message = f"{stored.folder} holds an evaluation, which measures nothing"
         raise InputError(Problem(message, "Resume the run that it was made from."))
-    if changed := stored.changed_files(but=[RESULT]):
-        raise AlteredError(*changed)
-    if not use_copies and (changed := list(_changed_originals(stored))):
-        raise InputError(*changed)
+    if altered := stored.changed_files(but=[RESULT]):
+        raise AlteredError(*altered)
     inputs = stored.inputs(with_scene=True)
+    corrections = corrections_for(stored, inputs.bench, given=bench, use_copies=use_copies)
+    inputs = changed(inputs, bench=corrected(inputs.bench, corrections))
     ready = prepare(inputs, dry=first_line.source == "mocks", allow_expired=allow_expired)
     same_steps = {step.id for step in ready.program.planned} == {s.id for s in first_line.steps}
-    if not same_steps or ready.program.abilities != first_line.abilities:
+    if not same_steps or not measures_alike(first_line.abilities, ready.program.abilities):
         message = "this installation would measure the plan in another way than the run began"
         raise InputError(Problem(message, f"Resume it with planrunner {first_line.software}."))
-    return ready
-
-
-def _changed_originals(stored: StoredRun) -> Iterator[Problem]:
-    """A resumed run reads its copies. Whoever has edited an original may expect otherwise."""
-    for copy in stored.history.start.inputs:
-        try:
-            changed = copy.origin and Path(copy.origin).read_bytes() != stored.store[copy.path]
-        except (OSError, UnicodeError):
-            continue  # the folder stands alone
-        if changed:
-            yield Problem(
-                "this file has changed since the run began",
-                "Start a new run, or add --use-copies to go on with the file as it was.",
-                Position(copy.origin),
-            )
+    return ready, corrections
 
 
 def _refuse_other_instruments(then: events.Started, now: events.Started) -> None:
@@ -174,7 +188,8 @@ def _refuse_other_instruments(then: events.Started, now: events.Started) -> None
             "Connect that one again, or start a new run.",
         )
         for role in {**then.identities, **now.identities}
-        if then.identities.get(role) != now.identities.get(role)
+        # A later release may learn more of an instrument, and adds it after a semicolon.
+        if not f"{now.identities.get(role)}; ".startswith(f"{then.identities.get(role)}; ")
     ]
     if problems:
         raise InputError(*problems)

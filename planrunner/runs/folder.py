@@ -58,7 +58,10 @@ class StoredRun:
         self.history, self.digest = contents.history, contents.digest
         self._torn = contents.size < len(data)
         if not self.history.events or not isinstance(self.history.start, events.Started):
-            fix = "If the run was killed as it began, it measured nothing: start it again."
+            fix = (
+                "If the run was killed as it began, it measured nothing: start it again. "
+                "It can use the same folder."
+            )
             raise AlteredError(self.problem(JOURNAL, "the journal has no first line", fix))
 
     def _journal_bytes(self) -> bytes:

@@ -1,7 +1,7 @@
 """From a journal to a result. Pure: it serves a run, a break, `verify` and re-judging alike."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 import msgspec
@@ -77,7 +77,7 @@ def conclude(
         started_at=start.at,
         finished_at=next(at for e in reversed(history.events) if (at := getattr(e, "at", ""))),
         identities=start.identities,
-        warnings=tuple(dict.fromkeys(text for each in history.openings for text in each.warnings)),
+        warnings=tuple(dict.fromkeys(_warnings(history))),
         answers=tuple(
             Answer(test=event.test, question=event.question, answer=event.answer)
             for event in history.events
@@ -92,8 +92,26 @@ def journalled(history: History, test: str, rules: int) -> TestResult | None:
     """A test's result as its verdict step gave it, if that ran under these rules."""
     for judged in history.records([verdict_step(test)], Judged):
         if judged.rules == rules:
-            return _with_open_points(judged.result, history.start.doubts.get(test, ()))
+            return _with_open_points(judged.result, _standing(history, test))
     return None
+
+
+def _warnings(history: History) -> Iterator[str]:
+    for event in history.events:
+        yield from (
+            [event.text] if isinstance(event, events.Noted) else getattr(event, "warnings", ())
+        )
+
+
+def _standing(history: History, test: str) -> tuple[OpenPoint, ...]:
+    """What keeps a test from passing, whatever its readings are."""
+    noted = (each for each in history.events if isinstance(each, events.Noted))
+    points = (
+        OpenPoint(code=each.code, reason=each.text, advice="Run this test again.")
+        for each in noted
+        if test in each.tests
+    )
+    return (*history.start.doubts.get(test, ()), *points)
 
 
 def evidence_of(history: History, store: FileStore, test: str) -> Evidence:
@@ -140,7 +158,7 @@ def _judge_test(job: Job[Test], history: History, store: FileStore) -> TestResul
     ids = {step.id for step in steps}
     result = TestResult(id=test.id, method=test.method, verdict=Verdict.INCONCLUSIVE)
     unfinished = [step.title for step in steps if step.id not in history.finished]
-    standing = history.start.doubts.get(test.id, ())
+    standing = _standing(history, test.id)
     doubts = [_unfinished(unfinished)] if unfinished else []
     if not any(step in ids for step, _ in history.items):
         return _with_open_points(result, [*standing, *(doubts or [_NOT_MEASURED])])

@@ -27,6 +27,8 @@ from planrunner.runs.inputs import Inputs, copies_of
 from planrunner.runs.locks import folder_lock
 from planrunner.runs.result import conclude
 
+_OPENING = ("traffic.log", JOURNAL)  # the journal goes last: it shows that the rest is ours
+
 
 def result_json(result: Result) -> bytes:
     return msgspec.json.format(encode(result), indent=1) + b"\n"
@@ -60,6 +62,11 @@ class Writer:
                 file.unlink()
         self.journal.append(resumed)
         (self.folder / REPORT).unlink(missing_ok=True)
+
+    def note_warnings(self, warnings: list[str]) -> None:
+        """Journal those that the instruments have raised since the last time."""
+        while warnings:
+            self.journal.stop(events.Noted(text=warnings.pop(0)))
 
     def note_break(self, stop: Break) -> None:
         self.journal.stop(stop.event)
@@ -138,6 +145,7 @@ def new_folder(out: str | Path | None, name: str, *, durable: bool = False) -> I
     try:
         with folder_lock(folder):
             _empty(folder)  # another run may have come and gone before we had the lock
+            _clear(folder)
             with existing_folder(folder, durable=durable) as writer:
                 try:
                     yield writer
@@ -150,12 +158,31 @@ def new_folder(out: str | Path | None, name: str, *, durable: bool = False) -> I
 
 def _empty(folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
-    if any(each.name != LOCK for each in folder.iterdir()):
+    if any(each.name != LOCK for each in folder.iterdir()) and not _never_begun(folder):
         fix = "Name another folder."
         if (folder / JOURNAL).exists():
             fix += f" To continue the run in this one: {command_line('resume', folder)}"
         raise InputError(Problem(f"{folder} isn't empty, and a run never overwrites", fix))
     return folder
+
+
+def _never_begun(folder: Path) -> bool:
+    """Whether it holds only what a run leaves that is killed before its first line."""
+    journal = folder / JOURNAL
+    if not journal.is_file() or {each.name for each in folder.iterdir()} - {
+        *_OPENING,
+        "inputs",
+        LOCK,
+    }:
+        return False
+    with journal.open("rb") as stream:
+        return not stream.readline().endswith(b"\n")
+
+
+def _clear(folder: Path) -> None:
+    shutil.rmtree(folder / "inputs", ignore_errors=True)
+    for name in _OPENING:
+        (folder / name).unlink(missing_ok=True)
 
 
 def _fresh(name: str) -> Path:
@@ -173,10 +200,9 @@ def _fresh(name: str) -> Path:
 
 
 def _discard(folder: Path, *, keep: bool) -> None:
-    shutil.rmtree(folder / "inputs", ignore_errors=True)
     with suppress(OSError):
-        for name in (JOURNAL, "traffic.log", LOCK):
-            (folder / name).unlink(missing_ok=True)
+        _clear(folder)
+        (folder / LOCK).unlink(missing_ok=True)
         if not keep:
             folder.rmdir()
 

@@ -1,8 +1,10 @@
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
+from planrunner.runs.corrections import measures_alike
 from planrunner_hal.abilities import RigAbilities
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.registry import check_port, check_specs, declared, open_rig
@@ -77,6 +79,7 @@ def test_the_bench_narrows_what_a_driver_declares():
         ("mast", spec("manual", 2), ("resource",), "connects to nothing"),
         ("mast", spec("maturo-ncd", 2, axis="0 DV\nUP"), ("options", "axis"), "can't be"),
         ("mast", spec("maturo-ncd"), ("resource",), "same address as the receiver"),
+        ("mast", spec("ets-2090", 2, endless=True), ("options", "endless"), "only a turntable"),
         ("mast", MOCK, ("driver",), "a mock mast can't work with a real receiver"),
         ("eut", spec("scpi-supply", 2), ("options",), "needs the option voltage"),
         ("eut", InstrumentSpec(driver="manual", speed=1), ("speed",), "only a turntable or mast"),
@@ -107,6 +110,28 @@ def test_faults_come_together_and_offer_only_drivers_for_the_role():
 def test_mast_and_turntable_are_not_one_axis(axes):
     (fault,) = check_specs({"receiver": ESR, "turntable": axes[0], "mast": axes[1]})
     assert "same axis" in fault.message
+
+
+@pytest.mark.parametrize(
+    ("role", "name", "meant"),
+    [
+        ("receiver", "RS_ESR", "rs-esr"),
+        ("receiver", "rigl-dsa800", "rigol-dsa800"),
+        ("mast", "ets2090", "ets-2090"),
+        *(("receiver", other, None) for other in ("rs-esib", "rs-esl", "rs-fsw", "rigol-dsa700")),
+        *(("mast", other, None) for other in ("maturo-fcu", "innco-co2000", "ets-1090")),
+    ],
+)
+def test_a_slip_of_the_pen_is_corrected_but_another_model_is_not(role, name, meant):
+    (fault,) = check_specs({"receiver": ESR, role: spec(name, 2)})
+    assert fault.mend.startswith(f"Did you mean '{meant}'?" if meant else "The drivers for this")
+
+
+def test_a_run_begun_under_the_first_releases_abilities_can_go_on():
+    now = declared({"receiver": ESR})
+    then = replace(now.receiver, dwell=Span(1e-6, 100.0), ac_coupled_below=0.0)
+    assert measures_alike(replace(now, receiver=then), now)
+    assert not measures_alike(replace(now, receiver=replace(then, has_preamplifier=False)), now)
 
 
 def test_motors_without_a_receiver_mean_nothing():
