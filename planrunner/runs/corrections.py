@@ -9,10 +9,9 @@ from typing import Any
 from planrunner.documents.bench import Bench, Instrument
 from planrunner.documents.load import load_bench
 from planrunner.engine.events import Correction
-from planrunner.labfiles.files import Route
+from planrunner.labfiles.files import Files, InputFile, Route
 from planrunner.problems import InputError, Position, Problem
 from planrunner.runs.folder import StoredRun
-from planrunner.runs.inputs import StoredFiles
 from planrunner_hal.abilities import RigAbilities, is_nearly_a_turn
 from planrunner_hal.terms import Span
 
@@ -42,15 +41,24 @@ def corrections_for(
     if not changed:
         return () if ("bench",) in read else getattr(stored.history.openings[-1], "corrections", ())
     copies = {copy.route: stored.store.place(copy.path) for copy in stored.history.start.inputs}
-    now = load_bench(
-        changed.get(("bench",)) or copies["bench",], files=StoredFiles(copies | changed)
-    )
+    now = load_bench(changed.get(("bench",)) or copies["bench",], files=_Copies(copies | changed))
     found = tuple(_differences(began, now))
     if corrected(began, found) != now:
         keys = ", ".join((*_OF_A_SPEC, *_OPTIONS, *_OF_THE_BENCH))
         fix = f"{_COPIES} Only these keys may be corrected: {keys}."
         raise InputError(*(Problem(_CHANGED, fix, Position(str(f))) for f in changed.values()))
     return found
+
+
+class _Copies(Files):
+    """A table under a name that the run doesn't know is read from the disk, to be compared."""
+
+    def __init__(self, copies: Mapping[Route, Path]) -> None:
+        super().__init__()
+        self._copies = copies
+
+    def fetch(self, path: Path, route: Route, position: Position | None) -> InputFile:
+        return super().fetch(self._copies.get(route, path), route, position)
 
 
 def _originals(stored: StoredRun) -> Iterator[tuple[Route, Path | None]]:

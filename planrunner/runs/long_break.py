@@ -39,7 +39,7 @@ class _Known:
     still_in_use: bool  # its arrangement
     is_final: bool
     over_noise: float
-    step: Step = field(compare=False)
+    state: LabState = field(compare=False)
     tuning: Tuning = field(compare=False)
     position: Position = field(compare=False)
     reading: float = field(compare=False)
@@ -50,7 +50,7 @@ def checks_after_a_break(program: Program, journal: Journal) -> list[Step]:
     history = journal.history
     pause = _unchecked_break(history)
     left = [step for step in program.steps if step.state and step.id not in history.finished]
-    if not (pause and left and history.items):
+    if not (pause and left and history.arrangements):
         return []
     known = max(_known_emissions(program, journal, left), default=None)
     tests = tuple(dict.fromkeys(step.test for step in left))
@@ -60,7 +60,7 @@ def checks_after_a_break(program: Program, journal: Journal) -> list[Step]:
             test=left[0].test,
             stage=_STAGE,
             title="Check of the set-up after a long break",
-            action=partial(_check, journal, pause, known, known.step if known else left[0], tests),
+            action=partial(_check, journal, pause, known, tests),
         )
     ]
 
@@ -84,7 +84,7 @@ def _known_emissions(program: Program, journal: Journal, left: list[Step]) -> It
     asked = {test.id: test.receiver.bandwidth for test in program.plan.tests}
     for step in (each for each in program.steps if each.state):
         assert step.state
-        known = partial(_Known, step=step, still_in_use=step.state.arrangement in in_use)
+        known = partial(_Known, state=step.state, still_in_use=step.state.arrangement in in_use)
         for final in history.records([step.id], Measurement):
             reading = final.readings[Detector.PEAK]
             sound = final.signal_type == "steady" and not final.flag and final.under is None
@@ -122,18 +122,17 @@ def _check(
     journal: Journal,
     pause: timedelta,
     known: _Known | None,
-    step: Step,
     tests: tuple[str, ...],
     context: Context,
 ) -> None:
-    assert step.state
     hours = pause / timedelta(hours=1)
     after = f"After a break of {f'{hours:.0f} hours' if hours < 48 else f'{pause.days} days'}"
-    _confirm(context, after, step.state)
+    _confirm(context, after, journal.history)
     if known is None:
         text = f"{after} the set-up was confirmed. No steady emission was known to read again."
         journal.append(events.Noted(text=text))
         return
+    context.set_up(known.state)
     tolerance = _FINAL_TOLERANCE if known.is_final else _PRESCAN_TOLERANCE
     while True:
         level = _read(context, known)
@@ -154,13 +153,12 @@ def _check(
             return
 
 
-def _confirm(context: Context, after: str, state: LabState) -> None:
-    arrangement = state.arrangement
+def _confirm(context: Context, after: str, history: History) -> None:
+    last = [each.arrangement for each in history.events if isinstance(each, events.Arranged)][-1]
     question = (
-        f"{after}, check the set-up: the EUT's place and its cables, the path "
-        f"'{arrangement.path}', and the distance of {arrangement.distance:g} m. Is all as it was?"
+        f"{after}, check the set-up: the EUT's place and its cables, the path '{last.path}', "
+        f"and the distance of {last.distance:g} m. Is all as it was?"
     )
-    context.set_up(state)
     if context.ask(question, choices=("yes", "no")) == "no":
         raise AbortedError("the set-up is not as it was: restore it, or start a new run")
 

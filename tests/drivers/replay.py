@@ -53,7 +53,7 @@ def replay(record):
                 opened = held.enter_context(open_each(specs, RealClock(FAST)))
             else:
                 assert _call(opened[call["role"]], call) == call["result"], call["call"]
-            for name, link in links.items():
+            for link in links.values():
                 assert set(link.heard) == set(link.replies) - {""}, call["call"]
     return len(record["calls"])
 

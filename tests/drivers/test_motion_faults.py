@@ -110,13 +110,15 @@ def test_a_near_miss_is_sought_again_but_an_axis_that_stopped_on_its_way_is_not(
     arrives = {"CP?": lambda: ("0", "88.8", "90.1")[table.heard.count("SK 90.0")]}
     turn_to(table, 90, arrives, timeout=0.3)
     table.replies["CP?"] = "0"
-    with pytest.raises(InstrumentError, match="stopped at 45°.* emergency stop"):
+    with pytest.raises(InstrumentError, match=r"stopped at 45°.* emergency stop"):
         turn_to(table, 100, {"CP?": ["10", "45"]}, timeout=0.3)
     assert table.heard.count("SK 100.0") == 1
 
 
 def test_an_axis_that_always_misses_needs_a_wider_tolerance(table):
-    with pytest.raises(InstrumentError, match="at 121.2° on its way to 120°.* raise its tolerance"):
+    with pytest.raises(
+        InstrumentError, match=r"at 121.2° on its way to 120°.* raise its tolerance"
+    ):
         turn_to(table, 120, {"CP?": "121.2"}, timeout=0.3)
     assert table.heard.count("SK 120.0") == 4
     with rig_with(turntable=replace(table.spec("ets-2090"), tolerance=1.5, settling=900)) as rig:

@@ -209,7 +209,7 @@ def test_an_error_in_the_queue_is_named_with_its_command(esr, receiver):
         return '-222,"Data out of range"' if esr.heard[-2] == "INP:ATT 10" else NO_ERROR
 
     esr.replies["SYST:ERR?"] = queue
-    with pytest.raises(InstrumentError, match="refused 'INP:ATT 10': -222,.Data out of range"):
+    with pytest.raises(InstrumentError, match=r"refused 'INP:ATT 10': -222,.Data out of range"):
         peak(receiver)
 
 

@@ -65,6 +65,8 @@ def test_a_corrected_bench_may_be_another_file(lab, monkeypatch):
     cut_short(lab, monkeypatch)
     other = shutil.copy(lab.bench, lab.root / "other.yaml")
     edit(other, "mast: {driver: mock}", "mast: {driver: mock, settling: 2 s}")
+    lab.factor.rename(lab.root / "moved.csv")
+    edit(other, "factor.csv", "moved.csv")
     assert cli("resume", lab.out, "--bench", other).exit_code == 0
     assert [each["key"] for each in last_resumed(lab.out)["corrections"]] == ["settling"]
 

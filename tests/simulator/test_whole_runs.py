@@ -136,6 +136,7 @@ def test_a_stalled_axis_ends_in_a_fault_and_resume_finishes(tmp_path, plan, dry)
         assert run.exit_code == 4, run.output
         assert "the mast stalled" in run.output
         assert result_in(tmp_path / "run")["verdict"] == "inconclusive"
+    simulator.bench_file.unlink()
     with chamber(tmp_path):  # at other addresses, and with another timeout
         assert cli("resume", tmp_path / "run").exit_code == 1
     warnings = " ".join(result_in(tmp_path / "run")["warnings"])
