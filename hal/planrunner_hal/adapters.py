@@ -15,7 +15,8 @@ def adapted(rig: Rig, declared: RigAbilities) -> Rig:
     if turntable.abilities.travel.width < 360 == declared.turntable.travel.width:
         turntable = cast("Axis", _WholeTurn(turntable, declared.turntable.travel))
     axes = (declared.turntable, declared.mast)
-    if any(axis.one_at_a_time for axis in axes):
+    # A person never moves one axis while the other moves.
+    if any(axis.one_at_a_time for axis in axes) and not any(axis.manual for axis in axes):
         first, second = _TakingTurns(turntable), _TakingTurns(mast)
         first.other, second.other = second, first
         turntable, mast = cast("Axis", first), cast("Mast", second)
@@ -51,8 +52,6 @@ class _TakingTurns(_Adapter):
     def start(self, target: float) -> None:
         require_within_travel(self._axis.abilities, target)
         self._held = target
-        if self._axis.abilities.manual:  # a person goes in only when all is at rest
-            self.wait()
         self._go_if_free()
 
     def moving(self) -> bool:

@@ -60,7 +60,8 @@ def options_of(spec: InstrumentSpec) -> Options:
 def declared(specs: Specs) -> RigAbilities:
     """What a bench can do, if it has passed `check_specs`. Opens nothing."""
     can = as_stated(specs)
-    if not is_nearly_a_turn(travel := can.turntable.travel):
+    travel = can.turntable.travel
+    if can.turntable.manual or not is_nearly_a_turn(travel):
         return can
     whole_turn = Span(travel.start, travel.start + 360)
     return replace(can, turntable=replace(can.turntable, travel=whole_turn))

@@ -135,7 +135,7 @@ def measures_alike(then: RigAbilities, now: RigAbilities) -> bool:
         replace(old, **{key: getattr(new, key) for key in pace})
         for old, new in ((then.turntable, now.turntable), (then.mast, now.mast))
     )
-    if is_nearly_a_turn(turntable.travel):
+    if is_nearly_a_turn(turntable.travel) and not turntable.manual:
         turntable = replace(
             turntable, travel=Span(turntable.travel.start, turntable.travel.start + 360)
         )
