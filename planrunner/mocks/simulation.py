@@ -5,12 +5,15 @@ It has the paths of the default mock bench, so a run on it can be compared with 
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from planrunner.documents.bench import Bench
 from planrunner.documents.load import load_bench
 from planrunner.mocks.twin import DEFAULT_BENCH, mock_twin
 from planrunner.problems import InputError, Position, Problem
@@ -30,7 +33,7 @@ def simulated_rig(
     scene: Scene, lineup: Lineup, *, seed: int = 0, site: Site = Site.SAC, distance: float = 3.0
 ) -> MockRig:
     """The mock site behind a simulator. A plan sets up its own site and distance as it runs."""
-    bench = load_bench(DEFAULT_BENCH)
+    bench, _ = _default_bench()
     ports = _switch_ports(lineup)
     paths = tuple(replace(path, switch=ports.get(path.id)) for path in bench.paths)
     abilities = replace(declared(bench.specs), generator=GENERATOR, has_switch=True)
@@ -48,8 +51,14 @@ def simulate(rig: MockRig, lineup: Lineup, bench_file: Path) -> Iterator[dict[st
         yield addresses
 
 
+@cache
+def _default_bench() -> tuple[Bench, dict[str, Any]]:
+    """As it is loaded, and as it is written."""
+    return load_bench(DEFAULT_BENCH), yaml.safe_load(DEFAULT_BENCH.read_text(encoding="utf-8"))
+
+
 def _mock_bench() -> dict[str, Any]:
-    return dict(yaml.safe_load(DEFAULT_BENCH.read_text(encoding="utf-8")))
+    return deepcopy(_default_bench()[1])
 
 
 def _switch_ports(lineup: Lineup) -> dict[str, str]:
