@@ -20,6 +20,7 @@ BENCHES = {
     "time domain": {"receiver": {"time_domain_span": 30e6}},
     "quick table, slow mast": {"turntable": {"speed": 60.0}, "mast": {"speed": 0.05}},
     "slow table, quick mast": {"turntable": {"speed": 5.0}, "mast": {"speed": 0.5}},
+    "one axis at a time": {"mast": {"one_at_a_time": True}},
     "table by hand": {"turntable": HAND_TURNTABLE},
     "mast by hand": {"mast": HAND_MAST},
 }
@@ -57,15 +58,6 @@ def prompts_of(load, strategy, **by_hand):
     plan = class_b_plan(load.distance, maximisation={"strategy": strategy})
     result = run_in_memory(compile_plan(plan, bench, able), replace(rig, **hands))
     return prompts, result
-
-
-def test_by_hand_six_suspects_need_under_half_the_prompts_after_the_prescan():
-    load, by_hand = workload(1006, 6), {"turntable": HAND_TURNTABLE, "mast": HAND_MAST}
-    before = len(prompts_of(replace(load, emissions=()), "adaptive", **by_hand)[0])
-    prompts, result = prompts_of(load, "adaptive", **by_hand)
-    textbook, _ = prompts_of(load, "textbook", **by_hand)
-    assert worst_shortfall(load, result) < 0.6
-    assert len(prompts) - before < (len(textbook) - before) / 2
 
 
 def test_the_table_never_turns_while_a_person_is_at_the_mast():

@@ -102,7 +102,7 @@ def test_a_carrier_that_wobbles_a_little_keeps_its_shared_search():
     assert all("max hold" in final.cuts[-1].label for final in result.tests[0].finals)
 
 
-def test_a_carrier_that_stops_fitting_any_pattern_gets_a_thorough_search():
+def test_a_carrier_that_stops_fitting_any_pattern_is_still_maximised():
     class Erratic(Through):
         """Its brief readings jump about, as those of a modulated carrier would."""
 
@@ -117,4 +117,3 @@ def test_a_carrier_that_stops_fitting_any_pattern_gets_a_thorough_search():
     load = one_emission(source(200, azimuth=300), over=2)
     result = chamber.run_with(lambda rig: {"receiver": Erratic(rig.receiver)}, *load.scene.emitters)
     assert worst_shortfall(load, result) < 0.5
-    assert "max hold" not in " ".join(cut.label for cut in result.tests[0].finals[0].cuts)

@@ -1,8 +1,11 @@
 """A person in place of motors, with a mock receiver that sees what they did."""
 
+from itertools import count
+
 import pytest
 
 from planrunner_hal.errors import AbortedError
+from planrunner_hal.hands import Level, Scan
 from planrunner_hal.registry import open_rig
 from planrunner_hal.specs import InstrumentSpec
 from planrunner_hal.terms import Arrangement, EutState, Polarisation, Site, Span
@@ -115,3 +118,14 @@ def test_a_choice_is_asked_again_until_it_is_clear(rig, typed, asked):
 def test_a_plan_cannot_drive_the_terminal(rig, asked):
     rig.operator.ask("[red]Режим\x1b[2J\x07 {0}")
     assert asked() == ["[red]Режим [2J  {0}"]
+
+
+def test_a_scan_by_hand_keeps_reading_and_asks_where_it_ended(rig, typed, capsys):
+    levels = (Level(each, f"{each} dB") for each in count())
+    rig.turntable.twin = None  # as on a real bench, where only the person knows the angle
+    typed.extend(["over there", "999", "212,5"])
+    rig.turntable.guide([Scan(rig.turntable, Span(0, 360), 30, "peak")], lambda: next(levels))
+    assert rig.turntable.position() == 212.5
+    shown = capsys.readouterr().err
+    assert "0 dB" in shown
+    assert shown.count("as numbers") == 2

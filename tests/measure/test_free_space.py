@@ -6,6 +6,7 @@ import pytest
 
 from benchmarks.chamber import one_path_bench
 from planrunner_hal.mock.scene import Emitter, Signal
+from tests.adaptive.scenes import abilities
 from tests.measure.chamber import LOW_BAND, V, run
 
 S_BAND = {"from": "1 GHz", "to": "3 GHz"}
@@ -101,6 +102,12 @@ def test_a_height_scan_that_the_plan_or_the_limit_asks_for_is_made(keys):
     assert (test.verdict, test.heights_m) == ("fail", (1, 4))
     assert test.finals[0].level == pytest.approx(60, abs=0.7)  # 1.6 dB less from 1 m
     assert [each.code for each in test.restrictions] == ["antenna-not-aimed"]
+
+
+def test_a_mast_that_aims_its_antenna_needs_no_restriction():
+    keys = {"range": {"from": "1.45 GHz", "to": "1.55 GHz"}, "limit": "fcc-15.109-class-b"}
+    test = run(abilities=abilities(mast={"tilt": "boresight"}), **keys)
+    assert (test.verdict, test.heights_m, test.restrictions) == ("pass", (1, 4), ())
 
 
 @pytest.mark.parametrize(("power", "margin"), [("erp", 1.15), ("eirp", -1.0)])

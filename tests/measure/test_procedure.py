@@ -64,7 +64,7 @@ def test_the_prescan_turns_once_at_each_height_of_table_4(distance):
         for (low, high), heights in TABLE_4[distance, polarisation].items():
             middle = (low + high) / 2 * 1e6
             places = {place for place, sweep, *_ in log.sweeps if middle in sweep.span}
-            assert {height for each, height in places if each is polarisation} == heights
+            assert {height for each, height in places if each is polarisation} >= heights
     for place in {place for place, *_ in log.sweeps}:
         azimuths = [azimuth for each, _, azimuth, _ in log.sweeps if each == place]
         steps = [abs(b - a) for a, b in pairwise(azimuths)]

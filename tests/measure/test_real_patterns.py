@@ -10,17 +10,15 @@ from planrunner_hal.mock.scene import Scene
 from tests.adaptive.scenes import worst_shortfall
 from tests.measure.chamber import emission
 
-TWO_GIGAHERTZ = {"from": "1 GHz", "to": "2 GHz"}
-
 
 def test_nulls_make_no_carrier_unsteady_and_every_maximum_is_found():
-    load = microwave_workload(1000, [-3] * 5)
+    load = microwave_workload(1000, [2] * 5)
     result = measure(class_b_plan(3, **load.keys), load.scene)
-    assert result.verdict == "pass"
-    assert {final.signal for final in result.tests[0].finals} == {"steady"}
+    assert not any(final.notes for final in result.tests[0].finals)  # an unsteady one gets a note
     for each in load.emissions:
         rows = [f for f in result.tests[0].finals if abs(f.frequency_hz - each.frequency) < 5e5]
-        assert min(row.margin_db for row in rows) == pytest.approx(3, abs=0.7)
+        (average,) = (row for row in rows if row.detector != "peak")
+        assert average.margin_db == pytest.approx(-2, abs=0.7)
 
 
 @pytest.mark.parametrize("seed", [1001, 1002, 1003])

@@ -6,7 +6,7 @@ from planrunner_hal.mock.scene import Harmonics, Signal
 from tests.measure.chamber import LOW_BAND, H, Through, codes, emission, final_at, run, run_with
 
 
-def test_an_emission_that_table_4_reads_far_too_low_still_fails():
+def test_an_emission_that_the_prescan_reads_far_too_low_still_fails():
     draw, scan = np.random.default_rng(0), np.array([1.0, 1.5])
     tried = (
         emission(draw.uniform(500, 1000), 1.5, height=draw.uniform(0.8, 2)) for _ in range(400)
@@ -14,7 +14,7 @@ def test_an_emission_that_table_4_reads_far_too_low_still_fails():
     source = next(
         each for each in tried if truth.field([each], each.frequency, 3, 100, scan, H).max() < 37
     )
-    test = run(source, reduction={"min_frequencies": 0})
+    test = run(source, reduction={"min_frequencies": 0}, prescan={"heights": ["1 m", "1.5 m"]})
     (peak,) = test.peaks
     assert peak.level < peak.limit - 9
     assert test.finals[0].margin_db == pytest.approx(-1.5, abs=0.6)

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planrunner.measure.analysis.lines import PROMINENCE, REACH
-from planrunner.measure.analysis.prescan import MergedPrescan
+from planrunner.measure.analysis.prescan import MergedPrescan, Turn
 from planrunner.measure.analysis.traces import Flags, around, beside, running_mean, runs, spread
 from planrunner.results.levels import Floats
 from planrunner_hal.terms import Span
@@ -63,6 +64,15 @@ def stands_out(prescan: MergedPrescan, index: int) -> bool:
     return bool(often or high[index] > max(side.max() for side in sides if len(side)) + PROMINENCE)
 
 
+def spikes(prescan: MergedPrescan, turn: Turn, points: NDArray[np.intp]) -> Flags:
+    """For each sweep and some of its points, whether that stands clear of the points beside it."""
+    offsets = np.r_[-2 * REACH : -REACH, REACH + 1 : 2 * REACH + 1]
+    sides = turn.centibels.take(points[:, None] + offsets, axis=1, mode="clip")
+    second = np.sort(sides)[..., -2] / 100  # one of them may be an impulse
+    threshold = np.interp(turn.frequencies[points], prescan.grid, prescan.threshold)
+    return np.asarray(turn.centibels[:, points] / 100 > np.maximum(second + PROMINENCE, threshold))
+
+
 def recurring_spikes(prescan: MergedPrescan, group: slice) -> Iterator[int]:
     """Points that stand out of single sweeps far more often than their neighbours do.
 
@@ -71,16 +81,11 @@ def recurring_spikes(prescan: MergedPrescan, group: slice) -> Iterator[int]:
     """
     grid, counts = prescan.grid[group], np.zeros(group.stop - group.start)
     for turn in prescan.turns:
-        own = turn.points_in(Span(float(grid[0]), float(grid[-1])))
-        if own.sum() > 4 * REACH:
-            levels = np.pad(turn.centibels[:, own] / 100, ((0, 0), (2 * REACH,) * 2), "reflect")
-            shifted = np.lib.stride_tricks.sliding_window_view(levels, 4 * REACH + 1, axis=1)
-            sides = np.concatenate([shifted[..., :REACH], shifted[..., -REACH:]], axis=2)
-            spikes = shifted[..., 2 * REACH] > np.sort(sides)[..., -2] + PROMINENCE
-            spikes &= shifted[..., 2 * REACH] > np.interp(
-                turn.frequencies[own], prescan.grid, prescan.threshold
+        own = np.flatnonzero(turn.points_in(Span(float(grid[0]), float(grid[-1]))))
+        if len(own):
+            counts += np.interp(
+                grid, turn.frequencies[own], spikes(prescan, turn, own).sum(0), 0, 0
             )
-            counts += np.interp(grid, turn.frequencies[own], spikes.sum(axis=0), 0, 0)
     usual = running_mean(counts, 2 * _SURROUNDINGS)
     often = (counts > usual + 5 * np.sqrt(usual) + 2) & (counts >= spread(counts, REACH))
     return (group.start + run.start for run in runs(often, gap=REACH))

@@ -76,6 +76,8 @@ def take_final(
     out_of_time = watch.seconds >= setup.job.test.final.longest_watch
     if not flag and out_of_time and is_rising(watch.quietest, watch.stretch):
         flag = "drifting"
+    # A search by another detector has its bound on that detector's scale.
+    reached = max(watch.peaks) if signal.settings.detector is Detector.PEAK else maximum.reading
     final = Measurement(
         setup=setup.key,
         number=target.number,
@@ -91,7 +93,7 @@ def take_final(
         interval=signal.settings.hold,
         cuts=maximum.cuts,
         flag=flag,
-        unexplored=max((maximum.bound or NOTHING) - max(watch.peaks), 0.0),
+        unexplored=max((maximum.bound or NOTHING) - reached, 0.0),
         worst_average=worst_average(station, frequency, watch.highest, watch.seconds),
     )
     return signal.completed(final, watch.frequencies)

@@ -147,7 +147,7 @@ def _facts(job: FieldStrength, sites: list[Setup]) -> Iterator[tuple[str, str]]:
 def _out_of_the_beam(job: FieldStrength, sites: list[Setup]) -> Iterator[Restriction]:
     """A level antenna sees the EUT only from the heights within half a beam of it."""
     eut = job.plan.eut
-    if getattr(job.abilities.mast, "tilt", "") == "boresight":
+    if job.abilities.mast.tilt == "boresight":
         return
     for setup in sites:
         if not (setup.heights and microwave.MICROWAVE.covers(setup.span)):

@@ -77,7 +77,8 @@ class Router:
         turn = _move_time(turntable, ends.azimuths - starts.azimuths.T)
         climb = _move_time(mast, ends.heights - starts.heights.T)
         swivel = (ends.sides != starts.sides.T) * POLARISATION_TIME
-        return np.asarray(np.maximum(turn, swivel + climb))
+        together = np.add if turntable.one_at_a_time or mast.one_at_a_time else np.maximum
+        return np.asarray(together(turn, swivel + climb))
 
     def _way(self, start: Positions, ends: Positions) -> Positions:
         """The positions that can be read on the way to each end, in a row for each."""

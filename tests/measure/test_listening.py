@@ -1,0 +1,45 @@
+"""Following a run as it goes: what a live view is built on."""
+
+from benchmarks.chamber import class_b_plan, default_bench
+from planrunner.engine.executor import Executor
+from planrunner.engine.journal import Journal
+from planrunner.mocks.twin import mock_twin
+from planrunner.program.compile import compile_plan
+from planrunner.runs.memory import opening
+from planrunner_hal.errors import AbortedError
+from planrunner_hal.mock.scene import Scene
+from planrunner_hal.protocols import Reading, Trace
+from planrunner_hal.registry import declared
+from tests.measure.chamber import LOW_BAND, emission
+
+
+def execute(*emitters, **listeners):
+    bench, journal = default_bench(), Journal.in_memory()
+    program = compile_plan(class_b_plan(range=LOW_BAND), bench, declared(bench.specs))
+    rig = mock_twin(bench, Scene(emitters=emitters), seed=0)
+    journal.append(opening(program, rig))
+    stop = Executor(rig, journal, only_path=program.only_path, **listeners).run(program.steps)
+    return stop, journal.history
+
+
+def test_a_listener_hears_traces_and_readings_and_changes_nothing():
+    heard, source = [], emission(100, -3)
+    _, history = execute(source, listen=heard.append)
+    assert {Trace, Reading} <= {type(each[1]) for each in heard if isinstance(each, tuple)}
+    assert history.elapsed == execute(source)[1].elapsed
+
+
+def test_a_listener_can_stop_a_run():
+    def stopping(_event):
+        raise AbortedError("the operator stopped the run")
+
+    stop, _ = execute(listen=stopping)
+    assert isinstance(stop.error, AbortedError)
+
+
+def test_after_the_prescan_the_time_left_is_about_right():
+    shown = []
+    sources = (emission(50 + 40 * n, -3, azimuth=60 * n) for n in range(6))
+    _, history = execute(*sources, watch=shown.append)
+    first = next(each for each in shown if each.step.stage == "zoom")
+    assert 0.75 < first.time_left / (history.elapsed - first.elapsed) < 1.25
