@@ -1,6 +1,6 @@
 """Measure the figures of docs/performance.md.
 
-python -m benchmarks [--only search|speed] [--scenes 200] [--repeats 5] [--jobs 2] [--write]
+python -m benchmarks [--only PART] [--scenes 100] [--repeats 5] [--jobs 2] [--write]
 """
 
 import argparse
@@ -9,7 +9,7 @@ import platform
 import re
 from pathlib import Path
 
-from benchmarks import search, speed
+from benchmarks import search, speed, verdicts
 from benchmarks.plot import plot
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -22,6 +22,14 @@ def search_figures(options):
     yield "chamber time", search.time_table(results)
     yield "stages", search.stage_table(results)
     yield "accuracy", search.accuracy_table(results)
+
+
+def product_figures(options):
+    yield "products", verdicts.product_table(options.scenes, options.jobs)
+
+
+def near_limit_figures(options):
+    yield "near the limit", verdicts.near_limit_table(options.scenes, options.jobs)
 
 
 def speed_figures(options):
@@ -51,10 +59,15 @@ def _processor():
 
 def main():
     # Speed comes first, while the machine is still quiet.
-    parts = {"speed": speed_figures, "search": search_figures}
+    parts = {
+        "speed": speed_figures,
+        "search": search_figures,
+        "products": product_figures,
+        "near-limit": near_limit_figures,
+    }
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--only", choices=parts)
-    parser.add_argument("--scenes", type=int, default=200, help="with ten emissions, on each site")
+    parser.add_argument("--scenes", type=int, default=100, help="of each main workload")
     parser.add_argument("--repeats", type=int, default=5, help="of each timed command")
     parser.add_argument("--jobs", type=int, default=None, help="processes; by default one a core")
     parser.add_argument("--write", action="store_true", help="put the figures into the docs")

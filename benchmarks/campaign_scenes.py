@@ -63,6 +63,8 @@ def case(seed, *, state_timing=True, plain=False):
     conditions = draw.choices(("one", "modes", "voltages"), (8, 1, 1))[0]
     problem = draw.choices(("", "ambient", "overload", "noise"), (75, 17, 4, 4))[0]
     kind = "pulsed" if "duty of 1%" in features else KINDS[seed % len(KINDS)]
+    if kind == "harmonics":  # its own frequency may lie under the range
+        features = tuple(each for each in features if each != "overlap")
     eut, fields = {}, ()
     if "full-wave pattern" in features:
         distance, ripple = (3, 10)[seed % 2], None
@@ -76,7 +78,9 @@ def case(seed, *, state_timing=True, plain=False):
         keys = _keys(draw, own_kind, frequency)
         group = sources(draw, off_centre=draw.random() < 0.3, count=count, **keys)
         if index == 0 and "duty of 1%" in features:
-            period = extra.choice((1e-3, 1e-2, 0.1, 1.0))
+            period = extra.choice(
+                (0.01, 0.02, 0.1, 1.0)
+            )  # the truth needs pulses that fill the filter
             group = (
                 replace(
                     group[0], signal=Signal(kind="pulsed", period=period, duration=period / 100)

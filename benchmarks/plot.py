@@ -27,18 +27,18 @@ def _draw_stages(axes, bars):
         axes.barh(list(bars), seconds, left=ends, color=colour, label=stage)
         ends += seconds
     axes.invert_yaxis()
-    axes.set(title="A run with ten emissions", xlabel="Simulated chamber time (s)")
+    axes.set(title="A full-wave scene of ten carriers", xlabel="Simulated chamber time (s)")
     axes.legend(loc="lower right", frameon=False, fontsize=7, labelspacing=0.1, borderpad=0)
 
 
 def _draw_shortfalls(axes, results):
     decibels = np.linspace(0, 3, 61)
-    for group, style in zip(GROUPS[:2], ("-", "--"), strict=True):
+    for group, style in zip((GROUPS[0], GROUPS[2]), ("-", "--"), strict=True):
         for name, colour in _STRATEGY_COLOURS.items():
             losses = np.array(shortfalls(results[group][name]))
             within = (losses[:, None] <= decibels).mean(axis=0)
-            label = f"{name}, {group.site} site"
+            label = f"{name}, {group.name.split(', ')[1]}"
             axes.plot(decibels, within, style, color=colour, label=label)
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    axes.set(title="Share of finals", xlabel="Within this of the maximum (dB)", ylim=(0.85, 1.002))
+    axes.set(title="Share of finals", xlabel="Within this of the maximum (dB)", ylim=(0.7, 1.002))
     axes.legend(loc="lower right", frameon=False)

@@ -2,11 +2,14 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from statistics import fmean
 
 from benchmarks.chamber import class_b_plan, default_bench
+from benchmarks.full_wave.workload import wire_workload
 from benchmarks.workload import workload
 from planrunner.engine import events
 from planrunner.engine.executor import Executor
@@ -19,37 +22,22 @@ from planrunner_hal.registry import declared
 
 STRATEGIES = ("textbook", "adaptive")
 STAGES = ("Ambient and timing checks", "Prescan", "Search", "Finals", "Linearity check")
-_STAGE_OF_RECORD = {
-    "prescan": "Prescan",
-    "zoom": "Search",
-    "maximum": "Search",
-    "search-leg": "Search",
-    "final": "Finals",
-    "linearity": "Linearity check",
-}
+_STAGE_OF_STEP = {"prescan": "Prescan", "zoom": "Search", "linearity": "Linearity check"}
 
 
 @dataclass(frozen=True)
 class Group:
-    emissions: int
-    rough: bool
-    share: float  # of the scenes that the ten-emission groups have
-
-    @property
-    def site(self):
-        return "rough" if self.rough else "ideal"
-
-    @property
-    def name(self):
-        return f"{self.emissions}, {self.site}"
+    name: str
+    load: Callable  # from a seed
+    share: float  # of the scenes that the first group has
 
 
 GROUPS = (
-    Group(10, False, 1),
-    Group(10, True, 1),
-    Group(1, True, 0.2),
-    Group(3, True, 0.2),
-    Group(40, True, 0.05),
+    Group("10, full-wave", wire_workload, 1),
+    Group("10, ideal", workload, 0.5),
+    Group("10, rough", partial(workload, rough=True), 0.5),
+    Group("1, rough", partial(workload, count=1, rough=True), 0.2),
+    Group("40, rough", partial(workload, count=40, rough=True), 0.04),
 )
 
 
@@ -92,7 +80,7 @@ def compare(scenes, jobs):
 
 
 def time_table(results):
-    yield "| Emissions, site | Scenes | Textbook | Adaptive | Ratio | 3 m | 10 m | Worst scene |"
+    yield "| Carriers | Scenes | Textbook | Adaptive | Ratio | 3 m | 10 m | Worst scene |"
     yield "|---|" + "---:|" * 7
     for group, outcomes in results.items():
         pairs = list(zip(outcomes["textbook"], outcomes["adaptive"], strict=True))
@@ -107,7 +95,7 @@ def time_table(results):
 
 
 def accuracy_table(results):
-    yield "| Emissions, site | Strategy | Count | No final | ≤ 0.5 dB | ≤ 1 dB | Mean | Worst |"
+    yield "| Carriers | Strategy | Count | No final | ≤ 0.5 dB | ≤ 1 dB | Mean | Worst |"
     yield "|---|---|" + "---:|" * 6
     for group, outcomes in results.items():
         for name in STRATEGIES:
@@ -124,7 +112,7 @@ def accuracy_table(results):
 
 
 def stage_table(results):
-    """Where the seconds go, with ten emissions on the ideal site."""
+    """Where the seconds go, in the full-wave scenes."""
     columns = stage_means(results)
     yield f"| Stage | {' | '.join(columns)} |"
     yield "|---|" + "---:|" * len(columns)
@@ -148,7 +136,7 @@ def shortfalls(outcomes):
 
 
 def _both(group, seed):
-    load = workload(seed, group.emissions, rough=group.rough)
+    load = group.load(seed)
     return [run(load, strategy, seed=seed) for strategy in STRATEGIES]
 
 
@@ -159,7 +147,10 @@ def _ratio(pairs):
 def _stages(history):
     stages, before = Counter(), 0.0
     for item in (event for event in history.events if isinstance(event, events.Item)):
-        stages[_STAGE_OF_RECORD.get(item.kind, STAGES[0])] += item.elapsed - before
+        stage = _STAGE_OF_STEP.get(step := item.step.rpartition("/")[2], STAGES[0])
+        if step == "final":
+            stage = "Finals" if item.kind == "final" else "Search"
+        stages[stage] += item.elapsed - before
         before = item.elapsed
     return stages
 

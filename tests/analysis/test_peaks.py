@@ -7,6 +7,7 @@ from planrunner.measure.analysis.broadband import emissions
 from planrunner.measure.analysis.noise import noise_threshold
 from planrunner.measure.analysis.peaks import find_peaks
 from planrunner.measure.analysis.prescan import MergedPrescan, Turn
+from planrunner.measure.analysis.spikes import Spikes
 from planrunner_hal.terms import Span
 
 BANDWIDTH, SWEEPS = 120e3, 24
@@ -45,7 +46,7 @@ def peaks_of(signals, *, varies=False, edges=()):
         intermittent=np.full(len(GRID), varies),
         turns=[Turn(GRID, np.rint(100 * levels).astype(np.int16), angles, steady)],
     )
-    return find_peaks(prescan, high, np.zeros(len(GRID), bool), edges)[0]
+    return find_peaks(prescan, Spikes.of(prescan), high, np.zeros(len(GRID), bool), edges)[0]
 
 
 def test_noise_has_no_peaks():

@@ -126,3 +126,35 @@ def test_pulses_at_the_edge_of_a_weak_ambient(offset):
     weak = Ambient(frequency=(412 + offset) * 1e6, level=23)
     test = run(pulses, ambient=[weak], range=band(400, 420))
     assert worst(test) == pytest.approx(-1.5, abs=0.7)
+
+
+@pytest.mark.parametrize("period", [2, 5])
+def test_bursts_under_the_higher_peaks_of_impulses(period):
+    impulses = emission(60, -6, signal=Signal(kind="broadband", bandwidth=6e6, rate=20))
+    signal = Signal(kind="intermittent", period=period, duration=1.2)
+    bursts = emission(60, 2, azimuth=280, polarisation=V, signal=signal)
+    eut = {"cycle_time": f"{period} s", "shortest_burst": "1 s"}
+    assert run(impulses, bursts, range=band(50, 70), eut=eut).verdict == "fail"
+
+
+def test_rare_pulses_on_a_carrier_are_not_taken_for_a_wandering_one():
+    pulses = emission(343, 3, height=1.9, signal=Signal(kind="pulsed", period=1, duration=0.01))
+    eut = {"cycle_time": "1 s", "shortest_burst": "10 ms"}
+    test = run(pulses, emission(343, -4, height=1.6), range=band(341, 345), eut=eut)
+    assert worst(test) < -2
+
+
+def test_impulses_that_miss_some_points_of_a_zoom_are_measured_at_their_top():
+    hump = Signal(kind="broadband", bandwidth=31e6, rate=100)
+    test = run(emission(136.7, 1.2, signal=hump), range=band(90, 180))
+    assert worst(test) == pytest.approx(-1.2, abs=0.6)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_emission_under_a_carrier_that_comes_and_goes(seed):
+    gaps = Signal(kind="intermittent", period=2, duration=0.8)
+    ambient = Ambient(frequency=555.465e6, level=65, signal=gaps)
+    test = run(
+        emission(555.445, 1.5), ambient=[ambient], site="oats", range=band(550, 560), seed=seed
+    )
+    assert test.verdict != "pass"

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from planrunner.measure.analysis.lines import PROMINENCE, REACH
-from planrunner.measure.analysis.prescan import MergedPrescan, Turn
+from planrunner.measure.analysis.prescan import MergedPrescan
 from planrunner.measure.analysis.traces import Flags, around, beside, running_mean, runs, spread
 from planrunner.results.levels import Floats
 from planrunner_hal.terms import Span
@@ -19,7 +18,8 @@ _DIP = 16  # points: a gap this short is a dip under the noise, within one emiss
 # Each pulse of a slow train leaves one spike, wherever the sweep happens to be. Spikes this close,
 # in points or as a share of the frequency, are taken for one emission's.
 _BETWEEN_SPIKES, _BETWEEN_SPIKES_SHARE = 160, 0.05
-_PEAKS_OF_NOISE = 7.0  # dB by which noise's highest point can stand over the mean around it
+_PEAKS_OF_NOISE = 7.0  # dB by which noise's highest point can stand over the points around it
+_FEW = 0.02
 _DENSE = 25.0  # bandwidths between lines; any closer, a report's plot shows them as one band
 _COMB = 5  # lines
 _SURROUNDINGS = 30  # points on each side
@@ -64,40 +64,13 @@ def stands_out(prescan: MergedPrescan, index: int) -> bool:
     return bool(often or high[index] > max(side.max() for side in sides if len(side)) + PROMINENCE)
 
 
-def spikes(prescan: MergedPrescan, turn: Turn, points: NDArray[np.intp]) -> Flags:
-    """For each sweep and some of its points, whether that stands clear of the points beside it."""
-    offsets = np.r_[-2 * REACH : -REACH, REACH + 1 : 2 * REACH + 1]
-    sides = turn.centibels.take(points[:, None] + offsets, axis=1, mode="clip")
-    second = np.sort(sides)[..., -2] / 100  # one of them may be an impulse
-    threshold = np.interp(turn.frequencies[points], prescan.grid, prescan.threshold)
-    return np.asarray(turn.centibels[:, points] / 100 > np.maximum(second + PROMINENCE, threshold))
-
-
-def recurring_spikes(prescan: MergedPrescan, group: slice) -> Iterator[int]:
-    """Points that stand out of single sweeps far more often than their neighbours do.
-
-    A pulsed line can lie under an emission's max hold, and still show at the angles where that
-    emission is weak. Impulses make spikes too, but each at another frequency.
-    """
-    grid, counts = prescan.grid[group], np.zeros(group.stop - group.start)
-    for turn in prescan.turns:
-        own = np.flatnonzero(turn.points_in(Span(float(grid[0]), float(grid[-1]))))
-        if len(own):
-            counts += np.interp(
-                grid, turn.frequencies[own], spikes(prescan, turn, own).sum(0), 0, 0
-            )
-    usual = running_mean(counts, 2 * _SURROUNDINGS)
-    often = (counts > usual + 5 * np.sqrt(usual) + 2) & (counts >= spread(counts, REACH))
-    return (group.start + run.start for run in runs(often, gap=REACH))
-
-
 def evened(levels: Floats) -> Floats:
     """The shape of a broadband emission, whose highest single point is only its luckiest."""
     reach = len(levels) // 50
-    mean = running_mean(levels, reach)
-    # Noise fills every point. Pulses leave most of them empty, so only their tops tell.
-    filled = mean.max() > levels.max() - _PEAKS_OF_NOISE
-    return mean if filled else running_mean(spread(levels, reach), reach)
+    tops = spread(levels, reach)
+    # Noise fills every point. Pulses leave some of them empty, so only their tops tell.
+    filled = np.mean(tops - levels > _PEAKS_OF_NOISE) < _FEW
+    return running_mean(levels if filled else tops, reach)
 
 
 def emissions(spans: Sequence[Span], bandwidth: float) -> list[int]:

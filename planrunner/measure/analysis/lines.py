@@ -26,7 +26,7 @@ from planrunner_hal.terms import Span
 PROMINENCE = 6.0  # dB of a line over its surroundings; the standard's own measure of clear (6.1)
 REACH = 3  # points from a line's top to its foot
 
-_NEXT_POINT = 9.0  # dB: a point half a bandwidth off is 6 dB down, and noise may add to that
+NEXT_POINT = 9.0  # dB: a point half a bandwidth off is 6 dB down, and noise may add to that
 _WIDEST_SKIRT = 30  # points: there the widest filter is 100 dB down
 _MISPLACED = 0.6  # bandwidths: a point of the grid holds the highest level a quarter to each side
 _DEEPEST_SKIRT = 15.0  # dB; further down, a small error in the line's frequency counts for much
@@ -65,7 +65,7 @@ def is_prominent(levels: Floats, index: int, threshold: Floats) -> bool:
 def has_skirt(levels: Floats, index: int) -> bool:
     """A carrier lifts the next point too. An impulse is over before the sweep gets there."""
     neighbours = np.concatenate([levels[side] for side in beside(index, 1, 1)])
-    return bool(neighbours.max() > levels[index] - _NEXT_POINT)
+    return bool(neighbours.max() > levels[index] - NEXT_POINT)
 
 
 def line_frequency(prescan: MergedPrescan, index: int) -> float:

@@ -9,6 +9,7 @@ from planrunner.measure.analysis import broadband, lines
 from planrunner.measure.analysis.lines import PROMINENCE, REACH
 from planrunner.measure.analysis.noise import STEADY_ADVANTAGE
 from planrunner.measure.analysis.prescan import MergedPrescan
+from planrunner.measure.analysis.spikes import Spikes
 from planrunner.measure.analysis.traces import (
     Flags,
     amplitude,
@@ -34,7 +35,11 @@ class Found(NamedTuple):
 
 
 def find_peaks(
-    prescan: MergedPrescan, over_limit: Floats, occupied: Flags, edges: Collection[float] = ()
+    prescan: MergedPrescan,
+    spikes: Spikes,
+    over_limit: Floats,
+    occupied: Flags,
+    edges: Collection[float] = (),
 ) -> tuple[list[Found], Flags]:
     """Everything that stands out of the noise, but for the points that ambients occupy.
 
@@ -43,7 +48,8 @@ def find_peaks(
     """
     in_lines = np.zeros(len(occupied), dtype=bool)
     signals = (prescan.high > prescan.threshold) & ~occupied
-    found = [*_lines(prescan, signals, occupied, in_lines), *_bursts(prescan, signals, in_lines)]
+    found = list(_lines(prescan, spikes, signals, occupied, in_lines))
+    found += _bursts(prescan, spikes, signals, in_lines)
     return [*found, *_rest(prescan, signals & ~in_lines, over_limit, edges)], in_lines
 
 
@@ -53,13 +59,13 @@ def worst_point(over_limit: Floats, signals: Flags, points: slice) -> int:
 
 
 def _lines(
-    prescan: MergedPrescan, signals: Flags, occupied: Flags, in_lines: Flags
+    prescan: MergedPrescan, spikes: Spikes, signals: Flags, occupied: Flags, in_lines: Flags
 ) -> Iterator[Found]:
     """Narrow peaks that last for three sweeps or more. Their points are marked `in_lines`."""
     high, steady = prescan.high, prescan.steady
     threshold = prescan.threshold - STEADY_ADVANTAGE
     tops = (steady > threshold) & (steady >= spread(steady, REACH)) & ~occupied
-    spikes = signals & (high > spread(steady, 1) + PROMINENCE)
+    impulses = signals & (high > spread(steady, 1) + PROMINENCE)
     for index in (run.start for run in runs(tops)):
         if not lines.is_prominent(steady, index, threshold) or not lines.has_skirt(steady, index):
             continue
@@ -70,9 +76,11 @@ def _lines(
             continue
         frequency = lines.line_frequency(prescan, index)
         here = Span(frequency, frequency)
-        pulses = [high[side][spikes[side]] for side in sides]
+        pulses = [high[side][impulses[side]] for side in sides]
         if all(map(len, pulses)) and max(map(np.max, pulses)) > steady[index] - PROMINENCE / 2:
-            yield Found(index, here, "buried", frequency)
+            # One that comes and goes may have lasted for three sweeps only where it is weak.
+            varies = spikes.held_near(index) > steady[index] + PROMINENCE / 2
+            yield Found(index, here, "unsteady" if varies else "buried", frequency)
             both = decibels(amplitude(max(map(np.max, pulses))) + amplitude(steady[index]))
             in_lines[around(index)] |= high[around(index)] <= both + PROMINENCE / 2
         elif lines.is_prominent(high, index, prescan.threshold):
@@ -93,7 +101,9 @@ def _shoulders(prescan: MergedPrescan, frequency: float) -> Iterator[Found]:
             yield Found(prescan.index(found), span, "steady", found)
 
 
-def _bursts(prescan: MergedPrescan, signals: Flags, in_lines: Flags) -> Iterator[Found]:
+def _bursts(
+    prescan: MergedPrescan, spikes: Spikes, signals: Flags, in_lines: Flags
+) -> Iterator[Found]:
     """Pulsed lines in or beside a broadband emission."""
     left = signals & ~in_lines
     wide = [each for each in broadband.groups(prescan.grid, left) if not broadband.is_narrow(each)]
@@ -103,8 +113,8 @@ def _bursts(prescan: MergedPrescan, signals: Flags, in_lines: Flags) -> Iterator
     tops = ((high >= spread(high, REACH)) | (hits >= spread(hits, REACH))) & (spread(hits, 1) >= 2)
     highest = (group.start + run.start for group in wide for run in runs((tops & left)[group]))
     plain = [index for index in highest if broadband.stands_out(prescan, index)]
-    hidden = [index for group in wide for index in broadband.recurring_spikes(prescan, group)]
-    for index in (*plain, *hidden):
+    hidden = [i for i in spikes.recurring() if any(e.start <= i < e.stop for e in wide) and left[i]]
+    for index in (*hidden, *plain):
         if not in_lines[index]:
             frequency = float(prescan.grid[index])
             in_lines |= lines.on_skirts(prescan, index, frequency)

@@ -6,7 +6,7 @@ import numpy as np
 
 from planrunner.engine.steps import Context
 from planrunner.measure.analysis.noise import noise_threshold
-from planrunner.measure.analysis.traces import on_grid, runs
+from planrunner.measure.analysis.traces import NOTHING, on_grid, runs
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import AmbientBand, AmbientScan, Position
 from planrunner.measure.setup.limits import excesses, input_limit, input_limit_over, lines_at
@@ -19,14 +19,17 @@ from planrunner.measure.setup.sweeps import (
     more_attenuation,
     sweep_time,
 )
+from planrunner.measure.signals.checks import is_steady
 from planrunner.results.levels import Floats
 from planrunner.standard.ambients import NEGLIGIBLE, UNMODULATED
 from planrunner.standard.bands import swept_time
+from planrunner.standard.timing import WATCH
 from planrunner_hal.protocols import FrontEnd, Sweep
 from planrunner_hal.terms import Detector, Span
 
 SWEEPS = 3  # in each polarisation
 _WANTED_HEADROOM = 25.0  # of the limit over the noise: room for a back lobe to show
+_GONE = 6.0  # dB under the scan's level
 _LONGEST_SWEEP = 5.0  # seconds for one narrow sweep under an ambient
 
 
@@ -107,8 +110,9 @@ def _ambient_band(
     ambient_band = partial(AmbientBand, setup=setup.site_key, span=span, polarisation=polarisation)
     peak = float(held[:, run].max())
     loss = max(setup.worst_loss(grid[run], each).max() for each in setup.polarisations)
+    as_scanned = ambient_band(frequency=frequency, readings={Detector.PEAK: peak})
     if peak + loss + setup.margin < input_limit_over(setup, span, polarisation):
-        return ambient_band(frequency=frequency, readings={Detector.PEAK: peak})
+        return as_scanned
 
     station = Station(context, setup, front_end, "looking at an ambient")
     station.positioners.go_to(Position(None, None, polarisation))
@@ -121,6 +125,12 @@ def _ambient_band(
     readings = station.receiver.read(frequency, 1.0, tuple(detectors))
     carrier = readings[Detector.PEAK] - readings.get(Detector.AVERAGE, -np.inf) < 2 * UNMODULATED
     over = max(excesses(setup, readings, frequency, polarisation, span))
+    # One that comes and goes has no level that could be taken off a reading.
+    level = readings[Detector.PEAK]
+    if level < peak - _GONE or (
+        carrier and over > 0 and not is_steady(station, frequency, NOTHING, level, WATCH)
+    ):
+        return as_scanned
     bandwidth = _bandwidth_under(setup, span, over, carrier)
     background = {}
     for each in sorted(setup.polarisations, key=lambda each: each is not polarisation):

@@ -3,16 +3,17 @@
 import math
 from collections.abc import Iterator
 from dataclasses import astuple
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from planrunner.measure.analysis.broadband import spikes
 from planrunner.measure.analysis.lines import PROMINENCE, REACH
 from planrunner.measure.analysis.noise import STEADY_ADVANTAGE
 from planrunner.measure.analysis.patterns import turn_top
 from planrunner.measure.analysis.peaks import find_peaks, worst_point
-from planrunner.measure.analysis.traces import NOTHING, around, beside, spread
+from planrunner.measure.analysis.spikes import Spikes
+from planrunner.measure.analysis.traces import around, spread
 from planrunner.measure.records import Peak, Position, SignalType
 from planrunner.measure.setup.bounds import ROUGHNESS, over_all_heights
 from planrunner.measure.setup.limits import input_limit, strictest, transitions
@@ -31,7 +32,9 @@ def list_peaks(setup: Setup, merged: Merged) -> list[Peak]:
     peaks = list(lister.ambients())
     excluded = (edge for each in setup.job.test.reduction.exclude for edge in astuple(each.range))
     edges = {*transitions(setup), *excluded}
-    found, lister.in_lines = find_peaks(merged, lister.over_limit, lister.occupied, edges)
+    found, lister.in_lines = find_peaks(
+        merged, lister.spikes, lister.over_limit, lister.occupied, edges
+    )
     for each in found:
         peaks.append(peak := lister.peak(*each))
         if not peak.span.width:  # a line
@@ -59,6 +62,10 @@ class _Lister:
         self.over_limit = np.max(
             [held - input_limit(setup, grid, each) for each, held in merged.held.items()], axis=0
         )
+
+    @cached_property
+    def spikes(self) -> Spikes:
+        return Spikes.of(self._merged)
 
     def ambients(self) -> Iterator[Peak]:
         """One peak for each ambient band. A line that rises clear of it is not the ambient's."""
@@ -106,7 +113,7 @@ class _Lister:
         position, sweeps = self._best_position(near)
         if signal_type == "broadband":  # pulses are met at another frequency in each sweep
             sweeps = self._best_position(points)[1]
-        elif signal_type == "unsteady" and self._is_in_broadband(index):
+        elif signal_type == "unsteady" and span.width <= self._setup.bandwidth * 1.5:
             position = self._clearest_position(index) or position
         at_rest = merged.at_rest[near].max()
         ambient = float(merged.ambient[points].max())
@@ -147,24 +154,17 @@ class _Lister:
             bounds[side] = max(most, *at_rest) + setup.off_tune_loss + setup.other_loss
         return bounds
 
-    def _is_in_broadband(self, index: int) -> bool:
-        high = self._merged.high
-        sides = (high[side] for side in beside(index, REACH + 1, 2 * REACH))
-        return any(side.max(initial=NOTHING) > high[index] - PROMINENCE for side in sides)
-
     def _clearest_position(self, index: int) -> Position | None:
-        """Where a line read highest while it stood clear of the emission around it."""
-        merged, seen = self._merged, []
-        frequency, step = merged.grid[index], merged.grid[1] - merged.grid[0]
-        for number, azimuths, levels in merged.patterns(around(index)):
-            turn = merged.turns[number]
-            own = np.flatnonzero(np.abs(turn.frequencies - frequency) <= 1.5 * step)
-            if (clear := spikes(merged, turn, own).any(axis=1)).any():
-                sweep = np.flatnonzero(clear)[levels[clear].argmax()]
-                azimuth = float(azimuths[sweep]) if self._setup.azimuths else None
-                position = Position(azimuth, turn.record.height, turn.record.polarisation)
-                seen.append((levels[sweep], position))
-        return max(seen, key=lambda each: each[0])[1] if seen else None
+        """Where a pulsed line showed best. The max hold there may be another emission's."""
+        spikes, merged = self.spikes, self._merged
+        if (best := spikes.highest_near(index)) is None:
+            return None
+        turn, frequency = merged.turns[spikes.turns[best]], merged.grid[index]
+        azimuth = float(turn.pattern(frequency, frequency)[0][spikes.sweeps[best]])
+        record = turn.record
+        return Position(
+            azimuth if self._setup.azimuths else None, record.height, record.polarisation
+        )
 
     def _best_position(self, points: slice) -> tuple[Position, int]:
         """Where some points read highest, and how many sweeps saw anything there."""

@@ -109,7 +109,8 @@ class Watcher:
         return peak.span.width <= 2 * self._setup.bandwidth
 
     def _is_under_broadband(self, peak: Peak) -> bool:
-        over = (each.peak for each in self._list.decisions if each.peak.signal_type == "broadband")
+        wide = (each.peak for each in self._list.decisions if not self._is_line(each.peak))
+        over = (each for each in wide if each.signal_type != "masked")
         return (
             peak.signal_type == "unsteady"
             and self._is_line(peak)

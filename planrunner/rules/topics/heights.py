@@ -1,6 +1,7 @@
 """Antenna heights over a ground plane, to 1 GHz (7.2.4, table 4)."""
 
 from collections.abc import Iterator
+from typing import TypeGuard
 
 from planrunner.documents.plan import FieldStrengthTest, Test
 from planrunner.rules.rule import ERROR, WARNING, Case, Finding, IfWaived, at, rule
@@ -176,11 +177,15 @@ def fixed_height(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
         )
 
 
+def _another_method(test: Test) -> TypeGuard[Test]:
+    return not isinstance(test, FieldStrengthTest)
+
+
 @rule(
     "each-polarisation",
     WARNING,
     "8.4",
-    lambda test: not isinstance(test, FieldStrengthTest),
+    _another_method,
     "Only a field-strength test lists each polarisation on its own.",
 )
 def each_polarisation(case: Case[Test]) -> Iterator[Finding]:

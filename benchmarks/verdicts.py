@@ -1,0 +1,68 @@
+"""Whole runs that are judged by their verdicts: ordinary products, and carriers near the limit."""
+
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from statistics import fmean
+
+from benchmarks.chamber import class_b_plan, measure
+from benchmarks.full_wave.workload import microwave_workload, wire_workload
+from benchmarks.hands import by_hand
+from benchmarks.products import product
+
+_VERDICTS = ("pass", "fail", "inconclusive")
+_OTHERS = (-3, -4, -5, -6, -8)  # dB over the limit, beside the carrier that decides
+_NEAR = {  # the workload, and whether a person moves the axes
+    "to 1 GHz, motors": (wire_workload, False),
+    "to 1 GHz, by hand": (wire_workload, True),
+    "1 to 6 GHz, motors": (microwave_workload, False),
+    "1 to 6 GHz, by hand": (microwave_workload, True),
+}
+
+
+def product_table(scenes, jobs):
+    with ProcessPoolExecutor(jobs) as pool:
+        runs = list(pool.map(_product, range(scenes)))
+    yield "| Products | Count | Pass | Fail | Inconclusive | Mean | Longest | Rows |"
+    yield "|---|" + "---:|" * 7
+    for name, over in (("under the limit", {False}), ("2 dB over", {True}), ("all", {False, True})):
+        own = [each for each in runs if each[0] in over]
+        _, verdicts, minutes, rows = zip(*own, strict=True)
+        cells = (
+            len(own),
+            *map(Counter(verdicts).__getitem__, _VERDICTS),
+            f"{fmean(minutes):.1f} min",
+            f"{max(minutes):.1f} min",
+            f"{fmean(rows):.1f}",
+        )
+        yield f"| {name} | {' | '.join(map(str, cells))} |"
+
+
+def near_limit_table(scenes, jobs):
+    yield "| Range, axes | Highest carrier | Count | Pass | Fail | Inconclusive | Prompts |"
+    yield "|---|---|" + "---:|" * 5
+    with ProcessPoolExecutor(jobs) as pool:
+        for name in _NEAR:
+            for over, count in ((1.1, scenes), (-3, max(scenes // 4, 1))):
+                runs = pool.map(_near, [name] * count, [over] * count, range(count))
+                verdicts, prompts = zip(*runs, strict=True)
+                asked = f"{min(prompts)} to {max(prompts)}" if max(prompts) else ""
+                cells = (count, *map(Counter(verdicts).__getitem__, _VERDICTS), asked)
+                yield f"| {name} | {over:+g} dB | {' | '.join(map(str, cells))} |"
+
+
+def _product(seed):
+    drawn = product(seed)
+    result = measure(class_b_plan(drawn.distance, **drawn.keys), drawn.scene, seed=seed)
+    return drawn.excess > 0, result.verdict, result.duration_s / 60, len(result.tests[0].finals)
+
+
+def _near(name, over, seed):
+    workload, hands = _NEAR[name]
+    overs = list(_OTHERS)
+    overs.insert(seed % 6, over)
+    load = workload(seed, overs)
+    plan = class_b_plan(load.distance, **load.keys)
+    if not hands:
+        return measure(plan, load.scene, seed=seed).verdict, 0
+    result, prompts = by_hand(plan, load.scene, seed=seed)
+    return result.verdict, len(prompts)

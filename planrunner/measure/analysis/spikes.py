@@ -1,0 +1,72 @@
+"""Lines that show only in single sweeps.
+
+A pulsed line can lie under another emission's max hold, and still stand clear at the angles
+where that emission is weak. Impulses make spikes too, but each at another frequency.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planrunner.measure.analysis.lines import NEXT_POINT, PROMINENCE, REACH
+from planrunner.measure.analysis.prescan import MergedPrescan
+from planrunner.measure.analysis.traces import NOTHING, Flags, running_mean, runs, spread
+from planrunner.results.levels import Floats
+
+Indices = NDArray[np.intp]
+
+_BESIDE = np.r_[-2 * REACH : -REACH, REACH + 1 : 2 * REACH + 1]  # points past a line's foot
+_SURROUNDINGS = 60  # points on each side
+_DEVIATIONS = 5  # of a count; there are thousands of points at which to be unlucky
+
+
+@dataclass(frozen=True)
+class Spikes:
+    """Every point of a sweep that stands clear of the points beside it."""
+
+    size: int  # of the grid
+    points: Indices
+    turns: Indices
+    sweeps: Indices
+    levels: Floats
+    skirts: Floats  # the higher of the next two points
+
+    @classmethod
+    def of(cls, prescan: MergedPrescan) -> "Spikes":
+        found = []
+        for number, turn in enumerate(prescan.turns):
+            threshold = 100 * np.interp(turn.frequencies, prescan.grid, prescan.threshold)
+            sweeps, own = np.nonzero(turn.centibels > threshold)
+            columns = np.clip(own[:, None] + np.r_[0, -1, 1, _BESIDE], 0, len(threshold) - 1)
+            read = turn.centibels[sweeps[:, None], columns] / 100
+            levels, skirts = read[:, 0], read[:, 1:3].max(axis=1)
+            second = np.sort(read[:, 3:])[:, -2]  # the highest may be an impulse
+            clear = (levels >= skirts) & (levels > second + PROMINENCE)
+            points = np.interp(turn.frequencies[own], prescan.grid, np.arange(len(prescan.grid)))
+            places = (np.rint(points).astype(int), np.full(len(own), number), sweeps)
+            found.append([each[clear] for each in (*places, levels, skirts)])
+        return cls(len(prescan.grid), *map(np.concatenate, zip(*found, strict=True)))
+
+    @property
+    def lasting(self) -> Flags:
+        """Those that lift the next point too. An impulse is over before the sweep gets there."""
+        return self.skirts > self.levels - NEXT_POINT
+
+    def recurring(self) -> Iterator[int]:
+        """The points that have spikes far more often than their neighbours."""
+        for chosen in (self.points[self.lasting], self.points):
+            counts = np.bincount(chosen, minlength=self.size).astype(float)
+            usual = running_mean(counts, _SURROUNDINGS)
+            often = counts > usual + _DEVIATIONS * np.sqrt(usual) + 2
+            yield from (run.start for run in runs(often & (counts >= spread(counts, REACH))))
+
+    def highest_near(self, point: int) -> int | None:
+        """The number of the spike that is surest to be a line's own, and the strongest of those."""
+        near = np.flatnonzero(np.abs(self.points - point) <= 1)
+        return int(near[(self.levels + 100 * self.lasting)[near].argmax()]) if len(near) else None
+
+    def held_near(self, point: int) -> float:
+        """The highest level that two points in a row have both reached there."""
+        return float(self.skirts[np.abs(self.points - point) <= 1].max(initial=NOTHING))
