@@ -257,9 +257,9 @@ def format_quantity(value: float, dimension: str) -> str:
 
 def format_duration(seconds: float) -> str:
     """A time as a person would say it: 60 µs, 15 s, 28 min 22 s, 2 h 05 min."""
-    if 0 < seconds < 1e-3:
+    if 0 < seconds < 0.9995e-3:
         return f"{seconds * 1e6:.3g} µs"
-    if 0 < seconds < 1:
+    if 0 < seconds < 0.9995:
         return f"{seconds * 1e3:.3g} ms"
     if seconds < 99.5:
         return f"{seconds:.3g} s"

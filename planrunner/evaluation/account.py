@@ -106,8 +106,8 @@ def _timing(setups: Sequence[Setup], evidence: Evidence) -> str:
     turns = [each for v in setups for each in recorded(evidence, Rotation, v.key)]
     if not checks or not turns:
         return ""
-    share = setups[0].azimuth_step / 360  # of a turn, in which the table passes one position
-    everywhere = min(turn.hold or max(share * turn.sweeps, 1) * turn.sweep_time for turn in turns)
+    step, stated = setups[0].azimuth_step, setups[0].job.abilities.turntable.speed
+    everywhere = min(t.hold or max(step / (t.speed or stated), t.sweep_time) for t in turns)
     revisit = 1.5 * max(turn.sweep_time for turn in turns)
     found = "found none"
     if seen := sorted({float(f"{each:.4g}") for check in checks for each in check.intermittent}):

@@ -107,6 +107,7 @@ class Rotation(Observation, frozen=True, kw_only=True, tag="prescan"):
     dwell: float
     sweep_time: float
     hold: float  # the least time spent at each position; 0 while turning
+    speed: float | None = None  # of the turntable; a resumed run may have corrected it
     by_hand: bool = False  # so its azimuths are worked out from the time
 
 

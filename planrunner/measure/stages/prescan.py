@@ -81,6 +81,7 @@ def _rotate(
         dwell=pace.sweep.dwell,
         sweep_time=pace.sweep_time,
         hold=pace.hold,
+        speed=setup.job.abilities.turntable.speed,
         by_hand=station.positioners.hands.guides("azimuth"),
     )
 

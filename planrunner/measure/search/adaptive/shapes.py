@@ -14,7 +14,7 @@ from planrunner.standard.ground_plane import power_gain
 from planrunner_hal.terms import Polarisation
 
 # Standard deviations, as parts of the power that each can reach.
-_UNSEEN_LOBES = 0.1  # of narrow ones, and again of broad ones
+_UNSEEN_LOBES = 0.125  # of narrow ones, and again of broad ones
 _RIPPLE = 0.25
 _NOT_TWO_RAYS = 0.06
 _HIDDEN_SOURCES = 1.75  # generous, as it is shared among all the heights that one could hide at
