@@ -4,7 +4,7 @@
 - ["4", Types of disturbance and detectors, automated, "Peak, quasi-peak, average and RMS, as each limit line asks. An average limit takes the CISPR average, or the worst 100 ms."]
 - ["5", Connecting the measuring equipment, operator, Cables and earthing are the lab's. The bench records the chain.]
 - ["6.1", Ambient signals, automated, "Scanned with the EUT off if it can be switched off, flagged, and never subtracted as a trace."]
-- ["6.2", Narrowband and broadband disturbance, automated, Data reduction tells lines from humps.]
+- ["6.2", Narrowband and broadband disturbance, automated, Data reduction tells lines from broadband emissions.]
 - [6.3.1, Normal load, operator, "Describe it in `eut.description`, and confirm it with an operator step."]
 - [6.3.2, Time of operation, operator, Keep to the EUT's rated duty.]
 - [6.3.3, Running-in time, automated, "The run waits for `eut.warm_up`."]

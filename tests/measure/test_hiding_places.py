@@ -158,3 +158,10 @@ def test_an_emission_under_a_carrier_that_comes_and_goes(seed):
         emission(555.445, 1.5), ambient=[ambient], site="oats", range=band(550, 560), seed=seed
     )
     assert test.verdict != "pass"
+
+
+def test_a_spread_clock_under_the_higher_peaks_of_impulses():
+    impulses = emission(94, -3, signal=Signal(kind="broadband", bandwidth=12e6, rate=100))
+    spread = Signal(kind="spread-spectrum", spread=2, rate=32e3)
+    test = run(impulses, emission(94, 1.5, azimuth=280, signal=spread), range=band(80, 110))
+    assert test.verdict == "fail"

@@ -27,6 +27,8 @@ from planrunner_hal.terms import Polarisation
 _FIRST_SCANS, _EACH = 0.55, 0.085  # of the textbook's time for one suspect, in the benchmarks
 _REQUESTS = 14  # to the axes in each move, beside the polls on the way
 _MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom reaches 1
+# dB by which the RMS of a spread clock, the least dense of steady signals, lies under its peak
+_RMS_CREST = 20.0
 _MOST_MOVES = 40  # for one suspect; several times what a hard one takes
 _MOVES_IF_SAFE = 10  # for one that can't come near the limit
 _ROUGHLY_THERE = 3.0  # dB that a return to the prescan's position can lose
@@ -146,7 +148,7 @@ class _Search:
         tops.pop(None, None)
         highest = list(tops.values())[: self._setup.job.test.reduction.min_frequencies]
         for number, suspect in self.pending.items():
-            needed_over = decisions[number].needed_over if number < len(decisions) else 0.0
+            needed_over = decisions[number].needed_over if number < len(decisions) else -_RMS_CREST
             if suspect.gave_up and not (suspect.signal.provable or suspect.shows):
                 # Its total is needed only to compare it with a shielded-room run.
                 if not self._setup.job.test.ambient.shielded_run:
@@ -205,6 +207,7 @@ class _Search:
             and not suspect.estimate.rotations
         ):
             return Move(setup=self._setup.key, position=here, abandoned=suspect.target.number)
+        unsettled = suspect.gave_up and suspect.worst_excess >= -self._setup.margin
         maximum = Maximum(
             setup=self._setup.key,
             number=suspect.target.number,
@@ -212,9 +215,7 @@ class _Search:
             position=here,
             reading=float(suspect.estimate.moves[-1].levels[-1]),
             cuts=cuts_of(suspect.estimate, here.polarisation),
-            bound=suspect.worst_excess + suspect.limits[here.polarisation]
-            if suspect.gave_up
-            else None,
+            bound=suspect.worst_excess + suspect.limits[here.polarisation] if unsettled else None,
         )
         return Move(setup=self._setup.key, position=here, maximum=maximum)
 
