@@ -88,7 +88,9 @@ def _lines(
             # While the table turns, a null can't be told from a pause. Only time at rest tells.
             varies = prescan.intermittent[around(index)].any()
             yield Found(index, here, "unsteady" if varies else "steady", frequency)
-            yield from _shoulders(prescan, frequency)  # two carriers that beat vary, too
+            # Two carriers that beat vary too, but pulses leave nothing in a min hold.
+            if not varies or prescan.at_rest[around(index)].max() > threshold[index]:
+                yield from _shoulders(prescan, frequency)
 
 
 def _shoulders(prescan: MergedPrescan, frequency: float) -> Iterator[Found]:

@@ -17,6 +17,7 @@ from planrunner_hal.terms import Polarisation
 _REPEATABILITY = 0.02  # of a reading's own power, and again of the highest
 _UNDER_NOISE = 0.01  # of the highest power
 _ANYWHERE = 0.4  # of the highest power, as a standard deviation
+_RESOLVED = 1.5  # of the narrowest lobes in a step; the usual ones are wider than that
 _SURPRISE = 2.0  # a power this many times the highest so far means that more may be hidden
 
 
@@ -94,7 +95,7 @@ class Estimate:
         # At each azimuth, the most that the prescan's heights can have missed, even under noise.
         loss = power(grid.setup.height_loss(np.array([grid.frequency]), polarisation)[0])
         missed = (patterns.max(axis=0) + _UNDER_NOISE * self._highest) * loss
-        fine = [unresolved(self._powers(r), r.variances * gain**2) for r in own if r.coherent]
+        fine = [self._unresolved(each) for each in own]
         anywhere = max(self._unseen * gain, self._highest) * _ANYWHERE * (self._unseen > 1e-9)
         reach = np.minimum(missed, _SURPRISE * self._highest)
         return Surface(
@@ -102,6 +103,15 @@ class Estimate:
             shapes.along_azimuth(grid, patterns, reach, max(fine, default=0.0), anywhere),
             shapes.along_height(grid, polarisation, [each.heights[0] for each in own]),
         )
+
+    def _unresolved(self, rotation: Samples) -> float:
+        """Rough readings can't show it. But many lobes between them scatter by their own mean."""
+        powers = self._powers(rotation)
+        if rotation.coherent:
+            return unresolved(powers, rotation.variances * self.gains[rotation.polarisation] ** 2)
+        lobes = 360 / len(powers) / self.grid.lobe if self.grid.setup.azimuths else 0.0
+        met = powers if rotation.counts is None else spread(powers, 1)
+        return float(met.mean() * np.clip(lobes - _RESOLVED, 0.0, 1.0))
 
     def _pattern(self, rotation: Samples) -> Floats:
         """Where the signal may have been off, the nearest reading that caught it stands in."""
