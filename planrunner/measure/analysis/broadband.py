@@ -67,7 +67,7 @@ def stands_out(prescan: MergedPrescan, index: int) -> bool:
 def evened(levels: Floats) -> Floats:
     """The shape of a broadband emission, whose highest single point is only its luckiest."""
     reach = len(levels) // 50
-    tops = spread(levels, reach)
+    tops = -spread(-spread(levels, reach), reach)  # gaps are filled, and edges stay
     # Noise fills every point. Pulses leave some of them empty, so only their tops tell.
     filled = np.mean(tops - levels > _PEAKS_OF_NOISE) < _FEW
     return running_mean(levels if filled else tops, reach)

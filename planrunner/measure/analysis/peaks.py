@@ -79,7 +79,7 @@ def _lines(
         pulses = [high[side][impulses[side]] for side in sides]
         if all(map(len, pulses)) and max(map(np.max, pulses)) > steady[index] - PROMINENCE / 2:
             # One that comes and goes may have lasted for three sweeps only where it is weak.
-            varies = spikes.held_near(index) > steady[index] + PROMINENCE / 2
+            varies = spikes.held_near(index) > steady[index] + PROMINENCE
             yield Found(index, here, "unsteady" if varies else "buried", frequency)
             both = decibels(amplitude(max(map(np.max, pulses))) + amplitude(steady[index]))
             in_lines[around(index)] |= high[around(index)] <= both + PROMINENCE / 2

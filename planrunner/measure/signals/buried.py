@@ -52,6 +52,10 @@ class Buried(Signal):
         if kind != "unsteady":
             return settings
         series = study.watch(settings, NOTHING)
+        beside = station.setup.around(study.peak.span, _BESIDE)
+        sides = (study.signal(replace(settings, frequency=f)) for f in astuple(beside))
+        if series.top < min(max(side.read() for _ in range(10)) for side in sides) + _AS_STRONG:
+            return replace(settings, signal_type="absent")  # it was the other emission's luck
         return paced(settings, series, cls.code) if series.interval else settings
 
     def read(self) -> float:

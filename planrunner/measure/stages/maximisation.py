@@ -100,6 +100,8 @@ class _Stage:
                 )
 
     def carriers_under(self) -> list[Target]:
+        if self._fails:
+            return []
         unsteady = (each for each in self._finals.values() if each[1].signal_type != "steady")
         under = (carrier_under(self._setup, self._list, *each) for each in unsteady)
         turns = load_turns(self._context.inputs, self._context.inputs.all(Rotation))

@@ -128,9 +128,11 @@ class _Search:
         if not (suspect.signal.provable or suspect.shows):
             return len(suspect.estimate.moves) >= _GLANCES
         led = self._led[suspect]
-        return led >= _MOST_MOVES or (
-            led >= _MOVES_IF_SAFE and suspect.worst_excess < -self._setup.margin
-        )
+        return led >= _MOST_MOVES or (led >= _MOVES_IF_SAFE and self._is_safe(suspect))
+
+    def _is_safe(self, suspect: Suspect) -> bool:
+        listed = suspect.target.number < len(self._list.decisions)
+        return suspect.worst_excess < -(self._setup.margin if listed else TOLERANCE)
 
     def _station(self) -> Station:
         return Station.after_prescan(self._context, self._setup, "maximising")
@@ -148,15 +150,18 @@ class _Search:
         tops.pop(None, None)
         highest = list(tops.values())[: self._setup.job.test.reduction.min_frequencies]
         for number, suspect in self.pending.items():
-            needed_over = decisions[number].needed_over if number < len(decisions) else -_RMS_CREST
             if suspect.gave_up and not (suspect.signal.provable or suspect.shows):
                 # Its total is needed only to compare it with a shielded-room run.
                 if not self._setup.job.test.ambient.shielded_run:
                     worst = suspect.target.peak.worst
                     yield Cleared(setup=self._setup.key, number=number, worst=worst)
                 continue
-            fits = suspect.estimate.misfit <= _MISFIT and suspect not in highest
-            if fits and needed_over is not None and suspect.worst_excess < needed_over - TOLERANCE:
+            if number < len(decisions):
+                needed_over = decisions[number].needed_over
+                low = needed_over is not None and suspect.worst_excess < needed_over - TOLERANCE
+            else:  # it is sought under another signal, by its RMS
+                low = self._is_safe(suspect) and suspect.over_limit < -_RMS_CREST
+            if low and suspect.estimate.misfit <= _MISFIT and suspect not in highest:
                 yield Cleared(setup=self._setup.key, number=number, worst=suspect.worst)
 
     def _go_back(self, station: Station, suspect: Suspect) -> Move:
@@ -207,7 +212,7 @@ class _Search:
             and not suspect.estimate.rotations
         ):
             return Move(setup=self._setup.key, position=here, abandoned=suspect.target.number)
-        unsettled = suspect.gave_up and suspect.worst_excess >= -self._setup.margin
+        unsettled = suspect.gave_up and not self._is_safe(suspect)
         maximum = Maximum(
             setup=self._setup.key,
             number=suspect.target.number,
