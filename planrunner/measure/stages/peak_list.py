@@ -23,6 +23,7 @@ from planrunner.measure.stored import as_prescanned
 from planrunner_hal.terms import Polarisation, Span
 
 _THREE_SWEEPS = 3.0  # dB by which the lowest of three sweeps may lie under the highest
+_NEARBY = 10  # points
 _LONG_HOLD = 3.0  # dB by which noise favours the timing check, which stood still for many sweeps
 
 
@@ -110,6 +111,11 @@ class _Lister:
         if signal_type in ("steady", "unsteady", "broadband"):
             shown = self._shown(points.start + np.flatnonzero(own))
             worst = {side: min(most, shown[side]) for side, most in worst.items()}
+        if signal_type == "broadband":  # one point may have had no pulse at its best angle
+            nearby = points.start + np.flatnonzero(own)
+            nearby = nearby[np.abs(nearby - index) <= _NEARBY]
+            highest = int(nearby[merged.high[nearby].argmax()]) if len(nearby) else index
+            near = slice(highest, highest + 1)
         position, sweeps = self._best_position(near)
         if signal_type == "broadband":  # pulses are met at another frequency in each sweep
             sweeps = self._best_position(points)[1]
