@@ -20,8 +20,9 @@ _NEAR = {  # the workload, and whether a person moves the axes
 
 
 def product_table(scenes, jobs):
+    """Tuning used the seeds under 100, and those from 100,000 up."""
     with ProcessPoolExecutor(jobs) as pool:
-        runs = list(pool.map(_product, range(scenes)))
+        runs = list(pool.map(_product, range(100, 100 + scenes)))
     yield "| Products | Count | Pass | Fail | Inconclusive | Mean | Longest | Rows |"
     yield "|---|" + "---:|" * 7
     for name, over in (("under the limit", {False}), ("2 dB over", {True}), ("all", {False, True})):
