@@ -4,10 +4,14 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from statistics import fmean
 
-from benchmarks.chamber import class_b_plan, measure
+from benchmarks.chamber import class_b_plan, default_bench, measure
 from benchmarks.full_wave.workload import microwave_workload, wire_workload
 from benchmarks.hands import by_hand
 from benchmarks.products import product
+from planrunner.mocks.twin import mock_twin
+from planrunner.program.compile import compile_plan
+from planrunner.runs.memory import run_in_memory
+from planrunner_hal.registry import declared
 
 _VERDICTS = ("pass", "fail", "inconclusive")
 _OTHERS = (-3, -4, -5, -6, -8)  # dB over the limit, beside the carrier that decides
@@ -23,17 +27,18 @@ def product_table(scenes, jobs):
     """Tuning used the seeds under 100, and those from 100,000 up."""
     with ProcessPoolExecutor(jobs) as pool:
         runs = list(pool.map(_product, range(100, 100 + scenes)))
-    yield "| Products | Count | Pass | Fail | Inconclusive | Mean | Longest | Rows |"
-    yield "|---|" + "---:|" * 7
+    yield "| Products | Count | Pass | Fail | Inconclusive | Mean | Longest | Rows | Foreseen |"
+    yield "|---|" + "---:|" * 8
     for name, over in (("under the limit", {False}), ("2 dB over", {True}), ("all", {False, True})):
         own = [each for each in runs if each[0] in over]
-        _, verdicts, minutes, rows = zip(*own, strict=True)
+        _, verdicts, minutes, rows, foreseen = zip(*own, strict=True)
         cells = (
             len(own),
             *map(Counter(verdicts).__getitem__, _VERDICTS),
             f"{fmean(minutes):.1f} min",
             f"{max(minutes):.1f} min",
             f"{fmean(rows):.1f}",
+            f"{fmean(foreseen):.0%}",
         )
         yield f"| {name} | {' | '.join(map(str, cells))} |"
 
@@ -52,9 +57,14 @@ def near_limit_table(scenes, jobs):
 
 
 def _product(seed):
-    drawn = product(seed)
-    result = measure(class_b_plan(drawn.distance, **drawn.keys), drawn.scene, seed=seed)
-    return drawn.excess > 0, result.verdict, result.duration_s / 60, len(result.tests[0].finals)
+    drawn, bench, shown = product(seed), default_bench(), []
+    plan = class_b_plan(drawn.distance, **drawn.keys)
+    program = compile_plan(plan, bench, declared(bench.specs))
+    result = run_in_memory(program, mock_twin(bench, drawn.scene, seed=seed), watch=shown.append)
+    first = next(each for each in shown if each.step.stage == "zoom")
+    foreseen = abs(first.time_left / (result.duration_s - first.elapsed) - 1) <= 0.25
+    rows = len(result.tests[0].finals)
+    return drawn.excess > 0, result.verdict, result.duration_s / 60, rows, foreseen
 
 
 def _near(name, over, seed):

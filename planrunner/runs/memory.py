@@ -1,7 +1,7 @@
 """A run that leaves nothing on disk, for campaigns of many scenes."""
 
 from planrunner.engine import events
-from planrunner.engine.executor import Executor
+from planrunner.engine.executor import Executor, Watcher
 from planrunner.engine.journal import Journal
 from planrunner.program.compile import Program
 from planrunner.results.model import Result
@@ -25,11 +25,11 @@ def opening(program: Program, rig: Rig) -> events.Started:
     )
 
 
-def run_in_memory(program: Program, rig: Rig) -> Result:
+def run_in_memory(program: Program, rig: Rig, watch: Watcher | None = None) -> Result:
     """An instrument's fault gives a partial result. Ctrl-C and bugs are raised after the stop."""
     journal = Journal.in_memory()
     journal.append(opening(program, rig))
-    if stop := Executor(rig, journal, only_path=program.only_path).run(program.steps):
+    if stop := Executor(rig, journal, only_path=program.only_path, watch=watch).run(program.steps):
         if stop.is_bug or stop.event.status == "interrupted":
             raise stop.error
         journal.stop(stop.event)

@@ -12,6 +12,8 @@ from planrunner.measure.stages.strategy import strategy_of
 from planrunner.standard.timing import WATCH
 
 _USUAL_LOSS = 1.0  # dB by which the prescan reads a maximum low
+_FOR_PULSES = 25.0  # seconds: the prescan shows little of their pattern
+_UNDER_BROADBAND = 35.0  # seconds: with its peak over the limit, it may be searched again
 _ZOOM = 3.0  # seconds, across a piece of a broadband emission
 
 
@@ -27,6 +29,7 @@ def time_left(
     if not watched:  # a few positions, each for a watch
         seconds += 2 * WATCH * math.sqrt(len(unsteady))
     if strategy is adaptive:
+        seconds += sum(_extra_moves(setup, kept[n]) for n in unsteady)
         return seconds + adaptive.search_time(setup, len(due), len(due) < len(_due(setup, kept)))
     # A thorough search climbs in each polarisation.
     thorough = 2 * textbook.search_time(setup, len(unsteady))
@@ -55,6 +58,13 @@ def _over(setup: Setup, decision: Decision) -> float:
     return (
         peak.reading + _USUAL_LOSS - input_limit_over(setup, peak.span, peak.position.polarisation)
     )
+
+
+def _extra_moves(setup: Setup, decision: Decision) -> float:
+    """In seconds, as the benchmark's products took them."""
+    if decision.peak.signal_type == "broadband":
+        return _UNDER_BROADBAND * (_over(setup, decision) > 1)
+    return _FOR_PULSES * (decision.peak.signal_type == "unsteady")
 
 
 def _final_time(setup: Setup, decision: Decision) -> float:
