@@ -1,6 +1,6 @@
 """Accounting for each peak of a set-up: by a final, by its low level, or with an open point."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
@@ -37,7 +37,6 @@ from planrunner.results.model import Final, Peak, Verdict
 from planrunner.units import format_duration, format_frequency, format_unit
 from planrunner_hal.terms import Detector, Polarisation, Span
 
-_AS_STRONG = 3.0  # dB
 _DRIFT = 6.0  # bandwidths
 _STATE_THE_CYCLE = "State the EUT's 'cycle_time', or keep it in one steady mode, and run again."
 _FLAGS = {
@@ -80,6 +79,7 @@ class Suspects:
         self._checks = {e.number: e for e in recorded(evidence, records.AmbientCheck, setup.key)}
         targets = recorded(evidence, records.Target, setup.key)
         self._absent = {each.number for each in targets if each.settings.signal_type == "absent"}
+        self._parts_of_others = {each.number for each in targets if each.settings.part_of_another}
         self._cleared = {e.number: e.worst for e in recorded(evidence, records.Cleared, setup.key)}
         self._undecided: list[tuple[Judged, records.AmbientBand | None]] = []
         self._unsearched: list[records.Peak] = []  # ambients too strong to search under
@@ -107,9 +107,7 @@ class Suspects:
                 )
             elif measured:
                 self._judge(decision, measured)
-            elif number in self._absent and _is_part_of_another(
-                peak, suspect_list, {*self._measured, *self._cleared}
-            ):
+            elif number in self._parts_of_others:
                 continue
             elif not why_excluded(setup, peak) and not self._is_an_ambient(number, peak):
                 self._unmeasured(decision, absent=number in self._absent)
@@ -303,19 +301,6 @@ class Suspects:
 
     def _open_point(self, code: str, frequency: float, reason: str, advice: str) -> None:
         self._findings.open_point(self._setup, code, frequency, reason, advice)
-
-
-def _is_part_of_another(
-    peak: records.Peak, suspect_list: SuspectList, measured: Container[int]
-) -> bool:
-    """Whether it lies within a broadband emission that was searched, and that peaks as high."""
-    others = (each.peak for n, each in enumerate(suspect_list.decisions) if n in measured)
-    return any(
-        each.signal_type == "broadband"
-        and peak.frequency in each.span
-        and each.reading > peak.reading - _AS_STRONG
-        for each in others
-    )
 
 
 def _as_cleared(setup: Setup, decision: Decision, worst: dict[Polarisation, float]) -> Decision:

@@ -123,6 +123,7 @@ class Peak(Struct, frozen=True, kw_only=True, rename=_STORED_AS):
     sweeps: int = 0  # that saw it, if they are few enough to count
     ambient: float | None = None
     seen_at_rest: bool = True  # by the timing check, clearly enough to tell if it is steady
+    beside: float | None = None  # the max hold of a broadband emission around a line
 
     @property
     def is_shoulder(self) -> bool:
@@ -183,6 +184,7 @@ class ReceiverSettings(Struct, frozen=True, kw_only=True, rename=_STORED_AS):
     cycles: bool = False  # that drift goes up and down, rather than settles
     detector: Detector = Detector.PEAK
     blanked: tuple[Span, ...] = ()  # other signals within the span
+    part_of_another: bool = False  # it is absent, as it was only a high point of that one
     # For the brief readings of a shared search:
     dwell: float = 0.0  # if this long at its one frequency always catches it
     lift: float | None = None  # for noise, whose average is read: how far its peak is over that

@@ -55,8 +55,10 @@ class Buried(Signal):
         beside = station.setup.around(study.peak.span, _BESIDE)
         sides = (study.signal(replace(settings, frequency=f)) for f in astuple(beside))
         if series.top < min(max(side.read() for _ in range(10)) for side in sides) + _AS_STRONG:
-            return replace(settings, signal_type="absent")  # it was the other emission's luck
-        return paced(settings, series, cls.code) if series.interval else settings
+            return replace(settings, signal_type="absent", part_of_another=True)
+        if series.interval:
+            return paced(settings, series, cls.code)
+        return replace(settings, hold=series.spacing)  # a briefer reading could fall into a gap
 
     def read(self) -> float:
         """A mean over a long reading would take in the gaps."""

@@ -94,7 +94,14 @@ class _Stage:
         for target, final in list(self._finals.values()):
             close = any(-_CLOSE_CALL < e <= 0 for e in excess_of_each_limit(self._setup, final))
             if close and final.signal_type not in ("steady", "masked") and not self._fails:
-                start = replace(target, peak=replace(target.peak, position=final.position))
+                settings = target.settings
+                if settings.sweeps and settings.dwell and settings.lift is None:
+                    # Sweeps meet impulses by chance, and a reading at one frequency doesn't.
+                    settings = replace(
+                        settings, frequency=final.frequency, sweeps=False, hold=settings.dwell
+                    )
+                peak = replace(target.peak, position=final.position)
+                start = replace(target, peak=peak, settings=settings)
                 self._conclude(
                     f"close-final-{target.number}", target, self._thorough("close-", start)
                 )

@@ -13,7 +13,7 @@ from planrunner.measure.analysis.noise import STEADY_ADVANTAGE
 from planrunner.measure.analysis.patterns import turn_top
 from planrunner.measure.analysis.peaks import find_peaks, worst_point
 from planrunner.measure.analysis.spikes import Spikes
-from planrunner.measure.analysis.traces import around, spread
+from planrunner.measure.analysis.traces import NOTHING, around, beside, spread
 from planrunner.measure.records import Peak, Position, SignalType
 from planrunner.measure.setup.bounds import ROUGHNESS, over_all_heights
 from planrunner.measure.setup.limits import input_limit, strictest, transitions
@@ -23,6 +23,7 @@ from planrunner.measure.stored import as_prescanned
 from planrunner_hal.terms import Polarisation, Span
 
 _THREE_SWEEPS = 3.0  # dB by which the lowest of three sweeps may lie under the highest
+_SURROUNDINGS = 60  # points on each side
 _NEARBY = 10  # points
 _LONG_HOLD = 3.0  # dB by which noise favours the timing check, which stood still for many sweeps
 
@@ -117,10 +118,15 @@ class _Lister:
             highest = int(nearby[merged.high[nearby].argmax()]) if len(nearby) else index
             near = slice(highest, highest + 1)
         position, sweeps = self._best_position(near)
+        around_it = NOTHING
         if signal_type == "broadband":  # pulses are met at another frequency in each sweep
             sweeps = self._best_position(points)[1]
         elif signal_type == "unsteady" and span.width <= self._setup.bandwidth * 1.5:
             position = self._clearest_position(index) or position
+            sides = np.r_[beside(index, REACH + 1, _SURROUNDINGS)]
+            sides = sides[sides < len(merged.grid)]
+            sides = sides[~(self.in_lines | self.occupied)[sides]]
+            around_it = float(merged.high[sides].max(initial=NOTHING))
         at_rest = merged.at_rest[near].max()
         ambient = float(merged.ambient[points].max())
         under_ambient = merged.ambient_bands and ambient > merged.threshold[index] - 1
@@ -133,6 +139,7 @@ class _Lister:
             worst=worst,
             sweeps=sweeps,
             seen_at_rest=bool(at_rest > merged.threshold[index] - STEADY_ADVANTAGE),
+            beside=around_it if around_it > merged.threshold[index] else None,
             ambient=ambient if under_ambient else None,
         )
 

@@ -37,8 +37,7 @@ class Watcher:
         waiting = {
             t.number: t
             for t in targets
-            if t.peak.signal_type in ("unsteady", "broadband")
-            and not self._is_under_broadband(t.peak)
+            if t.peak.signal_type in ("unsteady", "broadband") and not _is_under_broadband(t.peak)
         }
         known: dict[int, Target] = {}
         for number in count():
@@ -101,24 +100,16 @@ class Watcher:
                 for e in others
                 if e.signal_type in kinds and self._is_line(e) and not e.is_shoulder
             ],
-            under_broadband=self._is_under_broadband(peak),
+            under_broadband=_is_under_broadband(peak),
             signal=partial(signal_for, station),
         )
 
     def _is_line(self, peak: Peak) -> bool:
         return peak.span.width <= 2 * self._setup.bandwidth
 
-    def _is_under_broadband(self, peak: Peak) -> bool:
-        wide = (each.peak for each in self._list.decisions if not self._is_line(each.peak))
-        over = (each for each in wide if each.signal_type != "masked")
-        return (
-            peak.signal_type == "unsteady"
-            and self._is_line(peak)
-            and any(
-                peak.frequency in each.span and each.reading > peak.reading - _AS_STRONG
-                for each in over
-            )
-        )
-
     def _station(self, activity: str) -> Station:
         return Station.after_prescan(self._context, self._setup, activity)
+
+
+def _is_under_broadband(peak: Peak) -> bool:
+    return peak.beside is not None and peak.beside > peak.reading - _AS_STRONG
