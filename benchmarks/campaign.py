@@ -65,6 +65,7 @@ def summary(trials):
     """A Markdown table, by the kind of the deciding emission and then by problem."""
     groups = {kind: [t for t in trials if t.kind == kind and not t.problem] for kind in KINDS}
     groups["**no problem, all kinds**"] = [t for t in trials if not t.problem]
+    groups["of these, plain"] = [t for t in trials if not (t.problem or t.features)]
     for feature in FEATURES:
         groups[f"with {feature}"] = [t for t in trials if feature in t.features]
     for problem in ("ambient", "overload", "noise"):

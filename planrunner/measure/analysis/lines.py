@@ -68,6 +68,12 @@ def has_skirt(levels: Floats, index: int) -> bool:
     return bool(neighbours.max() > levels[index] - NEXT_POINT)
 
 
+def lasting(levels: Floats) -> Floats:
+    """The levels that have a skirt, and NOTHING in place of the others."""
+    padded = np.pad(levels, 1, constant_values=NOTHING)
+    return np.where(np.maximum(padded[:-2], padded[2:]) > levels - NEXT_POINT, levels, NOTHING)
+
+
 def line_frequency(prescan: MergedPrescan, index: int) -> float:
     """From the parabola through a line's three highest points, in the turn that saw it best."""
     tops = []

@@ -7,7 +7,10 @@ from dataclasses import astuple
 import numpy as np
 from msgspec.structs import replace
 
-from planrunner.measure.analysis.traces import NOTHING
+from planrunner.engine.steps import Evidence
+from planrunner.measure.analysis import lines
+from planrunner.measure.analysis.noise import STEADY_ADVANTAGE
+from planrunner.measure.analysis.traces import NOTHING, running_mean, runs
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import (
     Maximum,
@@ -15,6 +18,7 @@ from planrunner.measure.records import (
     Peak,
     QualityFlag,
     ReceiverSettings,
+    Rotation,
     SuspectList,
     Target,
 )
@@ -23,12 +27,14 @@ from planrunner.measure.setup.limits import fails_every_limit, input_limit_over
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.signal import Signal
 from planrunner.measure.signals.study import Study, paced
-from planrunner.measure.stored import StoredTurn, as_prescanned
+from planrunner.measure.stored import StoredTurn, as_prescanned, load_turns
 from planrunner.standard.lobes import step_loss
 from planrunner_hal.protocols import Sweep
-from planrunner_hal.terms import Detector
+from planrunner_hal.terms import Detector, Span
 
 _BESIDE = 3.0  # bandwidths: clear of the carrier's own skirts
+_NOISE_POINTS = 15  # on each side
+_OVER_THE_NOISE = 2.5  # dB: a carrier 9 dB under it adds this much
 _PULSE_WAIT = 2.0  # seconds
 _AS_STRONG = 3.0  # dB under the carrier at which pulses would mislead a peak reading
 
@@ -78,7 +84,7 @@ class Buried(Signal):
 
 
 def carrier_under(
-    setup: Setup, suspect_list: SuspectList, target: Target, measured: Measurement
+    setup: Setup, evidence: Evidence, target: Target, measured: Measurement
 ) -> Target | None:
     """A second search of a suspect, by a slow detector, if its peaks could hide a failure.
 
@@ -96,31 +102,49 @@ def carrier_under(
         or fails_every_limit(setup, measured)
     ):
         return None
-    settings = replace(
-        settings,
+    turns = load_turns(evidence, evidence.all(Rotation))
+    found = _where_it_may_be(setup, turns, replace(settings, span=span), measured.threshold)
+    if found is None:
+        return None
+    if broadband:
+        span = setup.around(found, 2).overlap(span) or span
+    settings = ReceiverSettings(
+        frequency=span.clamp(settings.frequency),
         span=span,
+        bandwidth=settings.bandwidth,
         signal_type="buried",
         detector=detector,
         sweeps=True,
-        hold=0.0,
-        dwell=0.0,
-        lift=None,
-        scatter=0.0,
+        blanked=settings.blanked,
     )
+    (suspect_list,) = evidence.all(SuspectList)
     return replace(target, number=suspect_list.carrier_number(target.number), settings=settings)
 
 
-def may_be_there(setup: Setup, turns: Sequence[StoredTurn], settings: ReceiverSettings) -> bool:
-    """A carrier over the limit would have shown in three sweeps running, unlike most pulses."""
+def _where_it_may_be(
+    setup: Setup, turns: Sequence[StoredTurn], settings: ReceiverSettings, threshold: float
+) -> Span | None:
+    """The likeliest place. A steady signal shows in three sweeps running, unlike most pulses."""
     setup, span = as_prescanned(setup, turns), settings.span
-    ends = np.array([span.start, span.stop])
+    ends, found = np.array([span.start, span.stop]), []
     for turn in turns:
         side, own = turn.record.polarisation, turn.points_in(span, settings.blanked)
         loss = setup.worst_loss(ends, side).max() + ROUGHNESS
         loss += step_loss(3 * turn.widest_step, setup.lobe(span.stop)) if setup.azimuths else 0.0
-        if turn.steady[own].max(initial=NOTHING) + loss > input_limit_over(setup, span, side):
-            return True
-    return False
+        least = max(input_limit_over(setup, span, side) - loss, threshold - STEADY_ADVANTAGE)
+        levels = turn.steady[own]
+        if len(levels) < 2:
+            continue
+        heights = lines.lasting(levels)
+        shows = levels > least
+        if settings.lift is not None:  # noise lasts too, so a carrier must stand over it
+            heights = heights - running_mean(levels, _NOISE_POINTS)
+            shows &= heights > _OVER_THE_NOISE
+        shows &= heights > NOTHING / 2
+        for run in runs(shows, gap=lines.REACH):
+            first, last = turn.frequencies[own][[run.start, run.stop - 1]]
+            found.append((heights[run].max(), Span(float(first), float(last))))
+    return max(found)[1] if found else None
 
 
 def _slow_detector(setup: Setup) -> Detector | None:

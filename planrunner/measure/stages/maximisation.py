@@ -15,20 +15,19 @@ from planrunner.measure.records import (
     Maximum,
     Measurement,
     Position,
-    Rotation,
     SuspectList,
     Target,
 )
 from planrunner.measure.search import adaptive, thorough
 from planrunner.measure.setup.limits import excess_of_each_limit, fails_every_limit, input_limit_at
 from planrunner.measure.setup.model import Setup
-from planrunner.measure.signals.buried import carrier_under, may_be_there
+from planrunner.measure.signals.buried import carrier_under
 from planrunner.measure.stages.capture import Capture, capture, neighbours
 from planrunner.measure.stages.final import NEAR_LIMIT, take_final
 from planrunner.measure.stages.strategy import strategy_of
 from planrunner.measure.stages.time_left import time_left
 from planrunner.measure.stages.watch import Watcher
-from planrunner.measure.stored import load_turns, threshold_at
+from planrunner.measure.stored import threshold_at
 from planrunner.units import format_frequency
 
 _CLOSE_CALL = 1.5  # dB under the limit: about the most that a shared search loses of such a signal
@@ -110,9 +109,8 @@ class _Stage:
         if self._fails:
             return []
         unsteady = (each for each in self._finals.values() if each[1].signal_type != "steady")
-        under = (carrier_under(self._setup, self._list, *each) for each in unsteady)
-        turns = load_turns(self._context.inputs, self._context.inputs.all(Rotation))
-        return [each for each in under if each and may_be_there(self._setup, turns, each.settings)]
+        under = (carrier_under(self._setup, self._context.inputs, *each) for each in unsteady)
+        return [each for each in under if each]
 
     @property
     def _fails(self) -> bool:
