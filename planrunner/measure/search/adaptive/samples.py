@@ -10,7 +10,7 @@ from msgspec import Struct
 from planrunner.measure.analysis.filters import most_loss
 from planrunner.measure.analysis.intervals import OFF
 from planrunner.measure.analysis.traces import NOTHING, Flags, amplitude, decibels, spread
-from planrunner.measure.records import Position, Target
+from planrunner.measure.records import Position, ReceiverSettings, Target
 from planrunner.measure.setup.limits import input_limit_over
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.signal import BRIEF, Signal
@@ -142,10 +142,9 @@ def _rough_rotation(setup: Setup, turn: StoredTurn, target: Target) -> Samples:
     always_on = settings.lift is not None or settings.signal_type in ("wandering", "drifting")
     shown, neighbours = decibels(2 * noise), spread(levels, 2)
     met = (levels > shown) & (levels > neighbours - OFF / 2)
-    # Where most sweeps miss brief pulses, the others meet them anywhere on the filter's skirt.
+    # Where most sweeps miss brief pulses, the others meet them anywhere on its skirts.
     # Such levels say where it is strong but not where it is weak, so only the highest counts.
-    brief = settings.signal_type == "unsteady" and not settings.burst
-    if brief and met.sum() < _MOSTLY * (neighbours > shown + OFF / 2).sum():
+    if is_patchy(settings) and met.sum() < _MOSTLY * (neighbours > shown + OFF / 2).sum():
         met &= (np.arange(len(levels)) == levels.argmax()) & (levels > target.peak.reading - 1)
     return replace(
         plain,
@@ -158,6 +157,12 @@ def _rough_rotation(setup: Setup, turn: StoredTurn, target: Target) -> Samples:
         coherent=False,
         counts=None if always_on and not settings.hold else met,
     )
+
+
+def is_patchy(settings: ReceiverSettings) -> bool:
+    """Whether sweeps can meet it in part: brief pulses of one line, or rare impulses."""
+    rare = settings.signal_type == "broadband" and settings.dwell > BRIEF
+    return rare or (settings.signal_type == "unsteady" and not settings.burst)
 
 
 def _rotation(setup: Setup, turn: StoredTurn, frequency: float) -> Samples:

@@ -16,6 +16,7 @@ from planrunner.measure.search.adaptive.samples import (
     Track,
     from_prescan,
     from_track,
+    is_patchy,
     mean_noise,
     power,
 )
@@ -191,5 +192,6 @@ def _unseen(target: Target, rotations: Sequence[Samples]) -> float:
     peak, counts = target.peak, max(rotations, key=lambda each: each.levels.max()).counts
     if peak.sweeps < _ENOUGH_SWEEPS:
         return peak.reading + _ROOM
-    missed = target.settings.signal_type == "unsteady" and counts is not None and counts.sum() <= 1
-    return peak.reading if missed else NOTHING
+    missed = counts is not None and counts.sum() <= 1
+    pulsed = target.settings.signal_type == "unsteady" or is_patchy(target.settings)
+    return peak.reading if pulsed and missed else NOTHING
