@@ -165,3 +165,10 @@ def test_a_spread_clock_under_the_higher_peaks_of_impulses():
     spread = Signal(kind="spread-spectrum", spread=2, rate=32e3)
     test = run(impulses, emission(94, 1.5, azimuth=280, signal=spread), range=band(80, 110))
     assert test.verdict == "fail"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rare_impulses_are_sought_where_the_sweeps_happened_to_miss_them(seed):
+    impulses = Signal(kind="broadband", bandwidth=7e6, rate=20)
+    source = emission(115, -4, height=1.7, azimuth=313, beamwidth=118, signal=impulses)
+    assert worst(run(source, seed=seed)) == pytest.approx(4, abs=1)

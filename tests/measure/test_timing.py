@@ -76,3 +76,9 @@ def test_a_level_that_is_still_rising_at_the_end_of_the_watch_never_passes():
     rising = emission(150, 12, drift=Drift(level=40, time_constant=900))
     test = run(rising, range=LOW_BAND, final={"longest_watch": "60 s"})
     assert test.verdict != "pass"
+
+
+@pytest.mark.parametrize("period", [70, 80, 95, 110])
+def test_a_level_that_goes_slowly_up_and_down_is_not_passed_in_its_trough(period):
+    cycling = emission(48, 1.2, polarisation=V, drift=Drift(level=2.5, period=period))
+    assert run(cycling, range=LOW_BAND).verdict == "fail"

@@ -22,6 +22,7 @@ from planrunner_hal.terms import Detector
 
 MOVED = 0.4  # bandwidths: further than a prescan's estimate of a steady line can be out
 
+_FALLEN = 0.3  # dB: more than a receiver's readings differ
 _FOR_A_TREND = 5.0  # seconds
 _NEAR_THE_AVERAGE_LIMIT = 1.5  # dB, for the scatter of a peak reading
 
@@ -46,11 +47,15 @@ class Steady(Signal):
         return frequency, "" if steady else "unsteady"
 
     def least_dwell(self, peak: Peak, maximum: Maximum, noise: float) -> float:
-        """Position or time may have raised it since the prescan. A few readings tell which."""
+        """Position or time may have changed it since the prescan. A few readings tell which."""
+        if _has_fallen(peak, maximum):
+            return WATCH
         return _FOR_A_TREND if differ(maximum.reading, peak.reading, noise) else 0.0
 
     def may_drift(self, peak: Peak, maximum: Maximum, noise: float) -> bool:
-        """One that has outgrown all that the prescan allowed for is still warming up."""
+        """It does if it has outgrown all that the prescan allowed for."""
+        if _has_fallen(peak, maximum) and seen_excess(self.setup, peak) > 0:
+            return True  # it may be in the trough of a slow cycle
         return self.settings.drifts or differ(maximum.reading, max(peak.worst.values()), noise)
 
     def needed(self, detectors: tuple[Detector, ...], frequency: float) -> tuple[Detector, ...]:
@@ -81,3 +86,7 @@ class Steady(Signal):
     def _leniency(self, limit: Floats) -> Floats:
         """It is measured at its own frequency, whatever the limit beside it."""
         return np.zeros_like(limit)
+
+
+def _has_fallen(peak: Peak, maximum: Maximum) -> bool:
+    return not peak.is_shoulder and maximum.reading < peak.reading - _FALLEN
