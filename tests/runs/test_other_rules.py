@@ -150,5 +150,5 @@ def test_a_run_cut_short_in_its_search_resumes_and_repeats_only_that_step(unpack
     resumed, *later = events_in(old)[lines:]
     assert resumed["repeats"] == ["t/bilog-CD/final"]
     assert not [each for each in later if each.get("kind") == "prescan"]
-    assert "begun under version 1" in result_in(old)["warnings"][-1]
+    assert any("begun under version 1" in each for each in result_in(old)["warnings"])
     assert verified(old)["rules"] > 1

@@ -48,13 +48,13 @@ class Steady(Signal):
 
     def least_dwell(self, peak: Peak, maximum: Maximum, noise: float) -> float:
         """Position or time may have changed it since the prescan. A few readings tell which."""
-        if _has_fallen(peak, maximum):
+        if _has_fallen(peak, maximum, noise):
             return WATCH
         return _FOR_A_TREND if differ(maximum.reading, peak.reading, noise) else 0.0
 
     def may_drift(self, peak: Peak, maximum: Maximum, noise: float) -> bool:
         """It does if it has outgrown all that the prescan allowed for."""
-        if _has_fallen(peak, maximum) and seen_excess(self.setup, peak) > 0:
+        if _has_fallen(peak, maximum, noise) and seen_excess(self.setup, peak) > 0:
             return True  # it may be in the trough of a slow cycle
         return self.settings.drifts or differ(maximum.reading, max(peak.worst.values()), noise)
 
@@ -88,5 +88,7 @@ class Steady(Signal):
         return np.zeros_like(limit)
 
 
-def _has_fallen(peak: Peak, maximum: Maximum) -> bool:
-    return not peak.is_shoulder and maximum.reading < peak.reading - _FALLEN
+def _has_fallen(peak: Peak, maximum: Maximum, noise: float) -> bool:
+    """A max hold of noise alone is over any one reading of it."""
+    own = peak.reading > noise and not peak.is_shoulder
+    return own and maximum.reading < peak.reading - _FALLEN
