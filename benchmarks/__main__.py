@@ -9,7 +9,7 @@ import platform
 import re
 from pathlib import Path
 
-from benchmarks import search, speed, verdicts
+from benchmarks import remeasure, search, speed, verdicts
 from benchmarks.plot import plot
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -30,6 +30,10 @@ def product_figures(options):
 
 def near_limit_figures(options):
     yield "near the limit", verdicts.near_limit_table(options.scenes, options.jobs)
+
+
+def remeasure_figures(options):
+    yield "remeasure", remeasure.remeasure_table(options.scenes, options.jobs)
 
 
 def speed_figures(options):
@@ -64,6 +68,7 @@ def main():
         "search": search_figures,
         "products": product_figures,
         "near-limit": near_limit_figures,
+        "remeasure": remeasure_figures,
     }
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--only", choices=parts)

@@ -53,5 +53,8 @@ class GuidedAxis(Axis, Protocol):
 
 
 class LiveOperator(Protocol):
-    def follow(self, instruction: str, status: Iterator[str]) -> str:
-        """Give an instruction, and show each status as it comes until there is an answer."""
+    def follow(self, instruction: str, status: Iterator[str] | None = None, ask: str = "") -> str:
+        """Give an instruction, and show each status as it comes until it has been carried out.
+
+        Returns what the person then gives for `ask`, such as "the angle in degrees".
+        """

@@ -1,24 +1,19 @@
-"""Instruments that are a person: each change is asked for on the terminal.
+"""Instruments that are a person: each change is asked of the operator.
 
 On a mock bench each one then moves its mock too, so that the mock receiver sees the change.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import cast
 
 from planrunner_hal.driver import Request
+from planrunner_hal.hands import LiveOperator
 from planrunner_hal.protocols import Identity
 from planrunner_hal.terminal import prompt
 from planrunner_hal.terms import Arrangement, EutState
 
 BY_HAND = Identity(text="by hand")
-
-
-DONE = "Press Enter when done, or type abort:"
-
-
-def instruct(instruction: str) -> None:
-    prompt(f"{instruction}\n    {DONE}")
 
 
 class Person:
@@ -29,14 +24,15 @@ class Person:
 
     def arrange(self, arrangement: Arrangement, instruction: str) -> None:
         if instruction:
-            instruct(instruction)
+            self.follow(instruction)
         if self._twin:
             self._twin.arrange(arrangement, instruction)
 
     def ask(self, question: str, *, choices: Sequence[str] = (), default: str = "") -> str:
-        hints = [f"({' / '.join(choices)})" if choices else "", f"[{default}]" if default else ""]
+        keys = f"Type {' or '.join(choices) or 'your answer'}, and press Enter."
+        keys += f" Enter alone means '{default}'." if default else ""
         while True:
-            answer = prompt(" ".join(filter(None, [question, *hints]))) or default
+            answer = prompt(f"{question}\n    {keys} To stop the run, type abort:") or default
             if not choices:
                 return answer
             exact = [each for each in choices if each.casefold() == answer.casefold()]
@@ -44,21 +40,28 @@ class Person:
             if answer and len(meant := exact or begun) == 1:
                 return meant[0]
 
-    def follow(self, instruction: str, status: Iterator[str]) -> str:
-        return prompt(instruction, status)
+    def follow(self, instruction: str, status: Iterator[str] | None = None, ask: str = "") -> str:
+        keys = f"Then type {ask}, and press Enter." if ask else "Press Enter when done."
+        return prompt(f"{instruction}\n    {keys} To stop the run, type abort:", status)
+
+
+def person_for(request: Request) -> LiveOperator:
+    """A stand-in for the operator has no hands, so then the terminal is asked."""
+    operator = request.operator()
+    return cast("LiveOperator", operator) if hasattr(operator, "follow") else Person(request)
 
 
 class ManualEut:
     identity = BY_HAND
 
     def __init__(self, request: Request) -> None:
-        self._twin = request.twin
+        self._request, self._twin = request, request.twin
         self._state: EutState | None = None
 
     def apply(self, state: EutState) -> None:
         before, self._state = self._state, None
         if steps := _changes(before, state):
-            instruct(" ".join(steps))
+            person_for(self._request).follow(" ".join(steps))
         if self._twin:
             self._twin.apply(state)
         # Switching off leaves the supply as it was set.

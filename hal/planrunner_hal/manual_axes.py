@@ -7,14 +7,13 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, cast
 
 from planrunner_hal.abilities import AxisAbilities
 from planrunner_hal.driver import Request
 from planrunner_hal.guards import require_within_travel
 from planrunner_hal.hands import HandMove, Level, Place, Scan
-from planrunner_hal.manual import BY_HAND, DONE, Person
+from planrunner_hal.manual import BY_HAND, person_for
 from planrunner_hal.terms import Polarisation
 
 _NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
@@ -59,11 +58,8 @@ class _ManualAxis:
         ends = [(_axis(move), move, _axis(move).begin(move)) for move in moves]
         sought = list({axis: None for axis, _, end in ends if end is None})
         shown = self._levels(moves, read)
-        if any(isinstance(move, Scan) for move in moves):
-            closing = f"Then type {_quantities(sought)}, or type abort:" if sought else DONE
-            answer = self._operator.follow(words + _NEXT_LINE + closing, (e.text for e in shown))
-        else:
-            answer = self._operator.ask(words + _NEXT_LINE + DONE)
+        status = (each.text for each in shown) if any(isinstance(m, Scan) for m in moves) else None
+        answer = person_for(self._request).follow(words, status, _quantities(sought))
         if self.twin:
             deque(shown, maxlen=0)
         for axis, move, end in ends:
@@ -103,12 +99,6 @@ class _ManualAxis:
         self.known = None
         return end
 
-    @cached_property
-    def _operator(self) -> Any:
-        """A stand-in for the operator can't move an axis, so then the terminal is asked."""
-        operator = self._request.operator()
-        return operator if hasattr(operator, "follow") else Person(self._request)
-
     def _ends(self, scan: Scan) -> list[float]:
         here = self.known or 0.0
         return sorted((scan.span.start, scan.span.stop), key=lambda end: abs(end - here))
@@ -129,7 +119,8 @@ class _ManualAxis:
             pairs = zip(axes, found, strict=False)
             if len(found) == len(axes) and all(at in axis.abilities.travel for axis, at in pairs):
                 return found
-            answer = self._operator.ask(f"Type {_quantities(axes)}, as numbers, or type abort:")
+            again = "That was not understood, or is beyond the travel. Read the position again."
+            answer = person_for(self._request).follow(again, ask=_quantities(axes))
         return []
 
 

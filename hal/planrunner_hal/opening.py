@@ -1,6 +1,6 @@
 """Opening a bench's instruments, and closing them again."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from pkgutil import resolve_name
@@ -32,10 +32,12 @@ def open_rig(
     visa_library: str = "@py",
     time_scale: float = 1.0,
     log: Path | None = None,
+    operator: Callable[[Operator], Operator] | None = None,
 ) -> Iterator[Rig]:
     """Open every instrument of a bench that has passed `check_specs`, or say which ones failed.
 
     A bench that `uses_mocks` takes them from `mocks`. All traffic is appended to `log`.
+    `operator` is given the bench's own, and returns the one that every question goes to.
     """
     if uses_mocks(specs) and mocks is None:
         raise ValueError("a bench of mocks needs a mock rig to take them from")
@@ -51,6 +53,8 @@ def open_rig(
             raise InstrumentError("\n".join(failures))
         # A simulator's stand-in for the operator keeps the simulator's own time.
         clock = getattr(opened["operator"], "clock", clock)
+        if operator:
+            opened["operator"] = operator(opened["operator"])
         yield adapted(Rig(clock=clock, warnings=traffic.warnings, **opened), declared(specs))
 
 

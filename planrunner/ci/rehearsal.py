@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from planrunner.audit.outcomes import Outcome, Status, tally
-from planrunner.engine.executor import Watcher
+from planrunner.engine.events import Scope
 from planrunner.engine.signals import Signals
 from planrunner.problems import InputError
+from planrunner.program.compile import WHOLE_PLAN
 from planrunner.report import wording
 from planrunner.results.model import Result, Verdict
+from planrunner.runs.at_the_bench import UNWATCHED, Hooks
 from planrunner.runs.execution import start
 from planrunner.runs.folder import Run
 from planrunner.runs.inputs import load_inputs
@@ -33,23 +35,25 @@ def rehearse(
     parameters: Mapping[str, Any] | None = None,
     product: Path | None = None,
     strict: bool = False,
-    watch: Watcher | None = None,
+    scope: Scope = WHOLE_PLAN,
+    hooks: Hooks = UNWATCHED,
 ) -> tuple[Outcome, Run | None]:
     """Dry-run one plan. There is no run if its input was refused."""
     try:
         inputs = load_inputs(plan, bench, scene, parameters=parameters, product=product)
-        ready = prepare(inputs, dry=True)
+        ready = prepare(inputs, dry=True, scope=scope)
         valid = Outcome(file=str(plan), status=Status.PASSED, summary="", problems=ready.warnings)
         if strict and not valid.strictly().passed:
             return valid.strictly(), None
-        run = start(ready, out, signals, seed=seed, watch=watch)
+        run = start(ready, out, signals, seed=seed, hooks=hooks)
     except InputError as error:
         found = error.problems
         refused = Outcome(
             file=str(plan), status=Status.INVALID, summary=tally(found), problems=found
         )
         return refused, None
-    expected = inputs.scene.expect if inputs.scene else None
+    # A scene expects a verdict of the whole plan.
+    expected = inputs.scene.expect if inputs.scene and scope == WHOLE_PLAN else None
     outcome = Outcome(
         file=str(plan),
         status=_status(run, expected),

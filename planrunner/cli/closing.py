@@ -9,15 +9,17 @@ import click
 from planrunner.cli.exits import Exit
 from planrunner.cli.output import say, show_problems
 from planrunner.report import wording
-from planrunner.report.content.finals import finals_table, rows_of
+from planrunner.report.content.finals import finals_table, peaks_table, rows_of
+from planrunner.report.content.tables import from_text
 from planrunner.report.emissions import emissions
 from planrunner.report.formats.terminal import table_text
-from planrunner.results.model import OpenPoint, Verdict
+from planrunner.report.model import Table
+from planrunner.results.model import OpenPoint, TestResult, Verdict
 from planrunner.runs.files import REPORT
 from planrunner.runs.folder import Run, command_line
 from planrunner.runs.writer import result_json
 from planrunner.text import one_line, printable
-from planrunner.units import format_duration
+from planrunner.units import format_duration, format_unit
 
 _COLOURS = {Verdict.PASS: "green", Verdict.FAIL: "red", Verdict.INCONCLUSIVE: "yellow"}
 _EXITS = {
@@ -61,6 +63,10 @@ def _lines(run: Run) -> Iterator[str]:
         yield from (printable(f"  {each}") for each in wording.limit_verdicts(planned, test))
         if table := finals_table(rows_of(emissions(test.finals)), result.simulated):
             yield table_text(table)
+        elif not test.finals and (suspects := _suspects(test)):
+            yield table_text(suspects)
+        if test.before_and_after:
+            yield f"\n{table_text(from_text(test.before_and_after))}\n"
         yield from (printable(_open_point(open_point)) for open_point in test.doubts)
         yield from (printable(f"Note: {note}") for note in test.notes)
     yield ""
@@ -70,7 +76,10 @@ def _lines(run: Run) -> Iterator[str]:
         yield printable(
             f"The run was cut short ({result.status}): {result.interruptions[-1].cause}"
         )
-        yield printable(f"To continue it: {command_line('resume', run.folder)}\n")
+        again = f"To continue it: {command_line('resume', run.folder)}"
+        yield (
+            printable("Remeasure again, into a new folder." if result.remeasures else again) + "\n"
+        )
     yield f"Verdict       {_coloured(wording.headline(result), result.verdict)}"
     yield from (f"Restriction   {one_line(each)}" for each in wording.restrictions(result))
     yield f"Chamber time  {format_duration(result.duration_s)}"
@@ -78,6 +87,12 @@ def _lines(run: Run) -> Iterator[str]:
         yield f"Digest        {run.digest}"
     report = run.folder / REPORT
     yield printable(f"Report        {report}" if report.exists() else f"Folder        {run.folder}")
+
+
+def _suspects(test: TestResult) -> Table | None:
+    """For a run that ended before its finals."""
+    unit = format_unit(test.spectra[0].unit) if test.spectra else ""
+    return peaks_table([peak for peak in test.peaks if peak.kept], unit) if test.doubts else None
 
 
 def _coloured(text: str, verdict: Verdict) -> str:

@@ -19,8 +19,10 @@ from planrunner.cli.exits import Exit
 from planrunner.cli.options import PATH, plan_options
 from planrunner.cli.output import reader_may_leave, say, show_problems
 from planrunner.cli.progress import Display
-from planrunner.cli.run_options import scene_option, seed_option
+from planrunner.cli.run_options import scene_option, scope_options, seed_option
+from planrunner.engine.events import Scope
 from planrunner.engine.signals import Signals
+from planrunner.runs.at_the_bench import UNWATCHED
 from planrunner.runs.folder import Run
 from planrunner.runs.writer import result_json
 from planrunner.text import printable
@@ -36,10 +38,17 @@ from planrunner.text import printable
     type=PATH,
     help="The run folder; with several plans, the parent of one each. By default, under ./runs.",
 )
+@scope_options
 @plan_options
 @ci_options
 def command(
-    paths: Sequence[Path], out: Path | None, output_format: str, junit: Path | None, **options: Any
+    paths: Sequence[Path],
+    out: Path | None,
+    tests: tuple[str, ...],
+    prescan_only: bool,
+    output_format: str,
+    junit: Path | None,
+    **options: Any,
 ) -> None:
     """Run plans, or folders of them, on mock instruments.
 
@@ -48,11 +57,12 @@ def command(
     plans = list(find_documents(paths, ["plan"]))
     in_full = len(plans) == 1 and output_format == "text"
     outcomes: list[Outcome] = []
+    options["scope"] = Scope(tests=tests, prescan_only=prescan_only)
     with Signals() as signals:
         for plan, folder in zip(plans, _folders(plans, out), strict=True):
             with Display(err=False) as display:
-                watch = display if in_full else None
-                outcome, run = rehearse(plan, signals, out=folder, watch=watch, **options)
+                hooks = display.hooks if in_full else UNWATCHED
+                outcome, run = rehearse(plan, signals, out=folder, hooks=hooks, **options)
             outcomes.append(outcome)
             if output_format == "text":
                 _show(outcome, run, in_full)

@@ -1,15 +1,34 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
+from planrunner.units import UnitError, parse_quantity
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 PATH = click.Path(path_type=Path)
 FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+class Quantity(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+    """A number with its unit, as a plan has it."""
+
+    def __init__(self, dimension: str, usual_unit: str = "") -> None:
+        self.name, self._usual_unit = dimension, usual_unit
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        with suppress(ValueError):
+            float(value)
+            value = f"{value} {self._usual_unit}".strip()
+        try:
+            return parse_quantity(value, self.name)
+        except UnitError as error:
+            self.fail(f"{error}. {error.mend}", param, ctx)
 
 
 def with_options(command: F, *options: Callable[[F], F]) -> F:

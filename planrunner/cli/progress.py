@@ -1,4 +1,4 @@
-"""Shows where a run is: a line for each step, and under it the position and the time left."""
+"""Shows where a run is: a line for each step and final, and then the position and time left."""
 
 import math
 import shutil
@@ -8,6 +8,10 @@ from typing import Self
 
 from planrunner.cli.output import say
 from planrunner.engine.executor import Progress
+from planrunner.evaluation.rows import plain_rows
+from planrunner.measure.control.live import Measured
+from planrunner.report import wording
+from planrunner.runs.at_the_bench import Hooks
 from planrunner.text import one_line
 from planrunner.units import format_duration
 
@@ -26,6 +30,10 @@ class Display:
         self._shown = -math.inf  # when the status was last shown
         self._placed = False  # whether that was with a position
         self._drawn = 0  # the length of the status line that is to be overwritten
+
+    @property
+    def hooks(self) -> Hooks:
+        return Hooks(watch=self, listen=self.listen)
 
     def __enter__(self) -> Self:
         return self
@@ -51,6 +59,11 @@ class Display:
             self._drawn = len(line)
         else:
             self._write(f"{_status(progress)}\n")
+
+    def listen(self, event: object) -> None:
+        if isinstance(event, Measured):
+            for row in plain_rows(*event):
+                self._write(f"{self._erasure()}      Final: {one_line(wording.reading(row))}\n")
 
     def _erasure(self) -> str:
         length, self._drawn = self._drawn, 0

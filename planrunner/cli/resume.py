@@ -41,6 +41,6 @@ def command(
                 use_copies=use_copies,
                 bench=bench,
                 allow_expired=allow_expired,
-                watch=display,
+                hooks=display.hooks,
             )
         finish(run, output_format)

@@ -11,10 +11,13 @@ from planrunner.cli.output import show_problems
 from planrunner.cli.progress import Display
 from planrunner.cli.run_options import (
     allow_expired_option,
+    out_option,
     reaching_instruments,
     scene_option,
+    scope_options,
     seed_option,
 )
+from planrunner.engine.events import Scope
 from planrunner.engine.signals import Signals
 from planrunner.runs.execution import start
 from planrunner.runs.inputs import load_inputs
@@ -24,7 +27,9 @@ from planrunner.runs.readiness import prepare
 @click.command()
 @click.argument("plan", type=PATH)
 @click.option("--bench", type=PATH, required=True, help="The instruments to measure with.")
-@click.option("--out", type=PATH, help="The run folder, new or empty. By default, under ./runs.")
+@out_option
+@scope_options
+@click.option("--review", is_flag=True, help="Edit each suspect list before it is measured.")
 @click.option("--approved", metavar="FINGERPRINT", help="Refuse any plan but this one.")
 @allow_expired_option
 @scene_option
@@ -33,6 +38,9 @@ from planrunner.runs.readiness import prepare
 @format_option("text", "json")
 def command(
     out: Path | None,
+    tests: tuple[str, ...],
+    prescan_only: bool,
+    review: bool,
     approved: str | None,
     allow_expired: str | None,
     seed: int,
@@ -44,9 +52,10 @@ def command(
     --scene and --seed are for a bench of mocks.
     """
     inputs = load_inputs(**documents)
-    ready = prepare(inputs, dry=False, approved=approved, allow_expired=allow_expired)
+    scope = Scope(tests=tests, prescan_only=prescan_only, review=review)
+    ready = prepare(inputs, dry=False, approved=approved, allow_expired=allow_expired, scope=scope)
     show_problems(ready.warnings)
     with Signals() as signals:
         with reaching_instruments(), Display(err=output_format != "text") as display:
-            run = start(ready, out, signals, seed=seed, watch=display)
+            run = start(ready, out, signals, seed=seed, hooks=display.hooks)
         finish(run, output_format)

@@ -1,4 +1,4 @@
-"""What `dry-run`, `run` and `resume` share."""
+"""What the commands that measure share."""
 
 import sys
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import click
 
 from planrunner.cli.exits import Exit
-from planrunner.cli.options import PATH
+from planrunner.cli.options import PATH, F, with_options
 from planrunner.cli.output import say
 from planrunner.text import printable
 from planrunner_hal.errors import AbortedError, InstrumentError
@@ -29,15 +29,34 @@ allow_expired_option = click.option(
     help="Run though a calibration is overdue. The report prints the reason.",
 )
 
+out_option = click.option(
+    "--out", type=PATH, help="The run folder, new or empty. By default, under ./runs."
+)
+
+
+def scope_options(command: F) -> F:
+    """The arguments `tests` and `prescan_only` of a `Scope`."""
+    tests = click.option(
+        "--test",
+        "tests",
+        multiple=True,
+        metavar="ID",
+        help="Run only this test; the others stay inconclusive. May be repeated.",
+    )
+    prescan_only = click.option(
+        "--prescan-only",
+        is_flag=True,
+        help="Stop at the suspect list. The result is inconclusive, and has the spectra.",
+    )
+    return with_options(command, tests, prescan_only)
+
 
 @contextmanager
-def reaching_instruments() -> Iterator[None]:
-    """Once a run has begun, a fault becomes its result. This is for one before that."""
+def reaching_instruments(*, moves: bool = False) -> Iterator[None]:
+    """Once a run has begun, a fault becomes its result. This is for one outside a run."""
     try:
         yield
     except (InstrumentError, AbortedError) as error:
-        say(
-            printable(f"error: {error}\n  Nothing has moved. Try 'planrunner check-bench'."),
-            err=True,
-        )
+        state = "" if moves else "Nothing has moved. "
+        say(printable(f"error: {error}\n  {state}Try 'planrunner check-bench'."), err=True)
         sys.exit(Exit.FAULT)

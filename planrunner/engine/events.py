@@ -9,7 +9,7 @@ from typing import Any, Literal
 from msgspec import Raw, Struct
 
 from planrunner.engine.steps import TraceFile
-from planrunner.results.model import OpenPoint, Restriction
+from planrunner.results.model import OpenPoint, Remeasurement, Restriction
 from planrunner_hal.abilities import RigAbilities
 from planrunner_hal.terms import Arrangement
 
@@ -35,6 +35,16 @@ class Planned(Struct, frozen=True, kw_only=True):
     id: str
     test: str
     title: str
+    round: int = 0  # of the remeasurement that added it, from 1
+
+
+class Scope(Struct, frozen=True, kw_only=True):
+    """What a run does of its plan, where that is not simply all of it."""
+
+    tests: tuple[str, ...] = ()  # with none named, all
+    prescan_only: bool = False
+    review: bool = False  # of every suspect list, whatever the plan says
+    by_hand: bool = False  # the operator chose each reading
 
 
 class Correction(Struct, frozen=True, kw_only=True):
@@ -69,6 +79,8 @@ class Started(_Event, frozen=True, kw_only=True, tag="started"):
     rejudged_at: str = ""
     doubts: dict[str, tuple[OpenPoint, ...]] = {}  # by test: what keeps it from passing in any case
     restrictions: tuple[Restriction, ...] = ()  # of every test: what an evaluation leaves out
+    scope: Scope = Scope()
+    remeasures: tuple[Remeasurement, ...] = ()  # the oldest first; this run is the last
 
 
 class Resumed(_Event, frozen=True, kw_only=True, tag="resumed"):

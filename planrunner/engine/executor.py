@@ -35,6 +35,10 @@ class Progress(NamedTuple):
     polarisation: Polarisation | None
 
 
+class NextItem:
+    """Published before each item, with the axes at rest. A listener that holds it is a pause."""
+
+
 Watcher = Callable[[Progress], None]
 Listener = Callable[[object], None]
 
@@ -188,6 +192,7 @@ class _Context:
             raise ValueError(f"step '{self._step.id}' uses the key '{key}' twice")
         self._keys.add(key)
         if not self.has(key):
+            self.publish(NextItem())
             if self._step.state:
                 self.set_up(self._step.state)
             self._journal.record(self._step.id, key, produce(), self._executor.elapsed)
@@ -207,9 +212,11 @@ class _Context:
             self.rig.clock.sleep(min(left, 1.0))
             left -= 1.0
 
-    def ask(self, question: str, *, choices: Sequence[str] = (), default: str = "") -> str:
+    def ask(
+        self, question: str, *, choices: Sequence[str] = (), default: str = "", about: str = ""
+    ) -> str:
         self._executor.stop_axes()
-        answer = self.rig.operator.ask(question, choices=choices, default=default)
+        answer = self.rig.operator.ask(about + question, choices=choices, default=default)
         self._journal.append(events.Asked(test=self._step.test, question=question, answer=answer))
         return answer
 

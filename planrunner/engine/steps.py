@@ -78,13 +78,15 @@ class Context(Protocol):
     def set_up(self, state: LabState) -> None:
         """Change the set-up inside an item. The next item finds the step's own again."""
 
-    def ask(self, question: str, *, choices: Sequence[str] = (), default: str = "") -> str:
-        """Put a question to the operator, and journal the answer."""
+    def ask(
+        self, question: str, *, choices: Sequence[str] = (), default: str = "", about: str = ""
+    ) -> str:
+        """Put a question to the operator, and journal the answer. `about` is only shown."""
 
     def publish(self, event: object) -> None:
         """Pass a trace, reading or position to whoever listens. Nothing is journalled.
 
-        A listener pauses the run by not returning, and stops it by raising `AbortedError`.
+        A listener stops the run by raising `AbortedError`.
         """
 
     def progress(

@@ -65,7 +65,7 @@ def trace(result: TestResult, setups: Sequence[Setup], evidence: Evidence) -> li
         pairs = [
             (setup, measured)
             for setup in setups
-            if _belongs(row, setup)
+            if belongs(row, setup)
             for measured in (None, *recorded(evidence, Measurement, setup.key))
             if measured is None or measured.frequency == row.frequency_hz
         ]
@@ -124,7 +124,7 @@ def amended(
     )
 
 
-def _belongs(row: Final, setup: Setup) -> bool:
+def belongs(row: Final, setup: Setup) -> bool:
     condition = setup.condition
     taken = (setup.place, setup.path.id, condition.mode, condition.voltage, condition.layout)
     same = taken == (row.place, row.path, row.mode, row.voltage_v, row.layout)

@@ -61,7 +61,7 @@ def evaluate_setups(
         heights_m=(min(heights), max(heights)) if heights else None,
         peaks=tuple(findings.peaks),
         tables=tables,
-        spectra=spectra(scanned, evidence),
+        spectra=spectra(setups, {setup.key: each for setup, each in scanned}, evidence),
     )
 
 

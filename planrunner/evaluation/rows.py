@@ -97,13 +97,21 @@ def against_each_line(setup: Setup, measured: Measurement) -> list[Judged]:
     return [Judged(setup, measured, *each) for each in lines_at(setup, measured.frequency)]
 
 
-def unlimited_rows(setup: Setup, measured: Measurement, rows: list[Final]) -> list[Final]:
-    """Rows for the detectors that the plan asks for, and that no limit line has used."""
+def plain_rows(setup: Setup, measured: Measurement, also: Sequence[Detector] = ()) -> list[Final]:
+    """A measurement as it stands, with no regard to ambients or to how it was searched for."""
+    rows = [each.plain_row() for each in against_each_line(setup, measured)]
+    return rows + unlimited_rows(setup, measured, rows, also)
+
+
+def unlimited_rows(
+    setup: Setup, measured: Measurement, rows: list[Final], also: Sequence[Detector] = ()
+) -> list[Final]:
+    """Rows for the detectors that are asked for, and that no limit line has used."""
     shown = {row.detector for row in rows}
     found = terms(setup, measured.frequency, measured.position.polarisation, None)
     return [
         _row(setup, measured, detector, None, found, ())
-        for detector in setup.job.test.final.detectors
+        for detector in dict.fromkeys((*setup.job.test.final.detectors, *also))
         if detector not in shown and detector in measured.readings
     ]
 

@@ -1,54 +1,85 @@
 """The spectra of a test, for its report."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from planrunner.engine.steps import Evidence
 from planrunner.labfiles.limit import LimitLine
 from planrunner.measure.analysis.noise import FLOOR_UNDER_THRESHOLD
-from planrunner.measure.analysis.traces import NOTHING
-from planrunner.measure.records import AmbientScan, SuspectList, recorded
-from planrunner.measure.setup.limits import correction, limit_in_path_unit, terms, transitions
+from planrunner.measure.analysis.traces import NOTHING, on_grid
+from planrunner.measure.records import AmbientScan, Rotation, SuspectList, recorded
+from planrunner.measure.setup.limits import (
+    as_plotted,
+    limit_in_path_unit,
+    plotted_unit,
+    to_first_limit,
+    transitions,
+)
 from planrunner.measure.setup.model import Setup
+from planrunner.measure.stored import load_turns
 from planrunner.results.levels import Floats, thin
 from planrunner.results.model import Series, SeriesKind, Spectrum
 from planrunner_hal.terms import Polarisation
 
-Scanned = Sequence[tuple[Setup, SuspectList]]
+_Arrays = Mapping[str, Floats]  # frequencies, threshold, and the max hold of each polarisation
+_Scanned = Sequence[tuple[Setup, _Arrays]]
 _MOST_TRACES = 3  # more conditions than this are drawn as one envelope
 _POINTS = 700
 
 
-def spectra(scanned: Scanned, evidence: Evidence) -> tuple[Spectrum, ...]:
+def spectra(
+    setups: Sequence[Setup], lists: Mapping[str, SuspectList], evidence: Evidence
+) -> tuple[Spectrum, ...]:
     """One for each polarisation and place, in the unit and at the distance of the first limit."""
-    groups: dict[tuple[str, Polarisation], list[tuple[Setup, SuspectList]]] = {}
-    for setup, suspect_list in scanned:
+    groups: dict[tuple[str, Polarisation], list[tuple[Setup, _Arrays]]] = {}
+    for setup in setups:
+        reduced = lists.get(setup.key)
+        arrays = evidence.load(reduced.traces) if reduced else _turned_so_far(setup, evidence)
         for polarisation in setup.polarisations:
-            if polarisation in evidence.load(suspect_list.traces):
-                groups.setdefault((setup.place, polarisation), []).append((setup, suspect_list))
+            if polarisation in arrays:
+                groups.setdefault((setup.place, polarisation), []).append((setup, arrays))
     return tuple(_spectrum(group, evidence, key[1]) for key, group in groups.items())
 
 
-def _spectrum(scanned: Scanned, evidence: Evidence, polarisation: Polarisation) -> Spectrum:
+def limit_series(setups: Sequence[Setup]) -> Iterator[Series]:
+    """Each limit line of the set-ups' test."""
+    for limit in setups[0].job.test.limits:
+        for line in limit.lines:
+            yield _limit(f"{limit.label}, {line.detector}", line, setups)
+
+
+def _turned_so_far(setup: Setup, evidence: Evidence) -> _Arrays:
+    """For a run that stopped before its suspect list."""
+    scans = recorded(evidence, AmbientScan, setup.site_key)
+    if not scans or recorded(evidence, SuspectList, setup.key):  # that one is of another set-up
+        return {}
+    quiet = evidence.load(scans[0].traces)
+    arrays = {name: quiet[name] for name in ("frequencies", "threshold")}
+    for turn in load_turns(evidence, recorded(evidence, Rotation, setup.key)):
+        side, high = (
+            turn.record.polarisation,
+            on_grid(turn.frequencies, turn.high, quiet["frequencies"]),
+        )
+        arrays[side] = np.maximum(arrays.get(side, high), high)
+    return arrays
+
+
+def _spectrum(scanned: _Scanned, evidence: Evidence, polarisation: Polarisation) -> Spectrum:
     first = scanned[0][0]
     sites = list({setup.site_key: (setup, each) for setup, each in scanned}.values())
     conditions = list(dict.fromkeys(setup.condition for setup, _ in scanned))
 
-    def levels(setup: Setup, frequencies: Floats, readings: Floats) -> tuple[Floats, Floats]:
-        added = correction(setup, frequencies, polarisation) + to_first_limit(setup, frequencies)
+    def part(setup: Setup, arrays: _Arrays, name: str) -> tuple[Floats, Floats]:
+        frequencies, readings = arrays["frequencies"], arrays[name]
         shown = (readings > NOTHING) & (setup.span.start <= frequencies)
         shown &= frequencies <= setup.span.stop
-        return frequencies[shown], (readings + added)[shown]
-
-    def part(setup: Setup, record: SuspectList | AmbientScan, name: str) -> tuple[Floats, Floats]:
-        arrays = evidence.load(record.traces)
-        return levels(setup, arrays["frequencies"], arrays[name])
+        return frequencies[shown], (readings + as_plotted(setup, frequencies, polarisation))[shown]
 
     traces = {
         f"Peak, {condition}" if str(condition) else "Peak, max hold": [
-            part(setup, suspect_list, polarisation)
-            for setup, suspect_list in scanned
+            part(setup, arrays, polarisation)
+            for setup, arrays in scanned
             if setup.condition == condition
         ]
         for condition in conditions
@@ -58,43 +89,25 @@ def _spectrum(scanned: Scanned, evidence: Evidence, polarisation: Polarisation) 
     series = [_series("trace", label, parts, _POINTS) for label, parts in traces.items()]
     if first.job.plan.eut.can_switch_off:
         quiet = [
-            part(setup, scan, polarisation)
+            part(setup, evidence.load(scan.traces), polarisation)
             for setup, _ in sites
             for scan in recorded(evidence, AmbientScan, setup.site_key)
         ]
         series.append(_series("ambient", "EUT off, brief hold", quiet, _POINTS))
-    floors = [part(setup, suspect_list, "threshold") for setup, suspect_list in sites]
+    floors = [part(setup, arrays, "threshold") for setup, arrays in sites]
     floors = [(x, y - FLOOR_UNDER_THRESHOLD) for x, y in floors]
     series.append(_series("noise", "Noise floor of the max hold", floors, 100))
-    test = first.job.test
-    for limit in test.limits:
-        for line in limit.lines:
-            label = f"{limit.label}, {line.detector}"
-            series.append(_limit(label, line, [setup for setup, _ in sites]))
+    series += limit_series([setup for setup, _ in sites])
     title = ", ".join(
         filter(None, (first.place, f"{polarisation} polarisation" if first.heights else ""))
     )
     return Spectrum(
         title=title[:1].upper() + title[1:],
-        unit=test.limits[0].lines[0].unit if test.limits else first.path.unit,
+        unit=plotted_unit(first),
         series=tuple(series),
         polarisation=polarisation if first.heights else None,
         place=first.place,
     )
-
-
-def to_first_limit(setup: Setup, frequencies: Floats) -> Floats:
-    """What the finals' terms add, beyond the chain and the geometry, for the first limit."""
-    added = np.zeros(len(frequencies))
-    for limit in setup.job.test.limits[:1]:
-        for line in limit.lines:
-            for segment in line.segments:
-                if span := segment.span.overlap(setup.span):
-                    middle, polarisation = (span.start + span.stop) / 2, setup.polarisations[0]
-                    whole, plain = (terms(setup, middle, polarisation, e) for e in (line, None))
-                    inside = (span.start <= frequencies) & (frequencies <= span.stop)
-                    added[inside] = sum(term.db for term in whole[len(plain) :])
-    return added
 
 
 def _series(

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from itertools import chain
 
-import numpy as np
 from msgspec.structs import replace
 
 from planrunner.engine.steps import Evidence
@@ -12,7 +11,6 @@ from planrunner.evaluation.ambients import Separation, separate, unchecked
 from planrunner.evaluation.findings import Findings, condition_of
 from planrunner.evaluation.masked import settle, usable_run
 from planrunner.evaluation.rows import Judged, against_each_line, unlimited_rows
-from planrunner.evaluation.spectra import to_first_limit
 from planrunner.evaluation.thinning import a_few_of_each, without_repeats
 from planrunner.labfiles.limit import Limit, LimitLine
 from planrunner.measure import records
@@ -20,13 +18,12 @@ from planrunner.measure.analysis.intervals import LONGEST_WATCH
 from planrunner.measure.records import Decision, Measurement, SuspectList, recorded
 from planrunner.measure.setup.bounds import TOLERANCE
 from planrunner.measure.setup.limits import (
-    correction,
     excess,
     input_limit_at,
     input_limit_over,
+    level_and_limit,
     lines_at,
     seen_excess,
-    strictest,
     transitions,
 )
 from planrunner.measure.setup.model import Setup
@@ -337,14 +334,11 @@ def _masked_span(setup: Setup, measured: Measurement, band: records.AmbientBand 
 
 def _peak(setup: Setup, decision: Decision) -> Peak:
     peak, polarisation = decision.peak, decision.peak.position.polarisation
-    here = np.array([setup.span.clamp(peak.frequency)])
-    added = to_first_limit(setup, here)  # so that it reads as on the spectrum
-    limit = float((strictest(setup, here) + added)[0])
-    added += correction(setup, here, polarisation)
+    level, limit = level_and_limit(setup, peak)
     return Peak(
         frequency_hz=round(peak.frequency),
-        level=round(peak.reading + float(added[0]), 2),
-        limit=round(limit, 2) if np.isfinite(limit) else None,
+        level=round(level, 2),
+        limit=None if limit is None else round(limit, 2),
         worst_loss_db=round(max(peak.worst.values()) - peak.reading, 2),
         kept=decision.kept,
         reason=decision.reason,

@@ -9,6 +9,7 @@ from typing import Literal, TypeVar
 from msgspec import Struct
 from msgspec.structs import force_setattr
 
+from planrunner.documents.plan import MarkedAmbient
 from planrunner.engine.steps import Evidence, Record, TraceFile
 from planrunner.results.model import Cut
 from planrunner_hal.protocols import FrontEnd
@@ -162,6 +163,7 @@ class SuspectList(Observation, frozen=True, kw_only=True, tag="reduction"):
     front_end: FrontEnd
     decisions: tuple[Decision, ...]
     traces: TraceFile
+    marked: tuple[MarkedAmbient, ...] = ()  # by the operator, in the review
 
     def carrier_number(self, number: int) -> int:
         """The number of a carrier that is sought under the peaks of another suspect."""
@@ -247,6 +249,14 @@ class Measurement(Observation, frozen=True, kw_only=True, tag="final"):
 
     def ambient_band(self, ambient_bands: Sequence[AmbientBand]) -> AmbientBand | None:
         return ambient_band_at(ambient_bands, self.under or self.frequency)
+
+
+class ManualReading(Measurement, frozen=True, kw_only=True, tag="manual"):
+    """A reading that the operator took by hand, and kept."""
+
+    detector: Detector  # the one that the operator chose
+    polarisation: Polarisation | None  # the position's, if that was known
+    note: str = ""
 
 
 class AmbientCheck(Observation, frozen=True, kw_only=True, tag="ambient-check"):

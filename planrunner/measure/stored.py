@@ -6,12 +6,21 @@ from functools import cached_property
 
 import numpy as np
 
+from planrunner.documents.plan import Test
 from planrunner.engine.steps import Evidence
 from planrunner.measure.analysis.prescan import Turn
 from planrunner.measure.records import Rotation, SuspectList
+from planrunner.measure.setup.job import Job
 from planrunner.measure.setup.model import Row, Setup
+from planrunner.measure.setup.settled import with_marks
 
 UNEVEN_HAND = 1.5  # how much faster than its mean a hand may turn the table for a while
+
+
+def as_reviewed(job: Job[Test], evidence: Evidence) -> Job[Test]:
+    """A job with the ambients that the operator marked during its run."""
+    marks = [mark for each in evidence.all(SuspectList) for mark in each.marked]
+    return with_marks(job, marks) if marks else job
 
 
 def threshold_at(evidence: Evidence, suspect_list: SuspectList, frequency: float) -> float:

@@ -5,12 +5,20 @@ from typing import Any, cast
 
 from planrunner.documents.plan import Eut, Test
 from planrunner.drawing.picture import Picture
+from planrunner.measure.setup.job import Job
+from planrunner.measure.setup.model import Setup
 from planrunner.methods.method import DefaultScene, Method
 from planrunner.results.model import TestResult
 
 
 def method_named(name: str) -> Method:
     return cast("Method", _part(name, ""))
+
+
+def setups_of(job: Job[Test]) -> list[Setup]:
+    """Those in which a single frequency can be measured and judged. Some methods have none."""
+    setups = getattr(method_named(job.test.method), "setups", None)
+    return list(setups(job)) if setups else []
 
 
 def default_scene_of(test: Test) -> DefaultScene:

@@ -10,17 +10,19 @@ import networkx as nx
 
 from planrunner.documents.bench import Bench
 from planrunner.documents.plan import OperatorStep, Plan, Test
-from planrunner.engine.events import Planned
+from planrunner.engine.events import Planned, Scope
 from planrunner.engine.graph import build_graph, running_order
 from planrunner.engine.steps import Context, Record, Step
 from planrunner.measure.setup.job import Job
 from planrunner.measure.stages.linearity import share_pads
+from planrunner.measure.stored import as_reviewed
 from planrunner.methods.registry import method_named
 from planrunner.results.model import TestResult
 from planrunner.version import RULES
 from planrunner_hal.abilities import RigAbilities
 
 VERDICT = "verdict"
+WHOLE_PLAN = Scope()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,10 +34,12 @@ class Program:
     abilities: RigAbilities
     graph: nx.DiGraph[str]
     steps: tuple[Step, ...]  # in running order
+    scope: Scope = WHOLE_PLAN
 
     @property
     def jobs(self) -> tuple[Job[Test], ...]:
-        return jobs_of(self.plan, self.bench, self.abilities)
+        """Those that it measures."""
+        return jobs_of(within(self.plan, self.scope), self.bench, self.abilities)
 
     @property
     def estimate(self) -> float:
@@ -62,17 +66,37 @@ class Program:
         return self.bench.paths[0].id if len(self.bench.paths) == 1 else None
 
 
-def compile_plan(plan: Plan, bench: Bench, abilities: RigAbilities) -> Program:
+def compile_plan(
+    plan: Plan, bench: Bench, abilities: RigAbilities, scope: Scope = WHOLE_PLAN
+) -> Program:
     """Touches no instrument. The bench must have passed the preflight check."""
-    jobs = {job.test.id: job for job in jobs_of(plan, bench, abilities)}
+    part = within(plan, scope)
+    jobs = {job.test.id: job for job in jobs_of(part, bench, abilities)}
     # Tests that may take turns can share a check. One that must be over first can't wait for it.
     together: dict[object, list[Step]] = {}
-    for test, earlier in _sequence(plan.tests):
+    for test, earlier in _sequence(part.tests):
         key = test.id if test.operator_steps else earlier
-        together.setdefault(key, []).extend(_steps(jobs[test.id], earlier))
+        together.setdefault(key, []).extend(_steps(jobs[test.id], earlier, scope))
     graph = build_graph([step for steps in together.values() for step in share_pads(steps)])
     order = running_order(graph)
-    return Program(plan=plan, bench=bench, abilities=abilities, graph=graph, steps=order)
+    return Program(
+        plan=plan, bench=bench, abilities=abilities, graph=graph, steps=order, scope=scope
+    )
+
+
+def within(plan: Plan, scope: Scope) -> Plan:
+    """The plan as it is measured. Its fingerprint and its verdict are still the whole one's."""
+    ids = scope.tests or [test.id for test in plan.tests]
+    tests = (
+        replace(
+            test,
+            needs=tuple(each for each in test.needs if each in ids),
+            reduction=replace(test.reduction, review=test.reduction.review or scope.review),
+        )
+        for test in plan.tests
+        if test.id in ids
+    )
+    return replace(plan, tests=tuple(tests)) if scope.tests or scope.review else plan
 
 
 def _sequence(tests: Sequence[Test]) -> Iterator[tuple[Test, tuple[str, ...]]]:
@@ -97,7 +121,7 @@ def _sequence(tests: Sequence[Test]) -> Iterator[tuple[Test, tuple[str, ...]]]:
             since.append(test.id)
 
 
-def _steps(job: Job[Test], earlier_tests: Sequence[str]) -> list[Step]:
+def _steps(job: Job[Test], earlier_tests: Sequence[str], scope: Scope) -> list[Step]:
     test = job.test
     gate = tuple(map(verdict_step, earlier_tests))
     steps = []
@@ -113,7 +137,8 @@ def _steps(job: Job[Test], earlier_tests: Sequence[str]) -> list[Step]:
             )
         )
         gate = (steps[-1].id,)
-    for step in method_named(test.method).steps(job):
+    measuring = method_named(test.method).steps(job)
+    for step in _up_to_the_suspects(measuring) if scope.prescan_only else measuring:
         steps.append(step if step.inputs or step.after else replace(step, after=gate))
     verdict = Step(
         id=verdict_step(test.id),
@@ -126,12 +151,19 @@ def _steps(job: Job[Test], earlier_tests: Sequence[str]) -> list[Step]:
     return [*steps, verdict]
 
 
+def _up_to_the_suspects(steps: Sequence[Step]) -> list[Step]:
+    graph = build_graph(steps)
+    lists = {step.id for step in steps if step.stage == "reduction"}
+    needed = lists.union(*(nx.ancestors(graph, each) for each in lists))
+    return [step for step in steps if step.id in needed]
+
+
 def _ask(step: OperatorStep, context: Context) -> None:
     context.ask(step.prompt, choices=step.choices, default=step.default)
 
 
 def _judge(job: Job[Test], context: Context) -> None:
-    judge = method_named(job.test.method).judge
+    judge, job = method_named(job.test.method).judge, as_reviewed(job, context.inputs)
     context.item(VERDICT, Judged, lambda: Judged(judge(job, context.inputs), RULES))
 
 

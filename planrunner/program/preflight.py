@@ -37,7 +37,7 @@ def check(
             problems += _axes(job, demand)
             problems += _generator(job, demand)
             problems += _path(job, demand)
-    problems += _overdue(bench, demanded, today, Severity.ERROR if real else Severity.WARNING)
+    problems += overdue(bench, demanded, today, Severity.ERROR if real else Severity.WARNING)
     return list(dict.fromkeys(problems))
 
 
@@ -164,7 +164,7 @@ def _sparseness(span: Span, curve: Curve, element: Element, label: str) -> Itera
         )
 
 
-def _overdue(
+def overdue(
     bench: Bench, demands: Sequence[Demand], today: date, severity: Severity
 ) -> Iterator[Problem]:
     """Only what the plan uses has to be in date. A due date is the last day that is good."""

@@ -7,7 +7,7 @@ from planrunner.documents.plan import Condition, Test
 from planrunner.report.emissions import worst
 from planrunner.report.model import SIMULATED
 from planrunner.results.model import Final, OpenPoint, Result, TestResult, Verdict
-from planrunner.units import format_count, format_frequency
+from planrunner.units import format_count, format_frequency, format_unit
 from planrunner_hal.terms import Detector, Site
 
 DETECTORS = {
@@ -86,6 +86,20 @@ def condition(final: Final) -> str:
     return str(Condition(mode=final.mode, voltage=final.voltage_v, layout=final.layout))
 
 
+def reading(final: Final) -> str:
+    """A final on one line: 125 MHz, QP 44.40 dBµV/m, limit 40.00, margin −4.40 dB, 70°."""
+    level = f"{detector(final)[0]} {number(final.level)} {format_unit(final.unit)}"
+    parts = [frequency(final.frequency_hz), level]
+    if final.limit is not None and final.margin_db is not None:
+        parts += [f"limit {number(final.limit)}", f"margin {margin(final.margin_db)} dB"]
+    position = (
+        "" if final.azimuth_deg is None else f"{final.azimuth_deg:.0f}°",
+        "" if final.height_m is None else f"{final.height_m:.2f} m",
+        final.polarisation,
+    )
+    return ", ".join(filter(None, (*parts, " ".join(filter(None, position)))))
+
+
 def time(stamp: str) -> str:
     """An ISO 8601 time, as 2026-03-04 09:15:00 UTC+01:00."""
     try:
@@ -109,7 +123,7 @@ def label(keyword: str) -> str:
 def headline(result: Result) -> str:
     """The verdict, with the least margin and where it is."""
     words = outcome(result, result.simulated)
-    final = worst(final for test in result.tests for final in test.finals)
+    final = worst(final for test in result.tests for final in test.deciding)
     if final is None or final.margin_db is None:
         return words
     at = frequency(final.frequency_hz)

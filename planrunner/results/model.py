@@ -70,6 +70,7 @@ class Final(Struct, frozen=True, kw_only=True):
     probability_limit: float | None = None  # and may be; `level` is what is exceeded that often
     notes: tuple[str, ...] = ()
     cuts: tuple[Cut, ...] = ()
+    manual: bool = False  # the operator chose its position, so it may not be the maximum
 
 
 class OpenPoint(Struct, frozen=True, kw_only=True):
@@ -160,6 +161,13 @@ class TestResult(Struct, frozen=True, kw_only=True):
     tables: tuple[Table, ...] = ()
     spectra: tuple[Spectrum, ...] = ()
     charts: tuple[Chart, ...] = ()
+    earlier_failures: tuple[Final, ...] = ()  # of the same EUT, since measured again
+    before_and_after: Table | None = None  # of the latest remeasurement
+
+    @property
+    def deciding(self) -> tuple[Final, ...]:
+        """The finals that its verdict rests on."""
+        return (*self.finals, *self.earlier_failures)
 
 
 class Answer(Struct, frozen=True, kw_only=True):
@@ -179,6 +187,14 @@ class Interruption(Struct, frozen=True, kw_only=True):
     resumed_at: str | None = None
 
 
+class Remeasurement(Struct, frozen=True, kw_only=True):
+    """Some frequencies of an earlier run, searched and measured again."""
+
+    of: str  # that run's digest
+    frequencies_hz: tuple[float, ...]
+    modification: str = ""  # of the EUT since then
+
+
 class Result(Struct, frozen=True, kw_only=True):
     """A whole run. Its status says how it ended, its verdict what it showed."""
 
@@ -189,6 +205,9 @@ class Result(Struct, frozen=True, kw_only=True):
     status: Literal["complete", "interrupted", "fault", "aborted"] = "complete"
     source: Literal["mocks", "instruments", "imported"] = "instruments"
     rejudges: str = ""  # the digest of the run whose readings these are
+    remeasures: tuple[Remeasurement, ...] = ()  # the oldest first; this run is the last
+    eut: str = ""
+    serial: str = ""
     plan: str = ""
     bench: str = ""
     fingerprint: str = ""

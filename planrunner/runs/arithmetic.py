@@ -12,7 +12,7 @@ from planrunner.documents.bench import SignalPath
 from planrunner.documents.plan import Test
 from planrunner.engine.steps import Evidence
 from planrunner.imported.trace import ImportedTrace
-from planrunner.measure.records import Measurement
+from planrunner.measure.records import ManualReading, Measurement
 from planrunner.measure.setup.job import Job
 from planrunner.methods.apd.sampling import Sampled, distribution
 from planrunner.results.levels import chain_terms
@@ -43,10 +43,10 @@ def run_errors(result: Result) -> Iterator[str]:
 
 
 def errors_in(result: TestResult, job: Job[Test], evidence: Evidence) -> Iterator[str]:
-    for final in result.finals:
+    for final in result.deciding:
         errors = (*_reading(final, job, evidence), *_sums(final), *_comparison(final, job.test))
         yield from (f"{name_of(result, final)}: {each}" for each in errors)
-    if (found := conclude(result.finals, result.doubts)) is not result.verdict:
+    if (found := conclude(result.deciding, result.doubts)) is not result.verdict:
         yield f"test '{result.id}': verdict is {result.verdict}, but its finals give {found}"
 
 
@@ -104,7 +104,7 @@ def _chain_sums(
 
 def _readings(final: Final, evidence: Evidence) -> Iterator[tuple[float, float]]:
     """Frequency and level of each reading that a final could rest on."""
-    for measured in evidence.all(Measurement):
+    for measured in (*evidence.all(Measurement), *evidence.all(ManualReading)):
         for readings in (measured.readings, measured.narrow.readings if measured.narrow else {}):
             if final.detector in readings:
                 yield measured.frequency, readings[final.detector]

@@ -66,8 +66,5 @@ def store_run(
 ) -> Run:
     with new_folder(out, inputs.plan.name) as writer:
         writer.begin(inputs, first_line)
-        for event in lines:
-            if isinstance(event, events.Saved):
-                writer.journal.store[event.trace.path] = traces[event.trace.path]
-            writer.journal.append(event)
+        writer.copy(lines, traces)
         return writer.close(inputs)

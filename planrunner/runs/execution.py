@@ -1,7 +1,7 @@
 """One part of a run at the bench: a run from its start, or from where it was cut short."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
 from dataclasses import replace as changed
 from os import SEEK_END
 from pathlib import Path
@@ -9,15 +9,20 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from planrunner.engine import events
-from planrunner.engine.executor import Executor, Watcher
 from planrunner.engine.history import History
 from planrunner.engine.signals import Signals
-from planrunner.engine.steps import Step
-from planrunner.mocks.twin import mock_twin
 from planrunner.problems import InputError, Problem
+from planrunner.runs.at_the_bench import (
+    UNWATCHED,
+    Hooks,
+    instruments,
+    refuse_other_instruments,
+    run_steps,
+)
 from planrunner.runs.corrections import corrected, corrections_for, in_words, measures_alike
 from planrunner.runs.files import REPORT, RESULT
 from planrunner.runs.folder import AlteredError, Run, StoredRun, open_run
+from planrunner.runs.inputs import Inputs
 from planrunner.runs.locks import bench_lock, folder_lock
 from planrunner.runs.long_break import checks_after_a_break
 from planrunner.runs.memory import opening
@@ -25,9 +30,6 @@ from planrunner.runs.readiness import Ready, as_recorded, prepare
 from planrunner.runs.result import status_of
 from planrunner.runs.writer import Writer, existing_folder, new_folder
 from planrunner.version import RULES, __version__
-from planrunner_hal.adapters import adapted
-from planrunner_hal.registry import open_rig
-from planrunner_hal.rig import Rig
 
 
 def start(
@@ -36,7 +38,8 @@ def start(
     signals: Signals,
     *,
     seed: int = 0,
-    watch: Watcher | None = None,
+    hooks: Hooks = UNWATCHED,
+    begin: Callable[[Writer, Inputs, events.Started], None] = Writer.begin,
 ) -> Run:
     """Run a plan into a new folder. Raises only if the run doesn't begin."""
     inputs = ready.inputs
@@ -44,15 +47,16 @@ def start(
         if not ready.dry:
             held.enter_context(bench_lock(inputs.bench))
         writer = held.enter_context(new_folder(out, inputs.plan.name, durable=not ready.dry))
-        with _rig(ready, signals, seed, 0.0, writer.folder / "traffic.log") as rig:
+        log = writer.folder / "traffic.log"
+        with instruments(ready, signals, hooks, seed=seed, elapsed=0.0, log=log) as rig:
             first_line = replace(
                 opening(ready.program, rig),
                 source="mocks" if ready.dry else "instruments",
                 seed=seed if inputs.scene else None,
                 warnings=as_recorded(ready.warnings),
             )
-            writer.begin(inputs, first_line)
-            _measure(ready, rig, writer, signals, watch)
+            begin(writer, inputs, first_line)
+            run_steps(ready, rig, writer, signals, hooks)
         return writer.close(inputs)
 
 
@@ -63,7 +67,7 @@ def resume(
     use_copies: bool = False,
     bench: Path | None = None,
     allow_expired: str | None = None,
-    watch: Watcher | None = None,
+    hooks: Hooks = UNWATCHED,
 ) -> Run:
     """Continue a run where its journal ends. A finished run is left as it is."""
     stored = StoredRun(folder)
@@ -72,19 +76,26 @@ def resume(
     with folder_lock(folder), ExitStack() as held:
         stored = StoredRun(folder)  # it may have gone on until we had the lock
         first_line = stored.history.start
-        ready, corrections = _ready_again(stored, use_copies, bench, allow_expired)
+        ready, corrections = _ready_again(stored, use_copies, bench, allow_expired, hooks)
         if not ready.dry:
             held.enter_context(bench_lock(ready.inputs.bench))
         writer = held.enter_context(existing_folder(folder, durable=not ready.dry))
         warnings = (*as_recorded(ready.warnings), *map(in_words, corrections), *_cut_logs(stored))
         log = folder / f"traffic-{len(stored.history.openings) + 1}.log"
-        with _rig(ready, signals, first_line.seed or 0, stored.history.elapsed, log) as rig:
-            _refuse_other_instruments(first_line, opening(ready.program, rig))
+        seed, elapsed = first_line.seed or 0, stored.history.elapsed
+        with instruments(ready, signals, hooks, seed=seed, elapsed=elapsed, log=log) as rig:
+            refuse_other_instruments(first_line, opening(ready.program, rig))
             rig.make_safe()  # a killed run may have left an axis moving or the generator on
             writer.take_up(replace(_resumed(stored.history, warnings), corrections=corrections))
             first = checks_after_a_break(ready.program, writer.journal)
-            _measure(ready, rig, writer, signals, watch, first)
+            run_steps(ready, rig, writer, signals, hooks, first)
         return writer.close(ready.inputs)
+
+
+def can_resume(first_line: events.Started) -> bool:
+    """Whether its steps follow from its plan alone."""
+    evaluated = first_line.rejudges or first_line.source == "imported"
+    return not (evaluated or first_line.remeasures or first_line.scope.by_hand)
 
 
 def _resumed(history: History, warnings: tuple[str, ...]) -> events.Resumed:
@@ -111,47 +122,6 @@ def _cut_logs(stored: StoredRun) -> Iterator[str]:
                 yield f"{log.name} is cut short in the middle of a line."
 
 
-@contextmanager
-def _rig(ready: Ready, signals: Signals, seed: int, elapsed: float, log: Path) -> Iterator[Rig]:
-    bench, scene = ready.inputs.bench, ready.inputs.scene
-    twin = mock_twin(bench, scene, seed=seed, start_time=elapsed) if scene else None
-    if twin and ready.dry:
-        yield adapted(twin, ready.program.abilities)
-        return
-    opened = open_rig(
-        bench.specs,
-        mocks=twin,
-        visa_library=bench.visa_library,
-        time_scale=bench.time_scale,
-        log=log,
-    )
-    closing = ExitStack()
-    try:
-        with signals.interruptible():
-            rig = closing.enter_context(opened)
-        yield rig
-    finally:
-        with suppress(Exception):  # a connection that won't close must not cost the result
-            closing.close()
-
-
-def _measure(
-    ready: Ready,
-    rig: Rig,
-    writer: Writer,
-    signals: Signals,
-    watch: Watcher | None,
-    first: Sequence[Step] = (),
-) -> None:
-    program = ready.program
-    writer.note_warnings(rig.warnings)
-    executor = Executor(rig, writer.journal, only_path=program.only_path, watch=watch)
-    stop = executor.run((*first, *program.steps), signals.interruptible())
-    writer.note_warnings(rig.warnings)
-    if stop:
-        writer.note_break(stop)
-
-
 def _finished(stored: StoredRun) -> Run:
     run = open_run(stored.folder)
     if not (run.folder / REPORT).exists():  # it was killed just after its last line
@@ -161,35 +131,31 @@ def _finished(stored: StoredRun) -> Run:
 
 
 def _ready_again(
-    stored: StoredRun, use_copies: bool, bench: Path | None, allow_expired: str | None
+    stored: StoredRun, use_copies: bool, bench: Path | None, allow_expired: str | None, hooks: Hooks
 ) -> tuple[Ready, tuple[events.Correction, ...]]:
     first_line = stored.history.start
     if first_line.rejudges or first_line.source == "imported":
         message = f"{stored.folder} holds an evaluation, which measures nothing"
         raise InputError(Problem(message, "Resume the run that it was made from."))
+    if not can_resume(first_line):
+        message = (
+            f"{stored.folder} holds a remeasurement or readings by hand, which can't be resumed"
+        )
+        raise InputError(Problem(message, "Measure again, into a new folder."))
     if altered := stored.changed_files(but=[RESULT]):
         raise AlteredError(*altered)
     inputs = stored.inputs(with_scene=True)
     corrections = corrections_for(stored, inputs.bench, given=bench, use_copies=use_copies)
     inputs = changed(inputs, bench=corrected(inputs.bench, corrections))
-    ready = prepare(inputs, dry=first_line.source == "mocks", allow_expired=allow_expired)
+    ready = prepare(
+        inputs,
+        dry=first_line.source == "mocks",
+        allow_expired=allow_expired,
+        scope=first_line.scope,
+        attended=bool(hooks.operator),
+    )
     same_steps = {step.id for step in ready.program.planned} == {s.id for s in first_line.steps}
     if not same_steps or not measures_alike(first_line.abilities, ready.program.abilities):
         message = "this installation would measure the plan in another way than the run began"
         raise InputError(Problem(message, f"Resume it with planrunner {first_line.software}."))
     return ready, corrections
-
-
-def _refuse_other_instruments(then: events.Started, now: events.Started) -> None:
-    problems = [
-        Problem(
-            f"the {role} is not the one that the run began with: "
-            f"it was '{then.identities.get(role)}', and is '{now.identities.get(role)}'",
-            "Connect that one again, or start a new run.",
-        )
-        for role in {**then.identities, **now.identities}
-        # A later release may learn more of an instrument, and adds it after a semicolon.
-        if not f"{now.identities.get(role)}; ".startswith(f"{then.identities.get(role)}; ")
-    ]
-    if problems:
-        raise InputError(*problems)

@@ -127,6 +127,7 @@ class StoredRun:
         bench: str | Path | None = None,
         product: str | Path | None = None,
         parameters: Mapping[str, Any] | None = None,
+        scene: str | Path | None = None,
         with_scene: bool = False,
     ) -> Inputs:
         """Load the run's own documents from their copies, but for those given in their place.
@@ -135,7 +136,7 @@ class StoredRun:
         among the bench's warnings, where they stop whatever would measure or evaluate with it.
         """
         start = self.history.start
-        replaced = {"plan": plan, "bench": bench, "product": product}
+        replaced = {"plan": plan, "bench": bench, "product": product, "scene": scene}
         kept = {
             copy.route: self.store.place(copy.path)
             for copy in start.inputs
@@ -146,7 +147,7 @@ class StoredRun:
         inputs = load_inputs(
             plan or kept["plan",],
             bench or kept["bench",],
-            kept.get(("scene",)) if with_scene else None,
+            scene or (kept.get(("scene",)) if with_scene else None),
             parameters={**({} if plan else start.parameters), **(parameters or {})},
             product=product or kept.get(("product",)),
             files=files,

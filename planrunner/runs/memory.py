@@ -22,6 +22,7 @@ def opening(program: Program, rig: Rig) -> events.Started:
         abilities=program.abilities,
         steps=program.planned,
         doubts=waived_gaps(program.plan, program.bench),
+        scope=program.scope,
     )
 
 

@@ -6,16 +6,22 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from planrunner.documents.fingerprint import fingerprint
+from planrunner.documents.plan import Plan
 from planrunner.engine.changes import Changes
+from planrunner.engine.events import Scope
 from planrunner.methods.method import Demand
 from planrunner.methods.registry import method_named
 from planrunner.mocks.twin import check_scene
-from planrunner.problems import InputError, Problem, Severity, raise_on_errors
+from planrunner.problems import InputError, Problem, Severity, did_you_mean, raise_on_errors
 from planrunner.program import preflight
-from planrunner.program.compile import Program, compile_plan
+from planrunner.program.compile import WHOLE_PLAN, Program, compile_plan, within
 from planrunner.rules.check import can_run, check_plan
 from planrunner.runs.inputs import Inputs, made_scene
 from planrunner_hal.registry import declared, uses_mocks
+
+SCENE_ON_INSTRUMENTS = Problem(
+    "a scene is for mocks, but this bench has instruments", "Leave --scene out, or use dry-run."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,15 +40,23 @@ def prepare(
     dry: bool,
     approved: str | None = None,
     allow_expired: str | None = None,
+    scope: Scope = WHOLE_PLAN,
+    attended: bool = False,
 ) -> Ready:
-    """Compile a plan, or raise together all the reasons why it can't start. Opens nothing."""
+    """Compile a plan, or raise together all the reasons why it can't start. Opens nothing.
+
+    An `attended` run has an operator who needs no terminal.
+    """
     plan, bench = inputs.plan, inputs.bench
+    left_out = raise_on_errors(_out_of_scope(plan, scope))
     abilities = declared(bench.specs)
     mocked = dry or uses_mocks(bench.specs)
     fitness: list[Problem] = []
     if can_run(plan, bench):
-        fitness = preflight.check(plan, bench, abilities, real=not dry, today=date.today())
+        part = within(plan, scope)
+        fitness = preflight.check(part, bench, abilities, real=not dry, today=date.today())
     problems = [
+        *left_out,
         *plan.warnings,
         *bench.warnings,
         *_unapproved(inputs, approved),
@@ -52,11 +66,12 @@ def prepare(
     if inputs.scene and mocked:
         problems += check_scene(inputs.scene, plan)
     elif inputs.scene:
-        fix = "Leave --scene out, or use dry-run."
-        problems.append(Problem("a scene is for mocks, but this bench has instruments", fix))
+        problems.append(SCENE_ON_INSTRUMENTS)
     raise_on_errors(problems)
-    program = compile_plan(plan, bench, abilities)
-    if not dry and not _has_terminal():
+    program = compile_plan(plan, bench, abilities, scope)
+    if scope.prescan_only and not any(step.stage == "prescan" for step in program.steps):
+        problems.append(Problem("these tests have no prescan", "Leave --prescan-only out."))
+    if not (dry or attended or _has_terminal()):
         problems += _needs_a_person(program)
     warnings = raise_on_errors(problems)
     if mocked and not inputs.scene:
@@ -71,6 +86,17 @@ def as_recorded(warnings: Sequence[Problem]) -> tuple[str, ...]:
     )
 
 
+def _out_of_scope(plan: Plan, scope: Scope) -> Iterator[Problem]:
+    tests, position = {test.id: test for test in plan.tests}, plan.source.at("tests")
+    for name in scope.tests:
+        if name not in tests:
+            yield Problem(f"the plan has no test '{name}'", did_you_mean(name, tests), position)
+        elif missing := [each for each in tests[name].needs if each not in scope.tests]:
+            message = f"test '{name}' runs without '{missing[0]}', which it needs"
+            fix = f"Add --test {missing[0]}, unless that has been done."
+            yield Problem(message, fix, tests[name].source.at("needs"), Severity.WARNING)
+
+
 def _unapproved(inputs: Inputs, approved: str | None) -> Iterator[Problem]:
     if approved is not None and approved.strip().lower() != (found := fingerprint(inputs.plan)):
         yield Problem(
@@ -81,7 +107,7 @@ def _unapproved(inputs: Inputs, approved: str | None) -> Iterator[Problem]:
 
 
 def _excused(problems: Sequence[Problem], reason: str | None) -> Iterator[Problem]:
-    if reason is not None and not any(signal_type.isalpha() for signal_type in reason):
+    if reason is not None and not any(map(str.isalpha, reason)):
         message = "--allow-expired gives no reason"
         raise InputError(Problem(message, "Say in words why. The report prints it."))
     for problem in problems:
@@ -124,7 +150,7 @@ def _manual_instruments(program: Program, demands: Sequence[Demand]) -> Iterator
 
 
 def _operators_tasks(program: Program, demands: Sequence[Demand]) -> Iterator[str]:
-    yield from (step.prompt for test in program.plan.tests for step in test.operator_steps)
+    yield from (step.prompt for job in program.jobs for step in job.test.operator_steps)
     changes = Changes(program.only_path)
     yield from filter(None, (changes.to(step.state) for step in program.steps if step.state))
     yield from filter(None, (demand.operator for demand in demands))

@@ -113,7 +113,7 @@ def _left_out(stored: StoredRun, now: Plan) -> Iterator[Restriction]:
             text = f"The stored run's test '{test.id}' is left out: {test.verdict.upper()}."
             yield Restriction("test-dropped", text)
             continue
-        failures = (final.frequency_hz for final in test.finals if final.verdict is Verdict.FAIL)
+        failures = (final.frequency_hz for final in test.deciding if final.verdict is Verdict.FAIL)
         if outside := sorted({each for each in failures if each not in ranges[test.id]}):
             listed = ", ".join(map(format_frequency, outside))
             text = f"The stored run's test '{test.id}' failed at {listed}, outside the new range."

@@ -1,6 +1,7 @@
 """From a journal to a result. Pure: it serves a run, a break, `verify` and re-judging alike."""
 
 import dataclasses
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
@@ -14,8 +15,12 @@ from planrunner.engine.encoding import encode
 from planrunner.engine.history import Excerpt, History
 from planrunner.engine.steps import Evidence
 from planrunner.engine.traces import FileStore
+from planrunner.evaluation.by_hand import judge_kept_readings
+from planrunner.evaluation.remeasured import remeasured
 from planrunner.measure.setup.job import Job
-from planrunner.methods.registry import method_named
+from planrunner.measure.stages.again import STILL_SERVE
+from planrunner.measure.stored import as_reviewed
+from planrunner.methods.registry import method_named, setups_of
 from planrunner.program.compile import Judged, jobs_of, verdict_step
 from planrunner.results.model import Answer, Interruption, OpenPoint, Result, TestResult, Verdict
 from planrunner.results.verdict import combine, run_verdict
@@ -27,6 +32,11 @@ from planrunner.version import RULES
 _RESUME = "Finish the run with 'planrunner resume'."
 _NOT_MEASURED = OpenPoint(
     code="not-measured", reason="Nothing was measured.", advice="Run this test."
+)
+_PRESCAN_ONLY = OpenPoint(
+    code="prescan-only",
+    reason="Only the prescan was run, with no search and no final measurement.",
+    advice="Run the whole test.",
 )
 _CRASH = "the program ended without warning: a kill, a crash, a power cut or a full disk"
 
@@ -50,7 +60,7 @@ def conclude(
     start = history.start
     tests = []
     for job in jobs_of(plan, bench, start.abilities):
-        job = _as_done(job, history)
+        job = as_reviewed(_as_done(job, history), evidence_of(history, store, job.test.id))
         result = None if afresh else journalled(history, job.test.id, RULES)
         result = result or _judge_test(job, history, store)
         restrictions = (
@@ -66,6 +76,9 @@ def conclude(
         verdict=run_verdict(status, tests),
         duration_s=round(history.elapsed, 3),
         status=status,
+        remeasures=start.remeasures,
+        eut=plan.eut.name,
+        serial=plan.eut.serial,
         plan=plan.name,
         bench=bench.name,
         fingerprint=start.fingerprint,
@@ -111,7 +124,9 @@ def _standing(history: History, test: str) -> tuple[OpenPoint, ...]:
         for each in noted
         if test in each.tests
     )
-    return (*history.start.doubts.get(test, ()), *points)
+    start = history.start
+    scanned = start.scope.prescan_only and any(step.test == test for step in start.steps)
+    return (*start.doubts.get(test, ()), *points, *([_PRESCAN_ONLY] if scanned else []))
 
 
 def evidence_of(history: History, store: FileStore, test: str) -> Evidence:
@@ -147,7 +162,7 @@ def _limit_verdicts(
             limits = tuple(limit for limit in test.limits if limit.name == name)
             alone = dataclasses.replace(job, test=dataclasses.replace(test, limits=limits))
             found = _judge_test(alone, history, store)
-        finals = (final for final in found.finals if final.limit_name == name)
+        finals = (final for final in found.deciding if final.limit_name == name)
         verdicts[name] = verdict_of(finals, found.doubts)
     return verdicts
 
@@ -184,7 +199,26 @@ def _judge(job: Job[Test], evidence: Evidence, start: events.Started) -> TestRes
         from planrunner import imported  # brings numpy, which compiling doesn't need
 
         return imported.judge(job, evidence)
-    return method_named(job.test.method).judge(job, evidence)
+    method = method_named(job.test.method)
+    if start.scope.by_hand:
+        return judge_kept_readings(job, setups_of(job), evidence)
+    rounds: dict[int, list[str]] = defaultdict(list)
+    for step in start.steps:
+        rounds[step.round].append(step.id)
+    result, same_eut = method.judge(job, evidence.only(rounds[0])), rounds[0]
+    serving = [each for each in rounds[0] if each.rpartition("/")[2] in STILL_SERVE]
+    for number, asked in enumerate(start.remeasures, start=1):
+        new = evidence.only([*serving, *rounds[number]])
+        result = remeasured(
+            result,
+            method.judge(job, new),
+            setups_of(job),
+            old=evidence.only(same_eut),
+            new=new,
+            modification=asked.modification,
+        )
+        same_eut = [*([] if asked.modification else same_eut), *rounds[number]]
+    return result
 
 
 def _unfinished(titles: Sequence[str], most: int = 6) -> OpenPoint:

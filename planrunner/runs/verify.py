@@ -113,11 +113,11 @@ def _scope_differences(stated: Result, found: Result) -> Iterator[str]:
 
 def _test_differences(stated: TestResult, found: TestResult) -> Iterator[str]:
     yield from _fields(f"test '{stated.id}'", ("verdict",), stated, found)
-    if len(stated.finals) == len(found.finals):
-        for one, other in zip(stated.finals, found.finals, strict=True):
+    if len(stated.deciding) == len(found.deciding):
+        for one, other in zip(stated.deciding, found.deciding, strict=True):
             yield from _fields(name_of(stated, one), _OF_A_FINAL, one, other)
         return
-    listed, given = (Counter(name_of(t, final) for final in t.finals) for t in (stated, found))
+    listed, given = (Counter(name_of(t, final) for final in t.deciding) for t in (stated, found))
     yield from (f"{name}: the readings give a final that is not listed" for name in given - listed)
     yield from (f"{name}: no reading supports this final" for name in listed - given)
 

@@ -3,7 +3,7 @@
 import re
 import shutil
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from hashlib import sha256
@@ -18,7 +18,7 @@ from planrunner.engine import events
 from planrunner.engine.encoding import encode
 from planrunner.engine.executor import Break
 from planrunner.engine.journal import Journal
-from planrunner.engine.traces import safe_name
+from planrunner.engine.traces import FileStore, safe_name
 from planrunner.problems import InputError, Problem
 from planrunner.results.model import Result
 from planrunner.runs.files import FAULT, JOURNAL, LOCK, REPORT, RESULT, FolderStore
@@ -53,6 +53,13 @@ class Writer:
                 parameters=msgspec.to_builtins(dict(inputs.parameters), enc_hook=str),
             )
         )
+
+    def copy(self, lines: Iterable[events.Event], traces: FileStore) -> None:
+        """Take over lines of another journal, with their traces."""
+        for event in lines:
+            if isinstance(event, events.Saved):
+                self.journal.store[event.trace.path] = traces[event.trace.path]
+            self.journal.append(event)
 
     def take_up(self, resumed: events.Resumed) -> None:
         """Clear away what was written but never journalled, and the stale report."""

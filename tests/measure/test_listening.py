@@ -3,12 +3,13 @@
 from benchmarks.chamber import class_b_plan, default_bench
 from planrunner.engine.executor import Executor
 from planrunner.engine.journal import Journal
+from planrunner.measure.control.live import Listed, Measured, Read, Swept
+from planrunner.measure.records import Position
 from planrunner.mocks.twin import mock_twin
 from planrunner.program.compile import compile_plan
 from planrunner.runs.memory import opening
 from planrunner_hal.errors import AbortedError
 from planrunner_hal.mock.scene import Scene
-from planrunner_hal.protocols import Reading, Trace
 from planrunner_hal.registry import declared
 from tests.measure.chamber import LOW_BAND, emission
 
@@ -25,7 +26,7 @@ def execute(*emitters, **listeners):
 def test_a_listener_hears_traces_and_readings_and_changes_nothing():
     heard, source = [], emission(100, -3)
     _, history = execute(source, listen=heard.append)
-    assert {Trace, Reading} <= {type(each[1]) for each in heard if isinstance(each, tuple)}
+    assert {Swept, Read, Position, Listed, Measured} <= set(map(type, heard))
     assert history.elapsed == execute(source)[1].elapsed
 
 

@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from planrunner.engine.steps import Context
+from planrunner.measure.control.live import Read, Swept
 from planrunner.measure.records import Readings
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.sweeps import more_attenuation, sweep_time
@@ -24,15 +25,12 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class ReceiverControl:
-    """Repeats with more attenuation whatever overloads the receiver.
-
-    It publishes each trace and reading, in a pair with the request that gave it.
-    """
+    """Publishes each trace and reading. What overloads the receiver is repeated with less gain."""
 
     def __init__(self, context: Context, setup: Setup, front_end: FrontEnd) -> None:
         rig, self._publish = context.rig, context.publish
         self._receiver, self._clock = rig.receiver, rig.clock
-        self._bandwidth = setup.bandwidth
+        self._setup = setup
         self._terms: Iterator[int] | None = None
         self.abilities = rig.receiver.abilities
         self.front_end = front_end
@@ -48,13 +46,13 @@ class ReceiverControl:
         def once() -> Reading:
             tuning = Tuning(
                 frequency=float(frequency),
-                bandwidth=bandwidth or self._bandwidth,
+                bandwidth=bandwidth or self._setup.bandwidth,
                 dwell=self.abilities.dwell.clamp(dwell),
                 detectors=detectors,
                 front_end=self.front_end,
             )
             reading = self._receiver.read(tuning)
-            self._publish((tuning, reading))
+            self._publish(Read(self._setup, tuning, reading))
             return reading
 
         levels = dict(self._unloaded(once, lambda got: max(got.levels.values())).levels)
@@ -69,7 +67,7 @@ class ReceiverControl:
     def sweep(self, sweep: Sweep) -> Trace:
         def once() -> Trace:
             trace = self._receiver.sweep(replace(sweep, front_end=self.front_end))
-            self._publish((sweep, trace))
+            self._publish(Swept(self._setup, sweep, trace))
             return trace
 
         return self._unloaded(once, lambda trace: float(trace.levels.max()))
@@ -96,9 +94,7 @@ class ReceiverControl:
 
     def sample(self, tuning: Tuning, count: int) -> Samples:
         """The envelope in zero span. An overload is left to the caller."""
-        samples = self._receiver.sample(tuning, count)
-        self._publish((tuning, samples))
-        return samples
+        return self._receiver.sample(tuning, count)
 
     def pause(self, longest: float) -> float:
         """Wait for an uneven time, so that readings can't fall into step with a pulse train."""

@@ -20,15 +20,15 @@ _GAIN = 0.5  # dB: a smaller gain on one axis can't have moved the maximum on an
 _OUT_OF_REACH = 12.0  # dB under the best polarisation, after a scan of both axes
 
 
+def strongest(station: Station, target: Target) -> Position:
+    """Where a signal is strongest. It needs no prescan, and says nothing of what it can miss."""
+    climbs = _climbs(signal_for(station, target.settings), target.peak.position)
+    return max((climb[-1] for climb in climbs), key=lambda pattern: pattern.level).position
+
+
 def maximise(station: Station, target: Target) -> Maximum:
     setup, signal = station.setup, signal_for(station, target.settings)
-    start = target.peak.position
-    if setup.heights and start.height is not None:
-        start = replace(start, height=setup.heights.clamp(start.height))
-    climbs: list[list[Pattern]] = []
-    for polarisation in sorted(setup.polarisations, key=lambda p: p is not start.polarisation):
-        to_beat = max((climb[-1].level for climb in climbs), default=None)
-        climbs.append(_climb(signal, replace(start, polarisation=polarisation), to_beat))
+    climbs = _climbs(signal, target.peak.position)
     best = max(climbs, key=lambda climb: climb[-1].level)
 
     # A broadband emission's worst frequency depends on the position, and the other way round.
@@ -52,6 +52,17 @@ def maximise(station: Station, target: Target) -> Maximum:
         bound=bound_by_hand(station, target, [p for each in climbs for p in each], best[-1])
         or _among_lobes(setup, best[-1], signal.settings.frequency),
     )
+
+
+def _climbs(signal: Signal, start: Position) -> list[list[Pattern]]:
+    setup = signal.setup
+    if setup.heights and start.height is not None:
+        start = replace(start, height=setup.heights.clamp(start.height))
+    climbs: list[list[Pattern]] = []
+    for polarisation in sorted(setup.polarisations, key=lambda p: p is not start.polarisation):
+        to_beat = max((climb[-1].level for climb in climbs), default=None)
+        climbs.append(_climb(signal, replace(start, polarisation=polarisation), to_beat))
+    return climbs
 
 
 def _climb(signal: Signal, position: Position, to_beat: float | None) -> list[Pattern]:

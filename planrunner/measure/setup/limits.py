@@ -162,6 +162,38 @@ def terms(
     return found + _to_line(setup, line)
 
 
+def to_first_limit(setup: Setup, frequencies: Floats) -> Floats:
+    """What the finals' terms add, beyond the chain and the geometry, for the first limit."""
+    added = np.zeros(len(frequencies))
+    for limit in setup.job.test.limits[:1]:
+        for line in limit.lines:
+            for segment in line.segments:
+                if span := segment.span.overlap(setup.span):
+                    middle, polarisation = (span.start + span.stop) / 2, setup.polarisations[0]
+                    whole, plain = (terms(setup, middle, polarisation, e) for e in (line, None))
+                    inside = (span.start <= frequencies) & (frequencies <= span.stop)
+                    added[inside] = sum(term.db for term in whole[len(plain) :])
+    return added
+
+
+def as_plotted(setup: Setup, frequencies: Floats, polarisation: Polarisation) -> Floats:
+    """What turns readings into levels in the unit, and at the distance, of the first limit."""
+    return correction(setup, frequencies, polarisation) + to_first_limit(setup, frequencies)
+
+
+def plotted_unit(setup: Setup) -> str:
+    lines = setup.job.test.limit_lines
+    return lines[0].unit if lines else setup.path.unit
+
+
+def level_and_limit(setup: Setup, peak: Peak) -> tuple[float, float | None]:
+    """A peak of the prescan and the strictest limit on it, as a spectrum shows them."""
+    here = np.array([setup.span.clamp(peak.frequency)])
+    limit = float((strictest(setup, here) + to_first_limit(setup, here))[0])
+    level = peak.reading + float(as_plotted(setup, here, peak.position.polarisation)[0])
+    return level, limit if np.isfinite(limit) else None
+
+
 def budget_of(setup: Setup) -> Uncertainty:
     return setup.path.uncertainty or setup.job.bench.uncertainty or Uncertainty()
 

@@ -1,6 +1,10 @@
 """The ambients under which nothing needs to be sought (annex A)."""
 
-from planrunner.documents.plan import MarkedAmbient
+from collections.abc import Iterable
+from dataclasses import replace
+
+from planrunner.documents.plan import MarkedAmbient, Test
+from planrunner.measure.setup.job import Job
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.shielded import shielded_run
 from planrunner.results.model import TestResult
@@ -39,6 +43,13 @@ def mark_over(setup: Setup, span: Span) -> MarkedAmbient | None:
         if covered or (not mark.bandwidth and mark.frequency in span):
             return mark
     return None
+
+
+def with_marks(job: Job[Test], marks: Iterable[MarkedAmbient]) -> Job[Test]:
+    """The operator's marks count as if the plan had them."""
+    stated = job.test.ambient
+    marked = tuple(dict.fromkeys((*stated.marked, *marks)))
+    return replace(job, test=replace(job.test, ambient=replace(stated, marked=marked)))
 
 
 def _touches(mark: MarkedAmbient, setup: Setup) -> bool:

@@ -49,7 +49,10 @@ class ShieldedRun:
     def tests(self) -> Iterator[tuple[Test, TestResult]]:
         """Those that were made in a shielded room, and left nothing open."""
         for test, found in zip(self.plan.tests, self.result.tests, strict=False):
-            if test.limit_place[0] in _ROOMS and not found.doubts:
+            # What the operator marked during the run is not in its plan, and was not judged.
+            marks = sum(each.code == "marked-ambient" for each in found.restrictions)
+            whole = not found.doubts and marks <= len(test.ambient.marked)
+            if test.limit_place[0] in _ROOMS and whole:
                 yield test, found
 
     def covering(self, setup: Setup, span: Span) -> Iterator[tuple[Test, TestResult]]:
@@ -69,7 +72,7 @@ class ShieldedRun:
 
     def found_in(self, result: TestResult, span: Span) -> bool:
         """Whether a test saw something that reaches into a span, and could reach the limit."""
-        rows = [row for row in result.finals if row.margin_db is not None]
+        rows = [row for row in result.deciding if row.margin_db is not None]
         margins = [row.margin_db or 0.0 for row in rows if row.frequency_hz in span]
         for peak in result.peaks:
             reach = self.peak_spans[result.id].get(round(peak.frequency_hz), span)

@@ -55,13 +55,13 @@ class Buried(Signal):
         if not buried or (detector := _slow_detector(station.setup)) is None:
             return None
         settings = replace(study.first, signal_type=cls.code, detector=detector)
-        if kind != "unsteady":
-            return settings
+        # Whatever the prescan took it for, the pulses hid whether it has gaps of its own.
         series = study.watch(settings, NOTHING)
-        beside = station.setup.around(study.peak.span, _BESIDE)
-        sides = (study.signal(replace(settings, frequency=f)) for f in astuple(beside))
-        if series.top < min(max(side.read() for _ in range(10)) for side in sides) + _AS_STRONG:
-            return replace(settings, signal_type="absent", part_of_another=True)
+        if kind == "unsteady":
+            beside = station.setup.around(study.peak.span, _BESIDE)
+            sides = (study.signal(replace(settings, frequency=f)) for f in astuple(beside))
+            if series.top < min(max(side.read() for _ in range(10)) for side in sides) + _AS_STRONG:
+                return replace(settings, signal_type="absent", part_of_another=True)
         if series.interval:
             return paced(settings, series, cls.code)
         return replace(settings, hold=series.spacing)  # a briefer reading could fall into a gap

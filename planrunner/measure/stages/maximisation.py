@@ -9,6 +9,7 @@ from functools import partial
 from msgspec.structs import replace
 
 from planrunner.engine.steps import Context, Evidence
+from planrunner.measure.control.live import Measured
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import (
     Cleared,
@@ -169,6 +170,7 @@ class _Stage:
             ),
         )
         self._finals[target.number] = (target, final)
+        context.publish(Measured(self._setup, final))
         return final
 
     def _was_followed(self, target: Target) -> bool:

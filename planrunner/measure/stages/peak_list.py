@@ -6,6 +6,7 @@ from dataclasses import astuple
 from functools import cached_property
 
 import numpy as np
+from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from planrunner.measure.analysis.lines import PROMINENCE, REACH
@@ -53,6 +54,13 @@ def describe(setup: Setup, merged: Merged, span: Span, *, exact: bool) -> Peak:
     index = worst_point(lister.over_limit, merged.high > merged.threshold, points)
     frequency = span.start if exact else float(merged.grid[index])
     return lister.peak(index, Span(frequency, frequency), "steady", frequency)
+
+
+def seen_again(setup: Setup, merged: Merged, peak: Peak) -> Peak:
+    """A peak of an earlier prescan, at the level and position that this one shows."""
+    lister, index = _Lister(setup, merged), merged.index(peak.frequency)
+    now = lister.peak(index, peak.span, peak.signal_type, peak.frequency)
+    return replace(now, seen_at_rest=peak.seen_at_rest, beside=peak.beside)
 
 
 class _Lister:
@@ -164,7 +172,7 @@ class _Lister:
             most = (
                 max(over_all_heights(setup, f, side, tops) for f in frequencies) if tops else np.inf
             )
-            bounds[side] = max(most, *at_rest) + setup.off_tune_loss + setup.other_loss
+            bounds[side] = max([most, *at_rest]) + setup.off_tune_loss + setup.other_loss
         return bounds
 
     def _clearest_position(self, index: int) -> Position | None:

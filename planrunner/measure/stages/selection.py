@@ -12,6 +12,7 @@ from planrunner.standard.lobes import sampling_loss
 from planrunner_hal.terms import Span
 
 ROWS = 3  # of one broadband emission or dense comb, unless more could be over the limit
+SETTLED = "an ambient that the shielded-room run or a mark settles"
 
 _AT_RISK = -2.0  # dB over the limit; a suspect that can't come this near is safe without a final
 _LOBES = 100.0  # of a large set-up, over both polarisations and all heights
@@ -99,7 +100,7 @@ def _decide(setup: Setup, peak: Peak, excess: float) -> tuple[DroppedBy, str]:
         return "exclusion", f"excluded: {reason}"
     if peak.signal_type == "masked":
         if excess > 0 and settled(setup, peak.span):
-            return "level", "an ambient that the shielded-room run or the plan's mark settles"
+            return "level", SETTLED
         if excess > 0:
             return "", "an ambient that could hide an emission over the limit"
         return "level", "an ambient; with the EUT on, the total stays under the limit"

@@ -34,7 +34,7 @@ def describe_test(outline: Outline, run: ReportedRun, test: Test, found: TestRes
     simulated = run.result.simulated
     numbered = emissions(found.finals)
     rows = finals.rows_of(numbered)
-    headline = (worst_margin(final),) if (final := worst(found.finals)) else ()
+    headline = (worst_margin(final),) if (final := worst(found.deciding)) else ()
     lines = (*headline, *wording.limit_verdicts(test, found))
     drawing = None if run.imported else setup_drawing(test, run.plan.eut, found)
     outline.chapter(
@@ -52,6 +52,7 @@ def describe_test(outline: Outline, run: ReportedRun, test: Test, found: TestRes
         "Final results",
         finals.finals_table(rows, simulated),
         bullets(finals.remarks(rows), "Remarks"),
+        from_text(found.before_and_after) if found.before_and_after else None,
         finals.terms_table(rows),
     )
     outline.section("Notes", bullets(found.notes))

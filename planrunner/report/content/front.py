@@ -90,6 +90,10 @@ def _headlines(run: ReportedRun) -> Iterator[str]:
         yield f"This report records {reservations}."
     if run.result.rejudges:
         yield "These are an earlier run's readings, judged again. Nothing was measured again."
+    for each in run.result.remeasures:
+        listed = ", ".join(map(wording.frequency, each.frequencies_hz))
+        after = f", after this modification: {each.modification}" if each.modification else ""
+        yield f"The run {each.of[:12]} was measured again at {listed}{after}".rstrip(".") + "."
     if run.imported:
         yield "These are imported traces. Judging them is not a compliance test."
     if run.result.simulated:
@@ -109,13 +113,13 @@ def _reservations(run: ReportedRun) -> str:
 
 
 def _failures(found: TestResult) -> int:
-    numbered = emissions(found.finals)
+    numbered = emissions(found.deciding)
     return sum(any(final.verdict == Verdict.FAIL for final in each.finals) for each in numbered)
 
 
 def _summary(run: ReportedRun) -> Table:
     def frequency(row: tuple[Test, TestResult]) -> str:
-        final = worst(row[1].finals)
+        final = worst(row[1].deciding)
         return wording.frequency(final.frequency_hz) if final else ""
 
     def limits(row: tuple[Test, TestResult]) -> str:
@@ -125,7 +129,7 @@ def _summary(run: ReportedRun) -> Table:
     table.text("Test", lambda row: row[0].title or row[0].id)
     table.text("Range", lambda row: format_span(row[0].range))
     table.text("Limit", limits)
-    table.cells(Column("Worst margin", "dB", "number"), lambda r: margin_cell(worst(r[1].finals)))
+    table.cells(Column("Worst margin", "dB", "number"), lambda r: margin_cell(worst(r[1].deciding)))
     table.text("At", frequency)
     table.verdict(lambda row: row[1].verdict, run.result.simulated)
     return table.table(note=SIGN_CONVENTION)

@@ -28,7 +28,7 @@ class ReportedRun:
 
     @property
     def finals(self) -> list[Final]:
-        return [final for found in self.result.tests for final in found.finals]
+        return [final for found in self.result.tests for final in found.deciding]
 
     @property
     def last_day(self) -> date | None:

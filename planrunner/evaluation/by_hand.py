@@ -1,0 +1,53 @@
+"""Readings that the operator chose. One can be over the limit, but none can show a pass."""
+
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from planrunner.documents.plan import Test
+from planrunner.engine.steps import Evidence
+from planrunner.evaluation.rows import plain_rows
+from planrunner.measure.records import ManualReading, recorded
+from planrunner.measure.setup.job import Job
+from planrunner.measure.setup.model import Setup
+from planrunner.results.model import Final, OpenPoint, TestResult, Verdict
+from planrunner.results.verdict import conclude
+
+_MANUAL = "Read by hand at this position, which may not be the maximum."
+_OVERLOADED = "The receiver was overloaded with all its attenuation in, so it may read low."
+_NOT_A_TEST = OpenPoint(
+    code="by-hand",
+    reason="These readings were chosen by hand, and do not cover the test.",
+    advice="Run the whole test.",
+)
+
+
+def kept_rows(setup: Setup, kept: ManualReading) -> list[Final]:
+    notes = tuple(filter(None, (_MANUAL, _OVERLOADED if kept.flag else "", kept.note)))
+    return [
+        replace(
+            row,
+            verdict=Verdict.FAIL if row.verdict is Verdict.FAIL else Verdict.INCONCLUSIVE,
+            polarisation=kept.polarisation,
+            notes=notes,
+            manual=True,
+        )
+        for row in plain_rows(setup, kept, [kept.detector])
+    ]
+
+
+def judge_kept_readings(job: Job[Test], setups: Sequence[Setup], evidence: Evidence) -> TestResult:
+    rows = [
+        row
+        for setup in setups
+        for kept in recorded(evidence, ManualReading, setup.key)
+        for row in kept_rows(setup, kept)
+    ]
+    return TestResult(
+        id=job.test.id,
+        method=job.test.method,
+        verdict=conclude(rows, [_NOT_A_TEST]),
+        finals=tuple(sorted(rows, key=lambda row: row.frequency_hz)),
+        doubts=(_NOT_A_TEST,),
+        paths=tuple(dict.fromkeys(row.path for row in rows)),
+    )

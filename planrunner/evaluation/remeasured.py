@@ -1,0 +1,153 @@
+"""An earlier result, brought up to date by a remeasurement of some frequencies.
+
+It can settle an open point. It never undoes a failure of the same EUT, and after a modification
+nothing that was measured before it counts.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from msgspec.structs import replace
+
+from planrunner.engine.steps import Evidence
+from planrunner.evaluation.amending import belongs
+from planrunner.evaluation.findings import Findings, condition_of
+from planrunner.measure.analysis.steadiness import differ
+from planrunner.measure.records import Measurement, SuspectList, recorded
+from planrunner.measure.setup.model import Setup
+from planrunner.measure.stages.again import reach
+from planrunner.results.model import Final, OpenPoint, Table, TestResult, Verdict
+from planrunner.results.verdict import conclude
+from planrunner.units import format_frequency, format_unit
+from planrunner_hal.terms import Detector, Span
+
+# A few turns say less about the whole range than the earlier prescan did.
+_OF_THE_WHOLE_RANGE = ("not-measured", "noise")
+_COLUMNS = ("Frequency", "Condition", "Detector", "Before", "After", "Change", "Limit")
+
+
+@dataclass(frozen=True)
+class Spot:
+    """Some frequencies of one set-up."""
+
+    setup: Setup
+    span: Span
+
+    def has(self, row: Final) -> bool:
+        return belongs(row, self.setup) and row.frequency_hz in self.span
+
+    def settles(self, point: OpenPoint) -> bool:
+        """One final can't settle a range."""
+        here = point.frequency_hz is not None and point.frequency_hz in self.span
+        single = not (point.to_frequency_hz or point.ranges_hz)
+        return here and single and point.condition == condition_of(self.setup)
+
+    def is_open(self, result: TestResult) -> bool:
+        rows = (row for row in result.finals if self.has(row))
+        unsettled = any(row.verdict is not Verdict.PASS for row in rows)
+        return unsettled or any(map(self.settles, result.doubts))
+
+
+def remeasured(
+    before: TestResult,
+    again: TestResult,
+    setups: Sequence[Setup],
+    *,
+    old: Evidence,
+    new: Evidence,
+    modification: str,
+) -> TestResult:
+    """`again` is what the `new` evidence alone gives. `old` is all that led to `before`."""
+    measured = list(_measured(setups, new))
+    spots = [spot for spot, _ in measured]
+    table = _table(before, again, spots)
+    points = [each for each in again.doubts if each.code not in _OF_THE_WHOLE_RANGE]
+    if modification:
+        points = [_modified(before, modification, spots), *points]
+        verdict = conclude(again.finals, points)
+        return replace(again, verdict=verdict, doubts=tuple(points), before_and_after=table)
+    found = Findings()
+    for spot, final in measured:
+        seen = _highest_seen(spot, old)
+        if spot.is_open(before) and differ(seen, final.readings[Detector.PEAK], final.threshold):
+            reason = (
+                f"it reads {seen - final.readings[Detector.PEAK]:.1f} dB lower than it did before, "
+                "so the EUT was not the same, or the emission was not at its highest"
+            )
+            advice = "If the EUT was changed, give --modification, and then run the whole test."
+            found.open_point(spot.setup, "reads-lower", final.frequency, reason, advice)
+    replaced = [row for row in before.finals if any(spot.has(row) for spot in spots)]
+    finals = [*(row for row in before.finals if row not in replaced), *again.finals]
+    standing = [each for each in before.doubts if not any(spot.settles(each) for spot in spots)]
+    failures = [row for row in replaced if row.verdict is Verdict.FAIL]
+    result = replace(
+        before,
+        restrictions=tuple(dict.fromkeys((*before.restrictions, *again.restrictions))),
+        finals=tuple(sorted(finals, key=lambda row: row.frequency_hz)),
+        doubts=tuple(dict.fromkeys((*standing, *points, *found.doubts))),
+        notes=(*before.notes, *map(_still_fails, failures)),
+        earlier_failures=(*before.earlier_failures, *failures),
+        before_and_after=table,
+    )
+    return replace(result, verdict=conclude(result.deciding, result.doubts))
+
+
+def _measured(setups: Sequence[Setup], evidence: Evidence) -> Iterator[tuple[Spot, Measurement]]:
+    """Each suspect that got a final, with its highest. One that got none replaces nothing."""
+    for setup in setups:
+        finals = recorded(evidence, Measurement, setup.key)
+        for listed in recorded(evidence, SuspectList, setup.key):
+            for number, decision in enumerate(listed.decisions):
+                if own := [each for each in finals if each.number == number]:
+                    final = max(own, key=lambda each: each.readings[Detector.PEAK])
+                    yield Spot(setup, reach(setup, decision.peak)), final
+
+
+def _highest_seen(spot: Spot, evidence: Evidence) -> float:
+    key, span = spot.setup.key, spot.span
+    peaks = (e.peak for found in recorded(evidence, SuspectList, key) for e in found.decisions)
+    finals = recorded(evidence, Measurement, key)
+    readings = (
+        *(each.reading for each in peaks if each.frequency in span),
+        *(each.readings[Detector.PEAK] for each in finals if each.frequency in span),
+    )
+    return max(readings, default=-float("inf"))
+
+
+def _modified(before: TestResult, modification: str, spots: Sequence[Spot]) -> OpenPoint:
+    reason = f"The EUT was modified after the whole test was run: {modification.rstrip('.')}."
+    failures = (row for row in before.deciding if row.verdict is Verdict.FAIL)
+    left = {row.frequency_hz for row in failures if not any(spot.has(row) for spot in spots)}
+    if left:
+        listed = ", ".join(map(format_frequency, sorted(left)))
+        reason += f" Before that it also failed at {listed}."
+    return OpenPoint(code="modified", reason=reason, advice="Run the whole test again.")
+
+
+def _still_fails(row: Final) -> str:
+    return (
+        f"The same EUT failed earlier at {format_frequency(row.frequency_hz)}, by "
+        f"{-(row.margin_db or 0.0):.2f} dB. A later reading does not undo that."
+    )
+
+
+def _table(before: TestResult, again: TestResult, spots: Sequence[Spot]) -> Table | None:
+    rows = tuple(
+        _change(spot, before, row) for spot in spots for row in again.finals if spot.has(row)
+    )
+    return Table(title="Before and after", columns=_COLUMNS, rows=rows) if rows else None
+
+
+def _change(spot: Spot, before: TestResult, row: Final) -> tuple[str, ...]:
+    unit, condition = format_unit(row.unit), condition_of(spot.setup)
+    line = (row.limit_name, row.limit_detector, row.detector)
+    same = (e for e in before.finals if (e.limit_name, e.limit_detector, e.detector) == line)
+    peaks = (e for e in before.peaks if e.frequency_hz in spot.span and e.condition == condition)
+    was, change = "no final", ""
+    if (level := max((each.level for each in same if spot.has(each)), default=None)) is not None:
+        was, change = f"{level:.2f} {unit}", f"{row.level - level:+z.2f} dB".replace("-", "−")
+    elif (level := max((each.level for each in peaks), default=None)) is not None:
+        was = f"no final; prescan peak {level:.1f}"
+    limit = "" if row.limit is None else f"{row.limit:.2f} {unit}"
+    after = f"{row.level:.2f} {unit}"
+    return format_frequency(row.frequency_hz), condition, row.detector, was, after, change, limit
