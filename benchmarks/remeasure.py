@@ -27,7 +27,8 @@ def remeasure_table(scenes, jobs):
     yield "| Frequencies | Mean | Longest | Under 3 minutes | Within 1 dB |"
     yield "|" + "---:|" * 5
     quick, close = fmean(s < 180 for s in seconds), fmean(s <= 1 for s in shortfalls)
-    yield f"| {len(runs)} | {fmean(seconds):.0f} s | {max(seconds):.0f} s | {quick:.0%} | {close:.0%} |"
+    times = f"{fmean(seconds):.0f} s | {max(seconds):.0f} s"
+    yield f"| {len(runs)} | {times} | {quick:.0%} | {close:.0%} |"
 
 
 def _scene(seed):

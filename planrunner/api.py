@@ -78,6 +78,7 @@ def run(
     out: str | Path | None = None,
     approved: str | None = None,
     allow_expired: str | None = None,
+    allow_unchecked: str | None = None,
     parameters: Mapping[str, object] | None = None,
     product: str | Path | None = None,
 ) -> Run:
@@ -86,7 +87,14 @@ def run(
     Raises InputError or InstrumentError if it can't start. A later fault gives a partial result.
     """
     inputs = load_inputs(plan, bench, parameters=parameters, product=product)
-    return _start(prepare(inputs, dry=False, approved=approved, allow_expired=allow_expired), out)
+    ready = prepare(
+        inputs,
+        dry=False,
+        approved=approved,
+        allow_expired=allow_expired,
+        allow_unchecked=allow_unchecked,
+    )
+    return _start(ready, out)
 
 
 def read_result(folder: str | Path) -> Result:

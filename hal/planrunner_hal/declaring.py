@@ -42,6 +42,11 @@ def uses_mocks(specs: Specs) -> bool:
     return all(spec.driver in WITHOUT_HARDWARE for spec in specs.values())
 
 
+def is_simulated(specs: Specs) -> bool:
+    """Whether it is known, with nothing opened, that the bench measures nothing real."""
+    return uses_mocks(specs) or any(spec.driver == "simulator" for spec in specs.values())
+
+
 def completed(specs: Specs) -> dict[str, InstrumentSpec]:
     """The specs with the roles that the bench leaves out, in a fixed order."""
     fallback = InstrumentSpec(driver="mock" if uses_mocks(specs) else "manual")

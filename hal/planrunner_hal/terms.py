@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
 
+MILLIWATT = 107.0  # dBµV across 50 Ω
+
 
 class Detector(StrEnum):
     PEAK = "peak"
@@ -83,6 +85,26 @@ class Substitute:
     polarisation: Polarisation
     path: str | None = None  # the bench's chain from the generator to that antenna
     offset: tuple[float, float, float] = (0.0, 0.0, 0.0)  # toward the receiver, sideways, up
+    position: str = ""  # in the test volume, for site attenuation
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comb:
+    """A comb generator at the EUT's place."""
+
+    spacing: float
+    height: float
+    polarisation: Polarisation
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wired:
+    """The generator reaches the receiver by cables: through two whole paths, or one element."""
+
+    feed: str | None = None  # this path and the receiving one are joined, without their antennas
+    element: int = 0  # or else this one of the receiving path's chain lies between two pads
+    pads: float = 0.0  # dB each
+    through: bool = False  # an adapter takes that element's place
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,3 +121,5 @@ class Arrangement:
     loop_angle: float | None = None  # a loop antenna's turn; at 0° it faces the EUT
     loop_axis: Literal["x", "y", "z"] | None = None  # which of three orthogonal loops is read
     substitute: Substitute | None = None
+    comb: Comb | None = None
+    wired: Wired | None = None

@@ -69,13 +69,14 @@ def _summary(plan: Plan, bench: Bench, program: Program | None) -> Section:
     count = format_count(len(plan.tests), "test")
     tests = ", ".join(test.id for test in plan.tests)
     time = f"about {format_duration(program.estimate)}" if program else "not known"
+    subject = "the bench itself" if plan.proves_bench else plan.eut.name
+    depends = "" if plan.proves_bench else " It depends on how many emissions are found."
     return Section(
         plan.name,
         [
-            f"This plan measures {plan.eut.name} in {count}: {tests}.",
+            f"This plan measures {subject} in {count}: {tests}.",
             f"Fingerprint: {fingerprint(plan)}",
-            f"Estimated chamber time: {time}, on the bench '{bench.name}'. It depends on how many "
-            "emissions are found.",
+            f"Estimated chamber time: {time}, on the bench '{bench.name}'.{depends}",
         ],
     )
 
@@ -109,22 +110,23 @@ def _origin(plan: Plan, keys: tuple[Key, ...], clause: str = "") -> str:
     return f"default, clause {clause}" if clause else "default of planrunner"
 
 
-def _clause(leaf: Value) -> str:
-    return _CLAUSES.get(".".join(leaf.path), "")
+def _clause(plan: Plan, leaf: Value) -> str:
+    return "" if plan.proves_bench else _CLAUSES.get(".".join(leaf.path), "")
 
 
 def _rows(plan: Plan, leaves: Iterable[Value], prefix: str = "") -> list[tuple[str, str, str]]:
     return [
-        (leaf.label.removeprefix(prefix), str(leaf), _origin(plan, leaf.keys, _clause(leaf)))
+        (leaf.label.removeprefix(prefix), str(leaf), _origin(plan, leaf.keys, _clause(plan, leaf)))
         for leaf in leaves
         if not leaf.is_empty
     ]
 
 
 def _subject(plan: Plan) -> Section:
-    leaves = (leaf for leaf in Value(plan).leaves() if leaf.keys[0] not in _TOLD_ELSEWHERE)
+    left_out = (*_TOLD_ELSEWHERE, "eut") if plan.proves_bench else _TOLD_ELSEWHERE
+    leaves = (leaf for leaf in Value(plan).leaves() if leaf.keys[0] not in left_out)
     rows = _rows(plan, leaves)
-    if plan.eut.support_height is None:
+    if plan.eut.support_height is None and not plan.proves_bench:
         clause = "7.2.9.3.4" if plan.eut.placement == "floor" else "7.2.5.2"
         rows.append(
             ("eut.support_height", format_length(plan.eut.base), f"default, clause {clause}")
@@ -134,7 +136,7 @@ def _subject(plan: Plan) -> Section:
         Grid("Parameters", ("Name", "Value", "Origin"), parameters),
         Grid("Values", _VALUES, rows),
     ]
-    return Section("The plan and its EUT", grids=grids)
+    return Section("The plan" if plan.proves_bench else "The plan and its EUT", grids=grids)
 
 
 def _test(job: Job[Test], value: Value) -> Iterator[Section]:
@@ -148,7 +150,8 @@ def _test(job: Job[Test], value: Value) -> Iterator[Section]:
         )
         for setting in settings
     ]
-    leaves = (leaf for leaf in value.leaves() if "waivers" not in leaf.keys)
+    idle = {"waivers", "linearity_check"} if test.PROVES_BENCH else {"waivers"}
+    leaves = (leaf for leaf in value.leaves() if idle.isdisjoint(leaf.keys))
     conditions = [str(condition) for condition in plan.conditions(test)]
     each = f" Each of these conditions is measured in full: {'; '.join(conditions)}."
     yield Section(

@@ -64,7 +64,11 @@ def _kind_by_keys(path: Path) -> str:
 
 def _warnings_of(path: Path, kind: str) -> tuple[Problem, ...]:
     if kind == "bench":
-        return load_bench(path).warnings
+        if not (bench := load_bench(path)).system_check:
+            return bench.warnings
+        from planrunner.program.preflight import log_problems  # slow to import
+
+        return (*bench.warnings, *log_problems(bench))
     if kind == "limit":
         return load_limit(path).warnings
     if kind == "product":

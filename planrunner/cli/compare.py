@@ -6,6 +6,7 @@ import click
 import msgspec
 
 from planrunner.cli.options import FILE, PATH, format_option
+from planrunner.documents.upkeep import require_an_eut
 from planrunner.report.comparison import Comparison, compare
 from planrunner.report.content.compared import build_comparison, changes_table, runs_table
 from planrunner.report.content.run import ReportedRun
@@ -30,6 +31,8 @@ def command(folder_a: Path, folder_b: Path, output_format: str, out: Path | None
         ReportedRun(run.result, run.plan, run.bench, run.digest)
         for run in map(open_run, (folder_a, folder_b))
     )
+    for each in (a, b):
+        require_an_eut(each.plan, "compare", "Its own report shows what has changed.")
     comparison = compare(a.result, b.result)
     if out:
         save(build_comparison(comparison, a, b), out, "html")

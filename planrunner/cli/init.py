@@ -20,7 +20,12 @@ _DOCUMENTS = ("plan", "bench", "scene")
 _SCENE_HEADING = """\
 # yaml-language-server: $schema=schemas/scene.schema.json
 #
-# What the mock EUT emits in a dry run. Add 6 dB to an `erp` to see the test fail.
+"""
+_OF_AN_EUT = "# What the mock EUT emits in a dry run. Add 6 dB to an `erp` to see the test fail.\n"
+_OF_A_BENCH = """\
+# How the mock bench differs from its tables. To plant a fault, add one of these:
+#   faults: [{path: bilog, kind: cable, loss: 10 dB}]
+#   site_errors: [{loss: 5 dB}]
 """
 
 
@@ -72,11 +77,12 @@ def _contents(template: Path) -> dict[str, bytes]:
     load_bench(own_bench if own_bench.exists() else PLANS / "benches" / "mock.yaml", files=files)
     contents = {}
     for (role, *names), file in files.opened.items():
-        if role in _DOCUMENTS:  # the rest are the library's
+        if role in _DOCUMENTS and file.data:  # not the library's, nor a log yet to be made
             name = names[-1] if names else f"{role}.yaml"
             contents[name] = _moved(file.data, name) if name.endswith(".yaml") else file.data
     contents["plan.yaml"] = _without_made_up_facts(contents["plan.yaml"])
-    contents["scene.yaml"] = (_SCENE_HEADING + scene_yaml(scene_for(plan))).encode()
+    heading = _SCENE_HEADING + (_OF_A_BENCH if plan.proves_bench else _OF_AN_EUT)
+    contents["scene.yaml"] = (heading + scene_yaml(scene_for(plan))).encode()
     for schema in re.findall(rb"schemas/(\w+\.schema\.json)", b"".join(contents.values())):
         contents[f"schemas/{schema.decode()}"] = (SCHEMAS / schema.decode()).read_bytes()
     return contents

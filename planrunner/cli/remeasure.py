@@ -9,7 +9,12 @@ from planrunner.cli.closing import finish
 from planrunner.cli.options import PATH, Quantity, format_option
 from planrunner.cli.output import show_problems
 from planrunner.cli.progress import Display
-from planrunner.cli.run_options import allow_expired_option, out_option, reaching_instruments
+from planrunner.cli.run_options import (
+    allow_expired_option,
+    allow_unchecked_option,
+    out_option,
+    reaching_instruments,
+)
 from planrunner.engine.signals import Signals
 from planrunner.runs.execution import start
 from planrunner.runs.remeasure import prepare_again
@@ -43,6 +48,7 @@ _FREQUENCY = Quantity("frequency")
     help="Take corrected addresses and speeds from this bench.",
 )
 @allow_expired_option
+@allow_unchecked_option
 @format_option("text", "json")
 def command(
     folder: Path,

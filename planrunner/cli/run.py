@@ -11,6 +11,7 @@ from planrunner.cli.output import show_problems
 from planrunner.cli.progress import Display
 from planrunner.cli.run_options import (
     allow_expired_option,
+    allow_unchecked_option,
     out_option,
     reaching_instruments,
     scene_option,
@@ -32,6 +33,7 @@ from planrunner.runs.readiness import prepare
 @click.option("--review", is_flag=True, help="Edit each suspect list before it is measured.")
 @click.option("--approved", metavar="FINGERPRINT", help="Refuse any plan but this one.")
 @allow_expired_option
+@allow_unchecked_option
 @scene_option
 @seed_option
 @plan_options
@@ -43,6 +45,7 @@ def command(
     review: bool,
     approved: str | None,
     allow_expired: str | None,
+    allow_unchecked: str | None,
     seed: int,
     output_format: str,
     **documents: Any,
@@ -53,7 +56,14 @@ def command(
     """
     inputs = load_inputs(**documents)
     scope = Scope(tests=tests, prescan_only=prescan_only, review=review)
-    ready = prepare(inputs, dry=False, approved=approved, allow_expired=allow_expired, scope=scope)
+    ready = prepare(
+        inputs,
+        dry=False,
+        approved=approved,
+        allow_expired=allow_expired,
+        allow_unchecked=allow_unchecked,
+        scope=scope,
+    )
     show_problems(ready.warnings)
     with Signals() as signals:
         with reaching_instruments(), Display(err=output_format != "text") as display:

@@ -28,6 +28,11 @@ allow_expired_option = click.option(
     metavar="REASON",
     help="Run though a calibration is overdue. The report prints the reason.",
 )
+allow_unchecked_option = click.option(
+    "--allow-unchecked",
+    metavar="REASON",
+    help="Run without the passed system check that the bench requires. The report says why.",
+)
 
 out_option = click.option(
     "--out", type=PATH, help="The run folder, new or empty. By default, under ./runs."

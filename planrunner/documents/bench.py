@@ -122,6 +122,14 @@ class SiteRecord(Sourced):
     type: Site | None = None
     validation: str = ""  # the report or certificate that validates it
     validation_due: date | None = None
+    # If `validation` names a run: its result.json and its journal.
+    run: Mapping[str, InputFile] | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SystemChecks(Sourced):
+    log: InputFile = field(compare=False)  # every check adds to it, which changes no bench
+    max_age: float | None = None  # of the passed check that a run needs, if it needs one
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,6 +146,7 @@ class Bench(Sourced):
     paths: tuple[SignalPath, ...]
     uncertainty: Uncertainty | None = None
     site: SiteRecord = SiteRecord()
+    system_check: SystemChecks | None = None
     lab: Lab = Lab()
     visa_library: str = "@py"
     time_scale: float = 1.0  # how much faster than real time a simulator runs

@@ -1,11 +1,20 @@
 """From a bench's file to a Bench."""
 
-from planrunner.documents.bench import TRANSDUCERS, Bench, Element, Instrument, SignalPath
+from planrunner.documents.bench import (
+    TRANSDUCERS,
+    Bench,
+    Element,
+    Instrument,
+    SignalPath,
+    SiteRecord,
+    SystemChecks,
+)
 from planrunner.documents.chain import build_element
 from planrunner.documents.convert import Section
 from planrunner.documents.document import Document
+from planrunner.documents.run_files import RESULT, run_named
 from planrunner.labfiles.files import Files, InputFile
-from planrunner.problems import InputError, did_you_mean
+from planrunner.problems import InputError, Problem, Severity, did_you_mean
 from planrunner_hal.registry import check_port, check_specs
 from planrunner_hal.specs import InstrumentSpec
 from planrunner_hal.terms import Span
@@ -15,11 +24,30 @@ def read_bench(file: InputFile, files: Files) -> Bench:
     document = Document.read(file, "bench", files)
     document.makers[Instrument] = lambda section: _instrument(document, section)
     document.makers[SignalPath] = lambda section: _path(document, section)
+    document.makers[SiteRecord] = lambda section: _site(document, section)
+    document.makers[SystemChecks] = lambda section: _system_checks(document, section)
     sections: list[Section] = document.root.get("paths", [])
     _check_paths(document, sections)
     if document.is_sound(document.root, "instruments"):
         _check_instruments(document, document.root["instruments"], sections)
     return document.finish(document.build(Bench, document.root))
+
+
+def _site(document: Document, section: Section) -> SiteRecord | None:
+    text = section.get("validation", "")
+    run = run_named(text, section.file, document.files) if text else None
+    if text.endswith(RESULT) and not run:
+        message = f"validation: can't read {text}, so nothing shows that the site passed"
+        fix, position = "Name it from the bench's folder.", section.source.at("validation")
+        document.problems.append(Problem(message, fix, position, Severity.WARNING))
+    return document.build(SiteRecord, section, run=run)
+
+
+def _system_checks(document: Document, section: Section) -> SystemChecks | None:
+    if "log" not in section:
+        return None
+    log = document.files.log_beside(section.file, section["log"], section.source.at("log"))
+    return document.build(SystemChecks, section, log=log)
 
 
 def _spec(document: Document, section: Section) -> InstrumentSpec | None:

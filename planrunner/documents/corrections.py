@@ -26,19 +26,20 @@ from planrunner_hal.terms import Polarisation, Span
 NOISE = 0.5  # dB of gain that measuring a passive part may show
 ANTENNA_FACTORS = Span(-15.0, 120.0)  # dB/m, from an amplified antenna to a small passive loop
 ISOTROPIC_FACTOR = -29.79  # dB/m of an antenna with 0 dBi at 1 MHz, into 50 Ω
+_ALL_BANDS = Span(9e3, 18e9)
 _FINE = 1.02  # between frequencies this near, a straight line follows 20 lg f within 0.001 dB
 
 TRANSDUCER_UNITS: dict[str, tuple[str, ...]] = {
     "antenna": ("dB/m", "dBS/m", "dB"),
     "current-probe": ("dBS", "dBohm"),
-    "transmitting-antenna": ("dBd", "dBi"),
+    "transmitting-antenna": ("dBd", "dBi", "dB/m"),
 }
 # Many programs head any column "Level" or "Amplitude". The unit then shows whether it is a trace.
 _VAGUE = (Role.CORRECTION, Role.UNSTATED, Role.LEVEL)
 _ROLES: dict[str, Ranking] = {
     "antenna": ([Role.FACTOR], [Role.MAGNETIC_FACTOR], [Role.GAIN, *_VAGUE]),
     "current-probe": ([*FACTORS, *_VAGUE],),
-    "transmitting-antenna": ([Role.GAIN, *_VAGUE],),
+    "transmitting-antenna": ([Role.GAIN, *_VAGUE], [Role.FACTOR]),
 }
 _TWO_PORT: Ranking = ([Role.LOSS, Role.GAIN, Role.TRANSMISSION, *_VAGUE],)
 _IF_MEANT = "If it is meant, say why with `accept_implausible: REASON`."
@@ -180,6 +181,12 @@ def correction(entry: Entry, curve: Curve, unit: str, column: Column | None) -> 
         return _negated(curve), "dBS"
     if unit == "dBi":
         return replace(curve, values=tuple(each - DIPOLE_GAIN for each in curve.values)), "dBd"
+    if entry.kind == "transmitting-antenna" and unit == "dB/m":
+        if not column:
+            used = entry.used or _ALL_BANDS
+            curve = replace(curve, frequencies=(used.start, used.stop))
+        # Factor and gain add up to the same figure, so one formula leads both ways.
+        return _factor_from_gain(_above_zero(curve), DIPOLE_GAIN), "dBd"
     if entry.kind in TRANSDUCER_UNITS:
         unit = "dB/m" if unit == "dB" else unit
     elif column and _sense(entry, curve, column) != _own_sense(entry):
@@ -192,6 +199,11 @@ def correction(entry: Entry, curve: Curve, unit: str, column: Column | None) -> 
             fix = f"If the sign is the cause, give `positive_is: loss` or `gain`. {fix}"
         raise InputError(entry.problem(open_point, fix, key))
     return curve, unit
+
+
+def _above_zero(curve: Curve) -> Curve:
+    first = int(curve.frequencies[0] == 0)
+    return replace(curve, frequencies=curve.frequencies[first:], values=curve.values[first:])
 
 
 def _own_sense(entry: Entry) -> labels.Sense:

@@ -141,7 +141,7 @@ def read_as(file: InputFile, kind: str, problems: list[Problem]) -> Node:
 _TELLING_KEYS = {
     "plan": {"tests", "eut", "extends"},
     "bench": {"instruments", "paths"},
-    "scene": {"emitters", "ambient"},
+    "scene": {"emitters", "ambient", "faults", "site_errors", "comb"},
     "limit": {"lines", "segments"},
 }
 

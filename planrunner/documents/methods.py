@@ -6,6 +6,7 @@ from typing import Literal
 
 from planrunner.documents.plan import Eut, FieldStrengthTest, Test
 from planrunner.documents.source import Sourced
+from planrunner.documents.upkeep import PathCalibrationTest, SiteAttenuationTest, SystemCheckTest
 from planrunner.standard import loops, substitution
 from planrunner.standard.microwave import MICROWAVE
 from planrunner_hal.terms import Polarisation, Site, Span
@@ -166,4 +167,7 @@ TESTS: dict[str, type[Test]] = {
     "substitution": SubstitutionTest,
     "in-situ": InSituTest,
     "in-situ-substitution": InSituSubstitutionTest,
+    "system-check": SystemCheckTest,
+    "path-calibration": PathCalibrationTest,
+    "site-attenuation": SiteAttenuationTest,
 }

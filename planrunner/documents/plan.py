@@ -244,6 +244,7 @@ class Test(Sourced):
 
     SPAN: ClassVar[Span] = Span(9e3, 18e9)  # where the method applies
     LIMIT_UNITS: ClassVar[tuple[str, ...]] = ()  # those that it can judge
+    PROVES_BENCH: ClassVar[bool] = False  # it measures the bench itself, and no EUT
 
     id: str
     method: str
@@ -333,7 +334,7 @@ class Parameter:
 @dataclass(frozen=True, kw_only=True)
 class Plan(Sourced):
     name: str
-    eut: Eut
+    eut: Eut  # one with no name, in a plan that proves the bench
     tests: tuple[Test, ...]
     description: str = ""
     waivers: tuple[Waiver, ...] = ()
@@ -341,6 +342,11 @@ class Plan(Sourced):
     report: ReportDetails = ReportDetails()
     parameters: tuple[Parameter, ...] = field(default=(), compare=False)
     warnings: tuple[Problem, ...] = field(default=(), compare=False)
+
+    @property
+    def proves_bench(self) -> bool:
+        """A plan has only such tests, or none."""
+        return any(test.PROVES_BENCH for test in self.tests)
 
     def tests_under(self, limit: Limit) -> list[Test]:
         """The tests that are judged against a limit. The plan's own limits count as one."""

@@ -56,8 +56,9 @@ def check_range(document: Document, test: Test) -> bool:
             position = test.source.at("ambient", "marked", index, "frequency")
             fix = "Check its unit."
             document.problems.append(Problem(message, fix, position, Severity.WARNING))
-    _check_points(document, test)
-    _check_bands(document, test)
+    if not test.PROVES_BENCH:
+        _check_points(document, test)
+        _check_bands(document, test)
     return True
 
 

@@ -17,11 +17,12 @@ from planrunner.documents.limit_table import (
 )
 from planrunner.documents.methods import TESTS, ApdTest
 from planrunner.documents.parameters import Parameters
-from planrunner.documents.plan import Plan, Test
+from planrunner.documents.plan import Eut, Plan, Test
 from planrunner.documents.plan_checks import check_range, check_references
 from planrunner.documents.run_files import files_beside
 from planrunner.documents.scalars import parse_boolean
 from planrunner.documents.tree import Node
+from planrunner.documents.upkeep import UpkeepTest
 from planrunner.labfiles.files import Files, InputFile
 from planrunner.labfiles.limit import Limit
 from planrunner.problems import InputError, Position, Problem, Severity
@@ -40,8 +41,23 @@ def read_plan(
     document = Document(_without_omitted(parameters.apply(tree), problems), "plan", files, problems)
     document.makers[Test] = lambda section: _test(document, section)
     check_references(document)
-    plan = document.build(Plan, document.root, parameters=parameters.settled())
+    no_eut = {"eut": Eut(name="")} if _proves_bench(document) else {}
+    plan = document.build(Plan, document.root, parameters=parameters.settled(), **no_eut)
     return document.finish(plan)
+
+
+def _proves_bench(document: Document) -> bool:
+    """Such a plan stands alone, so that its verdict and its report are never a product's."""
+    root = document.root
+    tests = [test for test in root.get("tests", []) if "method" in test]
+    upkeep = [test for test in tests if TESTS[test["method"]].PROVES_BENCH]
+    if upkeep and len(upkeep) < len(tests):
+        message = f"the method {upkeep[0]['method']} can't share a plan with tests of an EUT"
+        document.error(message, "Give it a plan of its own.", upkeep[0].source.at("method"))
+    elif upkeep and "eut" in root:
+        message, position = "these tests have no EUT, so `eut` has no effect", root.source.at("eut")
+        document.problems.append(Problem(message, "Remove it.", position, Severity.WARNING))
+    return bool(upkeep)
 
 
 def _without_omitted(tree: Node, problems: list[Problem]) -> Node:
@@ -68,12 +84,18 @@ def _test(document: Document, section: Section) -> Test | None:
     if "method" not in section:
         return None
     kind = TESTS[section["method"]]
-    for key in section.keys() - {each.name for each in fields(kind)} - {"limit", "omit"}:
+    keys = {
+        "limit" if each.name == "limits" else each.name for each in fields(kind) if each.compare
+    }
+    for key in section.keys() - keys - {"omit"}:
         message = f"the key {key!r} doesn't apply to the method {section['method']}"
         document.error(message, "Remove it.", section.source.at(key))
     test = document.build(kind, section, id=section.get("id", ""))
     if test is None or not check_range(document, test):
         return None
+    if isinstance(test, UpkeepTest):
+        document.problems += test.contradictions() if document.is_sound(section) else ()
+        return test
     if not document.is_sound(section, "distance_conversion"):
         return None
     limits = tuple(filter(None, (_limit(document, test, *each) for each in stated)))

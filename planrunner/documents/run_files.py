@@ -10,8 +10,19 @@ from contextlib import suppress
 from planrunner.labfiles.files import Files, InputFile
 from planrunner.problems import InputError
 
-JOURNAL = "journal.jsonl"
+JOURNAL, RESULT = "journal.jsonl", "result.json"
 _A_COPY = re.compile(r"inputs/[\w-][\w.-]*")  # a journal must not lead out of its folder
+
+
+def run_named(text: str, document: InputFile, files: Files) -> dict[str, InputFile] | None:
+    """The result and journal of a run, if a text is the name of its folder or its result.json."""
+    with suppress(InputError):
+        name = text if text.endswith(RESULT) else f"{text}/{RESULT}"
+        found = {RESULT: files.beside(document, name)}
+        with suppress(InputError):
+            found[JOURNAL] = files.beside(found[RESULT], JOURNAL)
+        return found
+    return None
 
 
 def files_beside(result: InputFile, files: Files) -> dict[str, InputFile]:

@@ -7,14 +7,18 @@ from typing import Any
 
 import yaml
 
+from planrunner.documents.chain import build_element
 from planrunner.documents.convert import Section
 from planrunner.documents.document import FORMAT, Document
 from planrunner.labfiles.files import Files, InputFile
 from planrunner.labfiles.pattern import read_pattern
 from planrunner.problems import InputError, Problem, Severity
-from planrunner.units import format_frequency
+from planrunner.units import Quantity, format_frequency
+from planrunner_hal.mock.chain import Table
+from planrunner_hal.mock.faults import Fault
 from planrunner_hal.mock.pattern import Pattern
 from planrunner_hal.mock.scene import Ambient, Emitter, Scene
+from planrunner_hal.terms import Polarisation
 
 MAX_LINES = 10_000  # emitters, with each harmonic counted
 
@@ -23,13 +27,14 @@ _ALWAYS = ("height", "polarisation")  # written even at their defaults, for a re
 _UNITS = {
     key: unit
     for unit, keys in {
-        "Hz": "frequency rate bandwidth from_",
+        "Hz": "frequency rate bandwidth from_ width offset",
         "s": "period duration time_constant jitter_time",
         "m": "height radius",
         "deg": "azimuth beamwidth tilt",
         "%": "depth spread",
         "V": "rated",
-        "dB": "level change amplitude jitter",
+        "dB": "level change amplitude jitter loss value",
+        "dBm": "compression",
         "dB/decade": "roll_off",
         "dBpW": "erp",
     }.items()
@@ -40,6 +45,7 @@ _UNITS = {
 def load_scene(path: str | Path, *, files: Files | None = None) -> Scene:
     document = Document.open(path, "scene", files)
     document.makers[Pattern] = cache(partial(_pattern, document))  # type: ignore[assignment]
+    document.makers[Fault] = partial(_fault, document)
     emitters = document.root.get("emitters", [])
     _check_ripple(document, emitters)
     for emitter in emitters:
@@ -65,6 +71,24 @@ def _pattern(document: Document, file: InputFile) -> Pattern | None:
         return None
     document.problems += warnings
     return pattern
+
+
+def _fault(document: Document, section: Section) -> Fault | None:
+    if not document.is_sound(section):
+        return None
+    source, kind, table = section.source, section["kind"], None
+    if "compression" in section and kind != "preamplifier":
+        document.error("only a preamplifier compresses", "Remove it.", source.at("compression"))
+    if section.keys() <= {"path", "kind", "name"}:
+        document.error("this fault changes nothing", "Give it a `loss` or a `notch`.", source.at())
+    if "value" in section or "file" in section:
+        keys = {key: section[key] for key in ("kind", "file") if key in section}
+        keys |= {"value": Quantity(section["value"], "dB")} if "value" in section else {}
+        element, warnings = build_element(keys, source, section.file, document.files)
+        document.problems += warnings
+        curve = element.curves[Polarisation.HORIZONTAL]
+        table = Table(curve.frequencies, curve.values, curve.interpolation == "log")
+    return document.build(Fault, section, table=table)
 
 
 def _check_pattern(document: Document, emitter: Section) -> None:

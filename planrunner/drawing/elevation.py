@@ -1,11 +1,12 @@
 """The parts of a test site, seen from the side."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from planrunner.documents.plan import Eut
+from planrunner.drawing.picture import Picture
 from planrunner.drawing.svg import BLUE, GREY, INK, PAGE_WIDTH, RULE, WASH, Canvas, Point
 from planrunner.units import format_length
-from planrunner_hal.terms import Span
+from planrunner_hal.terms import Site, Span
 
 FLOOR, EUT_X, ANTENNA_X = 175.0, 150.0, 470.0
 TURNED = "Turned through 360°"
@@ -46,6 +47,17 @@ class Elevation:
         canvas.text((EUT_X, top - 8), remark)
         self._height(EUT_X - 70, FLOOR, base, format_length(eut.base), "end")
 
+    def source(self, name: str, heights: Sequence[float]) -> None:
+        """A small antenna in the EUT's place, at each of some ascending heights."""
+        canvas, top = self.canvas, self.y(heights[-1])
+        canvas.line((EUT_X, FLOOR), (EUT_X, top), stroke=GREY, stroke_width=2)
+        for height in heights:
+            y = self.y(height)
+            cones = (-16, -6), (16, 6), (16, -6), (-16, 6)
+            canvas.polygon(*((EUT_X + dx, y + dy) for dx, dy in cones), fill=BLUE)
+            canvas.text((EUT_X - 24, y + 3.5), format_length(height), "end")
+        canvas.text((EUT_X, top - 13), name)
+
     def antenna(self, heights: Span, label: str, remark: str) -> None:
         """A broadband antenna on a mast, at the top of its travel and faintly at the bottom."""
         mast = ANTENNA_X + 44
@@ -77,6 +89,26 @@ class Elevation:
         dimension(self.canvas, (x, lower), (x, upper))
         beside = x + 7 if anchor == "start" else x - 7
         self.canvas.text((beside, min((lower + upper) / 2 + 3.5, FLOOR - 4)), label, anchor)
+
+
+def source_and_antenna(
+    name: str,
+    heights: Sequence[float],
+    scan: Span,
+    site: Site,
+    distance: float,
+    sides: Iterable[str],
+) -> Picture:
+    """A site with a known source and no EUT."""
+    view = Elevation(max(scan.stop, heights[-1] + 0.3, 2.0))
+    if site is Site.FAR:
+        view.absorbers()
+    view.floor("Absorbers" if site is Site.FAR else "Ground plane")
+    view.source(name, heights)
+    label = " to ".join(dict.fromkeys(map(format_length, (scan.start, scan.stop))))
+    view.antenna(scan, label, polarisations_label(sides))
+    view.distance(format_length(distance))
+    return view.canvas.picture()
 
 
 def dimension(canvas: Canvas, start: Point, end: Point) -> None:

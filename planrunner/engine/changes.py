@@ -35,6 +35,8 @@ class Changes:
         changed = _changed((current.arrangement,) if current else (plain, *self._earlier), wanted)
         if state.switch_port and "path" in changed:  # the switch picks the path, and so the loop
             changed -= {"path", "loop_axis"}
+        if wanted.wired and not wanted.wired.feed:  # one element is connected, and not its path
+            changed -= {"path"}
         geometry = [own_words] if own_words else _geometry(wanted, changed)
         if own_words and "substitute" in changed and not wanted.substitute:
             geometry = ["Take the transmitting antenna away.", own_words]

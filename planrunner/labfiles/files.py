@@ -4,6 +4,7 @@ Whatever passes through is kept, so a run can store exactly what it used, and a 
 loaded again from its copies.
 """
 
+import os
 import stat
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -37,6 +38,13 @@ class Files:
         """Read a file that another one names, at `position`."""
         path = Path(file.name).parent / name.replace("\\", "/")
         return self._keep(path, (*file.route, name), position)
+
+    def log_beside(self, file: InputFile, name: str, position: Position | None) -> InputFile:
+        """The same for a file that runs add to. It counts as empty until the first one has."""
+        path, route = Path(file.name).parent / name.replace("\\", "/"), (*file.route, name)
+        if not file.stored and not os.path.lexists(path):
+            self.opened[route] = InputFile(str(path), b"", route)
+        return self._keep(path, route, position)
 
     def _keep(self, path: Path, route: Route, position: Position | None) -> InputFile:
         if route not in self.opened:

@@ -25,6 +25,7 @@ class Demand:
     azimuths: Span | None = None
     zero_span: bool = False
     generator: bool = False
+    uses_path: bool = True  # if not, the path's tables and dates don't matter
     operator: str = ""  # why a person may be needed, beyond changes of set-up between steps
 
 
@@ -40,6 +41,8 @@ class Setting:
 
 
 class Method(Protocol):
+    """It may also have `problems` and `files`, which the registry describes."""
+
     def demands(self, job: Job[Any]) -> Sequence[Demand]:
         """Works on any bench, however unfit."""
 

@@ -7,10 +7,11 @@ from planrunner.documents.bench import Bench, Element, SignalPath
 from planrunner.documents.plan import Plan
 from planrunner.documents.scene_fit import misfits
 from planrunner.labfiles.curve import Curve
-from planrunner.problems import Problem, Severity, did_you_mean
+from planrunner.problems import InputError, Problem, Severity, did_you_mean
 from planrunner.units import format_frequency
 from planrunner_hal.abilities import RigAbilities
 from planrunner_hal.mock.chain import Chain, Part, Table
+from planrunner_hal.mock.faults import Fault, spoilt
 from planrunner_hal.mock.loops import IMPEDANCE
 from planrunner_hal.mock.rig import MockRig, mock_rig
 from planrunner_hal.mock.scene import Scene
@@ -28,7 +29,8 @@ def mock_twin(
     abilities: RigAbilities | None = None,
 ) -> MockRig:
     """Opens nothing. The abilities are those that the bench's drivers declare, unless given."""
-    chains = [_chain(path) for path in bench.paths]
+    places = [_place_of(fault, bench) for fault in scene.faults]
+    chains = [_chain(path, list(zip(places, scene.faults, strict=True))) for path in bench.paths]
     abilities = abilities or declared(bench.specs)
     latencies = {role: each.latency for role, each in bench.instruments.items()}
     return mock_rig(scene, chains, abilities, seed=seed, start_time=start_time, latencies=latencies)
@@ -56,14 +58,34 @@ def check_scene(scene: Scene, plan: Plan) -> list[Problem]:
     ]
 
 
-def _chain(path: SignalPath) -> Chain:
+def _place_of(fault: Fault, bench: Bench) -> tuple[str, int]:
+    """The path and the place in its chain. A fault that went nowhere would prove nothing."""
+    paths = {path.id: path.chain for path in bench.paths}
+    found = [
+        index
+        for index, each in enumerate(paths.get(fault.path, ()))
+        if each.kind == fault.kind and fault.name in ("", each.name, each.serial)
+    ]
+    if len(found) == 1:
+        return fault.path, found[0]
+    message = f"the path {fault.path!r} has {len(found) or 'no'} such {fault.kind}s for this fault"
+    fix = "Check its `kind`. Among several, give the `name` or serial number of one as `name`."
+    if fault.path not in paths:
+        message, fix = f"the bench has no path {fault.path!r}", did_you_mean(fault.path, paths)
+    raise InputError(Problem(message, fix, fault.source and fault.source.at()))
+
+
+def _chain(path: SignalPath, faults: list[tuple[tuple[str, int], Fault]]) -> Chain:
     setback = None
     if centre := path.transducer.phase_centre:
         setback = _table(centre.centre_to_tip, less=centre.reference_to_tip)
     return Chain(
         id=path.id,
         span=path.range,
-        parts=[_part(element) for element in path.chain],
+        parts=[
+            spoilt(_part(element), [fault for at, fault in faults if at == (path.id, index)])
+            for index, element in enumerate(path.chain)
+        ],
         port=path.switch,
         phase_centre=setback,
         loop=path.loop,

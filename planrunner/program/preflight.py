@@ -5,18 +5,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
-from planrunner.documents.bench import Asset, Bench, Element, SignalPath
+from planrunner.documents.bench import Asset, Bench, Element, SignalPath, SiteRecord
 from planrunner.documents.plan import FieldStrengthTest, Plan, Test
+from planrunner.documents.upkeep import SiteAttenuationTest
 from planrunner.labfiles.curve import Curve
 from planrunner.labfiles.sparseness import sparse_stretches
 from planrunner.measure.setup.job import Job
 from planrunner.measure.setup.shielded import shielded_problems
 from planrunner.methods.method import Demand
-from planrunner.methods.registry import method_named
-from planrunner.problems import Position, Problem, Severity
+from planrunner.methods.registry import method_named, problems_of
+from planrunner.problems import InputError, Position, Problem, Severity
 from planrunner.standard.microwave import MICROWAVE
 from planrunner.units import format_frequency, format_span
 from planrunner_hal.abilities import RigAbilities
+from planrunner_hal.declaring import is_simulated
 from planrunner_hal.terms import Site, Span
 
 CALIBRATION = "calibration"  # the rule of the problems that a recorded reason can override
@@ -36,9 +38,37 @@ def check(
             problems += _receiver(job, demand)
             problems += _axes(job, demand)
             problems += _generator(job, demand)
-            problems += _path(job, demand)
-    problems += overdue(bench, demanded, today, Severity.ERROR if real else Severity.WARNING)
-    return list(dict.fromkeys(problems))
+            problems += _path(job, demand) if demand.uses_path else ()
+        problems += problems_of(job, real=real)
+    severity = Severity.ERROR if real else Severity.WARNING
+    # A site that is not valid stops a product's test, but not the work that makes it valid.
+    if plan.proves_bench:
+        bench = replace(bench, site=SiteRecord())
+    problems += overdue(bench, demanded, today, severity)
+    problems += _validation(plan, bench, severity, simulated=not real or is_simulated(bench.specs))
+    return list(dict.fromkeys([*problems, *log_problems(bench)]))
+
+
+def log_problems(bench: Bench) -> tuple[Problem, ...]:
+    """Why the bench's log of system checks can't be read."""
+    if bench.system_check:
+        from planrunner.methods.system_check.log import read_log
+
+        try:
+            read_log(bench.system_check.log)
+        except InputError as error:
+            return error.problems
+    return ()
+
+
+def _validation(plan: Plan, bench: Bench, severity: Severity, simulated: bool) -> Iterator[Problem]:
+    if bench.site.run:
+        from planrunner.methods.site_attenuation.validation import shortcomings
+
+        fix = "Name a passed run of this site. A real run needs that, or `--allow-expired REASON`."
+        position = bench.site.source.at("validation")
+        for each in shortcomings(bench.site, plan, simulated=simulated):
+            yield Problem(f"the site's validation {each}", fix, position, severity, CALIBRATION)
 
 
 def _at(job: Job[Test], role: str, *keys: str) -> Position | None:
@@ -131,7 +161,8 @@ def _path(job: Job[Test], demand: Demand) -> Iterator[Problem]:
     if antenna.beamwidth and (span := demand.span.overlap(MICROWAVE)):
         label = f"the beamwidth of {_label(antenna, path)}"
         yield from _coverage(job, span, antenna.beamwidth, label, antenna.source.at("beamwidth"))
-    anechoic = isinstance(job.test, FieldStrengthTest) and job.test.site is Site.FAR
+    test = job.test
+    anechoic = isinstance(test, FieldStrengthTest | SiteAttenuationTest) and test.site is Site.FAR
     if antenna.phase_centre and anechoic:
         label = f"the phase centre of {_label(antenna, path)}"
         centre, position = antenna.phase_centre.centre_to_tip, antenna.source.at("phase_centre")
@@ -173,7 +204,7 @@ def overdue(
         for role, instrument in bench.instruments.items()
         if role != "generator" or any(demand.generator for demand in demands)
     ]
-    used = {demand.path for demand in demands}
+    used = {demand.path for demand in demands if demand.uses_path}
     assets += [(_label(e, path), e) for path in bench.paths if path.id in used for e in path.chain]
     dates = [
         (f"the calibration of {label}", asset.calibration_due, asset.source.at("calibration_due"))

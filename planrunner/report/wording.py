@@ -6,7 +6,8 @@ from datetime import datetime
 from planrunner.documents.plan import Condition, Test
 from planrunner.report.emissions import worst
 from planrunner.report.model import SIMULATED
-from planrunner.results.model import Final, OpenPoint, Result, TestResult, Verdict
+from planrunner.results.model import Deviation, Final, OpenPoint, Result, TestResult, Verdict
+from planrunner.results.verdict import worst_deviation
 from planrunner.units import format_count, format_frequency, format_unit
 from planrunner_hal.terms import Detector, Site
 
@@ -120,9 +121,19 @@ def label(keyword: str) -> str:
     return words.upper() if words in ("eut", "apd") else words[:1].upper() + words[1:]
 
 
+def deviation(row: Deviation) -> str:
+    where = ", ".join(filter(None, (row.polarisation, row.place)))
+    return (
+        f"largest deviation from {row.reference_name} is {signed(row.deviation_db or 0.0)} dB "
+        f"at {frequency(row.frequency_hz)}{where and f' ({where})'}"
+    )
+
+
 def headline(result: Result) -> str:
     """The verdict, with the least margin and where it is."""
     words = outcome(result, result.simulated)
+    if row := worst_deviation(row for test in result.tests for row in test.deviations):
+        return f"{words}: the {deviation(row)}"
     final = worst(final for test in result.tests for final in test.deciding)
     if final is None or final.margin_db is None:
         return words

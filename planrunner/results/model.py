@@ -73,6 +73,31 @@ class Final(Struct, frozen=True, kw_only=True):
     manual: bool = False  # the operator chose its position, so it may not be the maximum
 
 
+class Deviation(Struct, frozen=True, kw_only=True):
+    """One figure of the bench itself, held against what it should be.
+
+    deviation_db = value − reference. With no reference or no tolerance, the verdict says only
+    whether the figure was soundly measured.
+    """
+
+    frequency_hz: float
+    path: str
+    place: str = ""  # of a transmitting antenna
+    height_m: float | None = None  # of the receiving antenna
+    polarisation: Polarisation | None = None
+    direct_dbuv: float | None = None  # the reading without what is being measured
+    reading_dbuv: float
+    correction_db: float = 0.0
+    quantity: str
+    value: float
+    unit: str
+    reference_name: str
+    reference: float | None
+    deviation_db: float | None
+    tolerance_db: float | None
+    verdict: Verdict
+
+
 class OpenPoint(Struct, frozen=True, kw_only=True):
     """Why a test can't pass, where, and what to do next."""
 
@@ -163,6 +188,8 @@ class TestResult(Struct, frozen=True, kw_only=True):
     charts: tuple[Chart, ...] = ()
     earlier_failures: tuple[Final, ...] = ()  # of the same EUT, since measured again
     before_and_after: Table | None = None  # of the latest remeasurement
+    deviations: tuple[Deviation, ...] = ()  # in place of finals, in a test that proves the bench
+    fault_shapes: dict[str, str] = {}  # by path, where a system check failed
 
     @property
     def deciding(self) -> tuple[Final, ...]:

@@ -65,6 +65,11 @@ def at(part: Sourced, *keys: Key) -> Position | None:
 
 
 def any_test(test: Test) -> TypeGuard[Test]:
+    """Of an EUT, by whatever method."""
+    return not test.PROVES_BENCH
+
+
+def even_without_eut(test: Test) -> TypeGuard[Test]:
     return True
 
 

@@ -46,7 +46,8 @@ def errors_in(result: TestResult, job: Job[Test], evidence: Evidence) -> Iterato
     for final in result.deciding:
         errors = (*_reading(final, job, evidence), *_sums(final), *_comparison(final, job.test))
         yield from (f"{name_of(result, final)}: {each}" for each in errors)
-    if (found := conclude(result.deciding, result.doubts)) is not result.verdict:
+    found = conclude((*result.deciding, *result.deviations), result.doubts)
+    if found is not result.verdict:
         yield f"test '{result.id}': verdict is {result.verdict}, but its finals give {found}"
 
 

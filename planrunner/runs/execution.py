@@ -54,6 +54,7 @@ def start(
                 source="mocks" if ready.dry else "instruments",
                 seed=seed if inputs.scene else None,
                 warnings=as_recorded(ready.warnings),
+                restrictions=ready.restrictions,
             )
             begin(writer, inputs, first_line)
             run_steps(ready, rig, writer, signals, hooks)
@@ -67,6 +68,7 @@ def resume(
     use_copies: bool = False,
     bench: Path | None = None,
     allow_expired: str | None = None,
+    allow_unchecked: str | None = None,
     hooks: Hooks = UNWATCHED,
 ) -> Run:
     """Continue a run where its journal ends. A finished run is left as it is."""
@@ -76,7 +78,9 @@ def resume(
     with folder_lock(folder), ExitStack() as held:
         stored = StoredRun(folder)  # it may have gone on until we had the lock
         first_line = stored.history.start
-        ready, corrections = _ready_again(stored, use_copies, bench, allow_expired, hooks)
+        ready, corrections = _ready_again(
+            stored, use_copies, bench, hooks, allow_expired, allow_unchecked
+        )
         if not ready.dry:
             held.enter_context(bench_lock(ready.inputs.bench))
         writer = held.enter_context(existing_folder(folder, durable=not ready.dry))
@@ -131,7 +135,12 @@ def _finished(stored: StoredRun) -> Run:
 
 
 def _ready_again(
-    stored: StoredRun, use_copies: bool, bench: Path | None, allow_expired: str | None, hooks: Hooks
+    stored: StoredRun,
+    use_copies: bool,
+    bench: Path | None,
+    hooks: Hooks,
+    allow_expired: str | None,
+    allow_unchecked: str | None,
 ) -> tuple[Ready, tuple[events.Correction, ...]]:
     first_line = stored.history.start
     if first_line.rejudges or first_line.source == "imported":
@@ -151,8 +160,10 @@ def _ready_again(
         inputs,
         dry=first_line.source == "mocks",
         allow_expired=allow_expired,
+        allow_unchecked=allow_unchecked,
         scope=first_line.scope,
         attended=bool(hooks.operator),
+        resumes=first_line,
     )
     same_steps = {step.id for step in ready.program.planned} == {s.id for s in first_line.steps}
     if not same_steps or not measures_alike(first_line.abilities, ready.program.abilities):

@@ -11,6 +11,7 @@ import numpy as np
 from planrunner.documents.bench import Bench, SignalPath
 from planrunner.documents.methods import InstalledTest
 from planrunner.documents.plan import Plan, Test
+from planrunner.documents.upkeep import require_an_eut
 from planrunner.engine.steps import TraceFile
 from planrunner.imported.trace import RAW, ImportedTrace, unit_change
 from planrunner.labfiles import declared, labels
@@ -70,6 +71,7 @@ class Import:
         hints: Hints,
         given: Circumstances,
     ) -> None:
+        require_an_eut(plan, "evaluate", "Name a plan that has a limit.")
         self.warnings: list[Problem] = []
         self._matches: list[tuple[_Trace, Test, str | None]] = []
         problems: list[Problem] = []

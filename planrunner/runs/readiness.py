@@ -8,15 +8,17 @@ from datetime import date
 from planrunner.documents.fingerprint import fingerprint
 from planrunner.documents.plan import Plan
 from planrunner.engine.changes import Changes
-from planrunner.engine.events import Scope
+from planrunner.engine.events import Scope, Started
 from planrunner.methods.method import Demand
 from planrunner.methods.registry import method_named
 from planrunner.mocks.twin import check_scene
 from planrunner.problems import InputError, Problem, Severity, did_you_mean, raise_on_errors
 from planrunner.program import preflight
 from planrunner.program.compile import WHOLE_PLAN, Program, compile_plan, within
+from planrunner.results.model import Restriction
 from planrunner.rules.check import can_run, check_plan
 from planrunner.runs.inputs import Inputs, made_scene
+from planrunner.runs.upkeep import UNCHECKED, before_a_run
 from planrunner_hal.registry import declared, uses_mocks
 
 SCENE_ON_INSTRUMENTS = Problem(
@@ -33,6 +35,13 @@ class Ready:
     dry: bool
     warnings: tuple[Problem, ...]
 
+    @property
+    def restrictions(self) -> tuple[Restriction, ...]:
+        """Of every test: a verdict says less if nothing shows that the chain was sound."""
+        overridden = (each.message for each in self.warnings if each.rule == UNCHECKED)
+        texts = (f"{each[0].upper()}{each[1:].rstrip('.')}." for each in overridden)
+        return tuple(Restriction("unchecked-bench", text) for text in texts)
+
 
 def prepare(
     inputs: Inputs,
@@ -40,8 +49,10 @@ def prepare(
     dry: bool,
     approved: str | None = None,
     allow_expired: str | None = None,
+    allow_unchecked: str | None = None,
     scope: Scope = WHOLE_PLAN,
     attended: bool = False,
+    resumes: Started | None = None,
 ) -> Ready:
     """Compile a plan, or raise together all the reasons why it can't start. Opens nothing.
 
@@ -61,7 +72,7 @@ def prepare(
         *bench.warnings,
         *_unapproved(inputs, approved),
         *check_plan(plan, bench),
-        *_excused(fitness, allow_expired),
+        *_excused(fitness, preflight.CALIBRATION, "--allow-expired", allow_expired),
     ]
     if inputs.scene and mocked:
         problems += check_scene(inputs.scene, plan)
@@ -71,6 +82,8 @@ def prepare(
     program = compile_plan(plan, bench, abilities, scope)
     if scope.prescan_only and not any(step.stage == "prescan" for step in program.steps):
         problems.append(Problem("these tests have no prescan", "Leave --prescan-only out."))
+    unproved = [] if dry else list(dict.fromkeys(before_a_run(inputs, program, resumes)))
+    problems += _excused(unproved, UNCHECKED, "--allow-unchecked", allow_unchecked)
     if not (dry or attended or _has_terminal()):
         problems += _needs_a_person(program)
     warnings = raise_on_errors(problems)
@@ -106,12 +119,14 @@ def _unapproved(inputs: Inputs, approved: str | None) -> Iterator[Problem]:
         )
 
 
-def _excused(problems: Sequence[Problem], reason: str | None) -> Iterator[Problem]:
-    if reason is not None and not any(map(str.isalpha, reason)):
-        message = "--allow-expired gives no reason"
+def _excused(
+    problems: Sequence[Problem], rule: str, flag: str, reason: str | None
+) -> Iterator[Problem]:
+    if reason is not None and not any(character.isalpha() for character in reason):
+        message = f"{flag} gives no reason"
         raise InputError(Problem(message, "Say in words why. The report prints it."))
     for problem in problems:
-        if reason and problem.rule == preflight.CALIBRATION and problem.severity is Severity.ERROR:
+        if reason and problem.rule == rule and problem.severity is Severity.ERROR:
             message = f"{problem.message}; overridden: {reason}"
             yield replace(problem, message=message, mend="", severity=Severity.WARNING)
         else:

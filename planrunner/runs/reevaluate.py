@@ -8,6 +8,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from planrunner.documents.plan import Plan, Test, differing_keys
+from planrunner.documents.upkeep import require_an_eut
 from planrunner.engine import events
 from planrunner.problems import Problem, raise_on_errors
 from planrunner.program import preflight
@@ -42,6 +43,8 @@ def reevaluate(
     stored = open_unaltered(folder)
     then = stored.inputs()
     now = stored.inputs(plan=plan, bench=bench, product=product, parameters=parameters)
+    for each in (then, now):
+        require_an_eut(each.plan, "evaluate", "Run that plan again.")
     warnings = raise_on_errors(_problems(stored, then, now))
     for copy in stored.history.start.inputs:
         if copy.route[0].startswith(("scene", "trace")):  # what the readings came from

@@ -66,7 +66,7 @@ class Again:
             steps=(*then.steps, *(replace(step, round=number) for step in first_line.steps)),
             warnings=(*self.stored.result().warnings, *first_line.warnings, *self.notes),
             doubts=doubts,
-            restrictions=then.restrictions,
+            restrictions=tuple(dict.fromkeys((*then.restrictions, *first_line.restrictions))),
             scope=replace(then.scope, review=False),
             remeasures=(*then.remeasures, self.asked),
         )
@@ -97,6 +97,7 @@ def prepare_again(
     scene: Path | None = None,
     bench: Path | None = None,
     allow_expired: str | None = None,
+    allow_unchecked: str | None = None,
 ) -> Again:
     """Raise what stands in the way. Opens no instrument."""
     stored = open_unaltered(folder)
@@ -111,7 +112,13 @@ def prepare_again(
     corrections = corrections_for(stored, inputs.bench, given=bench, use_copies=True)
     inputs = dataclasses.replace(inputs, bench=corrected(inputs.bench, corrections))
     scope = events.Scope(tests=then.scope.tests)
-    ready = prepare(inputs, dry=then.source == "mocks", allow_expired=allow_expired, scope=scope)
+    ready = prepare(
+        inputs,
+        dry=then.source == "mocks",
+        allow_expired=allow_expired,
+        allow_unchecked=allow_unchecked,
+        scope=scope,
+    )
     if not measures_alike(then.abilities, ready.program.abilities):
         message = "this installation would measure in another way than the stored run did"
         raise InputError(Problem(message, "Run the whole test again."))

@@ -9,13 +9,14 @@ from msgspec import Struct
 
 from planrunner.problems import InputError, Problem
 from planrunner.program.compile import jobs_of
-from planrunner.results.model import Result, TestResult
+from planrunner.results.model import Deviation, Result, TestResult
 from planrunner.runs.arithmetic import agree, errors_in, name_of, run_errors
 from planrunner.runs.files import RESULT
 from planrunner.runs.folder import AlteredError, StoredRun
 from planrunner.runs.inputs import Inputs
 from planrunner.runs.reread import read_differently, refused_tables
 from planrunner.runs.result import conclude, evidence_of, journalled
+from planrunner.units import format_frequency
 from planrunner.version import RULES
 
 # Figures and verdicts only: another release may word the same finding in another way.
@@ -24,6 +25,11 @@ _OF_A_FINAL = (
     *("frequency_hz", "detector", "mode", "voltage_v", "layout"),
     *("azimuth_deg", "height_m", "polarisation"),
     *("reading_dbuv", "correction_db", "level", "unit", "limit", "margin_db", "verdict"),
+)
+_OF_A_DEVIATION = tuple(
+    name
+    for name in Deviation.__struct_fields__
+    if name not in ("quantity", "reference_name", "place")
 )
 
 
@@ -113,6 +119,11 @@ def _scope_differences(stated: Result, found: Result) -> Iterator[str]:
 
 def _test_differences(stated: TestResult, found: TestResult) -> Iterator[str]:
     yield from _fields(f"test '{stated.id}'", ("verdict",), stated, found)
+    if len(stated.deviations) != len(found.deviations):
+        yield f"test '{stated.id}': the readings give {len(found.deviations)} deviations"
+    for row, again in zip(stated.deviations, found.deviations, strict=False):
+        place = f"test '{stated.id}', {format_frequency(row.frequency_hz)}"
+        yield from _fields(place, _OF_A_DEVIATION, row, again)
     if len(stated.deciding) == len(found.deciding):
         for one, other in zip(stated.deciding, found.deciding, strict=True):
             yield from _fields(name_of(stated, one), _OF_A_FINAL, one, other)

@@ -26,6 +26,7 @@ from planrunner.runs.folder import Run, command_line
 from planrunner.runs.inputs import Inputs, copies_of
 from planrunner.runs.locks import folder_lock
 from planrunner.runs.result import conclude
+from planrunner.runs.upkeep import log_checks, write_files
 
 _OPENING = ("traffic.log", JOURNAL)  # the journal goes last: it shows that the rest is ours
 
@@ -85,13 +86,14 @@ class Writer:
         journal = self.journal
         result = conclude(inputs.plan, inputs.bench, journal.history, journal.store)
         try:
-            self._seal(result)
+            self._seal(inputs, result)
         except OSError as error:
             message = f"can't store the result in {self.folder}: {error.strerror}"
             fix = f"The journal is safe. Make room, then: {command_line('resume', self.folder)}"
             digest, problems = "", [Problem(message, fix)]
         else:
             digest, problems = journal.digest, self.report(inputs, result)
+        problems += log_checks(journal, inputs, result)
         return Run(
             folder=self.folder,
             plan=inputs.plan,
@@ -101,10 +103,11 @@ class Writer:
             problems=tuple(problems),
         )
 
-    def _seal(self, result: Result) -> None:
+    def _seal(self, inputs: Inputs, result: Result) -> None:
         store = self.journal.store
         store[RESULT] = result_json(result)
         names = [RESULT, *sorted(log.name for log in self.folder.glob("traffic*.log"))]
+        names += write_files(store, inputs, result)
         hashes = {name: sha256(store[name]).hexdigest() for name in names}
         self.journal.append(events.Sealed(files=hashes))
 

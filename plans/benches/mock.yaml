@@ -11,6 +11,9 @@ instruments:
   receiver: {driver: mock, serial: EXAMPLE-R1, calibration_due: 2099-06-30}
   turntable: {driver: mock, speed: 12 deg/s}
   mast: {driver: mock, speed: 0.15 m/s, travel: {from: 1 m, to: 4 m}}
+  generator: {driver: mock, serial: EXAMPLE-G1, calibration_due: 2099-06-30}
+
+system_check: {log: system-checks.csv}    # `max_age: 24 h` would make every run need a passed check
 
 # Level = reading + antenna factor + losses - gain. Each element's `kind` decides its sign.
 paths:
@@ -36,6 +39,11 @@ paths:
           - {frequency: 6 GHz, value: 32 deg}
       - {kind: preamplifier, file: tables/preamplifier.csv, serial: EXAMPLE-P5, calibration_due: 2099-06-30}
       - {kind: cable, file: tables/cable.csv, serial: EXAMPLE-C3, calibration_due: 2099-06-30}
+  - id: transmit            # from the generator, for substitution and site attenuation
+    range: {from: 30 MHz, to: 1 GHz}
+    chain:
+      - {kind: transmitting-antenna, value: 0 dBd}
+      - {kind: attenuator, value: 6 dB}
 
 uncertainty:                # annex C; use your own figures
   u_cispr: 6.3 dB

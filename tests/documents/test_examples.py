@@ -31,7 +31,7 @@ def test_a_template_stands_alone_and_breaks_no_rule(tmp_path, template):
     plan, bench = load_plan(tmp_path / "plan.yaml"), load_bench(tmp_path / "bench.yaml")
     assert plan == without_made_up_facts(load_plan(PLANS / f"{template}.yaml"))
     assert [*plan.warnings, *bench.warnings, *check_plan(plan, bench)] == []
-    assert load_scene(tmp_path / "scene.yaml").emitters
+    assert load_scene(tmp_path / "scene.yaml").emitters or plan.proves_bench
     for document in tmp_path.rglob("*.yaml"):
         text = document.read_text(encoding="utf-8")
         assert (document.parent / re.search(r"\$schema=(\S+)", text)[1]).is_file()

@@ -44,6 +44,7 @@ class Part:
 
     kind: str  # as a bench names it
     tables: Mapping[Polarisation, Table]
+    compression: float = PREAMPLIFIER_COMPRESSION
 
 
 class Stage(NamedTuple):
@@ -102,7 +103,7 @@ class Chain:
             if part.kind == "preamplifier":
                 noise = noise + (power_of(PREAMPLIFIER_NOISE_FIGURE) - 1) / gain
                 gain = gain * ratio
-                stages.append(Stage(gain, power_of(PREAMPLIFIER_COMPRESSION)))
+                stages.append(Stage(gain, power_of(part.compression)))
             else:
                 noise = noise + (ratio - 1) / gain
                 gain = gain / ratio

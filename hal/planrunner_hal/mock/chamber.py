@@ -16,13 +16,14 @@ from planrunner_hal.mock.axes import MockAxis, MockMast
 from planrunner_hal.mock.bands import Band, band_at
 from planrunner_hal.mock.chain import Chain
 from planrunner_hal.mock.detection import detect
-from planrunner_hal.mock.links import link_for, transmitter
+from planrunner_hal.mock.links import comb_generator, link_for, transmitter
 from planrunner_hal.mock.maths import ARRAYS, FLOATS, Maths, Values
 from planrunner_hal.mock.noise import noise_reading, superpose
 from planrunner_hal.mock.scene import Scene
 from planrunner_hal.mock.site import Link
 from planrunner_hal.mock.sources import Look, Source, broadcast_of, lines_of
 from planrunner_hal.mock.view import Tuned, View, compression
+from planrunner_hal.mock.wires import Wire, wired_carrier, wired_chain
 from planrunner_hal.protocols import FrontEnd, Reading, Samples, Trace, Tuning
 from planrunner_hal.terms import Arrangement, Detector, EutState, Polarisation, Site
 
@@ -126,8 +127,11 @@ class Chamber:
         polarisation = self._mast.orientation
         if polarisation not in self._views:
             chain = self._chain()
+            if self.arrangement.wired:
+                chain, sources = wired_chain(self.arrangement, self.chains, chain), self._by_wire()
+            else:
+                sources = self._sources(polarisation, chain)
             budget = partial(chain.budget, polarisation, self.arrangement.pad)
-            sources = self._sources(polarisation, chain)
             self._views[polarisation] = View(sources, chain.span, budget, self._scene.receiver)
         return self._views[polarisation]
 
@@ -136,8 +140,14 @@ class Chamber:
         connected = self.chains[self.arrangement.path]
         return self._switched_to if connected.port and self._switched_to else connected
 
+    def _by_wire(self) -> list[Source]:
+        if not self.carrier:
+            return []
+        return [*lines_of(wired_carrier(*self.carrier), "generator", None, 0.0, Wire())]
+
     def _sources(self, polarisation: Polarisation, chain: Chain) -> list[Source]:
-        link = link_for(self.arrangement, polarisation, self._scene.ripple, chain)
+        ripple, errors = self._scene.ripple, self._scene.site_errors
+        link = link_for(self.arrangement, polarisation, ripple, chain, errors)
         sources: list[Source] = [
             broadcast_of(ambient, f"ambient {number} {self._seed}", link)
             for number, ambient in enumerate(self._scene.ambient)
@@ -148,11 +158,14 @@ class Chamber:
             if emitter.emits(self.eut, self.arrangement.layout):
                 seed = f"emitter {number} {self._seed}"
                 sources += lines_of(emitter, seed, self.eut.voltage, self._switched_on, link)
+        if comb := self.arrangement.comb:
+            emitter = comb_generator(comb, self._scene.comb, chain.span.stop)
+            sources += lines_of(emitter, "comb", None, 0.0, link)
         antenna = self.arrangement.substitute
         if self.carrier and antenna and antenna.path:
             feed = self.chains[antenna.path]
             emitter, seen = transmitter(self.arrangement, antenna, feed, *self.carrier)
-            link = link_for(seen, polarisation, self._scene.ripple, chain)
+            link = link_for(seen, polarisation, ripple, chain, errors)
             sources += lines_of(emitter, "generator", None, 0.0, link)
         return sources
 

@@ -26,9 +26,12 @@ class MockOperator:
         self._chamber = chamber
 
     def arrange(self, arrangement: Arrangement, instruction: str) -> None:
-        for path in (arrangement.path, arrangement.substitute and arrangement.substitute.path):
+        antenna, wired = arrangement.substitute, arrangement.wired
+        for path in (arrangement.path, antenna and antenna.path, wired and wired.feed):
             if path is not None and path not in self._chamber.chains:
                 raise UnsupportedError(f"the bench has no path '{path}'")
+        if wired and not 0 <= wired.element < len(self._chamber.chains[arrangement.path].parts):
+            raise UnsupportedError(f"the path '{arrangement.path}' has no such element")
         self._chamber.arrange(arrangement)
 
     def ask(self, question: str, *, choices: Sequence[str] = (), default: str = "") -> str:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from planrunner_hal.mock.faults import Fault, SiteError
 from planrunner_hal.mock.pattern import Pattern
 from planrunner_hal.terms import EutState, Polarisation
 
@@ -124,11 +125,22 @@ class ReceiverTraits:
 
 
 @dataclass(frozen=True, kw_only=True)
+class CombTraits:
+    """The comb generator of a system check. The plan says where it stands, and its spacing."""
+
+    erp: float = 55.0  # dBpW in each line
+    offset: float = 0.0  # hertz by which its spacing is off
+
+
+@dataclass(frozen=True, kw_only=True)
 class Scene:
     name: str = ""
     emitters: tuple[Emitter, ...] = ()
     ambient: tuple[Ambient, ...] = ()
     ripple: Ripple | None = None
     receiver: ReceiverTraits = ReceiverTraits()
+    faults: tuple[Fault, ...] = ()
+    site_errors: tuple[SiteError, ...] = ()
+    comb: CombTraits = CombTraits()
     expect: Literal["pass", "fail", "inconclusive"] | None = None  # the verdict of a dry run
     warnings: tuple[Any, ...] = field(default=(), compare=False)  # of whatever loaded it

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Protocol
 
 from planrunner_hal.mock.chain import Table
+from planrunner_hal.mock.faults import SiteError
 from planrunner_hal.mock.maths import Maths, Values, power_of
 from planrunner_hal.mock.scene import Ambient, Emitter, Ripple
 from planrunner_hal.terms import Arrangement, Polarisation, Site
@@ -47,6 +48,7 @@ class Link:
     polarisation: Polarisation
     ripple: Ripple | None = None
     phase_centre: Table | None = None  # metres behind the antenna's reference point
+    errors: tuple[SiteError, ...] = ()  # those that hold in this arrangement and polarisation
 
     def pickup(self, ambient: Ambient) -> float:
         crossed = ambient.polarisation not in (None, self.polarisation)
@@ -55,12 +57,13 @@ class Link:
     def coupling(
         self, emitter: Emitter, frequency: Values, azimuth: Values, height: Values, xp: Maths
     ) -> Values:
-        gain: Values = DIPOLE
+        lost = sum(error.at(frequency) for error in self.errors) if self.errors else 0.0
+        gain: Values = DIPOLE - lost
         azimuth = facing(self.arrangement, azimuth)
         # Laying the EUT on its side swaps its polarisations.
         seen = _OTHER[self.polarisation] if self.arrangement.on_side else self.polarisation
         if emitter.pattern:
-            return power_of(emitter.pattern.at(seen, azimuth, height, xp), xp)
+            return power_of(emitter.pattern.at(seen, azimuth, height, xp) - lost, xp)
         if emitter.polarisation != seen:
             gain = gain + _CROSS_POLAR
         if emitter.beamwidth is not None:
@@ -72,12 +75,13 @@ class Link:
         return power_of(gain, xp) * self._rays(frequency, distance, emitter.height, height, xp)
 
     def most(self, emitter: Emitter) -> float:
+        lost = sum(error.least for error in self.errors)
         if emitter.pattern:
-            return float(power_of(emitter.pattern.highest))
+            return float(power_of(emitter.pattern.highest - lost))
         radius = emitter.off_centre.radius if emitter.off_centre else 0.0
         nearest = max(self.arrangement.distance - radius, 0.1)
         ripple = self.ripple.amplitude if self.ripple else 0.0
-        return float(power_of(DIPOLE + ripple) * (2 / nearest) ** 2)
+        return float(power_of(DIPOLE + ripple - lost) * (2 / nearest) ** 2)
 
     def _distance(self, emitter: Emitter, frequency: Values, azimuth: Values, xp: Maths) -> Values:
         distance = self.arrangement.distance
@@ -104,6 +108,16 @@ class Link:
         second = second * (frequency <= _HIGHEST_REFLECTION)
         lag = (bounced - direct) * (math.tau / LIGHT) * frequency
         return abs(first**2 + second**2 + 2 * first * second * xp.cos(lag))
+
+
+class FacingLink(Link):
+    """Two small dipoles in free space that are aimed at each other, with their near field."""
+
+    def _rays(
+        self, frequency: Values, distance: Values, source: float, antenna: Values, xp: Maths
+    ) -> Values:
+        near = LIGHT / (math.tau * frequency * distance)
+        return ((1 - near**2) ** 2 + near**2) / distance**2  # |1 + 1/jkr − 1/(kr)²|²
 
 
 def _ripple(

@@ -142,5 +142,6 @@ def _renamed(was: Value, are: Mapping[str, Value], were: Mapping[str, Value]) ->
 
 def _gist(item: Value) -> str:
     if isinstance(item.held, Test):
-        return ", ".join(str(item.parts[key]) for key in ("method", "range", "limit"))
+        keys = ("method", "range", "limit")
+        return ", ".join(str(item.parts[key]) for key in keys if key in item.parts)
     return str(item)

@@ -84,9 +84,10 @@ _DIRECTIONS: dict[Direction, str] = {
         eut.name  eut.manufacturer  eut.model  eut.serial
         eut.photos  eut.photos.file  eut.photos.caption
         tests.id  tests.title  tests.reason  tests.connections  tests.points.name  tests.apd.measure
+        tests.comb.name
         tests.uniform_field  tests.uniform_field.centre_power  tests.uniform_field.front_power
         """,
-    present: "tests  eut.cables  tests.operator_steps  tests.points  tests.apd.pairs",
+    present: "tests  eut.cables  tests.operator_steps  tests.points  tests.apd.pairs  tests.volume",
     absent: "waivers  tests.waivers  tests.reduction.exclude  tests.ambient.marked",
     fuller: "tests.polarisations  tests.reduction.always  tests.final.detectors  tests.loop_angles",
     _conditions: """
@@ -101,12 +102,13 @@ _DIRECTIONS: dict[Direction, str] = {
         tests.final.dwell  tests.final.dwell_near_limit  tests.final.longest_watch
         tests.apd.span  tests.apd.time  tests.flat_front  tests.horizontal_loop
         tests.wall_clearance  tests.metal_clearance
+        tests.comb.lines  tests.baseline_runs  tests.volume.diameter
         """,
     stated_and_larger: "eut.highest_clock  eut.cycle_time",
     smaller: """
         eut.shortest_burst  tests.u_cispr  tests.prescan.azimuth_step  tests.prescan.step
         tests.ambient.narrowband  tests.apd.threshold  tests.apd.pairs.level
-        tests.apd.pairs.probability
+        tests.apd.pairs.probability  tests.tolerance  tests.step
         """,
     ranked("never", "auto", "always"): "tests.receiver.linearity_check",
     _both_ways: "tests.receiver.bandwidth  eut.warm_up",

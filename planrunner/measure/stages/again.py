@@ -78,11 +78,9 @@ def _rows(setup: Setup, evidence: Evidence, frequencies: Iterable[float]) -> tup
     rows, height = [], 0.0
     for side, frequency in product(setup.polarisations, frequencies):
         tops = {
-            Row(side, turn.record.height, turn.record.span): turn.pattern(frequency, frequency)[
-                1
-            ].max()
+            Row(side, at.height, at.span): turn.pattern(frequency, frequency)[1].max()
             for turn in turns
-            if turn.record.polarisation is side and frequency in turn.span
+            if (at := turn.record).polarisation is side and frequency in turn.span
         }
         good = [row for row, top in tops.items() if top >= max(tops.values()) - _NEARLY_AS_WELL]
         rows.append(good[int(np.argmin([abs((row.height or 0.0) - height) for row in good]))])

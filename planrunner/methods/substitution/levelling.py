@@ -1,7 +1,5 @@
-"""Levelling the generator in a closed loop. It is on only inside `_transmitting`."""
+"""Levelling the generator in a closed loop. It is on only inside `transmitting`."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,10 +10,10 @@ from planrunner.measure.records import Measurement, Position, ReceiverSettings
 from planrunner.measure.search.scans import trace_pattern
 from planrunner.measure.setup.limits import final_detectors
 from planrunner.measure.signals.kinds import signal_for
+from planrunner.methods.generator import transmitting
 from planrunner.methods.substitution.sightline import Levelled, Offset, Shifted, Sightline
 from planrunner.units import format_frequency
-from planrunner_hal.errors import UnsupportedError
-from planrunner_hal.protocols import FrontEnd, Generator
+from planrunner_hal.protocols import FrontEnd
 from planrunner_hal.terms import Detector, Span
 
 CLEARANCE = 20.0  # dB of the carrier over all else on its frequency (7.5.4.1)
@@ -77,7 +75,7 @@ class Transmitter:
         station = self._station(context, frequency, measured.position if measured else None)
         carrier, background = _quietest(station, [self.span.clamp(each) for each in carriers])
         aim = max(background + CLEARANCE, self._reading(measured) if measured else background)
-        with _transmitting(context) as generator:
+        with transmitting(context) as generator:
             least, most = generator.abilities.power.start, generator.abilities.power.stop
             allowed = Span(least, min(most, sightline.max_power))
             power = allowed.clamp(aim + sightline.free_space(carrier, self.feed) - _CAUTION)
@@ -106,7 +104,7 @@ class Transmitter:
 
     def _shifted(self, context: Context, centre: Levelled, offset: Offset) -> Shifted:
         station = self._station(context, centre.frequency, None)
-        with _transmitting(context) as generator:
+        with transmitting(context) as generator:
             generator.emit(centre.carrier, centre.power)
             change = _read(station, centre.carrier) - centre.reading
         return Shifted(setup=centre.setup, frequency=centre.frequency, offset=offset, change=change)
@@ -119,16 +117,6 @@ class Transmitter:
         height = position.height if position else setup.rows[0].height
         station.positioners.go_to(Position(None, height, self.sightline.polarisation))
         return station
-
-
-@contextmanager
-def _transmitting(context: Context) -> Iterator[Generator]:
-    if (generator := context.rig.generator) is None:
-        raise UnsupportedError("the bench has no signal generator")
-    try:
-        yield generator
-    finally:
-        generator.off()
 
 
 def _read(station: Station, frequency: float) -> float:

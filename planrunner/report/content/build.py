@@ -2,31 +2,28 @@
 
 from planrunner.documents.bench import Lab
 from planrunner.drawing.picture import Picture
-from planrunner.report.content import evidence
-from planrunner.report.content.findings import describe_test
-from planrunner.report.content.front import front_page
+from planrunner.report.content import evidence, findings, front, records, subject, upkeep
 from planrunner.report.content.outline import Outline
-from planrunner.report.content.records import records
 from planrunner.report.content.run import ReportedRun
-from planrunner.report.content.subject import describe_subject, unreadable
 from planrunner.report.figures.photos import embeddable
 from planrunner.report.model import Report
 
 
 def build_report(run: ReportedRun) -> Report:
-    outline = Outline()
-    describe_subject(outline, run)
+    outline, of_bench = Outline(), run.plan.proves_bench
+    (upkeep if of_bench else subject).describe_subject(outline, run)
     for test, found in run.tests:
-        describe_test(outline, run, test, found)
+        (upkeep if of_bench else findings).describe_test(outline, run, test, found)
     evidence.describe_equipment(outline, run)
     evidence.describe_deviations(outline, run)
     evidence.describe_record(outline, run)
-    lab, front = run.bench.lab, front_page(run)
+    lab, first_page = run.bench.lab, (upkeep if of_bench else front).front_page(run)
     logo = logo_of(lab)
     if lab.logo and not logo:
-        front += (unreadable(lab.logo),)
+        first_page += (subject.unreadable(lab.logo),)
+    title = "Evaluation report" if run.imported else "Test report"
     return Report(
-        title="Evaluation report" if run.imported else "Test report",
+        title="Bench report" if of_bench else title,
         subject=run.plan.name,
         number=run.number,
         simulated=run.result.simulated,
@@ -34,9 +31,9 @@ def build_report(run: ReportedRun) -> Report:
         address=lab.address,
         logo=logo,
         footer=run.software,
-        front=front,
+        front=first_page,
         sections=tuple(outline.sections),
-        records=records(run),
+        records=(upkeep if of_bench else records).records(run),
     )
 
 

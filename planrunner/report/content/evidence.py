@@ -8,6 +8,7 @@ from typing import TypeVar
 from planrunner.documents.bench import Asset, Element, SignalPath
 from planrunner.labfiles.curve import Curve
 from planrunner.report import wording
+from planrunner.report.content import citations
 from planrunner.report.content.outline import Outline, bullets, facts
 from planrunner.report.content.run import ReportedRun
 from planrunner.report.content.subject import NOT_RECORDED
@@ -61,8 +62,9 @@ def _site(run: ReportedRun) -> Facts | None:
     return facts(
         ("Facility", run.bench.name),
         ("Kind of site", site.type and wording.SITES[site.type]),
-        ("Site validation", site.validation or NOT_RECORDED),
+        ("Site validation", citations.site_validation(run) or NOT_RECORDED),
         ("Validation due", _due(site.validation_due, run).text),
+        ("System check", citations.system_checks(run)),
     )
 
 

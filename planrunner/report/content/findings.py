@@ -41,9 +41,9 @@ def describe_test(outline: Outline, run: ReportedRun, test: Test, found: TestRes
         test.title or f"Test {test.id}",
         Banner(found.verdict, run.say(found.verdict), lines),
         bullets(wording.restrictions(found), "Restrictions of this verdict"),
-        _overview(test),
+        overview(test),
     )
-    outline.section("Open points", _doubts(found.doubts))
+    outline.section("Open points", open_points_table(found.doubts))
     outline.section(
         "Spectra",
         *(figure(each.title, spectrum_picture(each, found, simulated)) for each in found.spectra),
@@ -69,7 +69,7 @@ def describe_test(outline: Outline, run: ReportedRun, test: Test, found: TestRes
     outline.section("Data reduction", finals.peaks_table(found.peaks, unit))
 
 
-def _overview(test: Test) -> Facts | None:
+def overview(test: Test) -> Facts | None:
     # Each method has its own kind of test, and not all have a site or one distance.
     site, distance = getattr(test, "site", None), getattr(test, "distance", None)
     return facts(
@@ -80,7 +80,7 @@ def _overview(test: Test) -> Facts | None:
     )
 
 
-def _doubts(doubts: Sequence[OpenPoint]) -> Table | None:
+def open_points_table(doubts: Sequence[OpenPoint]) -> Table | None:
     table = Tabulator(doubts)
     table.cells(
         Column("Frequency"),

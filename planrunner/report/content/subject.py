@@ -22,7 +22,7 @@ def describe_subject(outline: Outline, run: ReportedRun) -> None:
     eut = run.plan.eut
     descriptions = (Paragraph(text) for text in (run.plan.description, eut.description) if text)
     outline.chapter("Equipment under test", *descriptions, _identity(eut))
-    outline.section("Conditions of test", _conditions(run))
+    outline.section("Conditions of test", conditions(run))
     outline.section("Cables", *_cabling(eut))
     outline.section("Photographs", *_photos(eut.photos))
 
@@ -47,7 +47,7 @@ def _identity(eut: Eut) -> Facts | None:
     )
 
 
-def _conditions(run: ReportedRun) -> Facts | None:
+def conditions(run: ReportedRun) -> Facts | None:
     result, environment = run.result, run.plan.environment
     duration = _stated(result.duration_s or None, format_duration)
     return facts(

@@ -5,7 +5,17 @@ from collections.abc import Iterator
 
 from planrunner.documents.methods import LoopSystemTest
 from planrunner.documents.plan import FieldStrengthTest, Test
-from planrunner.rules.rule import ERROR, WARNING, Case, Finding, IfWaived, any_test, at, rule
+from planrunner.rules.rule import (
+    ERROR,
+    WARNING,
+    Case,
+    Finding,
+    IfWaived,
+    any_test,
+    at,
+    even_without_eut,
+    rule,
+)
 from planrunner.rules.scopes import BELOW_1GHZ, above_1ghz, field_strength, over_ground
 from planrunner.rules.topics.loops import loop_system
 from planrunner.standard.loops import STANDARD_DIAMETER, UNDER_30MHZ
@@ -133,7 +143,7 @@ def _floors_differ(test: Test, *sites: Site) -> bool:
     "bench-site",
     ERROR,
     "7.2.1",
-    any_test,
+    even_without_eut,
     "To 1 GHz, the bench has a ground plane if the test's site has one, and only then.",
     needs_bench=True,
 )
