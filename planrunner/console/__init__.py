@@ -1,0 +1,1 @@
+"""The operator's page: one more listener to a run, and one more operator."""
