@@ -19,7 +19,7 @@ from planrunner.report import wording
 from planrunner.report.emissions import deciding
 from planrunner.report.model import SIMULATED
 from planrunner.runs.inputs import Inputs, load_inputs
-from planrunner.runs.spot_reading import NO_PLAN, SpotReading, overdue, read_once, setup_at
+from planrunner.runs.spot_reading import NO_PLAN, SpotReading, cautions, read_once, setup_at
 from planrunner.text import one_line
 from planrunner_hal.terms import Detector, Polarisation
 
@@ -70,7 +70,9 @@ def command(
         raise click.BadParameter("Give a time from 1 ms to 1 h.", param_hint="--dwell")
     inputs = _load(**documents)
     setup = setup_at(inputs, frequency, path, mode)
-    show_problems((*inputs.plan.warnings, *inputs.bench.warnings, *overdue(setup)))
+    show_problems(
+        (*inputs.plan.warnings, *inputs.bench.warnings, *cautions(inputs, setup, frequency))
+    )
     dial = first_dial(setup, frequency)
     dial = replace(dial, detector=Detector(detector)) if detector else dial
     side = next((e for e in Polarisation if polarisation and e.startswith(polarisation)), None)
@@ -93,7 +95,8 @@ def _load(plan: Path | None, bench: Path, scene: Path | None, **values: Any) -> 
     if any(values.values()):
         raise click.UsageError("--set and --product give values to a plan. Name it with --plan.")
     loaded = load_scene(scene) if scene else None
-    return Inputs(plan=NO_PLAN, bench=load_bench(bench), scene=loaded, parameters={}, files=Files())
+    read = load_bench(bench, files=(files := Files()))
+    return Inputs(plan=NO_PLAN, bench=read, scene=loaded, parameters={}, files=files)
 
 
 def _as_text(reading: SpotReading) -> str:

@@ -22,6 +22,7 @@ from planrunner.standard.substitution import USUAL_CEILING
 from planrunner_hal.terms import Polarisation, Site, Span
 
 MAX_CALIBRATION_POINTS = 20_000
+USUAL_TOLERANCE = 3.0  # dB, of a system check
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +76,7 @@ class SystemCheckTest(UpkeepTest):
     comb: CombGenerator
     polarisations: tuple[Polarisation, ...] = tuple(Polarisation)
     antenna_height: float | None = None
-    tolerance: float = 3.0
+    tolerance: float = USUAL_TOLERANCE
     baseline_runs: int = 3
 
     @property

@@ -90,6 +90,7 @@ class Resumed(_Event, frozen=True, kw_only=True, tag="resumed"):
     warnings: tuple[str, ...] = ()
     repeats: tuple[str, ...] = ()  # unfinished steps whose items so far are set aside
     corrections: tuple[Correction, ...] = ()  # all that differs from the bench's copy
+    restrictions: tuple[Restriction, ...] = ()  # of every test
 
 
 class Noted(_Event, frozen=True, kw_only=True, tag="noted"):

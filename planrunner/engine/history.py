@@ -18,6 +18,8 @@ from planrunner_hal.terms import Arrangement
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+    from planrunner.results.model import Restriction
+
 
 def tag_of(kind: type[Record]) -> str:
     return str(kind.__struct_config__.tag)
@@ -64,6 +66,11 @@ class History:
     def openings(self) -> list[events.Started | events.Resumed]:
         """The first line of each part of the run."""
         return [each for each in self.events if isinstance(each, events.Started | events.Resumed)]
+
+    @property
+    def restrictions(self) -> tuple[Restriction, ...]:
+        """Of every test, from every part of the run."""
+        return tuple(dict.fromkeys(each for part in self.openings for each in part.restrictions))
 
     def records(self, steps: Iterable[str], kind: type[R]) -> list[R]:
         """The records of one kind from some steps, in the order of the journal."""

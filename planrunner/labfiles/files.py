@@ -23,6 +23,7 @@ class InputFile:
     route: Route = field(compare=False)  # a role such as "plan", then each name that led here
     # A run has used it. Its folder must open, though a later release may refuse the file.
     stored: bool = field(default=False, compare=False)
+    is_log: bool = field(default=False, compare=False)  # later runs add to it where it is
 
 
 class Files:
@@ -44,7 +45,8 @@ class Files:
         path, route = Path(file.name).parent / name.replace("\\", "/"), (*file.route, name)
         if not file.stored and not os.path.lexists(path):
             self.opened[route] = InputFile(str(path), b"", route)
-        return self._keep(path, route, position)
+        self.opened[route] = replace(self._keep(path, route, position), is_log=True)
+        return self.opened[route]
 
     def _keep(self, path: Path, route: Route, position: Position | None) -> InputFile:
         if route not in self.opened:

@@ -12,11 +12,12 @@ from planrunner.engine.journal import Journal
 from planrunner.engine.steps import Record, TraceFile
 from planrunner.engine.traces import FileStore
 from planrunner.measure.setup.job import Job
-from planrunner.problems import Problem
+from planrunner.problems import Problem, raise_on_errors
 from planrunner.program.compile import jobs_of
 from planrunner.runs.folder import Run
 from planrunner.runs.inputs import Inputs
 from planrunner.runs.readiness import as_recorded
+from planrunner.runs.upkeep import simulated_tables
 from planrunner.runs.writer import new_folder
 from planrunner.version import RULES, __version__
 from planrunner_hal.registry import declared
@@ -34,6 +35,7 @@ def store_imported(
     warnings: Sequence[Problem] = (),
 ) -> Run:
     """Journal the records that `collect` gives for each test, then judge them."""
+    raise_on_errors(simulated_tables(inputs.files))
     abilities = declared(inputs.bench.specs)
     jobs = jobs_of(inputs.plan, inputs.bench, abilities)
     steps = [

@@ -90,7 +90,8 @@ def resume(
         with instruments(ready, signals, hooks, seed=seed, elapsed=elapsed, log=log) as rig:
             refuse_other_instruments(first_line, opening(ready.program, rig))
             rig.make_safe()  # a killed run may have left an axis moving or the generator on
-            writer.take_up(replace(_resumed(stored.history, warnings), corrections=corrections))
+            resumed = replace(_resumed(stored.history, warnings), corrections=corrections)
+            writer.take_up(replace(resumed, restrictions=ready.restrictions))
             first = checks_after_a_break(ready.program, writer.journal)
             run_steps(ready, rig, writer, signals, hooks, first)
         return writer.close(ready.inputs)
@@ -163,7 +164,6 @@ def _ready_again(
         allow_unchecked=allow_unchecked,
         scope=first_line.scope,
         attended=bool(hooks.operator),
-        resumes=first_line,
     )
     same_steps = {step.id for step in ready.program.planned} == {s.id for s in first_line.steps}
     if not same_steps or not measures_alike(first_line.abilities, ready.program.abilities):

@@ -142,7 +142,7 @@ class StoredRun:
             for copy in start.inputs
             if not replaced.get(copy.route[0]) and not (plan and copy.route[0] != "bench")
         }
-        files = StoredFiles(kept)
+        files = StoredFiles(kept, {copy.route: copy.origin for copy in start.inputs})
         files.stored = kept.keys()
         inputs = load_inputs(
             plan or kept["plan",],

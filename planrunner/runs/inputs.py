@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from pathlib import Path, PurePath
 from typing import Any
@@ -77,7 +77,8 @@ def copies_of(files: Files) -> Iterator[tuple[InputCopy, bytes]]:
             number += 1
             path = f"inputs/{number}-{name}"
         source = Path(file.name).resolve()
-        origin = "" if _is_shipped(source) else str(source).encode(errors="replace").decode()
+        shipped = _is_shipped(source) and not file.is_log
+        origin = "" if shipped else str(source).encode(errors="replace").decode()
         digest = sha256(file.data).hexdigest()
         yield InputCopy(route=route, path=path, sha256=digest, origin=origin), file.data
 
@@ -89,9 +90,16 @@ def _is_shipped(path: Path) -> bool:
 class StoredFiles(Files):
     """Serves the given routes from a run folder's copies, and other roles from the disk."""
 
-    def __init__(self, copies: Mapping[Route, Path]) -> None:
+    def __init__(self, copies: Mapping[Route, Path], origins: Mapping[Route, str]) -> None:
         super().__init__()
-        self.copies = copies
+        self.copies, self._origins = copies, origins
+
+    def log_beside(self, file: InputFile, name: str, position: Position | None) -> InputFile:
+        """The copy, but under the name of the log itself, so that nothing takes it for that."""
+        log = super().log_beside(file, name, position)
+        if log.stored:
+            log = self.opened[log.route] = replace(log, name=self._origins[log.route])
+        return log
 
     def fetch(self, path: Path, route: Route, position: Position | None) -> InputFile:
         if route in self.copies:

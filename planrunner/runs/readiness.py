@@ -8,7 +8,7 @@ from datetime import date
 from planrunner.documents.fingerprint import fingerprint
 from planrunner.documents.plan import Plan
 from planrunner.engine.changes import Changes
-from planrunner.engine.events import Scope, Started
+from planrunner.engine.events import Scope
 from planrunner.methods.method import Demand
 from planrunner.methods.registry import method_named
 from planrunner.mocks.twin import check_scene
@@ -52,7 +52,6 @@ def prepare(
     allow_unchecked: str | None = None,
     scope: Scope = WHOLE_PLAN,
     attended: bool = False,
-    resumes: Started | None = None,
 ) -> Ready:
     """Compile a plan, or raise together all the reasons why it can't start. Opens nothing.
 
@@ -82,7 +81,7 @@ def prepare(
     program = compile_plan(plan, bench, abilities, scope)
     if scope.prescan_only and not any(step.stage == "prescan" for step in program.steps):
         problems.append(Problem("these tests have no prescan", "Leave --prescan-only out."))
-    unproved = [] if dry else list(dict.fromkeys(before_a_run(inputs, program, resumes)))
+    unproved = [] if dry else list(dict.fromkeys(before_a_run(inputs, program)))
     problems += _excused(unproved, UNCHECKED, "--allow-unchecked", allow_unchecked)
     if not (dry or attended or _has_terminal()):
         problems += _needs_a_person(program)

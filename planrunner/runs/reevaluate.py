@@ -20,6 +20,7 @@ from planrunner.runs.folder import Run, StoredRun, open_unaltered
 from planrunner.runs.inputs import Inputs
 from planrunner.runs.readiness import as_recorded
 from planrunner.runs.result import waived_gaps
+from planrunner.runs.upkeep import simulated_tables
 from planrunner.units import format_frequency
 from planrunner.version import RULES, __version__
 
@@ -88,6 +89,8 @@ def _first_line(
 def _problems(stored: StoredRun, then: Inputs, now: Inputs) -> Iterator[Problem]:
     start = stored.history.start
     yield from (*now.plan.warnings, *now.bench.warnings)
+    if not start.simulated:
+        yield from simulated_tables(now.files)
     if start.source != "imported":
         yield from check_plan(now.plan, now.bench)
         day = datetime.fromisoformat(start.at).date()

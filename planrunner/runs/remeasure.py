@@ -7,6 +7,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from planrunner.documents.upkeep import require_an_eut
 from planrunner.engine import events
 from planrunner.engine.steps import Evidence, Step
 from planrunner.evaluation.remeasured import Spot
@@ -26,6 +27,7 @@ from planrunner.runs.folder import StoredRun, open_unaltered
 from planrunner.runs.inputs import Inputs
 from planrunner.runs.readiness import Ready, prepare
 from planrunner.runs.result import evidence_of
+from planrunner.runs.upkeep import with_current_log
 from planrunner.runs.writer import Writer
 from planrunner.units import format_frequency
 from planrunner_hal.terms import Span
@@ -66,7 +68,7 @@ class Again:
             steps=(*then.steps, *(replace(step, round=number) for step in first_line.steps)),
             warnings=(*self.stored.result().warnings, *first_line.warnings, *self.notes),
             doubts=doubts,
-            restrictions=tuple(dict.fromkeys((*then.restrictions, *first_line.restrictions))),
+            restrictions=tuple(dict.fromkeys((*history.restrictions, *first_line.restrictions))),
             scope=replace(then.scope, review=False),
             remeasures=(*then.remeasures, self.asked),
         )
@@ -109,8 +111,10 @@ def prepare_again(
         fix = "Say in words what was done to the EUT. The report prints it."
         raise InputError(Problem("--modification gives no description", fix))
     inputs = stored.inputs(scene=scene, with_scene=True)
+    require_an_eut(inputs.plan, "remeasure", "Run that plan again, or one test with --test.")
     corrections = corrections_for(stored, inputs.bench, given=bench, use_copies=True)
     inputs = dataclasses.replace(inputs, bench=corrected(inputs.bench, corrections))
+    inputs = inputs if then.source == "mocks" else with_current_log(inputs)
     scope = events.Scope(tests=then.scope.tests)
     ready = prepare(
         inputs,

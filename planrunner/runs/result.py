@@ -66,7 +66,7 @@ def conclude(
         restrictions = (
             *restrictions_of(plan, job.test, bench),
             *result.restrictions,
-            *start.restrictions,
+            *history.restrictions,
         )
         by_limit = _limit_verdicts(job, result, history, store)
         tests.append(replace(result, restrictions=restrictions, limit_verdicts=by_limit))

@@ -19,7 +19,7 @@ from planrunner.measure.setup.model import Row, Setup, full_turn
 from planrunner.measure.stages.panel import Dial, Panel, Place, check_dial, check_place
 from planrunner.methods.method import Demand
 from planrunner.methods.registry import setups_of
-from planrunner.problems import InputError, Problem, Severity, did_you_mean
+from planrunner.problems import InputError, Problem, Severity, did_you_mean, raise_on_errors
 from planrunner.program import preflight
 from planrunner.program.compile import Program, jobs_of
 from planrunner.results.model import Final
@@ -27,12 +27,14 @@ from planrunner.runs.at_the_bench import UNWATCHED, instruments
 from planrunner.runs.inputs import Inputs, made_scene
 from planrunner.runs.locks import bench_lock
 from planrunner.runs.readiness import SCENE_ON_INSTRUMENTS, Ready
+from planrunner.runs.upkeep import simulated_tables, unchecked
 from planrunner.standard.bands import BANDS
 from planrunner.standard.loops import UNDER_30MHZ
 from planrunner.units import format_frequency
+from planrunner_hal.declaring import is_simulated
 from planrunner_hal.mock.scene import Scene
 from planrunner_hal.registry import declared, uses_mocks
-from planrunner_hal.terms import Arrangement, Polarisation, Site
+from planrunner_hal.terms import Arrangement, Polarisation, Site, Span
 
 NO_PLAN = Plan(name="One reading", eut=Eut(name=""), tests=())
 
@@ -72,12 +74,19 @@ def setup_at(inputs: Inputs, frequency: float, path: str | None, mode: str | Non
     return replace(setup, condition=Condition(mode=mode))
 
 
-def overdue(setup: Setup) -> list[Problem]:
+def cautions(inputs: Inputs, setup: Setup, frequency: float) -> tuple[Problem, ...]:
+    """What would stop a run only warns here: one reading is how a fault is looked for."""
     used = Demand(
         span=setup.span, path=setup.path.id, transducer="", bandwidth=0, detectors=frozenset()
     )
-    found = preflight.overdue(setup.job.bench, [used], date.today(), Severity.WARNING)
-    return [replace(each, mend="") for each in found]
+    bench, here = inputs.bench, Span(frequency - 1, frequency + 1).overlap(setup.span)
+    found = [*preflight.overdue(bench, [used], date.today(), Severity.WARNING)]
+    if not is_simulated(bench.specs):
+        raise_on_errors(simulated_tables(inputs.files))
+    found += preflight.log_problems(bench) or unchecked(
+        bench, [(setup.path.id, here or setup.span)]
+    )
+    return tuple(replace(each, mend="", severity=Severity.WARNING) for each in found)
 
 
 def read_once(

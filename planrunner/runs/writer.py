@@ -92,8 +92,10 @@ class Writer:
             fix = f"The journal is safe. Make room, then: {command_line('resume', self.folder)}"
             digest, problems = "", [Problem(message, fix)]
         else:
-            digest, problems = journal.digest, self.report(inputs, result)
-        problems += log_checks(journal, inputs, result)
+            digest, problems = journal.digest, []
+        # Before the slow report, so that an impatient kill can't keep a failure out of the log.
+        problems += log_checks(inputs, result, journal.digest)
+        problems += self.report(inputs, result) if digest else []
         return Run(
             folder=self.folder,
             plan=inputs.plan,

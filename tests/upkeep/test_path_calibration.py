@@ -14,7 +14,7 @@ from planrunner_hal.terms import Polarisation
 from tests.commands import cli
 from tests.measure.chamber import Through
 from tests.methods.lab import Operator
-from tests.upkeep.lab import CALIBRATION, CHECK, NSA, cable, codes, in_notch, notch
+from tests.upkeep.lab import CALIBRATION, CHECK, EMISSION, NSA, cable, codes, in_notch, notch
 
 PREAMPLIFIER = CALIBRATION | {"element": "preamplifier"}
 
@@ -54,6 +54,10 @@ def test_the_table_holds_the_planted_loss_and_the_bench_reads_it(lab):
     lab.change_bench(instruments={"receiver": receiver, "generator": None})
     with pytest.raises(InputError, match="from a simulated calibration"):  # nothing is opened
         prepare(load_inputs(lab.plan(CHECK), lab.bench), dry=False)
+    trace = lab.folder / "trace.csv"
+    trace.write_text("Frequency (MHz),Level (dBuV)\n120,30\n130,30\n")
+    imported = cli("evaluate", trace, "--plan", lab.plan(EMISSION), "--bench", lab.bench)
+    assert "from a simulated calibration" in imported.stderr
     lab.edit(table, "\n30,", "\n30,1")
     assert cli("verify", lab.out).exit_code == 1
 

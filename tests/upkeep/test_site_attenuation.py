@@ -131,3 +131,17 @@ def test_a_bench_names_the_run_as_its_validation(lab):
     shutil.rmtree(lab.folder / "run-1")
     assert cli("report", lab.out).exit_code == 0  # from its own copies
     assert "Site attenuation at 3 m" in lab.report
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"range": {"from": "30 MHz", "to": "125 MHz"}}, "from 125 MHz to 130 MHz, horizontal"),
+        ({"polarisations": ["horizontal"]}, "from 120 MHz to 130 MHz, vertical"),
+    ],
+)
+def test_a_validation_covers_only_what_it_measured(lab, keys, words):
+    assert lab.run(NSA | keys | {"frequencies": ["100 MHz"]}).exit_code == 0
+    lab.change_bench(system_check=None, site={"validation": "run-1"})
+    done = lab.run(EMISSION)
+    assert (done.exit_code, f"was not measured {words}" in done.stderr) == (2, True)

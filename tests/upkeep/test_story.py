@@ -126,6 +126,54 @@ def test_a_resumed_test_goes_by_the_log_as_it_is_now(checked, monkeypatch):
     assert "failed its system check" in cli("resume", checked.out).stderr
     assert cli("resume", checked.out, "--allow-unchecked", "The comb is flat").exit_code == 0
     assert "The comb is flat" in checked.report
+    assert "unchecked-bench" in {each["code"] for each in checked.found["restrictions"]}
+    assert cli("verify", checked.out).exit_code == 0
+
+
+def test_a_remeasurement_goes_by_the_log_as_it_is_now(checked):
+    def remeasure(folder, *flags):
+        lab.out = lab.folder / f"{folder}-again"
+        return cli(
+            "remeasure", lab.folder / folder, "--frequency", "125MHz", "--out", lab.out, *flags
+        )
+
+    lab, damaged = checked, cable(value="2 dB", loss="10 dB")
+    assert lab.run(EMISSION, {}).exit_code == 0
+    digest = lab.run(CHECK).stdout.partition("Digest")[2].split()[0]
+    assert remeasure("run-1").exit_code == 0
+    assert digest in lab.report
+    assert lab.run(CHECK, damaged).exit_code == 1
+    assert "failed its system check" in remeasure("run-1-again").stderr
+    # The bench is sound again, but the stored run has the table of the undamaged cable.
+    lab.set_element(0, 1, kind="cable", value="12 dB")
+    assert lab.run(CHECK, damaged).exit_code == 0
+    assert "other corrections" in remeasure("run-1-again").stderr
+    assert remeasure("run-1-again", "--allow-unchecked", "Only a look").exit_code == 0
+    assert "-10.0 dB" in lab.found["restrictions"][-1]["text"]
+    assert cli("verify", lab.out).exit_code == 0
+    assert "is for tests of an EUT" in remeasure("run-2").stderr
+
+
+def test_one_reading_warns_of_what_would_stop_a_run(lab, good_log):
+    def measure():
+        done = cli("measure", "--bench", lab.bench, "--frequency", "1GHz")
+        assert done.exit_code == 0
+        return done.stderr
+
+    assert "warning: the path 'bilog' has had no system check" in measure()
+    lab.log.write_bytes(good_log)
+    assert measure() == ""
+    lab.edit(lab.log, ",pass,check,", ",fail,check,")
+    assert "failed its system check" in measure()
+    lab.edit(lab.log, ",fail,", ",broken,")
+    assert "checks.csv:" in measure()
+
+
+def test_one_test_of_several_leaves_only_its_own_table(lab):
+    tests = [CALIBRATION | {"id": "a"}, CALIBRATION | {"id": "b", "element": "preamplifier"}]
+    plan, out = lab.plan(CALIBRATION, tests=tests), lab.folder / "out"
+    assert cli("run", plan, "--bench", lab.bench, "--test", "b", "--out", out).exit_code == 3
+    assert [each.name for each in out.glob("*.csv")] == ["table-b.csv"]
 
 
 def test_diff_knows_what_weakens_a_check(lab):

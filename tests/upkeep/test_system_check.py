@@ -119,6 +119,44 @@ def test_a_check_is_good_for_its_age(checked, hours, words):
     assert bool(refusal(checked)) == bool(words)
 
 
+def test_a_failure_from_a_clock_that_is_ahead_still_counts(checked):
+    last = checked.log.read_text("utf-8").splitlines()[-1]
+    failed = last.replace(",pass,", ",fail,").replace(last[:4], "2999", 1)
+    checked.edit(checked.log, last, f"{last}\n{failed}")
+    assert "failed its system check" in refusal(checked)
+
+
+@pytest.mark.parametrize(("loss", "words"), [(2.4, ""), (1.4, "other corrections")])
+def test_a_check_vouches_only_for_the_tables_that_it_had(checked, loss, words):
+    checked.set_element(0, 1, kind="cable", value=f"{loss} dB")
+    assert words in refusal(checked)
+    assert bool(refusal(checked)) == bool(words)
+
+
+def test_a_check_vouches_only_for_an_octave_beyond_its_lines(lab):
+    test = CHECK | {"comb": {"spacing": "500 MHz"}}
+    assert "no line from 30 MHz to 250 MHz" in lab.run(test).stderr
+    assert lab.run(test).exit_code == 0
+    assert "no system check" in refusal(lab)
+    assert refusal(lab, EMISSION | {"range": {"from": "250 MHz", "to": "1 GHz"}}) == ""
+
+
+@pytest.mark.parametrize(
+    ("tolerance", "keys", "words"),
+    [(3, {"max_age": None}, "failed its system check"), (9, {}, "-8.0 dB from its baseline")],
+)
+def test_a_known_fault_restricts_a_run_that_it_does_not_stop(checked, tolerance, keys, words):
+    checked.change_bench(system_check=keys)
+    checked.run(CHECK | {"tolerance": f"{tolerance} dB"}, cable(loss="8 dB"))
+    ready = prepare(load_inputs(checked.plan(EMISSION), checked.bench), dry=False)
+    assert [words in each.text for each in ready.restrictions] == [True]
+
+
+def test_a_new_baseline_after_a_failure_says_what_it_would_hide(checked):
+    checked.edit(checked.log, ",pass,check,", ",fail,check,")
+    assert "will hide the fault" in checked.measure(CHECK | {"antenna_height": "2 m"}).notes[0]
+
+
 def test_a_check_vouches_only_for_its_own_path_and_range(checked):
     checked.edit(checked.log, ",30,1000,", ",30,125,")
     assert "from 125 MHz to 130 MHz" in refusal(checked)

@@ -12,6 +12,7 @@ from planrunner.methods.path_calibration.table import table_name
 from planrunner.methods.upkeep import judging
 from planrunner.methods.upkeep.carrier import BACK_OFF, CarrierSweep, Stage
 from planrunner.methods.upkeep.judging import CLEARANCE, Flag
+from planrunner.methods.upkeep.steps import Cleared
 from planrunner.results.model import Chart, Deviation, Restriction, TestResult, Verdict
 from planrunner.results.verdict import conclude, worst_deviation
 from planrunner.units import format_frequency
@@ -43,7 +44,7 @@ def judge_calibration(job: Calibration, evidence: Evidence) -> TestResult:
         verdict=conclude(rows, doubts),
         restrictions=() if doubts else tuple(_large_change(rows)),
         doubts=tuple(doubts),
-        notes=tuple(_notes(job, rows, sound=not doubts)) if rows else (),
+        notes=tuple(_notes(job, rows, sound=not doubts)) if evidence.all(Cleared) else (),
         facts=tuple(_facts(job, parts)) if rows else (),
         paths=(job.test.path,),
         charts=tuple(_charts(job, rows)) if rows else (),

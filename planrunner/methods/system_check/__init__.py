@@ -10,9 +10,9 @@ from planrunner.measure.setup.job import Job
 from planrunner.measure.setup.model import Setup, fixed_setups, paths_measuring, stretches
 from planrunner.methods.method import Demand, Setting
 from planrunner.methods.system_check.evaluation import judge_check
-from planrunner.methods.system_check.lines import line_time, lines_in, read_lines
+from planrunner.methods.system_check.lines import line_time, lines_in, read_lines, seen_by
 from planrunner.methods.upkeep.steps import demand, in_order, state_of, step
-from planrunner.problems import Problem
+from planrunner.problems import Problem, Severity
 from planrunner.results.model import TestResult
 from planrunner.units import format_frequency, format_length, format_span
 from planrunner_hal.abilities import POLARISATION_TIME
@@ -39,13 +39,16 @@ def problems(job: Check, *, real: bool) -> Iterator[Problem]:
             "Add `system_check: {log: system-checks.csv}` to the bench. The first run makes it.",
             job.bench.source.at(),
         )
+    fix, position = (
+        "Use a closer `spacing`, or change the range.",
+        test.source.at("comb", "spacing"),
+    )
     for setup in _setups(job):
-        if not lines_in(test, setup.span, Polarisation.HORIZONTAL):
-            yield Problem(
-                f"the comb has no line from {format_span(setup.span)}, for '{setup.path.id}'",
-                "Use a closer `spacing`, or change the test's range.",
-                test.source.at("comb", "spacing"),
-            )
+        lines = [each for side in test.polarisations for each in lines_in(test, setup.span, side)]
+        if gaps := setup.span.gaps([seen_by(lines, setup.span)] if lines else []):
+            message = f"the comb has no line from {format_span(gaps[0])}, so it can't check"
+            severity = Severity.WARNING if lines else Severity.ERROR
+            yield Problem(f"{message} the path '{setup.path.id}' there", fix, position, severity)
 
 
 def settings(job: Check) -> list[Setting]:

@@ -8,6 +8,7 @@ from statistics import fmean
 
 from planrunner.documents.bench import Bench
 from planrunner.documents.upkeep import SystemCheckTest
+from planrunner.methods.system_check.lines import seen_by
 from planrunner.methods.system_check.log import Check, Line, comparable, in_log, read_log
 from planrunner.results.model import Result, TestResult, Verdict
 
@@ -61,16 +62,20 @@ def log_rows(
 ) -> Iterator[dict[str, str]]:
     for path in found.paths:
         history = history_of(test, bench, path, simulated=run.simulated)
-        span = bench.path(path).range.overlap(test.range) or test.range
-        for row in (each for each in found.deviations if each.path == path):
+        rows = [each for each in found.deviations if each.path == path]
+        whole = bench.path(path).range.overlap(test.range) or test.range
+        span = seen_by([each.frequency_hz for each in rows], whole)
+        for row in rows:
             yield {
-                "time": run.started_at,
+                # In a resumed run these lie apart. A pass is the older, and a failure the newer.
+                "time": run.started_at if found.verdict is Verdict.PASS else run.finished_at,
                 "verdict": found.verdict,
                 "use": "check" if history.is_whole else "baseline",
                 "path": in_log(path),
                 "polarisation": str(row.polarisation),
                 "frequency_mhz": f"{row.frequency_hz / 1e6:.12g}",
                 "level_dbuv_m": f"{row.value:.2f}",
+                "correction_db": f"{row.correction_db:z.2f}",
                 "deviation_db": "" if row.deviation_db is None else f"{row.deviation_db:z.2f}",
                 "from_mhz": f"{span.start / 1e6:.12g}",
                 "to_mhz": f"{span.stop / 1e6:.12g}",

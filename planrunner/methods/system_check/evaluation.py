@@ -8,7 +8,7 @@ import numpy as np
 from planrunner.documents.upkeep import SystemCheckTest
 from planrunner.engine.steps import Evidence
 from planrunner.measure.setup.job import Job
-from planrunner.methods.system_check.baseline import History, history_of
+from planrunner.methods.system_check.baseline import History, checks_of, history_of
 from planrunner.methods.system_check.lines import CombLine
 from planrunner.methods.system_check.log import Check, line_at
 from planrunner.methods.system_check.shapes import hint, shape_of
@@ -57,6 +57,10 @@ def judge_check(job: Job[SystemCheckTest], evidence: Evidence) -> TestResult:
             notes += [f"Path '{path}': {hint(shape, compared)}", _since(path, history)]
         elif any(abs(row.deviation_db or 0.0) > _WARNING * test.tolerance for row in own):
             notes.append(f"Path '{path}' is near its tolerance. Watch the next checks.")
+        if not history.checks:
+            notes += _after_a_failure(
+                checks_of(job.bench, path, simulated=lines[0].simulated), path
+            )
         charts += _charts(test, path, own, history)
         tables += _earlier(path, history)
     return TestResult(
@@ -122,13 +126,17 @@ def _making_baseline(histories: dict[str, History]) -> Iterator[Restriction]:
             )
 
 
+def _after_a_failure(checks: Sequence[Check], path: str) -> Iterator[str]:
+    if checks and checks[-1].verdict is Verdict.FAIL:
+        yield (
+            f"This starts a new baseline, but the path '{path}' failed its last check, "
+            f"{checks[-1].when}. Repair or calibrate it first, or the baseline will hide the fault."
+        )
+
+
 def _since(path: str, history: History) -> str:
     good = [each for each in history.checks if each.verdict is Verdict.PASS][-1]
-    return f"Review the tests made with the path '{path}' since its last good check, {_when(good)}."
-
-
-def _when(check: Check) -> str:
-    return f"{check.time:%Y-%m-%d %H:%M}"
+    return f"Review the tests made with the path '{path}' since its last good check, {good.when}."
 
 
 def _facts(test: SystemCheckTest, histories: dict[str, History]) -> Iterator[tuple[str, str]]:
@@ -182,7 +190,7 @@ def _earlier(path: str, history: History) -> Iterator[Table]:
     rows = tuple(
         (
             str(number),
-            _when(each),
+            each.when,
             "Baseline" if each.for_baseline else "Check",
             f"{max(_changes(each, history), key=abs):+z.2f}" if _changes(each, history) else "",
             each.verdict.upper(),

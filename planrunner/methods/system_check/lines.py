@@ -1,6 +1,7 @@
 """Which of a comb generator's lines are read, and how."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -48,6 +49,11 @@ def lines_in(test: SystemCheckTest, span: Span, side: Polarisation) -> list[floa
         return [float(each) for each in every]
     wanted = np.linspace(math.sqrt(every[0]), math.sqrt(every[-1]), test.comb.lines) ** 2
     return sorted({float(every[abs(every - each).argmin()]) for each in wanted})
+
+
+def seen_by(lines: Sequence[float], span: Span) -> Span:
+    """The part of a span that some lines in it speak for: up to an octave beyond the outer ones."""
+    return Span(max(span.start, min(lines) / 2), min(span.stop, max(lines) * 2))
 
 
 def _in_a_null(test: SystemCheckTest, frequencies: Floats, side: Polarisation) -> NDArray[np.bool_]:

@@ -21,9 +21,11 @@ from planrunner_hal.terms import Polarisation, Span
 
 Line = tuple[Polarisation, float]  # its frequency, to the kilohertz
 
+_OF_A_LINE = ("polarisation", "frequency_mhz", "level_dbuv_m", "correction_db", "deviation_db")
 COLUMNS = (
-    *("time", "verdict", "use", "path", "polarisation", "frequency_mhz", "level_dbuv_m"),
-    *("deviation_db", "from_mhz", "to_mhz", "setup", "source", "run"),
+    *("time", "verdict", "use", "path"),
+    *_OF_A_LINE,
+    *("from_mhz", "to_mhz", "setup", "source", "run"),
 )
 _WORDS = {
     "verdict": tuple(Verdict),
@@ -31,7 +33,7 @@ _WORDS = {
     "polarisation": tuple(Polarisation),
     "source": ("instruments", "simulated"),
 }
-_OF_A_CHECK = tuple(name for name in COLUMNS if name not in COLUMNS[4:8])
+_OF_A_CHECK = tuple(name for name in COLUMNS if name not in _OF_A_LINE)
 _RESTORE = "Correct it, or restore the log from the copy in a recent run folder."
 
 
@@ -48,6 +50,12 @@ class Check:
     simulated: bool
     run: str  # its digest
     levels: dict[Line, float] = field(default_factory=dict, compare=False)
+    corrections: dict[Line, float] = field(default_factory=dict, compare=False)  # by the tables
+    deviations: list[float] = field(default_factory=list, compare=False)
+
+    @property
+    def when(self) -> str:
+        return f"{self.time:%Y-%m-%d %H:%M}"
 
 
 def in_log(name: str) -> str:
@@ -76,6 +84,9 @@ def read_log(file: InputFile) -> tuple[Check, ...]:
             if line in checks[key].levels:
                 raise UnitError("this check has a row for that line already")
             checks[key].levels[line] = _number(row, "level_dbuv_m")
+            checks[key].corrections[line] = _number(row, "correction_db")
+            if row["deviation_db"]:
+                checks[key].deviations.append(_number(row, "deviation_db"))
         except UnitError as error:
             raise InputError(
                 Problem(error.message, _RESTORE, Position(file.name, number))

@@ -15,7 +15,8 @@ def site_validation(run: ReportedRun) -> str:
     if not (found := validation_run(site)):
         return f"{site.validation}, which could not be verified"
     result = found.result
-    distances = " and ".join(f"{each:g} m" for each in sorted({at for _, at in found.places}))
+    metres = sorted({each.distance for each in found.places.values()})
+    distances = " and ".join(f"{each:g} m" for each in metres)
     lines = (
         f"Site attenuation at {distances}, {result.started_at[:10]}: {wording.headline(result)}",
         *wording.restrictions(result),
@@ -36,7 +37,7 @@ def system_checks(run: ReportedRun) -> str:
     for path in dict.fromkeys(path for test in result.tests for path in test.paths):
         checks = latest(checks_of(run.bench, path, simulated=result.simulated), began)
         lines += [
-            f"Path {path}, {check.time:%Y-%m-%d %H:%M}: {run.say(check.verdict)}"
+            f"Path {path}, {check.when}: {run.say(check.verdict)}"
             f"{', only a run for the baseline' if check.for_baseline else ''}. "
             f"Run digest {check.run}"
             for check in checks

@@ -5,7 +5,12 @@ from typing import TypeGuard
 
 from planrunner.documents.bench import TRANSDUCERS
 from planrunner.documents.plan import Test
-from planrunner.documents.upkeep import PathCalibrationTest, SiteAttenuationTest, SystemCheckTest
+from planrunner.documents.upkeep import (
+    USUAL_TOLERANCE,
+    PathCalibrationTest,
+    SiteAttenuationTest,
+    SystemCheckTest,
+)
 from planrunner.problems import did_you_mean
 from planrunner.rules.rule import ERROR, WARNING, Case, Finding, IfWaived, at, rule
 from planrunner.standard.bands import BANDS
@@ -13,7 +18,6 @@ from planrunner.units import format_frequency, format_span
 from planrunner_hal.terms import Polarisation, Site
 
 _RESOLVED = 5  # bandwidths between two lines, for the noise to show between them
-_USUAL_TOLERANCE = 3.0
 _FORMULA_FROM = 5.0  # metres
 
 
@@ -58,7 +62,7 @@ def comb_spacing(case: Case[SystemCheckTest]) -> Iterator[Finding]:
     restricts=True,
 )
 def check_tolerance(case: Case[SystemCheckTest]) -> Iterator[Finding]:
-    if case.test.tolerance > _USUAL_TOLERANCE:
+    if case.test.tolerance > USUAL_TOLERANCE:
         yield Finding(
             f"a path may lose {case.test.tolerance:g} dB and still pass this check",
             "Use 3 dB or less.",
