@@ -46,7 +46,10 @@ def command(
 def _as_text(found: list[Listing]) -> str:
     table = Tabulator(found)
     table.text("Started", lambda each: each.started_at[:16].replace("T", " "))
-    table.text("EUT", lambda each: each.eut)
+    table.text(
+        "EUT" if all(each.eut for each in found) else "EUT or plan",
+        lambda each: each.eut or each.plan,
+    )
     table.text("Serial", lambda each: each.serial)
     table.text("Verdict", lambda e: wording.verdict(e.verdict, e.simulated) if e.verdict else "")
     table.number("Worst margin", "dB", lambda each: each.worst_margin_db, wording.margin)

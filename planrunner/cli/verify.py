@@ -55,6 +55,8 @@ def _as_text(folder: Path, found: Verification) -> str:
         differences = format_count(len(found.problems), "difference")
         return "\n".join([*map(str, found.problems), f"{folder} does not verify: {differences}."])
     finals = format_count(sum(len(test.finals) for test in result.tests), "final level")
+    if points := sum(len(test.deviations) for test in result.tests):
+        finals = format_count(points, "point")
     ending = "" if result.status == "complete" else f" The run was cut short ({result.status})."
     verdict = wording.outcome(result, result.simulated)
     checked = [f"The readings give the same {finals} and the same verdict, {verdict}.{ending}"]

@@ -81,6 +81,8 @@ def prepare(
     program = compile_plan(plan, bench, abilities, scope)
     if scope.prescan_only and not any(step.stage == "prescan" for step in program.steps):
         problems.append(Problem("these tests have no prescan", "Leave --prescan-only out."))
+    if scope.review and plan.proves_bench:
+        problems.append(Problem("these tests have no suspect list", "Leave --review out."))
     unproved = [] if dry else list(dict.fromkeys(before_a_run(inputs, program)))
     problems += _excused(unproved, UNCHECKED, "--allow-unchecked", allow_unchecked)
     if not (dry or attended or _has_terminal()):

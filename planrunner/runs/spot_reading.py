@@ -7,6 +7,7 @@ import numpy as np
 
 from planrunner.documents.bench import Bench
 from planrunner.documents.plan import Condition, Eut, Plan, Test
+from planrunner.documents.upkeep import require_an_eut
 from planrunner.engine.executor import Executor
 from planrunner.engine.graph import build_graph
 from planrunner.engine.journal import Journal
@@ -51,6 +52,7 @@ class SpotReading:
 def setup_at(inputs: Inputs, frequency: float, path: str | None, mode: str | None) -> Setup:
     """The plan's first set-up at a frequency, or with no plan, the bench's first path."""
     plan, bench = inputs.plan, inputs.bench
+    require_an_eut(plan, "measure --plan", "Leave --plan out.")
     if path and path not in (ids := [each.id for each in bench.paths]):
         raise InputError(Problem(f"the bench has no path '{path}'", did_you_mean(path, ids)))
     bench = replace(bench, paths=tuple(each for each in bench.paths if path in (None, each.id)))

@@ -113,7 +113,9 @@ def test_each_method_resumes_verifies_and_reports(checked, good_log, monkeypatch
     assert [float(row["value"]) for row in rows] == pytest.approx(
         [row["value"] for row in lab.found["deviations"]]
     )
+    assert "A plan" in cli("runs", lab.folder).stdout
     plan = lab.folder / "plan.yaml"
+    assert "no suspect list" in cli("run", plan, "--bench", lab.bench, "--review").stderr
     assert "the bench itself" in cli("explain", plan).stdout
     assert "Clearing the bench" in cli("graph", plan).stdout
     for refused in (("compare", lab.out, lab.out), ("evaluate", lab.out, "--bench", lab.bench)):

@@ -121,7 +121,7 @@ def test_a_check_is_good_for_its_age(checked, hours, words):
 
 def test_a_failure_from_a_clock_that_is_ahead_still_counts(checked):
     last = checked.log.read_text("utf-8").splitlines()[-1]
-    failed = last.replace(",pass,", ",fail,").replace(last[:4], "2999", 1)
+    failed = last.replace(",pass,", ",fail,").replace(last[:4], "2999", 1) + "0"  # another run
     checked.edit(checked.log, last, f"{last}\n{failed}")
     assert "failed its system check" in refusal(checked)
 
@@ -191,6 +191,16 @@ def test_a_log_saved_by_a_spreadsheet_reads_the_same_and_keeps_its_notes(checked
     assert [each.levels for each in old] == [each.levels for each in before]
     assert new.levels == pytest.approx(before[0].levels, abs=0.1)
     assert checked.log.read_text("utf-8").count(";note") == len(rows)
+
+
+def test_a_retyped_cell_does_not_make_two_runs_of_one(checked):
+    text = checked.log.read_text("utf-8")
+    before = read_log(load_bench(checked.bench).system_check.log)
+    checked.log.write_text(text.replace(",bilog,", ",Bilog\N{NO-BREAK SPACE},", 1), "utf-8")
+    checks = read_log(load_bench(checked.bench).system_check.log)
+    assert [each.levels for each in checks] == [each.levels for each in before]
+    checked.log.write_text(text.replace(",bilog,", ",bilog.,", 1), "utf-8")
+    assert "checks.csv:3:" in refusal(checked)
 
 
 @pytest.mark.parametrize(

@@ -74,24 +74,30 @@ def line_at(polarisation: Polarisation, frequency: float) -> Line:
 @lru_cache(maxsize=2)
 def read_log(file: InputFile) -> tuple[Check, ...]:
     """From the oldest to the newest."""
-    checks: dict[tuple[str, ...], Check] = {}
+    checks: dict[tuple[str, str, Span], Check] = {}
+    parsed = lru_cache(lambda cells: _check(dict(zip(_OF_A_CHECK, cells, strict=True))))
     for number, row in _rows(file):
         try:
-            key = tuple(row[name] for name in _OF_A_CHECK)
-            if key not in checks:
-                checks[key] = _check(row)
-            line = line_at(Polarisation(_word(row, "polarisation")), _hertz(row, "frequency_mhz"))
-            if line in checks[key].levels:
-                raise UnitError("this check has a row for that line already")
-            checks[key].levels[line] = _number(row, "level_dbuv_m")
-            checks[key].corrections[line] = _number(row, "correction_db")
-            if row["deviation_db"]:
-                checks[key].deviations.append(_number(row, "deviation_db"))
+            own = parsed(tuple(row[name] for name in _OF_A_CHECK))
+            check = checks.setdefault((own.run, own.setup, own.span), own)
+            if check != own:
+                raise UnitError("this row's time, verdict, use, path or source is not its run's")
+            _add_line(check, row)
         except UnitError as error:
             raise InputError(
                 Problem(error.message, _RESTORE, Position(file.name, number))
             ) from None
     return tuple(sorted(checks.values(), key=lambda check: check.time))
+
+
+def _add_line(check: Check, row: Mapping[str, str]) -> None:
+    line = line_at(Polarisation(_word(row, "polarisation")), _hertz(row, "frequency_mhz"))
+    if line in check.levels:
+        raise UnitError("this check has a row for that line already")
+    check.levels[line] = _number(row, "level_dbuv_m")
+    check.corrections[line] = _number(row, "correction_db")
+    if row["deviation_db"]:
+        check.deviations.append(_number(row, "deviation_db"))
 
 
 def with_rows(file: InputFile, rows: Iterable[Mapping[str, str]]) -> bytes:
