@@ -1,11 +1,12 @@
 """How bad input is reported: a place, what is wrong, and how to fix it."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
 from enum import StrEnum
+from itertools import zip_longest
 
-_TELLING = 5  # fewer letters than this are part of another word by chance
+_TELLING = 4  # fewer letters than this are part of another word by chance
 
 
 class Severity(StrEnum):
@@ -61,12 +62,47 @@ def raise_on_errors(problems: Iterable[Problem]) -> tuple[Problem, ...]:
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """A fix that names the nearest choice, or all of them when none is near."""
-    known = {choice.casefold(): choice for choice in choices}
-    word = word.casefold()
-    # A name cut short or added to, as `clock` is of `highest_clock`, can be far off in spelling.
-    akin = [name for name in known if name in word or word in name]
-    akin = [name for name in akin if min(len(name), len(word)) >= _TELLING]
-    if near := akin if len(akin) == 1 else get_close_matches(word, known, n=1):
-        return f"Did you mean '{known[near[0]]}'?"
-    return f"Use one of: {', '.join(known.values())}." if known else "Remove it."
+    """A fix that names the one choice that was surely meant, or else lists the choices."""
+    known = list(dict.fromkeys(choices))
+    for resembles in (_is_respelled, _is_mistyped, _is_shortened):
+        near = [each for each in known if resembles(_parts(word), _parts(each))]
+        if len(near) == 1:
+            return f"Did you mean '{near[0]}'?"
+        if near:
+            break
+    return f"Use one of: {', '.join(known)}." if known else "Remove it."
+
+
+def _parts(name: str) -> list[str]:
+    return re.findall(r"\d+|[^\W\d_]+", name.casefold())
+
+
+def _is_respelled(typed: list[str], name: list[str]) -> bool:
+    return "".join(typed) == "".join(name)
+
+
+def _is_mistyped(typed: list[str], name: list[str]) -> bool:
+    return len(typed) == len(name) and all(map(_is_a_slip, typed, name))
+
+
+def _is_a_slip(typed: str, word: str) -> bool:
+    """One letter added, lost, changed or swapped with the next.
+
+    Another number, a lone letter or a changed initial makes another name: CISPR 22 and 32,
+    class A and B, weight and height.
+    """
+    if typed == word or word.isdigit() or min(len(typed), len(word)) < 3:
+        return typed == word
+    at = next(n for n, (one, other) in enumerate(zip_longest(typed, word)) if one != other)
+    one, other = typed[at:], word[at:]
+    changed = at > 0 and len(word) >= _TELLING and one[1:] == other[1:]
+    swapped = one[1::-1] + one[2:] == other
+    return changed or swapped or one[1:] == other or one == other[1:]
+
+
+def _is_shortened(typed: list[str], name: list[str]) -> bool:
+    """As `clock` is of `highest_clock`, and `temp` of `temperature`."""
+    if not typed or not typed[-1].isalpha() or len(typed[-1]) < _TELLING:
+        return False
+    cut = typed[:-1] == name[:-1] and "".join(name[-1:]).startswith(typed[-1])
+    return cut or name[-len(typed) :] == typed

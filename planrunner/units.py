@@ -245,6 +245,12 @@ def format_span(span: Span) -> str:
     return f"{format_frequency(span.start)} to {format_frequency(span.stop)}"
 
 
+def format_where(span: Span) -> str:
+    """A place in the spectrum: from 30 MHz to 1 GHz, or at 2.49 GHz if both ends read the same."""
+    start, stop = format_frequency(span.start), format_frequency(span.stop)
+    return f"at {start}" if start == stop else f"from {start} to {stop}"
+
+
 def format_length(metres: float) -> str:
     """A length as the standard writes it: 35 cm, 1.5 m."""
     return f"{metres * 100:.4g} cm" if 0 < abs(metres) < 1 else f"{metres:.6g} m"

@@ -111,7 +111,9 @@ def _check_resource(role: str, spec: InstrumentSpec, driver: Driver) -> Iterator
     elif not spec.resource:
         yield SpecFault(at, f"the {role} has no resource", f"Give its VISA address: {_ADDRESSES}.")
     elif not _RESOURCE.fullmatch(spec.resource):
-        yield SpecFault(at, f"{spec.resource!r} is no VISA address", f"Write it as {_ADDRESSES}.")
+        yield SpecFault(
+            at, f"{spec.resource!r} is not a VISA address", f"Write it as {_ADDRESSES}."
+        )
 
 
 def _check_options(role: str, spec: InstrumentSpec, driver: Driver) -> Iterator[SpecFault]:

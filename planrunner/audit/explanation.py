@@ -92,7 +92,7 @@ def _conformance(plan: Plan, bench: Bench, problems: Sequence[Problem]) -> Secti
         excused = dict.fromkeys(each.problem.message for each in found if each.waiver is waiver)
         words = f"Waiver of {waiver.rule}" + (f" (clause {rule.clause})" if rule else "")
         words += f" for {owner}, at {_line(waiver.source.at())}."
-        words += f" It excuses this: {'; '.join(excused)}." if excused else ""
+        words += f" It applies to this finding: {'; '.join(excused)}." if excused else ""
         if excused and rule and rule.if_waived is IfWaived.UNMEASURED:
             words += " That leaves something unmeasured, so the test can fail but can't pass."
         paragraphs += [words, f"Reason: {waiver.reason}"]
@@ -164,6 +164,7 @@ def _test(job: Job[Test], value: Value) -> Iterator[Section]:
         [
             Grid("Values", _VALUES, _rows(plan, leaves, f"{value.label}.")),
             Grid("How it is measured", ("Setting", "Value", "Origin"), resolved),
+            *(Grid(each.name, each.table[0], each.table[1:]) for each in settings if each.table),
             *(_limit_grid(limit, test) for limit in test.limits),
         ],
     )
@@ -181,7 +182,7 @@ def _about_limit(limit: Limit) -> str:
         "Note": " ".join(limit.notes),
     }
     listed = " ".join(f"{name}: {text.rstrip('.')}." for name, text in facts.items() if text)
-    return f"Judged against {limit.name}. {listed}"
+    return f"The limit is {limit.name}. {listed}"
 
 
 def _limit_grid(limit: Limit, test: Test) -> Grid:

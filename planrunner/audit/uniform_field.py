@@ -23,7 +23,7 @@ def common_setup_section(test: FieldStrengthTest, size: Size) -> Section:
     if one_plane_suffices(size.width, size.depth):
         widest = max(exposed, key=lambda face: face.width)
         paragraphs.append(
-            "The EUT's sides differ by 0.6 m or less, so one uniform-field plane suffices: at "
+            "The EUT's sides differ by 0.6 m or less, so one uniform-field plane is enough: at "
             f"its widest face, {widest.distance:.3f} m from the antenna. With that power the "
             "other faces get a field that is no weaker (7.2.9.3.3)."
         )

@@ -88,7 +88,7 @@ def _status(run: Run, expected: str | None) -> Status:
 def _summary(result: Result, expected: str | None) -> str:
     summary = wording.headline(result)
     if result.status != "complete":
-        return f"{summary}; cut short: {result.interruptions[-1].cause}"
+        return f"{summary}; stopped early: {result.interruptions[-1].cause}"
     if expected:
         met = "as" if result.verdict == expected else "but"
         summary += f", {met} the scene expects {expected}"

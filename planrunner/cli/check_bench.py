@@ -25,7 +25,7 @@ _STATUS = {"ok": "ok", "fault": "FAULT", "manual": "by hand", "mock": "mock"}
 @click.command()
 @click.argument("bench_file", metavar="BENCH", type=PATH)
 @click.option(
-    "--plan", "plan_file", type=PATH, help="Try the receiver in just the ways that this plan needs."
+    "--plan", "plan_file", type=PATH, help="Check only the receiver settings that this plan needs."
 )
 @plan_options
 @click.option(
@@ -38,7 +38,7 @@ _STATUS = {"ok": "ok", "fault": "FAULT", "manual": "by hand", "mock": "mock"}
     type=PATH,
     help="Where --commission writes its record.  [default: commissioning-1.json]",
 )
-@click.option("--log", type=PATH, help="Append all traffic to this file.")
+@click.option("--log", type=PATH, help="Append all commands and replies to this file.")
 @format_option("text", "json")
 @click.pass_context
 def command(
@@ -52,9 +52,9 @@ def command(
     log: Path | None,
     output_format: str,
 ) -> None:
-    """Reach each instrument of BENCH and say what is wrong.
+    """Connect to each instrument of BENCH, and report any fault.
 
-    Only the addresses that it names are opened. The receiver is reset and a generator's output is
+    Only the addresses in BENCH are opened. The receiver is reset and a generator's output is
     turned off. Without --commission, nothing moves and the EUT is left alone.
     """
     if out and not commission:

@@ -74,7 +74,7 @@ def _lines(run: Run) -> Iterator[str]:
         yield f"Nothing was measured again. The readings are those of the run {result.rejudges}.\n"
     elif result.status != "complete":
         yield printable(
-            f"The run was cut short ({result.status}): {result.interruptions[-1].cause}"
+            f"The run stopped early ({result.status}): {result.interruptions[-1].cause}"
         )
         again = f"To continue it: {command_line('resume', run.folder)}"
         yield (

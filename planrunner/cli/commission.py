@@ -34,7 +34,7 @@ def commission(
     if not recording.roles:
         fix = "Give the bench its instruments' drivers and addresses."
         raise InputError(
-            Problem("there is no instrument to try", fix, bench.source.at("instruments"))
+            Problem("there is no instrument to check", fix, bench.source.at("instruments"))
         )
     out = _reserved(out)
     traffic = TrafficLog(log, recording.listen)
@@ -69,7 +69,7 @@ def commission(
         _conclude(work, traffic.warnings, stopped)
     heading = {"format": 1, "software": __version__, "instruments": recording.instruments()}
     _write(out, heading | summary | {"calls": recording.anonymous_calls()})
-    click.echo(printable(f"Wrote {out}. It holds no address or serial number."), err=as_json)
+    click.echo(printable(f"Wrote {out}. It contains no address or serial number."), err=as_json)
     return code
 
 
@@ -81,7 +81,7 @@ def _reserved(out: Path | None) -> Path:
         out.touch(exist_ok=False)
     except FileExistsError:
         raise InputError(
-            Problem("this exists", "Give --out another name.", Position(str(out)))
+            Problem("this file exists already", "Give --out another name.", Position(str(out)))
         ) from None
     except OSError as error:
         raise unwritable(out, error) from None
@@ -116,7 +116,7 @@ def _conclude(work: Commissioning, warnings: Sequence[str], stopped: str) -> Non
         )
         lines += [
             "",
-            "These values fit what was seen. Merge them into the bench:",
+            "These values match what was observed. Copy them into the bench file:",
             *keys.splitlines(),
         ]
     lines.append("")

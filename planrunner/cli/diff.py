@@ -27,7 +27,9 @@ _TO_REVIEW = (Effect.WEAKENS, Effect.UNSURE)
 @click.argument("first", metavar="A", type=PATH)
 @click.argument("second", metavar="B", type=PATH)
 @plan_options
-@click.option("--strict", is_flag=True, help="Exit with 1 if a change weakens the test, or may.")
+@click.option(
+    "--strict", is_flag=True, help="Exit with 1 if a change weakens or may weaken the test."
+)
 @format_option("text", "json")
 def command(
     first: Path,
@@ -37,7 +39,7 @@ def command(
     strict: bool,
     output_format: str,
 ) -> None:
-    """Compare two plans by meaning, and mark each change from A to B that weakens the test.
+    """Compare what two plans measure, and mark each change from A to B that weakens the test.
 
     --set and --product apply to both.
     """

@@ -31,12 +31,14 @@ from planrunner.text import printable
 @click.command()
 @click.argument("paths", metavar="PLAN...", nargs=-1, required=True, type=PATH)
 @scene_option
-@click.option("--bench", type=PATH, help="Run on this bench's mock twin. Nothing is opened.")
+@click.option(
+    "--bench", type=PATH, help="Run on a mock copy of this bench. No instrument is contacted."
+)
 @seed_option
 @click.option(
     "--out",
     type=PATH,
-    help="The run folder; with several plans, the parent of one each. By default, under ./runs.",
+    help="The run folder. With several plans, each gets a folder in it. By default, under ./runs.",
 )
 @scope_options
 @plan_options

@@ -46,12 +46,12 @@ def _no_limit(_context: click.Context, _option: click.Parameter, name: str | Non
 @click.command()
 @click.argument("sources", metavar="TRACE... | FOLDER", nargs=-1, required=True, type=PATH)
 @click.option("--plan", type=PATH, help="The plan that gives the range and the limit.")
-@click.option("--bench", type=PATH, help="The bench whose chain corrects the readings.")
+@click.option("--bench", type=PATH, help="The bench whose tables correct the readings.")
 @click.option("--out", type=PATH, help="The new run folder.")
 @click.option("--limit", hidden=True, expose_value=False, callback=_no_limit)
 @plan_options
 @click.option("--test", metavar="ID", help="The test that the traces belong to.")
-@click.option("--path", metavar="ID", help="The bench's path that they were taken through.")
+@click.option("--path", metavar="ID", help="The signal path that the traces were measured through.")
 @click.option("--detector", type=_Keyword([*map(str, Detector)]))
 @click.option("--bandwidth", metavar="FREQUENCY", callback=_hertz, help="Such as 120kHz.")
 @click.option("--polarisation", "--polarization", type=_Keyword([*map(str, Polarisation)]))
@@ -67,7 +67,7 @@ def command(
     output_format: str,
     **about_traces: Any,
 ) -> None:
-    """Judge traces from an analyser against a plan's limit, or re-evaluate a stored run.
+    """Compare traces from an analyser with a plan's limit, or re-evaluate a stored run.
 
     Traces can show a failure, but never a pass. The flags from --test on are for what their files
     don't state. A run FOLDER is judged under another --plan, --bench or both, into a new folder.

@@ -16,7 +16,7 @@ from planrunner.runs.inputs import load_inputs
 
 @click.command()
 @click.argument("plan", type=PATH)
-@click.option("--bench", type=PATH, help="Work out the steps and times for this bench.")
+@click.option("--bench", type=PATH, help="Calculate the steps and times for this bench.")
 @plan_options
 @format_option("text", "markdown", "json")
 def command(

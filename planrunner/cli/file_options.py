@@ -6,7 +6,9 @@ from planrunner.cli.options import F, with_options
 
 _OPTIONS = (
     click.option("--frequency-unit", metavar="UNIT", help="Hz, kHz, MHz or GHz."),
-    click.option("--unit", metavar="UNIT", help="Of the values: dB, dB/m, dBm, dBuV, dBuV/m, …"),
+    click.option(
+        "--unit", metavar="UNIT", help="The unit of the values: dB, dB/m, dBm, dBuV, dBuV/m, …"
+    ),
     click.option("--column", metavar="NAME|N", help="The column or trace to read."),
     click.option(
         "--decimal",

@@ -13,7 +13,9 @@ from planrunner.runs.readiness import prepare
 
 @click.command()
 @click.argument("plan", type=PATH)
-@click.option("--bench", type=PATH, help="The bench to compile for. By default, the mock bench.")
+@click.option(
+    "--bench", type=PATH, help="Show the steps for this bench. By default, the mock bench."
+)
 @plan_options
 @format_option(*FORMATS)
 def command(output_format: str, **documents: Any) -> None:

@@ -22,17 +22,20 @@ _SCENE_HEADING = """\
 #
 """
 _OF_AN_EUT = "# What the mock EUT emits in a dry run. Add 6 dB to an `erp` to see the test fail.\n"
-_OF_A_BENCH = """\
-# How the mock bench differs from its tables. To plant a fault, add one of these:
-#   faults: [{path: bilog, kind: cable, loss: 10 dB}]
-#   site_errors: [{loss: 5 dB}]
-"""
+_OF_A_BENCH = (
+    "# How the mock bench differs from its tables. To simulate a fault, add one of these:\n#   "
+    "faults: [{path: bilog, kind: cable, loss: 10 dB}]\n#   site_errors: [{loss: 5 dB}]\n"
+)
 
 
 @click.command()
 @click.argument("folder", metavar="[DIR]", type=PATH, default=".")
 @click.option(
-    "--template", default="class-b-3m", show_default=True, metavar="NAME", help="Start from this."
+    "--template",
+    default="class-b-3m",
+    show_default=True,
+    metavar="NAME",
+    help="The example plan to start from.",
 )
 @click.option("--list", "listing", is_flag=True, help="List the templates, and write nothing.")
 @format_option("text", "json")

@@ -28,7 +28,9 @@ _UNITS = (*labels.CORRECTION_UNITS, *labels.LEVEL_UNITS)
 @click.command()
 @click.argument("file")
 @file_options
-@click.option("--accept-implausible", metavar="REASON", help="Read disordered or repeated rows.")
+@click.option(
+    "--accept-implausible", metavar="REASON", help="Accept rows that are out of order or repeated."
+)
 @click.option("--plot", type=PATH, metavar="FILE.svg", help="Also plot it.")
 @format_option("text", "json")
 def command(file: str, plot: Path | None, output_format: str, **given: Any) -> None:
@@ -124,7 +126,7 @@ def _trace_facts(column: Column) -> list[tuple[str, str]]:
         ("Detector", detector or "not stated"),
         ("Bandwidth", bandwidths or "not stated"),
         ("Impedance", "75 Ω" if declared.impedance(column) == 75 else ""),
-        ("Has applied", " and ".join(declared.applied_corrections(column))),
+        ("Already applied", " and ".join(declared.applied_corrections(column))),
     ]
 
 
@@ -134,7 +136,7 @@ def _table_facts(table: Table) -> list[tuple[str, str]]:
     axis = "log frequency" if declared.interpolation(table.column) == "log" else "frequency"
     return [
         ("Sign", sign if table.unit == "dB" else ""),
-        ("Interpolation", f"linear in dB against {axis}; never beyond the ends"),
+        ("Interpolation", f"linear in dB against {axis}; no extrapolation"),
     ]
 
 

@@ -70,7 +70,7 @@ def _shown(table: LimitTable) -> str:
             )
         )
     footnotes = "\n".join(f"[{number}] {source}" for number, source in enumerate(sources, 1))
-    reading = "Slopes are straight against log frequency. At a transition the lower level holds."
+    reading = "Slopes are straight against log frequency. At a transition the lower level applies."
     if apd := table.apd:
         pairs = "; ".join(f"{each.level:g} dBuV/m at {each.probability:g}" for each in apd.pairs)
         footnotes += f"\nAPD: {pairs}, for {apd.time:g} s or more. {apd.reference}".rstrip()

@@ -16,25 +16,25 @@ from planrunner.version import __version__
 
 COMMANDS = {
     "init": "Write a plan, bench and scene to start from.",
-    "validate": "Check documents against their schemas and the standard.",
+    "validate": "Check files for errors, and plans against the standard.",
     "explain": "Print a plan in full, with where each value comes from.",
     "graph": "Print a plan's steps as Mermaid, DOT or JSON.",
-    "diff": "Compare two plans by meaning.",
+    "diff": "Compare what two plans measure.",
     "limits": "List or show limit lines.",
-    "inspect": "Show how a lab file is read.",
+    "inspect": "Show how a calibration table or a trace is read.",
     "dry-run": "Run plans on mock instruments.",
-    "check-bench": "Reach each instrument and say what is wrong.",
-    "simulate": "Serve simulated instruments on loopback.",
+    "check-bench": "Connect to each instrument, and report any fault.",
+    "simulate": "Start simulated instruments on this computer.",
     "run": "Run a plan on a bench's instruments.",
-    "resume": "Continue a run that was cut short.",
+    "resume": "Continue a run that stopped early.",
     "console": "Open the operator's page in the browser.",
     "measure": "Take one corrected reading.",
     "remeasure": "Search and measure some frequencies of a run again.",
     "runs": "List run folders.",
     "evaluate": "Evaluate imported traces, or re-evaluate a stored run.",
     "report": "Write a stored run's report.",
-    "verify": "Check that a run folder is unaltered and adds up.",
-    "compare": "Overlay two runs, emission by emission.",
+    "verify": "Check a run's checksums and recalculate its results.",
+    "compare": "Compare two runs, emission by emission.",
 }
 
 
@@ -71,7 +71,7 @@ class Commands(click.Group):
             if os.environ.get("PLANRUNNER_TRACEBACK"):
                 raise
             click.echo(f"error: unexpected {type(error).__name__}: {error}", err=True)
-            click.echo("  Set PLANRUNNER_TRACEBACK=1 to see where it arose.", err=True)
+            click.echo("  Set PLANRUNNER_TRACEBACK=1 to see where it happened.", err=True)
             ctx.exit(Exit.FAULT)
 
 

@@ -27,21 +27,27 @@ from planrunner_hal.terms import Detector, Polarisation
 @click.command()
 @click.option("--bench", type=PATH, required=True, help="The instruments to measure with.")
 @click.option("--frequency", type=Quantity("frequency"), required=True, help="Such as 125MHz.")
-@click.option("--azimuth", type=Quantity("angle", "deg"), help="Turn the table there first.")
-@click.option("--height", type=Quantity("length", "m"), help="Move the antenna there first.")
+@click.option(
+    "--azimuth", type=Quantity("angle", "deg"), help="First turn the turntable to this angle."
+)
+@click.option(
+    "--height", type=Quantity("length", "m"), help="First move the antenna to this height."
+)
 @click.option(
     "--polarisation",
     type=click.Choice(["horizontal", "vertical", "h", "v"], case_sensitive=False),
-    help="Turn the antenna first.",
+    help="First turn the antenna to this polarisation.",
 )
 @click.option(
     "--detector",
     type=click.Choice([each.value for each in Detector], case_sensitive=False),
-    help="By default the limit's; with no plan, quasi-peak up to 1 GHz and peak above.",
+    help="By default the limit's detector. With no plan, quasi-peak up to 1 GHz and peak above.",
 )
 @click.option("--dwell", type=Quantity("time", "s"), default="1 s", show_default=True)
 @click.option(
-    "--path", metavar="ID", help="The signal path that is connected, if several could be."
+    "--path",
+    metavar="ID",
+    help="The signal path that is connected, if several cover the frequency.",
 )
 @click.option(
     "--plan", type=PATH, help="Take the limit and the receiver's settings from this plan."
@@ -64,7 +70,7 @@ def command(
 ) -> None:
     """Take one reading, and correct it by the bench's tables.
 
-    An axis that is not named stays where it is. A reading is no verdict, so it exits with 0.
+    An axis that is not named stays where it is. A reading has no verdict, so it exits with 0.
     """
     if not 0 < dwell <= 3600:
         raise click.BadParameter("Give a time from 1 ms to 1 h.", param_hint="--dwell")

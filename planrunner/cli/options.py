@@ -77,5 +77,5 @@ def format_option(*formats: str) -> Callable[[F], F]:
         type=click.Choice(formats, case_sensitive=False),
         default=formats[0],
         show_default=True,
-        help="How to print it.",
+        help="The output format.",
     )

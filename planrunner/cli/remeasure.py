@@ -60,7 +60,7 @@ def command(
 ) -> None:
     """Search and measure some frequencies of the run in DIR again, into a new folder.
 
-    It can settle an open point. A failure of the same EUT stands.
+    This can resolve an open point. It does not cancel an earlier failure of the same EUT.
     """
     again = prepare_again(folder, (*frequencies, *more), **options)
     show_problems(again.ready.warnings)

@@ -19,7 +19,9 @@ from planrunner.runs.execution import resume
 @click.command()
 @click.argument("folder", type=PATH)
 @click.option(
-    "--use-copies", is_flag=True, help="Go on with the stored inputs, though the originals changed."
+    "--use-copies",
+    is_flag=True,
+    help="Continue with the run's stored copies of the files, although the originals have changed.",
 )
 @click.option(
     "--bench",

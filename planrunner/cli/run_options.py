@@ -21,12 +21,12 @@ seed_option = click.option(
     metavar="N",
     default=0,
     show_default=True,
-    help="Seeds the mocks' noise. The same seed gives the same result.",
+    help="The seed of the simulated noise. The same seed gives the same result.",
 )
 allow_expired_option = click.option(
     "--allow-expired",
     metavar="REASON",
-    help="Run though a calibration is overdue. The report prints the reason.",
+    help="Run although a calibration has expired. The report prints the reason.",
 )
 allow_unchecked_option = click.option(
     "--allow-unchecked",

@@ -18,9 +18,18 @@ from planrunner.units import format_count
 
 @click.command()
 @click.argument("folder", metavar="[DIR]", type=PATH, default=".")
-@click.option("--eut", default="", metavar="TEXT", help="Only if the EUT's name has this in it.")
-@click.option("--serial", default="", metavar="TEXT", help="The same for its serial number.")
-@click.option("--date", default="", metavar="DAY", help="Only of this day or month: 2026-03.")
+@click.option(
+    "--eut", default="", metavar="TEXT", help="Only runs whose EUT name contains this text."
+)
+@click.option(
+    "--serial",
+    default="",
+    metavar="TEXT",
+    help="Only runs whose EUT serial number contains this text.",
+)
+@click.option(
+    "--date", default="", metavar="DAY", help="Only runs of this day or month, such as 2026-03."
+)
 @click.option(
     "--verdict", type=click.Choice([each.value for each in Verdict], case_sensitive=False)
 )
@@ -40,7 +49,7 @@ def command(
     if output_format == "json":
         say(msgspec.json.format(msgspec.json.encode(found)).decode())
     else:
-        say(_as_text(found) if found else one_line(f"No such run is under {folder}."))
+        say(_as_text(found) if found else one_line(f"No matching run was found under {folder}."))
 
 
 def _as_text(found: list[Listing]) -> str:

@@ -77,7 +77,10 @@ def _fault(text: str, roles: tuple[str, ...]) -> Fault:
         raise click.BadParameter(f"{text!r} is not a fault. {fix}", param_hint="--fault")
     kind = FaultKind(found[1])
     if found[2] not in (victims := _VICTIMS.get(kind, roles)):
-        message = f"{text!r} names no role that it can strike. Use one of: {', '.join(victims)}."
+        message = (
+            f"{text!r} names no instrument that can have this fault. Use one of: "
+            f"{', '.join(victims)}."
+        )
         raise click.BadParameter(message, param_hint="--fault")
     return Fault(kind, found[2], int(found[3] or 1))
 
@@ -124,7 +127,7 @@ def _until_stopped() -> Iterator[None]:
     "--transport",
     type=click.Choice(list(TRANSPORTS)),
     default=Lineup.transport,
-    help="How the receiver is served.",
+    help="The receiver's network protocol.",
 )
 @click.option(
     "--positioner",
@@ -160,8 +163,10 @@ def _until_stopped() -> Iterator[None]:
     "faults",
     multiple=True,
     metavar="KIND:ROLE[:N]",
-    help="Spoil a role's Nth reply (drop, late, garble, mute), measurement (filler, stale) or "
-    "move (stall, miss), as in drop:receiver:200. May be repeated.",
+    help=(
+        "Cause a fault in an instrument's Nth reply (drop, late, garble, mute), measurement "
+        "(filler, stale) or move (stall, miss), as in drop:receiver:200. May be repeated."
+    ),
 )
 def command(
     bench_file: Path,
@@ -177,9 +182,9 @@ def command(
     seed: int,
     faults: tuple[str, ...],
 ) -> None:
-    """Serve simulated instruments on loopback, until Ctrl-C.
+    """Start simulated instruments on this computer (127.0.0.1), until Ctrl-C.
 
-    They speak their makers' dialects, so `run` reaches them through the real drivers. The bench
+    They accept their makers' commands, so `run` uses the real drivers with them. The bench
     runs any plan unattended, and its results are marked SIMULATED.
     """
     lineup = Lineup(

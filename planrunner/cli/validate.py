@@ -32,7 +32,7 @@ def command(
     output_format: str,
     junit: Path | None,
 ) -> None:
-    """Check documents, or folders of them, against their schemas and the standard.
+    """Check files, or folders of them, for errors, and check plans against the standard.
 
     Exits with 0 if all are valid, and otherwise with 2.
     """

@@ -22,7 +22,7 @@ from planrunner.version import RULES
 @click.option("--digest", help="The digest that the folder must have, as its report prints it.")
 @format_option("text", "json")
 def command(folder: Path, digest: str | None, output_format: str) -> None:
-    """Check the hashes in FOLDER, and work out its levels and verdict again from the readings.
+    """Check the checksums in FOLDER, and recalculate its levels and verdict from the readings.
 
     Exits with 0 if all agrees, whatever the verdict, and with 1 if anything differs. For a run
     that was evaluated under other rules, it checks the arithmetic from each reading to the verdict.
@@ -57,21 +57,22 @@ def _as_text(folder: Path, found: Verification) -> str:
     finals = format_count(sum(len(test.finals) for test in result.tests), "final level")
     if points := sum(len(test.deviations) for test in result.tests):
         finals = format_count(points, "point")
-    ending = "" if result.status == "complete" else f" The run was cut short ({result.status})."
+    ending = "" if result.status == "complete" else f" The run stopped early ({result.status})."
     verdict = wording.outcome(result, result.simulated)
     checked = [f"The readings give the same {finals} and the same verdict, {verdict}.{ending}"]
     if result.rules != RULES or found.reread:
         checked = [
-            f"It was evaluated under version {result.rules} of the rules; today's is {RULES}.",
-            f"The arithmetic holds from the readings to {finals} and to {verdict}.{ending}",
+            f"It was evaluated under version {result.rules} of the evaluation rules; this release "
+            f"has version {RULES}.",
+            f"The calculation is correct from the readings to {finals} and to {verdict}.{ending}",
             *_today(found),
         ]
     return "\n".join(
         [
-            f"{folder} verifies: the journal and {found.files} files match their hashes.",
+            f"{folder} verifies: the journal and {found.files} files match their checksums.",
             *checked,
             f"Digest: {found.digest}",
-            "Reports are not covered: 'planrunner report' writes them again from this evidence.",
+            "Reports are not checked: 'planrunner report' writes them again from these files.",
         ]
     )
 
@@ -80,15 +81,15 @@ def _today(found: Verification) -> list[str]:
     reread = []
     if found.reread:
         reread = [
-            "Today's release reads these tables differently:",
+            "This release reads these tables differently:",
             *(f"  {each}" for each in found.reread),
             "The stored levels may be wrong. Evaluate the run again with a corrected --bench, "
             "or import its traces again.",
         ]
     if not found.changes:
-        return reread or ["Today's rules give the same levels and verdict."]
+        return reread or ["The current rules give the same levels and verdict."]
     return [
         *reread,
-        "Today's rules would judge it differently. 'planrunner evaluate' stores their result.",
+        "The current rules give a different result. 'planrunner evaluate' stores their result.",
         *(f"  {each}" for each in found.changes),
     ]

@@ -38,7 +38,10 @@ def _site(document: Document, section: Section) -> SiteRecord | None:
     run = run_named(text, section.file, document.files) if text else None
     if text.endswith(RESULT) and not run:
         message = f"validation: can't read {text}, so nothing shows that the site passed"
-        fix, position = "Name it from the bench's folder.", section.source.at("validation")
+        fix, position = (
+            "Give its path relative to the bench's folder.",
+            section.source.at("validation"),
+        )
         document.problems.append(Problem(message, fix, position, Severity.WARNING))
     return document.build(SiteRecord, section, run=run)
 

@@ -86,7 +86,7 @@ class Converter:
             anything = {"type": "array" if isinstance(node.value, list) else "object"}
             return self._by_type(node, anything, path)
         found = "a list" if isinstance(node.value, list) else "keys"
-        mend = "Give one value. Put quotes round text that holds ': ' or starts with a bracket."
+        mend = "Give one value. Put quotes around text that contains ': ' or starts with a bracket."
         raise UnitError(f"expected one value, found {found}", mend)
 
     def _array(self, node: Node, rule: Rule, path: KeyPath) -> tuple[Any, Any]:
@@ -100,7 +100,8 @@ class Converter:
         for item in items:
             if item.after_comma and _is_numeric(self.schema.resolve(item_rule, item)):
                 raise UnitError(
-                    "a comma between digits could be a decimal comma or part two items",
+                    "a comma between digits could be a decimal comma or a separator between two "
+                    "items",
                     "Write decimals with a point, and a space after each comma: [1.5 m, 2 m].",
                 )
         pairs = [self.convert(item, item_rule, (*path, at)) for at, item in enumerate(items)]
@@ -135,7 +136,7 @@ class Converter:
         if meant := re.fullmatch(r"Did you mean '(.*)'\?", mend):
             self.bad.add((*path, meant[1]))  # so that it isn't reported as missing too
         elif node.value is None:
-            mend = "Put a space after each colon, and quotes round text that holds a comma."
+            mend = "Put a space after each colon, and quotes around text that contains a comma."
         block = tuple(part for part in path if isinstance(part, str))
         # While the block lacks a key that it needs, this one more likely stands for that.
         complete = set(unused).isdisjoint(rule.get("required", ()))

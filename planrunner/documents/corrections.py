@@ -42,7 +42,7 @@ _ROLES: dict[str, Ranking] = {
     "transmitting-antenna": ([Role.GAIN, *_VAGUE], [Role.FACTOR]),
 }
 _TWO_PORT: Ranking = ([Role.LOSS, Role.GAIN, Role.TRANSMISSION, *_VAGUE],)
-_IF_MEANT = "If it is meant, say why with `accept_implausible: REASON`."
+_IF_MEANT = "If it is correct, say why with `accept_implausible: REASON`."
 
 
 @dataclass(frozen=True)
@@ -148,8 +148,11 @@ def _conversion_notice(entry: Entry, gain: Curve, column: Column, unit: str) -> 
     )
     # The factor's own points are too many to show this.
     if gaps := sparse_stretches(gain, entry.used or gain.span, resonant=True):
-        message += f". The table is too sparse from {format_span(gaps[0])}"
-    fix = "That holds in the far field, with the mismatch included. A calibrated factor is better."
+        message += f". The table has too few points from {format_span(gaps[0])}"
+    fix = (
+        "That formula is valid in the far field, with the mismatch included. A calibrated factor "
+        "is better."
+    )
     return replace(entry.problem(message, fix, "file"), severity=Severity.WARNING)
 
 
@@ -219,7 +222,7 @@ def _sense(entry: Entry, curve: Curve, column: Column) -> labels.Sense:
         other = "loss" if _own_sense(entry) == "gain" else "gain"
         raise InputError(
             entry.problem(
-                f"{column.file} holds negative values, and doesn't say what their sign means",
+                f"{column.file} has negative values, and doesn't say what their sign means",
                 f"If they are this {entry.kind}'s {_own_sense(entry)} with a minus sign, "
                 f"give `positive_is: {other}`.",
                 "file",

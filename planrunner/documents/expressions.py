@@ -107,11 +107,15 @@ def _compile(source: str) -> tuple[TemplateExpression, tuple[str, ...]]:
     parts = [root, *root.find_all(nodes.Node)]
     for part in parts:
         if not isinstance(part, _ALLOWED):
-            raise UnitError(f"{{{{{source}}}}} does more than a plan may", _WHAT_IS_ALLOWED)
+            raise UnitError(
+                f"{{{{{source}}}}} is not an expression that a plan may use", _WHAT_IS_ALLOWED
+            )
         if isinstance(part, nodes.Const):
             _bounded(part.value)
         if isinstance(part, nodes.CondExpr) and part.expr2 is None:
-            raise UnitError("this `if` has no `else`", "Say what the value is otherwise.")
+            raise UnitError(
+                "this `if` has no `else`", "Add `else` and the value for the other case."
+            )
         if isinstance(part, nodes.Filter) and part.name not in _FILTERS:
             raise UnitError(f"unknown filter {part.name!r}", f"Use one of: {', '.join(_FILTERS)}.")
     names = tuple(part.name for part in parts if isinstance(part, nodes.Name))

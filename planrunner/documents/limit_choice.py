@@ -138,8 +138,8 @@ def _at_distance(stretch: Stretch, name: str, test: Test) -> tuple[Stretch, str]
         )
     decibels = law.slope * math.log10(distance / stated)
     words = (
-        f"levels measured at {here} are brought to {there} by {decibels:+.2f} dB, "
-        f"at {law.slope:g} dB/decade" + (f" ({law.basis})" if law.basis else "")
+        f"levels measured at {here} are converted to {there} by {decibels:+.2f} dB, at "
+        f"{law.slope:g} dB/decade" + (f" ({law.basis})" if law.basis else "")
     )
     return replace(stretch, segment=replace(stretch.segment, conversion=decibels)), words
 

@@ -113,7 +113,7 @@ def _from_points(file: InputFile, name: str) -> LimitTable:
             for segment in line.segments
         )
     except UnitError as error:
-        fix = "Head its column like 'Average limit (dBuV/m)'."
+        fix = "Give its column a heading like 'Average limit (dBuV/m)'."
         raise InputError(Problem(error.message, fix, Position(file.name))) from None
     return LimitTable(stretches=stretches, name=name, warnings=warnings)
 
@@ -178,7 +178,11 @@ def _check_meaning(
     in_dbm = any(_DBM.search(text) for text in texts or [str(written.value)])
     if in_dbm and not power:
         fix = "Add 'power: erp' or 'power: eirp'. An EIRP is 2.15 dB more than the ERP."
-        warn("level", "this limit doesn't say which power it is on, so it is taken as ERP", fix)
+        warn(
+            "level",
+            "this limit doesn't say whether it is an ERP or an EIRP, so it is taken as ERP",
+            fix,
+        )
     if power and unit != "dBpW":
         warn("power", f"`power` has no effect on a level in {unit}", "Remove it.")
     if "averaging" in segment and detector is not Detector.AVERAGE:
@@ -194,7 +198,7 @@ def _ends(level: Quantity | list[Quantity] | Section) -> tuple[Quantity, Quantit
         raise UnitError(f"it slopes from {first.unit} to {last.unit}", "Use one unit at both ends.")
     for end in (first, last):
         if not _LEVELS[0] <= end.value <= _LEVELS[1]:
-            raise UnitError(f"no limit is {end}", "Check the number and its unit.")
+            raise UnitError(f"{end} is not a plausible limit", "Check the number and its unit.")
     return first, last
 
 

@@ -166,7 +166,7 @@ class Parameters:
 
 def _check_printable(text: str) -> None:
     if CONTROL.search(text):
-        raise UnitError(f"{text[:100]!r} holds a control character", "Remove it.")
+        raise UnitError(f"{text[:100]!r} contains a control character", "Remove it.")
 
 
 def _type_of(declaration: Node) -> str | None:

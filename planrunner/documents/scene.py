@@ -96,7 +96,7 @@ def _check_pattern(document: Document, emitter: Section) -> None:
     if source.states("pattern"):
         for key in filter(source.states, _REPLACED):
             mend = "Remove it. The pattern and `level` give the field at every position."
-            document.error(f"`{key}` has no effect beside a `pattern`", mend, source.at(key))
+            document.error(f"`{key}` has no effect together with a `pattern`", mend, source.at(key))
         if not source.states("level") and document.is_sound(emitter, "level"):
             mend = "Give the field where the pattern is 0 dB, like `level: 45 dBuV/m`."
             document.error("a `pattern` needs a `level`", mend, source.at("pattern"))
@@ -133,7 +133,7 @@ def _check_drift(document: Document, emitter: Section) -> None:
     drift = emitter["drift"]
     if ("period" in drift) == ("time_constant" in drift):
         mend = "Give 'time_constant' for a warm-up or 'period' for a cycle, and not both."
-        document.error("a drift needs one measure of its pace", mend, drift.source.at())
+        document.error("a drift needs either a time constant or a period", mend, drift.source.at())
     if "frequency" not in drift and "level" not in drift:
         document.error("nothing drifts", "Give 'frequency', 'level' or both.", drift.source.at())
 

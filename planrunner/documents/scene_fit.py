@@ -31,7 +31,7 @@ def _of_a_pattern(emitter: Emitter, plan: Plan) -> Iterator[Problem]:
     tests = [test for test in plan.tests if any(line in test.range for line in lines)]
     for test in tests:
         if any(_by_loop(test, line) for line in lines):
-            message = f"{subject}, which means nothing to the loop of test '{test.id}'"
+            message = f"{subject}, which can't be used with the loop of test '{test.id}'"
             mend = "Give the emitter `erp` in place of `level` and `pattern`."
             yield Problem(message, mend, test.source.at("method"))
     places = {place for test in tests for place in _places(test)}

@@ -28,7 +28,9 @@ _NOTHING = ("", "~", "null", "Null", "NULL")
 # What word processors and web pages leave in pasted text.
 _ODD_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
-_QUOTE_IT = "Check the indentation and brackets, and put quotes round text that holds ': ' or ' #'."
+_QUOTE_IT = (
+    "Check the indentation and brackets, and put quotes around text that contains ': ' or ' #'."
+)
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,11 @@ def _syntax_problem(error: yaml.MarkedYAMLError, file: InputFile, text: str) -> 
     if re.match(r" *\t", line):
         return Problem("this line is indented with a tab", "Indent with spaces.", position)
     if line.startswith("```"):
-        return Problem("this line is a Markdown fence", "Remove both fences.", position)
+        return Problem(
+            "this line is a Markdown code marker (```)",
+            "Remove it, and the one at the other end.",
+            position,
+        )
     if "{{" in line and not re.search(r"[\"'].*\{\{", line):
         return _bare_expression(position)
     if lacks_colon:
@@ -168,7 +174,7 @@ class _Composer:
         self.deepest = depth
         self.charge(1 + len(getattr(event, "value", "")) // 100, depth, position)
         if event.tag not in (None, "tag:yaml.org,2002:str"):
-            fix = "Remove the tag. Put quotes round text that starts with !."
+            fix = "Remove the tag. Put quotes around text that starts with !."
             self.problems.append(Problem(f"the tag {event.tag!r} is not allowed", fix, position))
         if isinstance(event, yaml.ScalarEvent):
             node = self.scalar(event, previous, position)
@@ -195,7 +201,7 @@ class _Composer:
     def alias(self, anchor: str, position: Position, depth: int) -> Node:
         if anchor not in self.anchors:
             message = f"the alias *{anchor} has no finished anchor &{anchor} before it"
-            fix = "Define the anchor first. Put quotes round text that starts with *."
+            fix = "Define the anchor first. Put quotes around text that starts with *."
             raise InputError(Problem(message, fix, position))
         node, size, height = self.anchors[anchor]
         self.charge(size, depth + height, position)

@@ -63,7 +63,9 @@ def parse(data: bytes) -> Contents:
         try:
             history.add(_decode(body))
         except msgspec.DecodeError as error:
-            raise JournalError(number, f"this line needs a later planrunner ({error})") from None
+            raise JournalError(
+                number, f"this line needs a newer version of planrunner ({error})"
+            ) from None
         size += len(line)
     return Contents(history, digest, size)
 

@@ -19,8 +19,9 @@ from planrunner.units import (
     format_frequency,
     format_span,
     format_unit,
+    format_where,
 )
-from planrunner_hal.terms import Detector
+from planrunner_hal.terms import Detector, Span
 
 Fact = tuple[str, str]
 
@@ -49,8 +50,8 @@ def tables(setups: Sequence[Setup], evidence: Evidence, findings: Findings) -> I
     sites = distinct(setups)
     scans = [row for setup in setups for row in _scans(setup, evidence)]
     columns: tuple[str, ...]
-    columns = ("Condition", "Range", "Antenna", "Widest step", "Bandwidth", "Dwell", "Sweep")
-    columns += ("Sweeps", "Attenuation")
+    columns = ("Condition", "Range", "Antenna", "Largest azimuth step", "Bandwidth")
+    columns += ("Dwell time", "Sweep time", "Sweeps", "Attenuation")
     yield _table("Prescan", columns, scans)
     heard = [each for setup in sites for each in _ambients(setup, evidence)]
     if over := {row[0]: excess for row, excess in heard if excess > 0}:
@@ -60,10 +61,11 @@ def tables(setups: Sequence[Setup], evidence: Evidence, findings: Findings) -> I
             f"With the EUT off, an ambient at {worst} is {_standing(over[worst])}.{others}"
         )
     ambients = [(*row, _standing(excess)) for row, excess in heard]
-    columns = ("Frequency", "Occupies", "Place", "Peak level", "Limit", "Standing")
+    columns = ("Frequency", "Bandwidth", "Place", "Peak level", "Limit", "Compared with the limit")
     yield _table("Ambients near or over the limit", columns, ambients)
-    columns = ("Frequency", "Condition", "Detector", "Total", "EUT off", "EUT", "Limit", "Outcome")
-    yield _table("Measurements under ambients", columns, findings.masked)
+    columns = ("Frequency", "Condition", "Detector", "EUT on", "EUT off", "EUT alone", "Limit")
+    columns += ("Result",)
+    yield _table("Measurements at ambient frequencies", columns, findings.masked)
     for setup in {setup.path.id: setup for setup in sites}.values():
         columns = ("Term", "Value, dB", "Distribution", "Standard uncertainty, dB")
         yield _table(f"Uncertainty budget, {setup.path.id}", columns, list(_budget(setup)))
@@ -93,8 +95,8 @@ def _search(setup: Setup) -> str:
     if setup.by_hand and strategy == "adaptive":
         return f"By hand, with the level shown live: {', '.join(axes)}."
     caveat = (
-        " It scans the height at one angle and polarisation, so of several sources on one "
-        "frequency it can settle on one that is not the strongest."
+        " The height is scanned at one azimuth and polarisation. If several sources share a "
+        "frequency, this search may miss the strongest."
     )
     scans_height = strategy == "textbook" and bool(heights and heights.width)
     return f"{strategy.capitalize()}: {', '.join(axes)}.{caveat if scans_height else ''}"
@@ -109,17 +111,19 @@ def _timing(setups: Sequence[Setup], evidence: Evidence) -> str:
     step, stated = setups[0].azimuth_step, setups[0].job.abilities.turntable.speed
     everywhere = min(t.hold or max(step / (t.speed or stated), t.sweep_time) for t in turns)
     revisit = 1.5 * max(turn.sweep_time for turn in turns)
-    found = "found none"
+    found = "no varying signal"
     if seen := sorted({float(f"{each:.4g}") for check in checks for each in check.intermittent}):
-        ends = " to ".join(map(format_frequency, (seen[0], seen[-1])))
-        listed = ", ".join(map(format_frequency, seen))
-        found = f"found unsteady signals {f'from {ends}' if len(seen) > 6 else f'at {listed}'}"
+        listed = f"at {', '.join(map(format_frequency, seen))}"
+        where = format_where(Span(seen[0], seen[-1])) if len(seen) > 6 else listed
+        found = f"varying signals {where}"
     return (
-        f"Max hold against min hold {found}. The longest interval that this run was sure to catch "
-        f"is {format_duration(min(turn.dwell for turn in turns))} for pulses of any length. For "
-        f"bursts of {format_duration(revisit)} or more it is {format_duration(everywhere)} at "
-        f"every prescan position, and {format_duration(min(each.seconds for each in checks))} at "
-        "one. Rarer or shorter ones were caught only if a sweep met them."
+        f"Comparing max hold with min hold showed {found}. The prescan was certain to detect a "
+        f"burst of {format_duration(revisit)} or longer at every position if it repeats at least "
+        f"every {format_duration(everywhere)}, and at one position if it repeats at least every "
+        f"{format_duration(min(each.seconds for each in checks))}. For shorter pulses this is "
+        f"certain only if they repeat within the dwell time of "
+        f"{format_duration(min(turn.dwell for turn in turns))}. Rarer emissions may have been "
+        "missed."
     )
 
 
@@ -136,9 +140,12 @@ def _linearity(setups: Sequence[Setup], evidence: Evidence) -> str:
             f"{check.allowance:.1f} dB allowed for noise."
         )
     if wants_check(setup):
-        return "Not checked: the run ended before that."
+        return "Not checked: the run ended before this step."
     if can_overload_unseen(setup):
-        return "Not checked, as the plan asks, though nothing else would reveal an overload."
+        return (
+            "Not checked, because the plan turns this check off. An overload would not have been "
+            "noticed."
+        )
     return "The receiver's overload indication was read with every measurement."
 
 
@@ -151,7 +158,7 @@ def _decision_rule(setup: Setup) -> str:
         return f"{simple}. U_lab is {lab:.2f} dB; with no U_cispr, CISPR 16-4-2 is not applied."
     figures = f"CISPR 16-4-2, with U_lab {lab:.2f} dB and U_cispr {cispr:g} dB"
     if extra := uncertainty.penalty(lab, cispr):
-        return f"{figures}: {extra:.2f} dB is added to each level. {simple} then."
+        return f"{figures}: {extra:.2f} dB is first added to each level. {simple}."
     return f"{figures}: nothing is added. {simple}."
 
 

@@ -88,7 +88,7 @@ def _derive(line: LimitLine, masked: Final, neighbour: Final, outdoors: Final) -
             Term("ambient", "adjacent frequency, A.4.2", level - outdoors.level),
         ),
         peak_level=None,
-        notes=(f"Masked by an ambient, so not read directly: {basis}.",),
+        notes=(f"Hidden by an ambient, so not measured directly: {basis}.",),
         cuts=(),
     )
     return Separation(verdict, basis, row)

@@ -36,7 +36,9 @@ def separate(judged: Judged, check: AmbientCheck, ambient_band: AmbientBand | No
     total, ambient = measured.readings[detector], check.readings[detector]
     ratio = total - ambient
     if ambient_band is None and verdict is Verdict.FAIL and _came_and_went(judged, check):
-        return Separation(Verdict.INCONCLUSIVE, "the EUT can't be told from the ambient")
+        return Separation(
+            Verdict.INCONCLUSIVE, "the EUT's emission can't be separated from the ambient"
+        )
     # A search under an ambient covers the whole stretch, so its pass must hold for all of that.
     clear = (
         ambient_band is None
@@ -61,7 +63,9 @@ def separate(judged: Judged, check: AmbientCheck, ambient_band: AmbientBand | No
         return failure
     if ambient_band and (compliance := _compliance(judged, check, ambient_band)):
         return compliance
-    return Separation(Verdict.INCONCLUSIVE, "the EUT can't be told from the ambient")
+    return Separation(
+        Verdict.INCONCLUSIVE, "the EUT's emission can't be separated from the ambient"
+    )
 
 
 def unchecked(judged: Judged, ambient_band: AmbientBand | None) -> Separation:
@@ -185,7 +189,7 @@ def _compliance(
     if added < unseen:
         under = judged.input_limit - float(decibels(added + unseen))
         return Separation(
-            Verdict.PASS, f"anything under it is {under:.1f} dB or more under the limit"
+            Verdict.PASS, f"any emission hidden by it is {under:.1f} dB or more under the limit"
         )
     if narrow and check.narrow and _unmodulated(narrow.readings, check.narrow):
         total, ambient = narrow.readings[Detector.AVERAGE], check.narrow[Detector.AVERAGE]
@@ -225,6 +229,9 @@ def _corrected(
         basis += f", corrected by equation {equation}"
     row = judged.row(detector, verdict, reading=total, taken_off=taken_off)
     raw = row.level - sum(term.db for term in taken_off)
-    note = f"Shared with an ambient: {basis}. Before correction: {raw:.1f} {format_unit(row.unit)}."
+    note = (
+        f"An ambient is at the same frequency: {basis}. Before correction: {raw:.1f} "
+        f"{format_unit(row.unit)}."
+    )
     row = replace(row, notes=(*row.notes, note), bandwidth_hz=bandwidth or row.bandwidth_hz)
     return Separation(verdict, basis, row)

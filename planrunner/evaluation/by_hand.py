@@ -14,10 +14,12 @@ from planrunner.results.model import Final, OpenPoint, TestResult, Verdict
 from planrunner.results.verdict import conclude
 
 _MANUAL = "Read by hand at this position, which may not be the maximum."
-_OVERLOADED = "The receiver was overloaded with all its attenuation in, so it may read low."
+_OVERLOADED = (
+    "The receiver was overloaded at its maximum attenuation, so the reading may be too low."
+)
 _NOT_A_TEST = OpenPoint(
     code="by-hand",
-    reason="These readings were chosen by hand, and do not cover the test.",
+    reason="These readings were chosen by hand, and are not a complete test.",
     advice="Run the whole test.",
 )
 

@@ -14,10 +14,10 @@ from planrunner.results.model import OpenPoint, Restriction, TestResult
 from planrunner.units import format_span
 from planrunner_hal.terms import Span
 
-_ADVICE = "Measure when the ambient is off the air, or closer, or in a chamber."
+_ADVICE = "Measure when the ambient is absent, at a shorter distance, or in a chamber."
 _WAYS_OUT = {
     "shielded_run": "name a shielded-room run as 'ambient.shielded_run'",
-    "narrowband": "state 'ambient.narrowband' if that is known to be so",
+    "narrowband": "set 'ambient.narrowband' if the EUT's emissions are known to be narrowband",
     "marked": "mark the signal under 'ambient.marked', which restricts the verdict",
 }
 
@@ -57,11 +57,13 @@ def sum_up(job: Job[Test], evidence: Evidence, findings: Findings) -> None:
         )
     if findings.cleared:
         findings.notes.append(
-            f"The shielded-room run found nothing within {CLEARANCE:g} dB of the limit where "
-            f"ambients mask this site (annex A): {_listed(findings.cleared)}."
+            f"The shielded-room run found nothing within {CLEARANCE:g} dB of the limit in the "
+            f"ranges that ambients hide on this site (annex A): {_listed(findings.cleared)}."
         )
     if findings.marked:
-        findings.notes.append(f"Left to the marked ambients: {_listed(findings.marked)}.")
+        findings.notes.append(
+            f"Not evaluated, because the plan marks ambients there: {_listed(findings.marked)}."
+        )
     if spans := _joined(findings.unsettled):
         ways = (words for key, words in _WAYS_OUT.items() if not getattr(job.test.ambient, key))
         middle = (spans[0].start + spans[0].stop) / 2
@@ -69,8 +71,8 @@ def sum_up(job: Job[Test], evidence: Evidence, findings: Findings) -> None:
             OpenPoint(
                 code="ambient",
                 reason=(
-                    "With an ambient or noise the total is over the limit, and an emission over "
-                    f"the limit could be neither shown nor ruled out, from {_listed(spans)}."
+                    f"Ambient signals or noise are over the limit from {_listed(spans)}. They may "
+                    "hide an emission of the EUT that is over the limit."
                 ),
                 advice=" ".join([_ADVICE, *(f"Or {each}." for each in ways)]),
                 frequency_hz=round(middle) if len(spans) == 1 else None,

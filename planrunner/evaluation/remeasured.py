@@ -127,7 +127,7 @@ def _modified(before: TestResult, modification: str, spots: Sequence[Spot]) -> O
 def _still_fails(row: Final) -> str:
     return (
         f"The same EUT failed earlier at {format_frequency(row.frequency_hz)}, by "
-        f"{-(row.margin_db or 0.0):.2f} dB. A later reading does not undo that."
+        f"{-(row.margin_db or 0.0):.2f} dB. A later reading does not cancel that failure."
     )
 
 
@@ -143,11 +143,11 @@ def _change(spot: Spot, before: TestResult, row: Final) -> tuple[str, ...]:
     line = (row.limit_name, row.limit_detector, row.detector)
     same = (e for e in before.finals if (e.limit_name, e.limit_detector, e.detector) == line)
     peaks = (e for e in before.peaks if e.frequency_hz in spot.span and e.condition == condition)
-    was, change = "no final", ""
+    was, change = "no final measurement", ""
     if (level := max((each.level for each in same if spot.has(each)), default=None)) is not None:
         was, change = f"{level:.2f} {unit}", f"{row.level - level:+z.2f} dB".replace("-", "−")
     elif (level := max((each.level for each in peaks), default=None)) is not None:
-        was = f"no final; prescan peak {level:.1f}"
+        was = f"no final measurement; prescan peak {level:.1f}"
     limit = "" if row.limit is None else f"{row.limit:.2f} {unit}"
     after = f"{row.level:.2f} {unit}"
     return format_frequency(row.frequency_hz), condition, row.detector, was, after, change, limit

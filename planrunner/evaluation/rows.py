@@ -11,7 +11,7 @@ from planrunner.measure.setup.limits import lines_at, own_reading, terms
 from planrunner.measure.setup.model import Setup
 from planrunner.results.model import Final, Term, Verdict
 from planrunner.standard.detectors import AVERAGES, METER_RIPPLE, NEVER_LOWER
-from planrunner.units import format_duration, format_span
+from planrunner.units import format_duration, format_where
 from planrunner_hal.terms import Detector
 
 
@@ -60,7 +60,7 @@ class Judged:
         """Judge the readings as they stand."""
         detector, reading, verdict = self.decide()
         if reading != self.measured.readings.get(detector):
-            notes = (*notes, "The average is that of its worst 100 ms.")
+            notes = (*notes, "The average is taken over the worst 100 ms.")
         return self.row(detector, verdict, reading=reading, notes=notes)
 
     def decide(self) -> tuple[Detector, float, Verdict]:
@@ -164,9 +164,9 @@ def _signal_notes(measured: Measurement) -> list[str]:
     repeats = f"repeating within {format_duration(measured.interval)}"
     words = {
         "unsteady": f"Pulsed or modulated, {repeats}.",
-        "wandering": f"Its frequency wanders, at least from {format_span(measured.wandered)}.",
-        "drifting": "Its level drifts; this is the highest seen.",
-        "broadband": "Broadband: the highest point of this part of it.",
+        "wandering": f"Unstable frequency, seen {format_where(measured.wandered)}.",
+        "drifting": "The level drifts; this is the highest value seen.",
+        "broadband": "Broadband emission: the highest point in this part of its range.",
         "buried": "A carrier under broadband pulses.",
     }
     return [words[measured.signal_type]] if measured.signal_type in words else []

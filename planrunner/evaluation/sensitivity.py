@@ -14,7 +14,7 @@ from planrunner.measure.stages.linearity import TOLERANCE, is_linear
 from planrunner.measure.stored import as_prescanned, load_turns
 from planrunner.results.model import Verdict
 from planrunner.standard.ambients import WANTED_CLEARANCE
-from planrunner.units import format_frequency, format_span, format_unit
+from planrunner.units import format_frequency, format_span, format_unit, format_where
 from planrunner_hal.terms import Span
 
 
@@ -37,11 +37,12 @@ def check_noise(
     for run in runs(blind, bridge):
         worst = float(over[run].max())
         reason = f"the noise floor is up to {worst:.1f} dB over the limit"
-        advice = "Add a preamplifier, take out attenuation, or measure closer."
+        advice = "Add a preamplifier, reduce the attenuation, or measure at a shorter distance."
         if worst <= 0:
             reason = (
-                f"the noise floor is only {-worst:.1f} dB under the limit, and the prescan's "
-                "positions can lose more than that, so an emission over the limit could be missed"
+                "an emission over the limit could be hidden in the noise. The noise floor is "
+                f"{-worst:.1f} dB under the limit, but at the prescan's heights and angles an "
+                f"emission could read more than {-worst:.1f} dB under its maximum"
             )
             advice += " Or prescan at more heights ('heights: auto') and angles."
         span = Span(float(frequencies[run.start]), float(frequencies[run.stop - 1]))
@@ -49,8 +50,8 @@ def check_noise(
     for run in runs(judged & ~blind & (over > -WANTED_CLEARANCE), bridge):
         span = Span(*(float(f"{frequencies[end]:.4g}") for end in (run.start, run.stop - 1)))
         findings.notes.append(
-            f"From {format_span(span)} the noise floor comes within {-over[run].max():.1f} dB of "
-            f"the limit; it should be {WANTED_CLEARANCE:g} dB under it."
+            f"The noise floor is {-over[run].max():.1f} dB under the limit {format_where(span)}. "
+            f"It should be at least {WANTED_CLEARANCE:g} dB under it."
         )
 
 
@@ -77,16 +78,16 @@ def note_clean_range(
     level = strictest(setup, at)[0] - margin
     where = f" ({condition_of(setup)})" if condition_of(setup) else ""
     findings.notes.append(
-        f"No emission was found from {format_span(setup.span)}{where}. The noise floor comes "
-        f"nearest to the limit at {format_frequency(float(f'{at[0]:.3g}'))}, with {level:.1f} "
-        f"{format_unit(setup.path.unit)} and a margin of {margin:.1f} dB."
+        f"No emission was found from {format_span(setup.span)}{where}. The noise floor is nearest "
+        f"to the limit at {format_frequency(float(f'{at[0]:.3g}'))}, where it is {level:.1f} "
+        f"{format_unit(setup.path.unit)}, with a margin of {margin:.1f} dB."
     )
 
 
 def check_overload(setup: Setup, evidence: Evidence, findings: Findings, first: int) -> None:
     """`first` is the index of this set-up's first row among the findings' finals."""
     if any(each.overloaded for each in recorded(evidence, Rotation, setup.key)):
-        reason = "the receiver was overloaded in the prescan with all its attenuation in"
+        reason = "the receiver was overloaded in the prescan at its maximum attenuation"
         advice = "Fit an attenuator or a filter against the strongest signal, and run again."
         findings.open_point(setup, "overload", setup.span, reason, advice)
     for check in recorded(evidence, LinearityCheck, setup.key):
@@ -95,7 +96,7 @@ def check_overload(setup: Setup, evidence: Evidence, findings: Findings, first: 
         reason = (
             f"with {check.added:g} dB of attenuation added, the reading at "
             f"{format_frequency(check.frequency)} fell by {check.drop:.1f} dB, not within "
-            f"{TOLERANCE} dB of that (B.3), so every level may read low"
+            f"{TOLERANCE} dB of that (B.3), so every level may be too low"
         )
         advice = "Set a higher 'receiver.attenuation', and run again."
         if check.external:

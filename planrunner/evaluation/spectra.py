@@ -93,10 +93,10 @@ def _spectrum(scanned: _Scanned, evidence: Evidence, polarisation: Polarisation)
             for setup, _ in sites
             for scan in recorded(evidence, AmbientScan, setup.site_key)
         ]
-        series.append(_series("ambient", "EUT off, brief hold", quiet, _POINTS))
+        series.append(_series("ambient", "Ambient (EUT off)", quiet, _POINTS))
     floors = [part(setup, arrays, "threshold") for setup, arrays in sites]
     floors = [(x, y - FLOOR_UNDER_THRESHOLD) for x, y in floors]
-    series.append(_series("noise", "Noise floor of the max hold", floors, 100))
+    series.append(_series("noise", "Noise floor", floors, 100))
     series += limit_series([setup for setup, _ in sites])
     title = ", ".join(
         filter(None, (first.place, f"{polarisation} polarisation" if first.heights else ""))

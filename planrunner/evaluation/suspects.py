@@ -38,25 +38,28 @@ _DRIFT = 6.0  # bandwidths
 _STATE_THE_CYCLE = "State the EUT's 'cycle_time', or keep it in one steady mode, and run again."
 _FLAGS = {
     "overload": (
-        "the receiver was overloaded with all its attenuation in",
+        "the receiver was overloaded at its maximum attenuation",
         "Fit an attenuator or a filter against the strongest signal, and run again.",
     ),
     "unsteady": (
-        "its level changed in a way that the search had not allowed for",
+        "the level changed unexpectedly during the search for the maximum",
         _STATE_THE_CYCLE,
     ),
     "moved": (
-        "its frequency moved during the search",
+        "the frequency moved during the search for the maximum",
         "Let the EUT warm up for longer ('warm_up'), and run again.",
     ),
-    "lost": ("the final read well under what the prescan or search had seen", _STATE_THE_CYCLE),
+    "lost": (
+        "the final measurement was much lower than the level seen in the prescan or the search",
+        _STATE_THE_CYCLE,
+    ),
     "drifting": (
-        "its level was still rising when the watch ended",
+        "the level was still rising at the end of the observation time",
         "Let the EUT warm up for longer ('warm_up'), or raise 'final.longest_watch'.",
     ),
 }
 _DROPPED = {
-    "cap": "cut by max_frequencies",
+    "cap": "left out by max_frequencies",
     "operator": "dropped by the operator",
     "exclusion": "it was excluded when the run was made",
     "level": "it seemed too far under the limit when the run was made",
@@ -99,8 +102,9 @@ class Suspects:
                 and (to := self._drifted_to(number, suspect_list))
             ):
                 self._findings.notes.append(
-                    f"A peak at {format_frequency(peak.frequency)} did not stay there. It is "
-                    f"taken to be the emission at {format_frequency(to)}, which drifts."
+                    f"A prescan peak at {format_frequency(peak.frequency)} was not found again. "
+                    f"It is treated as the emission at {format_frequency(to)}, whose frequency "
+                    "drifts."
                 )
             elif measured:
                 self._judge(decision, measured)
@@ -148,8 +152,8 @@ class Suspects:
             self._unsearched.append(peak)
         elif absent and peak.sweeps <= 1 and seen_excess(self._setup, peak) <= 0:
             self._findings.notes.append(
-                f"One sweep saw a spike under the limit at {format_frequency(peak.frequency)}. "
-                "It did not come again, and is taken for an isolated click (6.4.1)."
+                f"One sweep saw a spike under the limit at {format_frequency(peak.frequency)}. It "
+                "did not repeat, and is treated as an isolated click (6.4.1)."
             )
         elif over > 0 and absent:
             reason = (
@@ -160,7 +164,10 @@ class Suspects:
         elif over > 0:
             cut = decision.dropped_by == "cap"
             why = "" if decision.kept else f" ({_DROPPED[decision.dropped_by]})"
-            reason = f"a peak that could be up to {over:.1f} dB over the limit has no final{why}"
+            reason = (
+                f"a peak that could be up to {over:.1f} dB over the limit has no final "
+                f"measurement{why}"
+            )
             advice = "Raise 'reduction.max_frequencies', and run again." if cut else "Measure it."
             self._open_point("no-final", peak.frequency, reason, advice)
 
@@ -232,24 +239,28 @@ class Suspects:
             return last.flag, *_FLAGS[last.flag]
         for row in rows:
             if row.verdict is Verdict.INCONCLUSIVE and row.detector is not row.limit_detector:
-                reason = f"its {row.detector} level is over the {row.limit_detector} limit"
+                reason = f"the {row.detector} level is over the {row.limit_detector} limit"
                 return "detector", reason, f"Measure it with the {_wanted(row)} detector."
             if row.verdict is Verdict.INCONCLUSIVE:
-                reason = "it is over the limit, but that may be noise or an ambient"
+                reason = "the level is over the limit, but it may be noise or an ambient"
                 return "source-unknown", reason, "Read this frequency again with the EUT off."
         if _crosses_a_new_step(setup, decision.peak, last):
-            reason = "it was measured at one frequency, and spreads to where the limit is lower"
-            return "no-final", reason, "Measure it under this limit."
+            reason = (
+                "the emission was measured at one frequency, but extends into a range with a "
+                "lower limit"
+            )
+            return "no-final", reason, "Run the test again with this limit."
         if (most := excess(setup, last) + last.unexplored) > TOLERANCE and last.unexplored:
             reason = (
-                "the positions that were read can't rule out a level up to "
-                f"{most:.1f} dB over the limit at another"
+                f"at a height or angle that was not measured, the level could be up to {most:.1f} "
+                "dB over the limit"
             )
             return "unexplored", reason, _MORE_POSITIONS
         wanted = setup.job.test.final.dwell_near_limit
         if near and last.seconds < wanted:
             reason = (
-                f"it is near the limit, and was watched for {format_duration(last.seconds)} only"
+                "the level is near the limit, and was observed for only "
+                f"{format_duration(last.seconds)}"
             )
             return "dwell", reason, f"Measure it for {format_duration(wanted)}."
         return None
@@ -263,7 +274,9 @@ class Suspects:
         if not separation:
             if self._settle(span):
                 return
-            separation = Separation(Verdict.INCONCLUSIVE, "the EUT can't be told from the ambient")
+            separation = Separation(
+                Verdict.INCONCLUSIVE, "the EUT's emission can't be separated from the ambient"
+            )
             self._findings.unsettled.append(span)
         self._tabulate(judged, separation)
 
@@ -275,7 +288,7 @@ class Suspects:
             return None
         self._rows.append(found.row)
         level = f"The level at {format_frequency(found.row.frequency_hz)}"
-        self._findings.notes.append(f"{level} was not read, but {found.basis}.")
+        self._findings.notes.append(f"{level} was not measured, but {found.basis}.")
         return found
 
     def _tabulate(self, judged: Judged, separation: Separation) -> None:
@@ -303,7 +316,9 @@ class Suspects:
 def _as_cleared(setup: Setup, decision: Decision, worst: dict[Polarisation, float]) -> Decision:
     """The search's bound in place of the prescan's. It has allowed for the signal's gaps."""
     peak = replace(decision.peak, worst=worst, signal_type="steady")
-    reason = f"the search showed it at least {-seen_excess(setup, peak):.1f} dB under the limit"
+    reason = (
+        f"the search showed that it is at least {-seen_excess(setup, peak):.1f} dB under the limit"
+    )
     return replace(decision, peak=peak, kept=False, reason=reason, dropped_by="level")
 
 

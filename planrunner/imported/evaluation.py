@@ -26,9 +26,11 @@ from planrunner_hal.terms import Detector, Span
 _SHORT = 1.001  # a sweep may end a step short of its range
 _NOT_MAXIMISED = OpenPoint(
     code="imported",
-    reason="A lone trace doesn't show that azimuth, height, polarisation and the EUT's modes were "
-    "searched for the maximum (8.5), nor the dwell, the ambients or overload. "
-    "The true levels may be higher.",
+    reason=(
+        "A trace alone doesn't show that azimuth, height, polarisation and the EUT's modes were "
+        "searched for the maximum (8.5). It also doesn't show the dwell time, ambients or "
+        "overload. The true levels may be higher."
+    ),
     advice="Take this as a pre-compliance check. For a verdict, use 'planrunner run'.",
 )
 
@@ -87,7 +89,9 @@ def _unproven(finals: list[Final]) -> Iterator[OpenPoint]:
 
 def _other_unit(limit: Limit, line: LimitLine) -> OpenPoint:
     reason = f"The limit {limit.name} was not applied: no trace gives levels in {line.unit}."
-    return OpenPoint(code="not-judged", reason=reason, advice="Judge it by a run.")
+    return OpenPoint(
+        code="not-judged", reason=reason, advice="Use 'planrunner run' for this limit."
+    )
 
 
 def _gaps(wanted: Span, traces: list[Corrected]) -> Iterator[OpenPoint]:
@@ -96,7 +100,7 @@ def _gaps(wanted: Span, traces: list[Corrected]) -> Iterator[OpenPoint]:
         if span.start > reached * _SHORT:
             yield OpenPoint(
                 code="not-covered",
-                reason="No trace covers this part of the range, or the chain's tables don't.",
+                reason="The traces or the correction tables don't cover this part of the range.",
                 advice="Measure it, with a path that is calibrated there.",
                 frequency_hz=reached,
                 to_frequency_hz=span.start,
@@ -111,7 +115,10 @@ def _setting_points(test: Test, each: Corrected) -> Iterator[OpenPoint]:
         yield OpenPoint(code="bandwidth", reason=reason, advice="Give it with --bandwidth.")
     elif set(trace.bandwidths) != {wanted}:
         reason = f"{trace.name} was taken with a bandwidth of {_bandwidths(trace)}."
-        advice = f"Use {format_frequency(wanted)}: broadband emissions read otherwise with another."
+        advice = (
+            f"Use {format_frequency(wanted)}: the level of a broadband emission depends on the "
+            "bandwidth."
+        )
         yield OpenPoint(code="bandwidth", reason=reason, advice=advice)
     step = float(np.diff(each.frequencies).max(initial=0.0))
     if trace.detector is None:
@@ -123,7 +130,10 @@ def _setting_points(test: Test, each: Corrected) -> Iterator[OpenPoint]:
         yield OpenPoint(code="step", reason=reason, advice="Import the scan as well.")
     elif trace.detector is not Detector.PEAK and step > 0.501 * min(trace.bandwidths or [wanted]):
         reason = f"The points of {trace.name} lie up to {format_frequency(step)} apart."
-        advice = "Step by half the bandwidth at most (6.5.3), or an emission can fall between."
+        advice = (
+            "Step by half the bandwidth at most (6.5.3), or an emission between two points can "
+            "be missed."
+        )
         yield OpenPoint(code="step", reason=reason, advice=advice)
 
 

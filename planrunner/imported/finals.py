@@ -92,7 +92,7 @@ def _final(test: Test, each: Corrected, index: int, limit: Limit, line: LimitLin
         terms=tuple(terms),
         path=trace.path or "",
         bandwidth_hz=trace.bandwidths[0] if len(trace.bandwidths) == 1 else None,
-        notes=(f"No proven failure: {excuses}.",) if excuses else (),
+        notes=(f"This does not prove a failure: {excuses}.",) if excuses else (),
     )
 
 

@@ -35,7 +35,7 @@ def candidates(
     if hints.given_as == "keys" and columns[0].role not in NOT_DECIBELS:
         fix += f" Or give `column: {columns[0].number}` with `accept_implausible: REASON`."
     found_roles = ", ".join(f"{each}: {each.role}" for each in columns[:_MOST_LISTED])
-    message = f"no column here holds a correction or a level, only {found_roles}"
+    message = f"no column here contains a correction or a level, only {found_roles}"
     raise InputError(Problem(message, fix, Position(columns[0].file)))
 
 
@@ -50,7 +50,7 @@ def choose(
     if polarisation:
         found = [each for each in found if labels.polarisation(each.name) is polarisation] or found
     if len(found) > 1:
-        raise _refusal(f"{len(found)} columns could be the one that is meant", found, hints)
+        raise _refusal(f"{len(found)} columns could be the right one", found, hints)
     return found[0]
 
 

@@ -38,7 +38,7 @@ def read_lines(file: InputFile) -> tuple[list[Line], tuple[Problem, ...]]:
     ]
     if not found:
         message = "no column here is a limit"
-        raise _refusal(columns[0], message, "Head one like 'Limit (dBuV/m)'.")
+        raise _refusal(columns[0], message, "Give one a heading like 'Limit (dBuV/m)'.")
     lines = [_line(column) for column in found]
     for one, other in combinations(lines, 2):
         if _compete(one, other):
@@ -96,8 +96,8 @@ def _distance(column: Column) -> float | None:
         stated = _DISTANCE.findall(labels.fold(" ".join(texts)))
         found = {float(each.replace(",", ".")) for each in stated}
         if len(found) > 1 or 0 in found:
-            message = f"the distance at which column {column} holds is not clear"
-            raise _refusal(column, message, "Head it like 'Limit at 10 m (dBuV/m)'.")
+            message = f"the distance at which column {column} applies is not clear"
+            raise _refusal(column, message, "Give it a heading like 'Limit at 10 m (dBuV/m)'.")
         if found:
             return found.pop()
     return None
@@ -120,7 +120,10 @@ def _slope_warning(line: Line) -> Problem | None:
         return None
     where = format_span(sloped.span)
     if column.preamble.setting("interpolation"):
-        message = f"the limit slopes from {where} against linear frequency, as no standard's does"
+        message = (
+            f"the limit slopes from {where} against linear frequency, but the standards' limits "
+            "slope against log frequency"
+        )
         raise _refusal(column, message, "Set its frequency interpolation to logarithmic.")
     message = f"the limit in column {column} is read as a slope against log frequency from {where}"
     fix = "If a step is meant, give its frequency twice, with the level on each side."

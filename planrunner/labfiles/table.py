@@ -96,8 +96,10 @@ def _rows_with_values(column: Column) -> tuple[list[Row], list[Problem]]:
         message = f"column {column} has no value in {len(gaps)} of its rows, the first here"
         warnings.append(_warning(column, gaps[0].line, message, "Fill them in, or remove them."))
     if (stated := column.preamble.points) and stated > (held := len(column.block.rows)):
-        message = f"the file announces {stated:g} points, but holds {held}"
-        warnings.append(_warning(column, rows[-1].line, message, "Was it cut short?"))
+        message = f"the file announces {stated:g} points, but contains {held}"
+        warnings.append(
+            _warning(column, rows[-1].line, message, "Check that the file is complete.")
+        )
     return rows, warnings
 
 
@@ -175,9 +177,9 @@ def _without_fillers(
     marks = {point.value for point in fillers}
     usual = unit in labels.LEVEL_UNITS and len(marks) <= 2 and all(map(math.isfinite, marks))
     if not usual or len(points) - len(fillers) < 2:
-        message = f"{value:g} {unit} in column {column} is no measured value"
+        message = f"{value:g} {unit} in column {column} is not a measured value"
         raise InputError(_problem(column, line, message, "Correct it, or choose another column."))
-    message = f"{len(fillers)} points hold a filler such as {value:g}, and were left out"
+    message = f"{len(fillers)} points have a placeholder value such as {value:g}, and were left out"
     warnings.append(_warning(column, line, message, "The instrument measured nothing there."))
     return [point for point in points if abs(point.value) <= LARGEST_LEVEL]
 
@@ -186,7 +188,7 @@ def _disorder(column: Column, points: list[Point], hints: Hints) -> list[Problem
     """In a correction table, these are more often slips of the hand than meant."""
     if hints.accept_implausible:
         return []
-    fix = f"Correct it, or give {hints.spell('accept_implausible', 'REASON')} if it is meant."
+    fix = f"Correct it, or give {hints.spell('accept_implausible', 'REASON')} if it is correct."
     problems = []
     for before, point in pairwise(points):
         if point.frequency < before.frequency:

@@ -106,7 +106,9 @@ def _records(name: str, contents: _Contents, size: int) -> Iterator[tuple[int, l
             yield start, record
             record = []
     if record:
-        message = f"this frequency doesn't have the {size} numbers that its ports call for"
+        message = (
+            f"this frequency doesn't have the {size} numbers that its number of ports requires"
+        )
         raise _refusal(name, start, message, "Export the file again, whole.")
 
 

@@ -38,6 +38,7 @@ class Setting:
     keys: tuple[Key, ...]  # where the test would state it
     clause: str = ""
     resolved: object = None  # the value as the test's own field would hold it
+    table: tuple[tuple[str, ...], ...] = ()  # a heading and rows, where a line is too little
 
 
 class Method(Protocol):

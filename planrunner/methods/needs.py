@@ -13,7 +13,7 @@ from planrunner.measure.setup.pacing import prescan_pace
 from planrunner.methods.method import Demand, Setting
 from planrunner.standard.bands import band_of
 from planrunner.standard.heights import TABLE_4_DISTANCES
-from planrunner.units import format_duration, format_frequency, format_span
+from planrunner.units import format_count, format_duration, format_frequency, format_span
 from planrunner_hal.terms import Detector, Span
 
 
@@ -56,7 +56,7 @@ def _demand(setup: Setup, transducer: str) -> Demand:
         visited = [heights.start, heights.stop, *(row.height or 0.0 for row in setup.rows)]
         heights = Span(min(visited), max(visited))
     reasons = {
-        "to review the list of suspects": setup.job.test.reduction.review,
+        "to review the suspect list": setup.job.test.reduction.review,
         "to fit a pad ahead of the preamplifier for the linearity check": (
             wants_check(setup) and has_preamplifier(setup)
         ),
@@ -97,14 +97,20 @@ def _receiver_settings(setup: Setup) -> Iterator[Setting]:
 
 
 def _prescan_heights(setup: Setup) -> Setting:
-    rows = "; ".join(
-        f"{row.polarisation} {row.height:g} m"
-        + ("" if row.span == setup.span else f" ({format_span(row.span)})")
-        for row in setup.rows
-    )
     usual = "table-4" if setup.arrangement.distance in TABLE_4_DISTANCES else "auto"
     resolved = setup.job.test.prescan.heights or (usual if setup.sources else None)
-    return Setting("Prescan heights", rows, ("prescan", "heights"), "8.3.2", resolved)
+    source, clause = "as listed in the plan", "8.3.2"
+    if resolved == "table-4" and setup.sources:
+        source, clause = "from table 4", "8.3.2, table 4"
+    elif not isinstance(resolved, tuple):
+        source = "calculated from the site's geometry"
+    rows = sorted(setup.rows, key=lambda row: (row.polarisation, row.height or 0.0))
+    table = (
+        ("Polarisation", "Height", "Range"),
+        *((row.polarisation, f"{row.height:g} m", format_span(row.span)) for row in rows),
+    )
+    value = f"{format_count(len(rows), 'position')}, {source}"
+    return Setting("Prescan heights", value, ("prescan", "heights"), clause, resolved, table)
 
 
 def _search_heights(heights: Span) -> Setting:

@@ -27,7 +27,7 @@ _APART = 0.02  # nearer than this share of their frequency, two emissions might 
 def scene_for(plan: Plan) -> Scene:
     """A few carriers in each test's range, each 3 dB under the strictest limit on it."""
     if plan.proves_bench:
-        return Scene(name="A bench that is as its tables say")
+        return Scene(name="A bench that matches its calibration tables")
     emitters: list[Emitter] = []
     turntable = cycle(_AZIMUTHS)
     for test in plan.tests:

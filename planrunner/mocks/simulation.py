@@ -120,7 +120,7 @@ def _write(target: Path, text: str) -> None:
     place = Position(str(target))
     try:
         if target.exists() and not _is_ours(target):
-            message = "this exists, and the simulator didn't write it"
+            message = "this file exists, and the simulator didn't write it"
             raise InputError(Problem(message, "Give --write-bench another name.", place))
         target.parent.mkdir(parents=True, exist_ok=True)
         write_whole(target, text.encode())

@@ -187,8 +187,8 @@ def _sparseness(span: Span, curve: Curve, element: Element, label: str) -> Itera
     if stretches := sparse_stretches(curve, span, resonant=element.unit == "dB/m"):
         more = f", and {len(stretches) - 1} more such gaps" if len(stretches) > 1 else ""
         yield Problem(
-            f"the table for {label} is too sparse to interpolate well: "
-            f"it has no point from {format_span(stretches[0])}{more}",
+            f"the table for {label} has too few points to interpolate well: it has no point from "
+            f"{format_span(stretches[0])}{more}",
             "Add calibration points there.",
             element.source.at("file"),
             Severity.WARNING,

@@ -79,11 +79,11 @@ def _waiver_problems(plan: Plan, found: list[Breach]) -> Iterator[Problem]:
         elif rule.if_waived is IfWaived.REFUSED:
             yield Problem(f"the rule '{rule.id}' can't be waived", rule.statement, place)
         elif not _is_reasoned(waiver):
-            fix = "Say in words why the test departs from the rule. The report prints it."
+            fix = "Say in words why the test deviates from the rule. The report prints it."
             yield Problem(f"the waiver of '{rule.id}' gives no reason", fix, at(waiver, "reason"))
         elif not rule.needs_bench and all(breach.waiver is not waiver for breach in found):
             # A rule about the bench may well be broken in another chamber than this one.
-            message = f"the waiver of '{rule.id}' is unused: it excuses nothing"
+            message = f"the waiver of '{rule.id}' is unused: the plan doesn't break that rule"
             yield Problem(message, "Remove it.", place, Severity.WARNING)
 
 

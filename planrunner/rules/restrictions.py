@@ -40,7 +40,7 @@ def _in_situ(test: Test) -> Iterator[tuple[str, str]]:
     if not isinstance(test, InstalledTest):
         return
     if (gap := max(test.gaps)) > _AS_A_TURNTABLE:
-        text = f"the measuring points lie up to {gap:g}° apart round the EUT"
+        text = f"the measuring points lie up to {gap:g}° apart around the EUT"
         yield "unmeasured-directions", f"{text}, and an emission may be stronger between them"
     for point in test.points if isinstance(test, InSituTest) else ():
         if test.distance not in (distances := test.distances_at(point)):

@@ -21,7 +21,7 @@ _OF_A_SPEC = ("resource", "speed", "tolerance", "settling", "one_at_a_time")
 _OPTIONS = ("timeout", "polarisation_time", "endless", "line_ending", "coupling")
 _SECONDS = ("settling", "latency", "timeout", "polarisation_time")
 _CHANGED = "this file has changed since the run began"
-_COPIES = "Start a new run, or add --use-copies to go on with the file as it was."
+_COPIES = "Start a new run, or add --use-copies to continue with the file as it was."
 
 
 def corrections_for(

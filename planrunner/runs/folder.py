@@ -105,7 +105,10 @@ class StoredRun:
         """All that keeps the digest from standing for the folder."""
         problems = self.changed_files()
         if not self.seal:
-            message = "the journal isn't closed: the run is going on, was killed, or lost its end"
+            message = (
+                "the journal isn't closed: the run is in progress or was killed, or the end of "
+                "the file is lost"
+            )
             fix = f"If it was killed, continue it: {command_line('resume', self.folder)}"
             return [self.problem(JOURNAL, message, fix), *problems]
         if self._torn:
@@ -117,7 +120,7 @@ class StoredRun:
             path = file.relative_to(self.folder).as_posix()
             as_written = os.fsencode(path).decode(errors="replace")
             if {path, as_written}.isdisjoint(known) and file.name not in _LITTER:
-                problems.append(self.problem(path, "the run didn't write this", "Take it out."))
+                problems.append(self.problem(path, "the run didn't write this file", "Remove it."))
         return problems
 
     def inputs(

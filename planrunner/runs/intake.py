@@ -101,8 +101,10 @@ class Import:
         left_out = [each for each in columns if holds_levels(each) and each not in found]
         if left_out and hints.column is None:
             names = ", ".join(map(str, left_out))
-            message = f"in {PurePath(file.name).name}, these are not plainly levels: {names}"
-            fix = "They are not judged. If one is a trace, evaluate it with `--column`."
+            message = (
+                f"in {PurePath(file.name).name}, these columns are not clearly levels: {names}"
+            )
+            fix = "They are not evaluated. If one is a trace, evaluate it with `--column`."
             self.warnings.append(Problem(message, fix, Position(file.name), Severity.WARNING))
         return found
 
@@ -207,11 +209,13 @@ def _tests_for(trace: _Trace, tests: list[Test]) -> list[Test]:
     units = {"dBuV/m", "dBuA/m", "dBuA"} if trace.unit == RAW else {trace.unit}
     found = [test for test in in_range if units & _limit_units(test)]
     if not found:
-        message = f"no limit in this trace's range can judge levels in {trace.table.unit}"
+        message = f"no limit in this trace's range applies to levels in {trace.table.unit}"
         raise trace.refusal(message, "Use a plan whose limit is a field strength or a current.")
     if installed := next((test for test in found if isinstance(test, InstalledTest)), None):
         message = f"test {installed.id!r} is in situ, and a trace doesn't say where it was taken"
-        raise trace.refusal(message, "Judge it by a field-strength test at the trace's distance.")
+        raise trace.refusal(
+            message, "Evaluate it with a field-strength test at the trace's distance."
+        )
     for first, second in combinations(found, 2):
         if first.range.overlap(second.range):
             message = f"this trace could belong to test {first.id!r} or to {second.id!r}"
@@ -225,7 +229,7 @@ def _path_for(trace: _Trace, test: Test, bench: Bench | None, given: Circumstanc
         return None
     if bench is None:
         message = f"this trace is in {trace.table.unit}, so it needs an antenna factor and losses"
-        raise trace.refusal(message, "Give `--bench BENCH`, whose chain holds them.")
+        raise trace.refusal(message, "Give `--bench BENCH`, whose signal path has them.")
     if not given.path and (applied := declared.applied_corrections(trace.table.column)):
         fix = (
             "Nothing may be corrected twice. Give `--path ID` for a path with only the other parts"
@@ -259,7 +263,7 @@ def _only_path(trace: _Trace, test: Test, bench: Bench, name: str | None) -> Sig
         message = f"this trace could have been taken through path {choices}"
         raise trace.refusal(message, "Say which with `--path ID`.")
     if not paths:
-        which = f"path {name!r} doesn't serve" if name else "no path of the bench serves"
+        which = f"path {name!r} doesn't cover" if name else "no path of the bench covers"
         message = f"{which} test {test.id!r} from {format_span(span)}"
         others = (path for path in bench.paths if name in (None, path.id))
         if other := next((path for path in others if path.range.overlap(span)), None):

@@ -56,7 +56,7 @@ def bench_lock(bench: Bench) -> Iterator[None]:
 
 @contextmanager
 def folder_lock(folder: Path) -> Iterator[None]:
-    in_use = Problem(f"{folder} is locked: a run is going on in it", "Wait for it, or stop it.")
+    in_use = Problem(f"{folder} is locked: a run is in progress in it", "Wait for it, or stop it.")
     with _lock(folder / LOCK, in_use):
         yield
 

@@ -129,7 +129,10 @@ def _check(
     after = f"After a break of {f'{hours:.0f} hours' if hours < 48 else f'{pause.days} days'}"
     _confirm(context, after, journal.history)
     if known is None:
-        text = f"{after} the set-up was confirmed. No steady emission was known to read again."
+        text = (
+            f"{after} the set-up was confirmed. There was no steady emission to measure again as "
+            "a check."
+        )
         journal.append(events.Noted(text=text))
         return
     context.set_up(known.state)
@@ -144,11 +147,11 @@ def _check(
             journal.append(events.Noted(text=f"{after} the set-up was confirmed. {found}"))
             return
         question = (
-            f"{found} Check the EUT, the cables and the antenna. If the run goes on as it is, "
+            f"{found} Check the EUT, the cables and the antenna. If the run continues like this, "
             "it can't pass."
         )
         if context.ask(question, choices=("go on", "read again")) == "go on":
-            text = f"{after} the set-up is not as it was: {found}"
+            text = f"{after} the set-up has changed: {found}"
             journal.append(events.Noted(text=text, code="set-up-changed", tests=tests))
             return
 
@@ -156,11 +159,11 @@ def _check(
 def _confirm(context: Context, after: str, history: History) -> None:
     last = [each.arrangement for each in history.events if isinstance(each, events.Arranged)][-1]
     question = (
-        f"{after}, check the set-up: the EUT's place and its cables, the path '{last.path}', "
-        f"and the distance of {last.distance:g} m. Is all as it was?"
+        f"{after}, check the set-up: the EUT's place and its cables, the path '{last.path}', and "
+        f"the distance of {last.distance:g} m. Is everything unchanged?"
     )
     if context.ask(question, choices=("yes", "no")) == "no":
-        raise AbortedError("the set-up is not as it was: restore it, or start a new run")
+        raise AbortedError("the set-up has changed: restore it, or start a new run")
 
 
 def _read(context: Context, known: _Known) -> float:

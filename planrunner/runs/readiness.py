@@ -115,7 +115,8 @@ def _unapproved(inputs: Inputs, approved: str | None) -> Iterator[Problem]:
     if approved is not None and approved.strip().lower() != (found := fingerprint(inputs.plan)):
         yield Problem(
             f"this is not the approved plan: its fingerprint is {found}, not '{approved}'",
-            "'planrunner diff' shows how it differs from the approved one. --set values count.",
+            "'planrunner diff' shows how it differs from the approved one. Values given with "
+            "--set are part of the fingerprint.",
             inputs.plan.source.at(),
         )
 
@@ -125,7 +126,7 @@ def _excused(
 ) -> Iterator[Problem]:
     if reason is not None and not any(character.isalpha() for character in reason):
         message = f"{flag} gives no reason"
-        raise InputError(Problem(message, "Say in words why. The report prints it."))
+        raise InputError(Problem(message, "Give the reason in words. The report prints it."))
     for problem in problems:
         if reason and problem.rule == rule and problem.severity is Severity.ERROR:
             message = f"{problem.message}; overridden: {reason}"

@@ -107,7 +107,7 @@ def _problems(stored: StoredRun, then: Inputs, now: Inputs) -> Iterator[Problem]
                 yield Problem(message, "Use that one, or measure again.", test.source.at(key))
     paths = {path.id for path in now.bench.paths}
     for path in sorted({each.path for each in stored.history.arrangements} - paths):
-        message = f"the run measured through the path '{path}', which this bench lacks"
+        message = f"the run measured through the path '{path}', which this bench doesn't have"
         yield Problem(message, "Keep the ids of the paths.", now.bench.source.at("paths"))
 
 

@@ -181,7 +181,7 @@ def _judge_test(job: Job[Test], history: History, store: FileStore) -> TestResul
         found = _judge(job, evidence_of(history, store, test.id), history.start)
         result = msgspec.json.decode(encode(found), type=TestResult)  # as it will be stored
     except Exception as error:  # the other tests' results must not be lost with this one
-        reason = f"The readings could not be judged: {type(error).__name__}: {error}"
+        reason = f"The readings could not be evaluated: {type(error).__name__}: {error}"
         advice = "Keep the run folder, and report this as an error in planrunner."
         doubts.append(OpenPoint(code="not-judged", reason=reason, advice=advice))
     return _with_open_points(result, [*standing, *doubts])

@@ -129,8 +129,10 @@ def _test_differences(stated: TestResult, found: TestResult) -> Iterator[str]:
             yield from _fields(name_of(stated, one), _OF_A_FINAL, one, other)
         return
     listed, given = (Counter(name_of(t, final) for final in t.deciding) for t in (stated, found))
-    yield from (f"{name}: the readings give a final that is not listed" for name in given - listed)
-    yield from (f"{name}: no reading supports this final" for name in listed - given)
+    yield from (
+        f"{name}: the readings give a final level that is not listed" for name in given - listed
+    )
+    yield from (f"{name}: no reading supports this final level" for name in listed - given)
 
 
 def _fields(place: str, names: tuple[str, ...], stated: Struct, found: Struct) -> Iterator[str]:

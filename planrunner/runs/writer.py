@@ -89,7 +89,10 @@ class Writer:
             self._seal(inputs, result)
         except OSError as error:
             message = f"can't store the result in {self.folder}: {error.strerror}"
-            fix = f"The journal is safe. Make room, then: {command_line('resume', self.folder)}"
+            fix = (
+                "The journal is safe. Free some disk space, then: "
+                f"{command_line('resume', self.folder)}"
+            )
             digest, problems = "", [Problem(message, fix)]
         else:
             digest, problems = journal.digest, []
@@ -124,7 +127,9 @@ class Writer:
             return [Problem(f"no report: {each.message}", fix) for each in error.problems]
         except Exception as error:
             self._note_bug(error)
-            return [Problem(f"no report, for an error in planrunner itself: see {FAULT}", fix)]
+            return [
+                Problem(f"no report, because of an error in planrunner itself: see {FAULT}", fix)
+            ]
         return []
 
     def _note_bug(self, error: BaseException) -> None:
@@ -220,5 +225,5 @@ def _discard(folder: Path, *, keep: bool) -> None:
 
 
 def _unwritable(folder: Path, error: OSError) -> InputError:
-    fix = "Make room there, or use a folder that can be written."
+    fix = "Free some disk space there, or use a folder that can be written."
     return InputError(Problem(f"can't write to {folder}: {error.strerror}", fix))

@@ -129,10 +129,25 @@ def test_the_common_setup_gives_planes_and_the_power_for_each_face(tmp_path):
 
 def test_one_plane_suffices_for_sides_within_60_cm(tmp_path):
     text = json.dumps(common(tmp_path, "30 cm", "90 cm"))
-    assert "one uniform-field plane suffices: at its widest face, 3.300 m" in text
+    assert "one uniform-field plane is enough: at its widest face, 3.300 m" in text
     assert "two uniform-field planes" in json.dumps(common(tmp_path, "30 cm", "91 cm"))
 
 
 def test_no_power_is_extrapolated_beyond_the_planes(tmp_path):
     faces = table(common(tmp_path, "1.6 m", "40 cm", uniform_field=POWERS), "immunity", "Faces")
     assert ["dBm" in row[3] for row in faces] == [True, False, True, False]
+
+
+@pytest.mark.parametrize(
+    ("test", "source", "heights"),
+    [
+        ({"distance": "10 m"}, "from table 4", ["1 m", "1.5 m", "2.5 m", "4 m"]),
+        ({"prescan": {"heights": ["1 m", "3 m"]}}, "as listed in the plan", ["1 m", "3 m"]),
+    ],
+)
+def test_the_prescan_heights_are_a_table_with_their_source(tmp_path, test, source, heights):
+    found = explained(write_plan(tmp_path / "plan.yaml", {"test": test}))
+    settings = {name: value for name, value, _ in table(found, "Test main", "How it is measured")}
+    assert settings["Prescan heights"].endswith(source)
+    rows = table(found, "Test main", "Prescan heights")
+    assert [height for side, height, _ in rows if side == "horizontal"] == heights

@@ -259,7 +259,7 @@ def test_an_edited_limit_file_is_read_anew(folder):
         ({"limit": FLAT.replace("1 GHz", "900 MHz")}, "no values from 900 MHz to 1 GHz"),
         ({"limit": FLAT.replace("1 GHz", "20 MHz")}, "reversed"),
         ({"limit": FLAT.replace(" dBuV/m", "")}, "no unit"),
-        ({"limit": FLAT.replace("40", "4000")}, "no limit is 4000 dBuV/m"),
+        ({"limit": FLAT.replace("40", "4000")}, "4000 dBuV/m is not a plausible limit"),
         ({"limit": FLAT.replace("dBuV/m", "dBuA")}, "which field-strength doesn't measure"),
         ({"limit": FLAT.replace("dBuV/m", "dBpW")}, "only above 1 GHz"),
         ({"limit": FLAT.replace("40 dBuV/m", "[40 dBuV/m, 30 dBpW]")}, "one unit"),
@@ -299,4 +299,4 @@ def test_the_limits_command():
     assert run("show", "cispr32-class-b").output == run("cispr32-class-b").output
     assert run("cispr32-class-a", "cispr32-class-b").exit_code == 2
     wrong = run("cispr32-class-c")
-    assert (wrong.exit_code, "Did you mean" in wrong.output) == (2, True)
+    assert (wrong.exit_code, "Use one of" in wrong.output) == (2, True)

@@ -105,7 +105,7 @@ def test_all_kinds_of_error_come_at_once_and_in_order(folder):
         ("[horizontal, vertical]", "[H, horizontal]", "repeats"),
         ("[horizontal, vertical]", "[]", "too short"),
         ("[idle, traffic]", "idle, traffic", "needs brackets"),
-        ("heights: table-4", "heights: table-5", "Did you mean 'table-4'?"),
+        ("heights: table-4", "heights: tabel-4", "Did you mean 'table-4'?"),
         ("heights: table-4", "heights: [1 m, 2]", "no unit"),
         ("azimuth_step: 15 deg", "step: 10 Hz", "97,000,000 points"),
         ("id: below-1ghz", "id: a/b", "can't start with a point"),

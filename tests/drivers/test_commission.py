@@ -156,12 +156,12 @@ def test_a_stop_that_is_not_obeyed_is_a_fault_and_an_abort_keeps_the_record(
         result, record = commission(simulator)
         assert simulator.truth.mast.position() == 1
     assert (result.exit_code, record["stopped"]) == (4, "the operator stopped the run")
-    assert "went on after it was told to stop" in found(record)["turntable stop"]["detail"]
+    assert "kept moving after it was told to stop" in found(record)["turntable stop"]["detail"]
 
 
 def test_it_refuses_mocks_and_a_file_that_exists(tmp_path):
     mocks = cli("check-bench", DEFAULT_BENCH, "--commission")
-    assert (mocks.exit_code, "no instrument to try" in mocks.output) == (2, True)
+    assert (mocks.exit_code, "no instrument to check" in mocks.output) == (2, True)
     with served(tmp_path) as simulator:
         before = simulator.bench_file.read_bytes()
         flags = ("--commission", "--out", simulator.bench_file)

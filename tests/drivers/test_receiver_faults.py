@@ -73,15 +73,15 @@ def test_cispr_average_is_never_run_for_under_20_ms(esr, receiver):
 @pytest.mark.parametrize("filler", ["9.91E37", "-9.9E37", "-1.700000000e+02", "-200"])
 def test_a_filler_is_no_level(esr, receiver, filler):
     esr.replies[SINGLE] = filler
-    with pytest.raises(InstrumentError, match="stands for no result"):
+    with pytest.raises(InstrumentError, match="there is no result"):
         peak(receiver)
 
 
 @pytest.mark.parametrize(
     ("reply", "complaint"),
     [
-        (block([20.0] * 10 + [-170.0]), "stands for no result"),
-        (block([20.0] * 10 + [np.nan]), "stands for no result"),
+        (block([20.0] * 10 + [-170.0]), "there is no result"),
+        (block([20.0] * 10 + [np.nan]), "there is no result"),
         (block([20.0] * 625), "625 points, not 11"),
         (block([20.0] * 11)[:-1] + b"more\n", "not the end of the binary block"),
         (b"#0" + bytes(44) + b"\n", "not the start of a binary block"),

@@ -70,7 +70,7 @@ def test_the_bench_narrows_what_a_driver_declares():
         ("receiver", spec("rs-ers"), ("driver",), "no driver 'rs-ers'"),
         ("receiver", MANUAL, ("driver",), "can't be the receiver"),
         ("receiver", spec("rs-esr", None), ("resource",), "has no resource"),
-        ("receiver", spec("rs-esr", "*"), ("resource",), "no VISA address"),
+        ("receiver", spec("rs-esr", "*"), ("resource",), "not a VISA address"),
         ("receiver", InstrumentSpec(driver="rs-esr", resource="192.0.2.1"), ("resource",), "VISA"),
         ("receiver", spec("rs-esr", timedomain=True), ("options", "timedomain"), "no option"),
         ("receiver", spec("rs-esr", time_domain="no"), ("options", "time_domain"), "can't be"),

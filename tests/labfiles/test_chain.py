@@ -147,7 +147,7 @@ def test_a_gain_is_converted_to_a_factor(tmp_path, keys, heading, first):
     found = antenna.curves[H].at([100e6, 200e6, 1e9])
     assert (antenna.unit, found) == ("dB/m", pytest.approx([8.06, 13.08, 19.06], abs=0.005))
     assert "converted to the factor" in warnings_of(tmp_path)
-    assert "too sparse" in warnings_of(tmp_path)
+    assert "too few points" in warnings_of(tmp_path)
 
 
 @pytest.mark.parametrize(

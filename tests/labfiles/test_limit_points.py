@@ -53,7 +53,7 @@ def test_a_distance_and_a_slope_are_read(tmp_path):
     ("content", "words"),
     [
         (HEADER + "30,38\n500,38\n230,45\n1000,45\n", ":4: error: the frequencies of a limit must"),
-        (HEADER + "30,38\n100,1000\n230,45\n1000,45\n", "filler"),
+        (HEADER + "30,38\n100,1000\n230,45\n1000,45\n", "placeholder"),
         (HEADER + "1000,50\n3000,50\n", "must name its detector"),
         ("MHz,Limit\n" + ROWS, "the unit in the column's heading"),
         ("MHz,Limit (dBm)\n" + ROWS, "not the unit of a radiated limit"),

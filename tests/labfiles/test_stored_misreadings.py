@@ -31,7 +31,7 @@ def stored(tmp_path):
 def test_it_verifies_and_reports_and_says_what_is_read_differently(stored, name, words, level):
     done = cli("verify", stored / name)
     assert done.exit_code == 0
-    assert "Today's release reads these tables differently" in done.stdout
+    assert "This release reads these tables differently" in done.stdout
     assert words in done.stdout
     assert cli("report", stored / name).exit_code == 0
     assert level in (stored / name / "report.html").read_text(encoding="utf-8")

@@ -113,7 +113,7 @@ REFUSALS = {
     "a word before a value": ("MHz\tdB\n30\t1\n40\tabout 2\n60\t3\n", "'about 2' is not"),
     "NaN": (HEADER + "30,1\n40,NaN\n60,3\n", "'NaN' is not a finite number"),
     "NaN first": (HEADER + "30,NaN\n40,1\n60,3\n", "NaN"),
-    "infinity": (HEADER + "30,1\n40,1e999\n60,3\n", "no measured value"),
+    "infinity": (HEADER + "30,1\n40,1e999\n60,3\n", "not a measured value"),
     "a negative frequency": (HEADER + "-30,1\n40,2\n", "not a radio frequency"),
     "hertz headed as megahertz": (HEADER + "30000000,1\n40000000,2\n", "not a radio frequency"),
     "two values": (HEADER + "30,1\n40,2\n40,5\n", "40 MHz has two values, 2 and 5"),

@@ -127,18 +127,18 @@ def test_traces_that_only_comments_part_are_kept_apart():
 def test_an_unused_trace_is_neither_offered_nor_read():
     with pytest.raises(InputError, match="2 columns could be"):
         read(ALL_TRACES)
-    with pytest.raises(InputError, match="no measured value"):
+    with pytest.raises(InputError, match="not a measured value"):
         read(ALL_TRACES, column="3")
 
 
 def test_fillers_are_left_out_with_a_warning():
     table = read("Hz,dBm\n" + ROWS + "60000000,9.91E37\n")
     assert points(table) == EXPECTED
-    assert "filler" in table.warnings[0].message
+    assert "placeholder" in table.warnings[0].message
 
 
 def test_frequencies_under_a_levels_heading_are_not_fillers():
-    with pytest.raises(InputError, match="no measured value"):
+    with pytest.raises(InputError, match="not a measured value"):
         read("MHz,dBuV\n21,30\n22,100\n20,500\n25,700\n23,1000\n")
 
 

@@ -214,4 +214,4 @@ def test_the_decision_rule_adds_only_the_excess_over_u_cispr():
     )
     assert (lenient.verdict, strict.verdict) == ("pass", "fail")
     assert strict.finals[0].level - lenient.finals[0].level == pytest.approx(1.8, abs=0.1)
-    assert "1.80 dB is added" in dict(strict.facts)["Decision rule"]
+    assert "1.80 dB is first added" in dict(strict.facts)["Decision rule"]

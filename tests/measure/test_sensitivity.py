@@ -28,7 +28,7 @@ def test_a_noise_floor_within_6_db_of_the_limit_is_reported():
     fine = {"heights": [f"{1 + 0.5 * step} m" for step in range(7)]}
     test = run(bench=lossy(25), range={"from": "30 MHz", "to": "100 MHz"}, prescan=fine)
     assert test.verdict == "pass"
-    assert "noise floor comes within" in test.notes[0]
+    assert "It should be at least 6 dB under it" in test.notes[0]
 
 
 def test_a_floor_that_the_prescans_losses_would_reach_is_inconclusive():

@@ -64,7 +64,7 @@ def test_a_shielded_run_that_found_nothing_settles_them(room, tmp_path):
         ({"eut": {"name": "Toaster"}}, None, "differs in: name"),
         ({"eut": {"serial": "2"}}, None, "differs in: serial"),
         ({}, lambda room: (room / "journal.jsonl").unlink(), "can't be verified"),
-        ({}, lambda room: append(room / "result.json"), "journal vouches for"),
+        ({}, lambda room: append(room / "result.json"), "checksum in its journal"),
         ({}, lambda room: append(room / "inputs/room.yaml"), "missing or altered"),
         ({}, lambda room: (room / "result.json").write_text("{}"), "not a run's result"),
     ],
@@ -106,7 +106,7 @@ def test_the_adjacent_frequency_method(tmp_path, over, verdict):
     assert test.verdict == verdict
     assert masked.level == pytest.approx(final_at(inside, 98.1).level, abs=0.5)
     assert "A.4.2" in masked.notes[0]
-    assert any("was not read" in note for note in test.notes)
+    assert any("was not measured" in note for note in test.notes)
 
 
 def test_a_mark_settles_its_own_ambient_and_restricts_the_verdict(tmp_path):

@@ -35,10 +35,10 @@ def test_the_interval_is_measured_and_paces_the_prescan():
     interval = float(test.finals[0].notes[0].split()[-2])
     assert 1.7 < interval < 2.3  # a look must outlast the 1.7 s between bursts
     account = dict(test.facts)["Intermittent emissions"]
-    assert "unsteady signals at 150 MHz" in account
+    assert "varying signals at 150 MHz" in account
     steady = dict(run(emission(150, -2), range=LOW_BAND).facts)["Intermittent emissions"]
-    assert "found none" in steady
-    assert "1.25 s at every prescan position" in steady
+    assert "no varying signal" in steady
+    assert "every position if it repeats at least every 1.25 s" in steady
     assert "1.25 s" not in account
 
 

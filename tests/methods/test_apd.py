@@ -83,7 +83,7 @@ def test_too_few_samples_never_pass(tmp_path, keys, samples, lowest):
     test = apd((70, 0.0001), **keys)
     result = run(tmp_path, test, source(68), abilities=abilities)
     assert (result.verdict, codes(result)) == ("inconclusive", {"too-few-samples"})
-    assert f"down to {lowest} only" in result.doubts[0].reason
+    assert f"down to {lowest}, but" in result.doubts[0].reason
     assert run(tmp_path, test, source(72), abilities=abilities).verdict == "fail"
 
 

@@ -52,7 +52,7 @@ def test_the_worst_direction_either_side_of_the_limit(tmp_path, over, verdict):
     result = run(tmp_path, test, source(40 + over - gain(30), azimuth=120, beamwidth=60))
     assert (result.verdict, worst(result).place) == (verdict, "at 120")
     assert worst(result).level == pytest.approx(40 + over, abs=0.3)
-    assert dict(result.facts)["Why in situ"] == "Not recorded"
+    assert dict(result.facts)["Reason for testing in situ"] == "Not recorded"
 
 
 @pytest.mark.parametrize(("over", "verdict"), EITHER_SIDE)

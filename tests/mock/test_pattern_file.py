@@ -114,7 +114,7 @@ def test_the_largest_table_is_read(load):
         ("level: 45 dBuV/m, patern: p.csv", "Did you mean 'pattern'"),
         ("height: 1 m", "'erp' is missing"),
         *(
-            (f"{KEYS}, {key}", "no effect beside a `pattern`")
+            (f"{KEYS}, {key}", "no effect together with a `pattern`")
             for key in (
                 "erp: 3 dBpW",
                 "height: 1 m",
@@ -154,7 +154,7 @@ def test_a_written_scene_names_the_file(load):
 def test_a_loop_cant_measure_a_pattern(load, name):
     plan = load_plan(PLANS / f"{name}.yaml")
     (problem,) = check_scene(load(frequency="5 MHz"), plan)
-    assert (problem.severity, "nothing to the loop" in problem.message) == ("error", True)
+    assert (problem.severity, "used with the loop" in problem.message) == ("error", True)
     assert check_scene(load(), plan) == []
 
 

@@ -79,7 +79,7 @@ def test_where_todays_rules_differ_it_verifies_and_says_so(unpack, monkeypatch):
     old = unpack("apd")
     done = cli("verify", old)
     assert done.exit_code == 0
-    assert "Today's rules would judge it differently" in done.stdout
+    assert "The current rules give a different result" in done.stdout
     assert "verdict is pass, but the readings give inconclusive" in done.stdout
     assert cli("report", old).exit_code == 0
     report = (old / "report.html").read_text(encoding="utf-8")
@@ -137,7 +137,7 @@ def test_a_dropped_failure_is_named(unpack):
 
     forge(old := unpack("ambients"), drop, journal_too=False)
     done = cli("verify", old)
-    assert (done.exit_code, "a final that is not listed" in done.stdout) == (1, True)
+    assert (done.exit_code, "a final level that is not listed" in done.stdout) == (1, True)
 
 
 @pytest.mark.parametrize("name", ["unfinished", "unfinished-by-hand"])

@@ -199,7 +199,7 @@ def test_a_changed_original_is_refused_until_the_copies_are_asked_for(interrupte
 def test_a_folder_in_use_is_refused(interrupted):
     with folder_lock(interrupted.out):
         refused = cli("resume", interrupted.out)
-    assert (refused.exit_code, "a run is going on" in refused.stderr) == (2, True)
+    assert (refused.exit_code, "a run is in progress" in refused.stderr) == (2, True)
 
 
 def test_a_finished_run_is_left_alone_but_for_a_missing_report(stored):

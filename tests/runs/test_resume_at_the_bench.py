@@ -77,7 +77,7 @@ def test_after_a_long_break_a_known_emission_is_read_again(lab, monkeypatch, sta
     a_month_passes(monkeypatch)
     assert cli("resume", lab.out).exit_code == 0
     result = result_in(lab.out)
-    assert "distance of 3 m. Is all as it was?" in result["answers"][0]["question"]
+    assert "distance of 3 m. Is everything unchanged?" in result["answers"][0]["question"]
     assert "After a break of 30 days the set-up was confirmed. 1" in result["warnings"][-1]
     assert cli("verify", lab.out).exit_code == 0
 

@@ -97,7 +97,7 @@ def test_a_forged_result_with_good_hashes_is_caught_by_the_readings(stored):
 
 def test_a_dropped_final_is_named(stored):
     forge(stored, lambda result: result["tests"][0]["finals"].pop(0))
-    assert "a final that is not listed" in cli("verify", stored).stdout
+    assert "a final level that is not listed" in cli("verify", stored).stdout
 
 
 def test_another_releases_wording_and_extra_keys_still_verify(stored):

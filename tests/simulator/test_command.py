@@ -65,7 +65,7 @@ def test_it_replaces_its_own_bench_and_no_other_file(tmp_path):
         ("--fault", "melt:mast", "drop, late, garble, mute, filler, stall"),
         ("--fault", "drop:receiver:0", "KIND:ROLE:N"),
         ("--fault", "stall:receiver", "turntable, mast"),
-        ("--fault", "drop:switch", "no role"),
+        ("--fault", "drop:switch", "no instrument"),
         ("--scene", "missing.yaml", "missing.yaml"),
     ],
 )

@@ -52,7 +52,7 @@ class Guide:
         return self._operator.ask(question, choices=choices)
 
     def may(self, role: str, name: str, warning: str) -> bool:
-        if self.choose(f"{warning} Go on?", "yes", "skip") == "yes":
+        if self.choose(f"{warning} Continue?", "yes", "skip") == "yes":
             return True
         self.note(role, name, "unchecked", "The operator skipped it.")
         return False

@@ -137,7 +137,7 @@ class _Trial:
         clock.sleep(_BRAKING)
         arrived = abs(stopped - self.home) <= tolerance
         if abs(axis.position() - stopped) > tolerance / 2 or (arrived and not could_arrive):
-            return "fault", "It went on after it was told to stop. Don't run tests with it."
+            return "fault", "It kept moving after it was told to stop. Don't run tests with it."
         axis.start(self.home)
         self._finish(self.home)
         # Twice the worst landing, since two moves don't show the worst that there is.

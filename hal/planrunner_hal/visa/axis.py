@@ -283,7 +283,10 @@ class PolledAxis(ABC):
             self.stop()
             cause = cause or self._errors()
         if not cause and move.seeks and abs(position - move.target) <= _NEAR_MISS[self._role]:
-            cause = "It was sent there again in vain. If it can't do better, raise its tolerance."
+            cause = (
+                "A second attempt also failed. If it can't position more exactly, raise its "
+                "tolerance."
+            )
         elif not cause:
             cause = "Look for an obstacle, a limit switch or an emergency stop."
             if self._any_moving:

@@ -9,7 +9,7 @@ _BY_TEXT = {
         "the host name is unknown. Check its spelling, or use the IP address."
     ),
     r"INV_RSRC_NAME|could not parse|invalid literal|port must be": (
-        "that is no VISA address. Write it like TCPIP::192.0.2.10::5025::SOCKET."
+        "that is not a VISA address. Write it like TCPIP::192.0.2.10::5025::SOCKET."
     ),
     r"error while accessing|could not open visa|could not locate|wrapper not found": (
         "the VISA library could not be loaded. Check the bench's visa_library."

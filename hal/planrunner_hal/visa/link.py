@@ -100,7 +100,7 @@ class Link:
             try:
                 return query(wire)
             except NotUnderstoodError as failure:
-                self._log.note(self.address, "!", f"Going on without it: {failure}")
+                self._log.note(self.address, "!", f"Continuing without it: {failure}")
                 self.close()  # a reply may yet come
                 return None
 

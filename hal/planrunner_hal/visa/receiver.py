@@ -67,7 +67,7 @@ class ScpiReceiver:
         if self._names_transducer and self.transducer_query:
             hint = (
                 "That transducer is active after a reset, so levels would be corrected twice. "
-                "Switch it off, and the recall of settings at start-up."
+                "Switch it off, and also switch off the recall of settings at start-up."
             )
             none = Setting(self.transducer_query, holds=lambda _, reply: not reply.strip("'\" "))
             settings.append(replace(none, only_asked=True, hint=hint))
@@ -147,7 +147,7 @@ def _plausible(levels: Levels) -> Levels:
     fillers = levels[~((levels > _LOWEST) & (levels < _HIGHEST))]
     if fillers.size:
         raise WireError(
-            f"it gave {fillers[0]:.4g} as a level, which stands for no result. "
-            "It may not offer this detector at this bandwidth."
+            f"it gave {fillers[0]:.4g} as a level, which means that there is no result. It may "
+            "not offer this detector at this bandwidth."
         )
     return levels

@@ -73,8 +73,8 @@ class ScpiSupply:
         volts = self._usual if state.voltage is None else state.voltage
         if state.on and not 0 < volts <= self._most * (1 + 1e-9):
             raise UnsupportedError(
-                f"{volts:g} V is beyond the {self._most:g} V that the EUT's supply may give. "
-                "If it is meant, raise the option max_voltage."
+                f"{volts:g} V is beyond the {self._most:g} V that the EUT's supply may give. If "
+                "it is correct, raise the option max_voltage."
             )
 
         def exchange(wire: Wire) -> None:

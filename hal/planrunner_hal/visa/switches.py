@@ -14,7 +14,7 @@ _RELAY_TIME = 0.05
 def _require_port(driver: str, request: Request, port: str) -> None:
     form = DRIVERS[driver].port(request.options)
     if not form.accepts(port):
-        raise UnsupportedError(f"{port!r} is no port of {driver}: write it like {form.example}")
+        raise UnsupportedError(f"{port!r} is not a port of {driver}: write it like {form.example}")
 
 
 class MiniCircuits:

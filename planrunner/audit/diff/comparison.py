@@ -103,7 +103,9 @@ class _Walk:
         """With a threshold, a further pair can spare emissions their APD."""
         was, now = before.held.selection_level, after.held.selection_level
         if now > was and before.held.threshold == after.held.threshold is not None:
-            description = f"the peak that calls for an APD rises from {was:g} to {now:g} dBuV/m"
+            description = (
+                f"the peak level that requires an APD rises from {was:g} to {now:g} dBuV/m"
+            )
             yield self._change(Effect.WEAKENS, description, before, after)
 
     def _limits(self, before: Value, after: Value) -> Iterator[Change]:

@@ -17,8 +17,8 @@ ROUNDING = 1.0
 SAMPLES = 32  # between two corners, as the strictest of several lines may change there
 _NOTES = ("edition", "reference", "notes")
 _WORDS = {
-    "top_frequencies": "has another table of how far up to measure",
-    "further_top_frequencies": "says otherwise how far its standard reaches",
+    "top_frequencies": "has another table of the highest frequency to measure",
+    "further_top_frequencies": "gives another frequency range for its standard",
     "largest_eut": "is for another size of EUT",
     "loop_diameter": "is stated for loops of another size",
     "own": "changes between the library's and the lab's own",
@@ -61,7 +61,7 @@ def condition_changes(plan: Plan, old: Test, new: Test) -> Iterator[tuple[Effect
     if was != now and old.range.overlap(new.range):
         covers = now is not None and (was is None or now.covers(was))
         words = f"heights of {now.start:g} m to {now.stop:g} m" if now else "no height scan"
-        yield (Effect.STRENGTHENS if covers else Effect.WEAKENS), f"demands {words} above 1 GHz"
+        yield (Effect.STRENGTHENS if covers else Effect.WEAKENS), f"requires {words} above 1 GHz"
     # A limit that takes another's place is compared with it.
     gone = [each for each in old.limits if each.name not in new.limit_names]
     for limit in new.limits:
@@ -142,6 +142,6 @@ def _described(alike: list[_Sample], limit: str, before: Test, after: Test) -> t
     by = f"{'up to ' if max(sizes) - min(sizes) > SAME else ''}{round(max(sizes), 2):g} dB"
     words = f"{limit} is {by} {'higher' if rises else 'lower'} {where}"
     if moved := _distances(before, after):
-        words += f", once brought to {format_length(moved[0])} at 20 dB/decade"
+        words += f", when converted to {format_length(moved[0])} at 20 dB/decade"
         effect = effect if max(sizes) > ROUNDING else Effect.UNSURE
     return effect, words

@@ -82,7 +82,7 @@ def _next_turn(setup: Setup, turns: dict[int, Turns]) -> tuple[Position | None, 
 
 
 def _turn(setup: Setup, context: Context, row: Position, targets: Sequence[Target]) -> ExtraTurn:
-    station = Station.after_prescan(context, setup, "turning, to rule out a higher level")
+    station = Station.after_prescan(context, setup, "turning, to check for a higher level")
     signals = [signal_for(station, each.settings) for each in targets]
     step = min(search_step(setup, "azimuth", each.settings.frequency) for each in targets)
     readings = station.positioners.scan(

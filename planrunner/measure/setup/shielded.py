@@ -114,7 +114,7 @@ def _checked(plan: Plan, test: Test) -> ShieldedRun | None:
     if keys := differing_keys(plan.eut, run.plan.eut, but=_NOT_OF_THE_SAMPLE):
         raise _UnfitError(f"its EUT, '{run.plan.eut.name}', differs in: {', '.join(keys)}")
     if not any(run.tests()):
-        raise _UnfitError("it has no test in a shielded room that left nothing open")
+        raise _UnfitError("it has no test in a shielded room without open points")
     return run
 
 
@@ -137,7 +137,7 @@ def _read(file: InputFile, beside: tuple[tuple[str, InputFile], ...]) -> Shielde
     history = journal.history
     seal = history.events[-1] if history.events else None
     if not isinstance(seal, events.Sealed) or _hash(file) != seal.files.get("result.json"):
-        raise _UnfitError("it is not the result that its journal vouches for")
+        raise _UnfitError("it does not match the checksum in its journal")
     return ShieldedRun(
         digest=journal.digest,
         plan=_plan_of(history.start, files),

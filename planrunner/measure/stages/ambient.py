@@ -114,7 +114,7 @@ def _ambient_band(
     if peak + loss + setup.margin < input_limit_over(setup, span, polarisation):
         return as_scanned
 
-    station = Station(context, setup, front_end, "looking at an ambient")
+    station = Station(context, setup, front_end, "measuring an ambient")
     station.positioners.go_to(Position(None, None, polarisation))
     abilities, step = station.receiver.abilities, setup.bandwidth / 8
     sweep = legal_sweep(span, setup.bandwidth, abilities, step=step, seconds=SWEPT_READING)

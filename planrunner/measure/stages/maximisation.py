@@ -65,7 +65,7 @@ class _Stage:
 
     def announce(self, targets: Collection[Target], *, watched: bool = True) -> None:
         seconds = time_left(self._setup, self._list, {each.number for each in targets}, watched)
-        self._context.progress(f"{len(targets)} to go", time_left=seconds)
+        self._context.progress(f"{len(targets)} more to measure", time_left=seconds)
 
     def measure(self, name: str, targets: Sequence[Target]) -> dict[int, tuple[Target, Position]]:
         """Returns the suspects that lack a sound final, each with where it was strongest."""
@@ -142,7 +142,7 @@ class _Stage:
         setup, side = self._setup, found.position.polarisation
         near = found.reading > input_limit_at(setup, found.frequency, side) - NEAR_LIMIT
         if near and not self._watched(found) and (others := neighbours(setup, target, to_go)):
-            station = self._station(target, "capturing around")
+            station = self._station(target, "max hold around")
             self._latest = self._context.item(
                 key, Capture, partial(capture, station, found.position, [target, *others])
             )

@@ -72,7 +72,7 @@ def _site_steps(conditions: list[Setup]) -> list[Step]:
     recheck = stage(
         first,
         "ambient-check",
-        "Ambient check of the finals",
+        "Ambient check at the final frequencies",
         lambda _, context: recheck_ambient(conditions, context),
         finals,
         quiet=True,
@@ -82,10 +82,12 @@ def _site_steps(conditions: list[Setup]) -> list[Step]:
 
 def _condition_steps(setup: Setup, ambient: Step) -> list[Step]:
     watch = max(WATCH, setup.job.plan.eut.cycle_time or 0.0) * len(setup.polarisations)
-    timing = stage(setup, "timing", "Timing check", check_timing, [ambient], watch + 3)
+    timing = stage(
+        setup, "timing", "Check for intermittent emissions", check_timing, [ambient], watch + 3
+    )
     scan = stage(setup, "prescan", "Prescan", prescan, [timing], prescan_time(setup))
     reduction = stage(setup, "reduction", "Data reduction", reduce_data, [ambient, timing, scan])
-    zoom = stage(setup, "zoom", "Zoom", zoom_in, [reduction], USUAL_SUSPECTS * 0.1)
+    zoom = stage(setup, "zoom", "Frequency refinement", zoom_in, [reduction], USUAL_SUSPECTS * 0.1)
     final = stage(
         setup,
         "final",

@@ -12,7 +12,7 @@ from planrunner.standard.lobes import sampling_loss
 from planrunner_hal.terms import Span
 
 ROWS = 3  # of one broadband emission or dense comb, unless more could be over the limit
-SETTLED = "an ambient that the shielded-room run or a mark settles"
+SETTLED = "an ambient that is covered by the shielded-room run or marked in the plan"
 
 _AT_RISK = -2.0  # dB over the limit; a suspect that can't come this near is safe without a final
 _LOBES = 100.0  # of a large set-up, over both polarisations and all heights
@@ -48,7 +48,7 @@ def select(setup: Setup, peaks: Sequence[Peak]) -> list[Decision]:
             reason = f"cut by max_frequencies ({settings.max_frequencies}): {reason}"
         elif not dropped_by and spare and excess <= _AT_RISK:
             dropped_by = "level"
-            reason = f"a lower part of its emission, at least {-excess:.1f} dB under the limit"
+            reason = f"a lower part of the same emission, at least {-excess:.1f} dB under the limit"
         decisions.append(
             Decision(
                 peak=peak,
@@ -105,9 +105,9 @@ def _decide(setup: Setup, peak: Peak, excess: float) -> tuple[DroppedBy, str]:
             return "", "an ambient that could hide an emission over the limit"
         return "level", "an ambient; with the EUT on, the total stays under the limit"
     if excess < -setup.margin:
-        return "level", f"at least {-excess:.1f} dB under the limit, wherever its maximum lies"
+        return "level", f"at least {-excess:.1f} dB under the limit, at any height and angle"
     if peak.signal_type == "unsteady":
-        return "", "unsteady, so the prescan may have missed its maximum"
+        return "", "the level varies, so the prescan may have missed its maximum"
     if excess > 0:
         return "", f"its maximum could be up to {excess:.1f} dB over the limit"
     return "", f"its maximum could be within {-excess:.1f} dB of the limit"

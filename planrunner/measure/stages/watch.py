@@ -56,7 +56,7 @@ class Watcher:
         """Watch each where it was strongest. One that doesn't come again is left out."""
 
         def study(target: Target, position: Position) -> Target:
-            station = self._station(f"watching {format_frequency(target.settings.frequency)}")
+            station = self._station(f"observing {format_frequency(target.settings.frequency)}")
             if target.peak.signal_type != "masked" or rises_over_ambient(target.peak):
                 station.positioners.go_to(position)
             return replace(target, settings=recognise(self._study(station, target, set(where))))
@@ -69,7 +69,7 @@ class Watcher:
 
     def _watch(self, targets: Sequence[Target], *, move: bool) -> Watched:
         """From where the axes stand, or else from where the weakest was strongest."""
-        station = self._station(f"watching {len(targets)} unsteady signals")
+        station = self._station(f"observing {len(targets)} varying signals")
         studies = {each.number: self._study(station, each, set()) for each in targets}
         first = min(targets, key=lambda each: each.peak.reading - studies[each.number].noise)
         if move:

@@ -30,7 +30,7 @@ def _zoom(setup: Setup, context: Context, suspect_list: SuspectList, number: int
     settings = first_settings(setup, peak)
     # One on the shoulder of a stronger line shows its own frequency only at its maximum.
     if peak.signal_type == "steady" and peak.sweeps and not peak.is_shoulder:
-        activity = f"zooming in on {format_frequency(peak.frequency)}"
+        activity = f"finding the exact frequency near {format_frequency(peak.frequency)}"
         station = Station.after_prescan(context, setup, activity)
         frequency, level = signal_for(station, settings).zoom()
         if level > threshold_at(context.inputs, suspect_list, frequency) + 6:

@@ -34,7 +34,7 @@ def demands(job: Apd) -> list[Demand]:
 
 def settings(job: Apd) -> list[Setting]:
     level = f"{job.test.apd.selection_level:g} dBuV/m"
-    selection = Setting("Peak level that calls for an APD", level, ("apd", "threshold"), "E")
+    selection = Setting("Peak level that requires an APD", level, ("apd", "threshold"), "E")
     return [*field_strength.settings(_for_peaks(job)), selection]
 
 

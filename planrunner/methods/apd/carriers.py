@@ -45,7 +45,7 @@ def find_carrier(
         detector=detector,
         sweeps=True,
     )
-    activity = f"seeking a carrier under {format_frequency(measured.frequency)}"
+    activity = f"looking for a carrier under {format_frequency(measured.frequency)}"
     station = Station(context, setup, measured.front_end, activity)
     target = Target(setup=setup.key, number=measured.number, peak=peak, settings=settings)
     position = thorough.maximise(station, target).position

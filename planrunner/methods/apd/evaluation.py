@@ -88,7 +88,7 @@ def _envelopes(peak: Traced, evidence: Evidence) -> list[_Envelope]:
 def _without_apd(peak: Traced, findings: Findings) -> Final:
     if peak.row.limit_name != SELECTION or peak.row.verdict is Verdict.PASS:
         return peak.row
-    reason = "Its peak calls for an APD, and none was taken."
+    reason = "The peak level requires an APD, but none was measured."
     findings.open_point(peak.setup, "no-apd", peak.row.frequency_hz, reason, "Measure it.")
     return replace(peak.row, verdict=Verdict.INCONCLUSIVE)
 
@@ -114,23 +114,30 @@ def _is_sound(
         wanted += half_steps(setup, settings, evidence, whole)
     complete = all(round(each) in records for each in wanted)
     if not complete or min(each.seconds for each in records.values()) < settings.time:
-        open_point = "not-measured", "Its APD lacks some of its frequencies or time.", "Measure it."
+        open_point = (
+            "not-measured",
+            "The APD was not measured at all its frequencies, or not for its full time.",
+            "Measure it.",
+        )
     elif (
         peak.measured
         and peak.measured.signal_type == "broadband"
         and len(records) == len(envelopes)
         and may_hide_a_carrier(setup, settings, evidence, peak.measured, whole)
     ):
-        reason = "Its pulses could hide a carrier that is over the limit, and none was sought."
+        reason = "The pulses could hide a carrier that is over the limit, and this was not checked."
         open_point = "no-apd", reason, "Measure it, on a receiver with an average detector."
     elif any(each.record.overloaded for each in envelopes):
         open_point = (
             "overload",
-            "Its samples overloaded the receiver.",
+            "The receiver was overloaded during the APD measurement.",
             "Raise `receiver.attenuation`.",
         )
     elif peak.flagged and math.isinf(peak.most):
-        reason = "Its level changed during the search, so its APD may be off its maximum."
+        reason = (
+            "The level changed during the search, so the APD may not have been measured at the "
+            "maximum."
+        )
         open_point = "unsteady", reason, "State the EUT's `cycle_time`, and run again."
     else:
         return peak.row.verdict is not Verdict.INCONCLUSIVE
@@ -152,14 +159,14 @@ def _row(
     frequency, probability = worst.record.frequency, worst.probability(pair)
     verdict = Verdict.INCONCLUSIVE
     if worst.fails(pair) and (peak.shared or peak.source_unknown):
-        reason = "Its APD is over the limit, but an ambient may have a share in that."
+        reason = "The APD is over the limit, but an ambient may contribute to it."
         findings.open_point(peak.setup, "ambient", frequency, reason, "Measure it in a chamber.")
     elif worst.fails(pair):
         verdict = Verdict.FAIL
     elif lowest > pair.probability:
         reason = (
-            f"Its samples support probabilities down to {lowest:.2g} only, and a limit is stated "
-            f"at {pair.probability:g}."
+            f"There are only enough samples for probabilities down to {lowest:.2g}, but a limit "
+            f"is stated at {pair.probability:g}."
         )
         advice = "Raise `apd.time`, or use a receiver that takes more samples at once."
         findings.open_point(peak.setup, "too-few-samples", frequency, reason, advice)
@@ -169,7 +176,7 @@ def _row(
     if settings.measure == "probability":
         note = (
             f"APD, method 2: {pair.level:g} dBµV/m is exceeded with probability "
-            f"{probability:.3g}, and may be with {pair.probability:g}."
+            f"{probability:.3g}; the limit is {pair.probability:g}."
         )
     row = replace(
         peak.row,
@@ -181,7 +188,11 @@ def _row(
         dwell_s=worst.record.seconds,
         probability=probability,
         probability_limit=pair.probability,
-        notes=(*peak.row.notes, note, f"The samples support probabilities down to {lowest:.2g}."),
+        notes=(
+            *peak.row.notes,
+            note,
+            f"There are enough samples for probabilities down to {lowest:.2g}.",
+        ),
     )
     if worst.record.of_carrier:
         azimuth, height, polarisation = astuple(worst.record.position)

@@ -139,7 +139,11 @@ def _facts(job: FieldStrength, sites: list[Setup]) -> Iterator[tuple[str, str]]:
         if microwave.MICROWAVE.covers(setup.span):
             width = _coverage(job.test, setup.span, setup.path)
             known = setup.path.transducer.beamwidth
-            basis = "equation 5c" if known else "table 2's least, as the bench gives no beamwidth"
+            basis = (
+                "equation 5c"
+                if known
+                else "the minimum of table 2, because the bench gives no beamwidth"
+            )
             label = f"Beam coverage w, {format_span(setup.span)}"
             yield label, f"At least {width:.2f} m ({basis})."
 
@@ -177,6 +181,7 @@ def _notes(job: FieldStrength, sites: list[Setup]) -> Iterator[str]:
             )
         if test.site is Site.FAR and below_1ghz and job.plan.eut.placement == "floor":
             yield (
-                "A floor-standing EUT that fails in a fully anechoic room should be measured again "
-                "over a ground plane, above all under 200 MHz and horizontally (7.2.9.2.2)."
+                "A floor-standing EUT that fails in a fully anechoic room should be measured "
+                "again over a ground plane, especially under 200 MHz in horizontal polarisation "
+                "(7.2.9.2.2)."
             )

@@ -69,9 +69,9 @@ def _laws(test: InSituTest) -> Iterator[tuple[str, str]]:
     for point in test.points:
         distances = test.distances_at(point)
         if test.distance in distances:
-            law = "Measured there."
+            law = "Measured at this distance."
         elif len(distances) >= in_situ.FOR_A_LINE:
-            law = f"By a line through {len(distances)} distances (7.5.2.2)."
+            law = f"Extrapolated by a line fitted to {len(distances)} distances (7.5.2.2)."
         else:
             law = " ".join(_equation_7(each, test.distance) for each in distances)
         yield f"From {point.name} to {test.distance:g} m", law

@@ -89,7 +89,7 @@ def _spectra(
     """Those of one distance: the standard one, or else the nearest."""
     distances = {each.place: each.arrangement.distance for each in setups}
     shown = min(distances.values(), key=lambda each: (each != standard, each), default=standard)
-    brought = "" if shown == standard else f", brought to {standard:g} m by equation 7"
+    brought = "" if shown == standard else f", converted to {standard:g} m by equation 7"
     for each in result.spectra:
         if distances.get(each.place) == shown:
             yield replace(each, title=each.title + brought, place=point)
@@ -101,7 +101,7 @@ def _check_masked_axes(setups: Sequence[Setup], evidence: Evidence, findings: Fi
         for measured in recorded(evidence, Measurement, setup.key):
             if measured.signal_type == "masked" and excess(setup, measured) > 0:
                 reason = "With an ambient this axis is over the limit, so the sum is not known."
-                advice = "Measure when the ambient is off the air, or closer."
+                advice = "Measure when the ambient is absent, or at a shorter distance."
                 findings.open_point(setup, "ambient", measured.frequency, reason, advice)
 
 
@@ -110,7 +110,7 @@ def _convert(seen: dict[float, Spot], planned: set[float], standard: float) -> _
     if standard in planned:
         if (spot := seen.get(standard)) is None:
             return None
-        return _Converted(spot, "measured there", spot.level, spot.least, spot.most)
+        return _Converted(spot, "measured at this distance", spot.level, spot.least, spot.most)
     if len(seen) >= in_situ.FOR_A_LINE:
         return _by_line(seen, standard)
     worst = max((_by_equation_7(seen, each, standard) for each in seen), key=lambda c: c.level)
@@ -161,15 +161,18 @@ def _row(converted: _Converted, seen: dict[float, Spot], findings: Findings) -> 
         verdict = Verdict.PASS
     elif converted.least <= limit:
         reason = (
-            f"It could be over the limit at the standard distance ({converted.law}), and its "
-            "readings at this point's distances and axes neither show that nor rule it out."
+            f"The level could be over the limit at the standard distance ({converted.law}). The "
+            "readings at this point's distances and axes are not enough to decide."
         )
         advice = "Name it in `reduction.always` and run again, nearer the standard distance."
         findings.open_point(setup, "undecided", row.frequency_hz, reason, advice)
     elif setup.job.plan.eut.can_switch_off:
         verdict = Verdict.FAIL
     elif in_situ.comes_from_the_eut(levels):
-        verdict, notes = Verdict.FAIL, (*notes, "It falls with distance, so it is the EUT's.")
+        verdict, notes = (
+            Verdict.FAIL,
+            (*notes, "The level falls with distance, so the emission comes from the EUT."),
+        )
     else:
         findings.open_point(setup, SOURCE_UNKNOWN, row.frequency_hz, *NO_FALL)
     return replace(with_terms(row, terms), verdict=verdict, notes=notes)
@@ -198,7 +201,7 @@ def _tables(found: Sequence[_Emission], standard: float) -> Iterator[Table]:
     )
     yield Table(
         title=f"Levels as measured and at the standard distance, {_unit(found)}",
-        columns=(*naming, "As measured", "Brought there by", f"At {standard:g} m"),
+        columns=(*naming, "As measured", "Conversion", f"At {standard:g} m"),
         rows=tuple(dict.fromkeys(rows)),
     )
     components = (
@@ -208,7 +211,7 @@ def _tables(found: Sequence[_Emission], standard: float) -> Iterator[Table]:
         if spot.axes
     )
     yield Table(
-        title=f"The loop's three axes, {_unit(found)}; ≤ marks the most that a prescan allows",
+        title=f"The loop's three axes, {_unit(found)}; ≤ marks an upper bound from the prescan",
         columns=(*naming, "Distance", "x", "y", "z", "Sum"),
         rows=tuple(dict.fromkeys(components)),
     )

@@ -17,7 +17,7 @@ from planrunner_hal.terms import Arrangement, Polarisation, Site
 
 _COVERAGE = 1.5  # metres between the prescan's heights above 1 GHz
 _HEIGHTS = ("prescan", "heights")
-_DIRECTIONS = {"x": "toward the EUT", "y": "level, across the line to the EUT", "z": "upright"}
+_DIRECTIONS = {"x": "toward the EUT", "y": "horizontal, across the line to the EUT", "z": "upright"}
 
 
 def setups_at(job: Job[InstalledTest], point: MeasuringPoint, distance: float) -> list[Setup]:
@@ -28,7 +28,7 @@ def setups_at(job: Job[InstalledTest], point: MeasuringPoint, distance: float) -
 def settings_in_situ(setups: Sequence[Setup]) -> list[Setting]:
     """The prescan's heights go by the distance, so no one list is the test's."""
     return [
-        replace(each, value="by each point's distance") if each.keys == _HEIGHTS else each
+        replace(each, value="by each point's distance", table=()) if each.keys == _HEIGHTS else each
         for each in settings_of(setups)
     ]
 
@@ -40,8 +40,11 @@ def whereabouts(point: MeasuringPoint, distance: float) -> str:
 def records(job: Job[InstalledTest]) -> Iterator[tuple[str, str]]:
     """What 7.5.5 wants in the report, beside what every report has."""
     test, missing = job.test, "Not recorded"
-    yield "Standing", "Measured in situ. It holds for this installation, and is no type test."
-    yield "Why in situ", test.reason or missing
+    yield (
+        "Validity",
+        "Measured in situ. The result applies only to this installation, and is not a type test.",
+    )
+    yield "Reason for testing in situ", test.reason or missing
     yield "Connections", test.connections or missing
     yield "Operating conditions", test.operating_conditions or missing
     yield "Standard distance", format_length(test.distance)
@@ -53,8 +56,9 @@ def records(job: Job[InstalledTest]) -> Iterator[tuple[str, str]]:
     ambients = "Scanned at every point with the EUT off."
     if not job.plan.eut.can_switch_off:
         ambients = (
-            "The EUT can't be switched off, so every level includes the ambients. One under the "
-            "limit passes (6.1.1); one over it fails only if it falls with distance from the EUT."
+            "The EUT can't be switched off, so every level includes the ambients. A level under "
+            "the limit passes (6.1.1); a level over it fails only if it falls with distance from "
+            "the EUT."
         )
     yield "Ambients", ambients
 
@@ -64,8 +68,8 @@ def _survey(job: Job[InstalledTest], point: MeasuringPoint, distance: float) -> 
     if point is not job.test.points[0] or distance != job.test.distances_at(point)[-1]:
         return ""
     return (
-        "Check round the EUT that each emission's strongest direction is one of the plan's points "
-        "(7.5.1). If it is not, stop and add a point there. "
+        "Check around the EUT that each emission's strongest direction is one of the plan's "
+        "points (7.5.1). If it is not, stop and add a point there. "
     )
 
 

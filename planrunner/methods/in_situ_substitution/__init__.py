@@ -64,7 +64,7 @@ def _setups(job: InSituSubstitution) -> list[Setup]:
 def _sightlines(job: InSituSubstitution, point: MeasuringPoint) -> list[Sightline]:
     test, eut = job.test, job.plan.eut
     height = substitution.height_for(eut.base, eut.top)
-    stands = "1 m before the EUT's front" if test.flat_front else "at the EUT, or within 3 m of it"
+    stands = "1 m in front of the EUT" if test.flat_front else "at the EUT, or within 3 m of it"
     return [
         Sightline(
             setups=group,
@@ -117,7 +117,7 @@ def _facts(job: InSituSubstitution) -> Iterator[tuple[str, str]]:
     scan = test.maximisation.heights or USUAL_SCAN
     yield "Search", f"Height {scan.start:g} m to {scan.stop:g} m, in each polarisation."
     yield generator_fact(test.max_power)
-    power = "The generator's level less its path's losses, plus the antenna's gain over a dipole"
+    power = "The generator's level minus its path's losses, plus the antenna's gain over a dipole"
     power += " (equations 9a and 13)"
     if test.flat_front:
         power += ", and 4 dB up to 1 GHz for a large flat front (equation 9b)"
@@ -133,5 +133,5 @@ def _facts(job: InSituSubstitution) -> Iterator[tuple[str, str]]:
             for point in test.points
             if not in_situ.in_far_field(test.distances_at(point)[-1], job.plan.eut.largest, span)
         ]
-        short = f"Equation 8 does not show it at: {', '.join(near)}."
+        short = f"Equation 8 is not met at: {', '.join(near)}."
         yield "Far field to 1 GHz", short if near else "Every point meets equation 8."

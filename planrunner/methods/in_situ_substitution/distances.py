@@ -80,17 +80,19 @@ def _judged(each: Traced, levels: dict[float, float], findings: Findings) -> Fin
     substituted = any(term.kind == "generator" for term in row.terms)
     over = row.limit is not None and each.least > row.limit
     if each.source_unknown and over and substituted and in_situ.comes_from_the_eut(levels):
-        note = "It falls with distance, so it is the EUT's."
+        note = "The level falls with distance, so the emission comes from the EUT."
         row = replace(row, verdict=Verdict.FAIL, notes=(*row.notes, note))
     elif each.source_unknown:
         findings.open_point(setup, SOURCE_UNKNOWN, row.frequency_hz, *NO_FALL)
     in_reach = row.verdict is not Verdict.PASS or (row.margin_db or 0.0) < setup.margin
     if MICROWAVE.covers(setup.span) and in_reach and not _shows_far_field(levels, setup):
         reason = (
-            f"Its level was not seen to fall by 20 dB a decade, within {in_situ.CORRIDOR:g} dB, "
+            f"The level was not seen to fall by 20 dB a decade, within {in_situ.CORRIDOR:g} dB, "
             "over the outer half of the distance. So the far field is not shown (7.5.4.3)."
         )
-        findings.open_point(setup, "near-field", row.frequency_hz, reason, "Measure farther out.")
+        findings.open_point(
+            setup, "near-field", row.frequency_hz, reason, "Measure at a longer distance."
+        )
         row = replace(row, verdict=Verdict.INCONCLUSIVE)
     return row
 
@@ -102,7 +104,7 @@ def _shows_far_field(levels: dict[float, float], setup: Setup) -> bool:
 def _table(levels: dict[tuple[float, str], dict[float, float]]) -> Table:
     return Table(
         title="Peak readings against distance",
-        columns=("Frequency", "Place", "Readings, dBµV", "Fall, dB/decade", "Knee"),
+        columns=("Frequency", "Place", "Readings, dBµV", "Fall, dB/decade", "Far field begins at"),
         rows=tuple(
             (
                 format_frequency(frequency),

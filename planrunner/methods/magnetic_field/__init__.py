@@ -41,7 +41,7 @@ def judge(job: MagneticField, evidence: Evidence) -> TestResult:
     loop = (
         f"Upright, with its base {BASE_HEIGHT:g} m high, and turned to "
         f"{', '.join(f'{angle:g}°' for angle in angles)}; at 0° its axis points at the EUT. "
-        f"Between those angles it could read up to {turning_loss(angles):.1f} dB more."
+        f"Between those angles the level could be up to {turning_loss(angles):.1f} dB higher."
     )
     if job.test.horizontal_loop:
         loop += " It is also laid horizontal, with its centre at the same height."

@@ -171,7 +171,7 @@ def _site_chart(sightlines: Sequence[Sightline], evidence: Evidence) -> Iterator
         span = sightlines[0].setup.job.test.range
         ends = (span.start / 1e6, span.stop / 1e6)
         yield Chart(
-            title=f"Site check, {format_span(span)}: the most that a move of 100 mm changed",
+            title=f"Site check, {format_span(span)}: largest change for a move of 100 mm",
             x_label="Frequency (MHz)",
             y_label="Change (dB)",
             log_x=True,
@@ -183,7 +183,7 @@ def _generator_levels(sightlines: Sequence[Sightline], evidence: Evidence) -> Ta
     records = [(r, each) for each in sightlines for r in each.records(evidence) if r.of_final]
     return Table(
         title="Levelling of the generator",
-        columns=("Carrier", "Place", "Path", "Generator, dBm", "Aim, dBµV", "Reading, dBµV"),
+        columns=("Carrier", "Place", "Path", "Generator, dBm", "Target, dBµV", "Reading, dBµV"),
         rows=tuple(
             (
                 format_frequency(record.carrier),

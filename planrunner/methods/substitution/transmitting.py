@@ -30,5 +30,5 @@ def generator_fact(max_power: float) -> tuple[str, str]:
     return "Generator", (
         f"Levelled to within {TOLERANCE} dB of the EUT's reading in each polarisation, and never "
         f"set over {max_power:g} dBm. Where that reading is less than {CLEARANCE:g} dB over the "
-        "noise or an ambient it is levelled higher, and the difference is taken off."
+        "noise or an ambient it is levelled higher, and the difference is subtracted."
     )

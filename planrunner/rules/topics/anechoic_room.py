@@ -40,8 +40,9 @@ def test_volume(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     swept = math.hypot(size.width, size.depth) if size else 0.0
     if diameter and outside(swept, Span(0, diameter)):
         yield Finding(
-            f"the EUT sweeps a circle {format_length(round(swept, 2))} across, and the test "
-            f"volume at {format_length(case.test.distance)} is {format_length(diameter)} across",
+            f"the turning EUT needs a circle {format_length(round(swept, 2))} across, and the "
+            f"test volume at {format_length(case.test.distance)} is {format_length(diameter)} "
+            "across",
             "Use a longer distance, or a site with a ground plane.",
             at(case.plan.eut, "size"),
         )

@@ -20,7 +20,7 @@ def apd_period(case: Case[ApdTest]) -> Iterator[Finding]:
     time, cycle = case.test.apd.time, case.plan.eut.cycle_time
     if cycle and time <= cycle:
         yield Finding(
-            f"{format_duration(time)} of samples don't outlast the EUT's cycle of "
+            f"a sampling time of {format_duration(time)} is not longer than the EUT's cycle of "
             f"{format_duration(cycle)}",
             "Raise `apd.time` to several cycles.",
             at(case.test, "apd", "time"),
@@ -32,7 +32,7 @@ def apd_period(case: Case[ApdTest]) -> Iterator[Finding]:
     WARNING,
     "7.3.6.5",
     apd,
-    "The APD's time holds enough independent samples for its lowest probability.",
+    "The APD's time gives enough independent samples for its lowest probability.",
 )
 def apd_samples(case: Case[ApdTest]) -> Iterator[Finding]:
     test = case.test

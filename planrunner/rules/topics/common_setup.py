@@ -152,7 +152,7 @@ def cable_run(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
         asked = _horizontal_run(cable, case.plan.eut.placement == "floor")
         if not cable.between_units and cable.horizontal is not None:
             yield from _laid_as_asked(
-                cable, "horizontal", cable.horizontal, asked, "runs level for"
+                cable, "horizontal", cable.horizontal, asked, "runs horizontally for"
             )
 
 

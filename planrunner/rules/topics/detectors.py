@@ -36,7 +36,7 @@ def final_detector(case: Case[Test]) -> Iterator[Finding]:
     for detector in _limit_detectors(case.test):
         if stated and {detector, *NEVER_LOWER[detector]}.isdisjoint(stated):
             yield Finding(
-                f"the {detector} limit can't be judged by "
+                f"the {detector} limit can't be checked with "
                 f"{' or '.join(case.test.final.detectors)} readings, which may be lower",
                 f"Add {detector}, or leave the detectors out to use those of the limits.",
                 at(case.test, "final", "detectors"),

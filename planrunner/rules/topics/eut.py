@@ -121,7 +121,8 @@ def voltage_range(case: Case[Test]) -> Iterator[Finding]:
 def ambient_scan(case: Case[Test]) -> Iterator[Finding]:
     if not case.plan.eut.can_switch_off:
         yield Finding(
-            "the EUT can't be switched off, so ambient signals can't be told from its own",
+            "the EUT can't be switched off, so ambient signals can't be separated from its "
+            "emissions",
             "Switch it off for the ambient scan if you can.",
             at(case.plan.eut, "can_switch_off"),
         )

@@ -93,7 +93,7 @@ def azimuth_step(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     step = case.test.prescan.azimuth_step
     if step and step > WIDEST_STEP:
         yield Finding(
-            f"steps of {step:g}° can lose a narrow lobe",
+            f"steps of {step:g}° can miss a narrow lobe",
             "Use 45 deg or less; the default is 15 deg.",
             at(case.test, "prescan", "azimuth_step"),
         )

@@ -47,7 +47,7 @@ def three_directions(case: Case[InstalledTest]) -> Iterator[Finding]:
         yield Finding(message, "Add points on other bearings.", at(case.test, "points"))
 
 
-@rule("all-round", WARNING, "7.5.1", installed, "The points lie round the EUT, not on one side.")
+@rule("all-round", WARNING, "7.5.1", installed, "The points lie around the EUT, not on one side.")
 def all_round(case: Case[InstalledTest]) -> Iterator[Finding]:
     gaps = case.test.gaps
     gap, apart = max(gaps), sum(each >= SAME_DIRECTION for each in gaps)
@@ -69,7 +69,7 @@ def least_distance(case: Case[InstalledTest]) -> Iterator[Finding]:
         if distance < in_situ.LEAST_DISTANCE:
             yield Finding(
                 f"the point '{point.name}' is measured at {format_length(distance)}, under 3 m",
-                "Move it out.",
+                "Move it farther away.",
                 at(point, "distances"),
             )
 
@@ -89,7 +89,7 @@ def three_distances(case: Case[InSituTest]) -> Iterator[Finding]:
         distances = test.distances_at(point)
         if test.distance not in distances and len(distances) < in_situ.FOR_A_LINE:
             yield Finding(
-                f"equation 7 doesn't hold under 30 MHz, and the point '{point.name}' has too few "
+                f"equation 7 doesn't apply under 30 MHz, and the point '{point.name}' has too few "
                 "distances for a line",
                 f"Give it three distances, or {format_length(test.distance)}.",
                 at(point, "distances"),
@@ -101,7 +101,8 @@ def three_distances(case: Case[InSituTest]) -> Iterator[Finding]:
     ERROR,
     "7.5.2.2",
     field_in_situ,
-    "The distances of a fitted line lie far enough apart to carry it to the standard distance.",
+    "The distances of a fitted line lie far enough apart to extrapolate it to the standard "
+    "distance.",
     if_waived=IfWaived.UNMEASURED,
 )
 def spread_of_distances(case: Case[InSituTest]) -> Iterator[Finding]:
@@ -143,7 +144,9 @@ def metal_clearance(case: Case[InstalledTest]) -> Iterator[Finding]:
     clearance = case.test.metal_clearance
     if clearance is not None and clearance <= in_situ.METAL_CLEARANCE:
         message = f"there is metal {format_length(clearance)} from the antenna"
-        yield Finding(message, "Keep over 2 m from it.", at(case.test, "metal_clearance"))
+        yield Finding(
+            message, "Keep the antenna more than 2 m from it.", at(case.test, "metal_clearance")
+        )
 
 
 @rule(
@@ -200,7 +203,8 @@ def knee_distances(case: Case[InSituSubstitutionTest]) -> Iterator[Finding]:
         if len(distances) < in_situ.FOR_A_LINE or distances[0] * in_situ.KNEE_RATIO > distances[-1]:
             yield Finding(
                 f"the distances of the point '{point.name}' can't show where the far field begins",
-                "Give it three or more, like [5 m, 10 m, 20 m]. The farthest is measured from.",
+                "Give it three or more, like [5 m, 10 m, 20 m]. The result is measured at the "
+                "farthest.",
                 at(point, "distances"),
             )
 

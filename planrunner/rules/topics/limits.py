@@ -35,8 +35,8 @@ def whole_spectrum(case: Case[Test]) -> Iterator[Finding]:
             for gap in band.gaps(measured + unlimited):
                 if gap.stop == case.test.range.start or gap.start == case.test.range.stop:
                     yield Finding(
-                        f"the limit '{limit.name}' also holds from {format_span(gap)}, "
-                        "which no test measures",
+                        f"the limit '{limit.name}' also applies from {format_span(gap)}, which no "
+                        "test measures",
                         "Widen the range: as it is, a pass doesn't show that the limit is met.",
                         at(case.test, "range"),
                     )
@@ -91,7 +91,8 @@ def limit_reach(case: Case[Test]) -> Iterator[Finding]:
         for gap in Span(min(top, BELOW_1GHZ.stop), top).gaps(measured):
             yield Finding(
                 f"with a clock of {format_frequency(clock)}, the latest edition of the standard "
-                f"behind '{limit.name}' also applies from {format_span(gap)}, where it has no line",
+                f"behind '{limit.name}' also applies from {format_span(gap)}, where the library "
+                "has no values for it",
                 "Add a test with that edition's limit, or waive the rule and name your edition.",
                 at(case.test, "limit"),
             )
@@ -173,7 +174,7 @@ def limit_eut_size(case: Case[Test]) -> Iterator[Finding]:
 def library_name(case: Case[Test]) -> Iterator[Finding]:
     for limit in filter(poses_as_the_librarys, case.test.limits):
         yield Finding(
-            f"the limit '{limit.name}' is the lab's own, but is called as one of the library's",
+            f"the limit '{limit.name}' is the lab's own, but has the name of a library limit",
             "Give it another name and title, or use the library's.",
             at(case.test, "limit"),
         )

@@ -38,7 +38,7 @@ def at_one_height(test: Test) -> TypeGuard[Test]:
 def loop_turned(case: Case[MagneticFieldTest]) -> Iterator[Finding]:
     if (gap := loops.widest_turn(case.test.loop_angles)) > 90:
         yield Finding(
-            f"the loop's angles leave a gap of {gap:g}°, in which a field can go unseen",
+            f"the loop's angles leave a gap of {gap:g}°, in which a field can be missed",
             "Give 0 deg and 90 deg at least, or leave loop_angles out.",
             at(case.test, "loop_angles"),
         )

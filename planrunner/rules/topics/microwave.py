@@ -159,15 +159,15 @@ def heights(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     WARNING,
     "7.3.6.1",
     above_1ghz,
-    "The antenna is scanned over the heights that the limit demands above 1 GHz.",
+    "The antenna is scanned over the heights that the limit requires above 1 GHz.",
     restricts=True,
 )
 def limit_height_scan(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     test, scan, asked = case.test, case.test.maximisation.heights, case.test.demanded_scan
     if asked and (not scan.covers(asked) if scan else test.antenna_height):
         yield Finding(
-            f"the limit demands a height scan from {asked.start:g} m to {asked.stop:g} m above "
-            "1 GHz, and the plan keeps the antenna from covering it",
+            f"the limit requires a height scan from {asked.start:g} m to {asked.stop:g} m above 1 "
+            "GHz, but the plan's heights don't cover it",
             "Leave it out. Below 1 GHz, give it a test of its own.",
             at(test, "maximisation", "heights") if scan else at(test, "antenna_height"),
         )
@@ -183,7 +183,7 @@ def limit_height_scan(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
 def height_or_scan(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     test = case.test
     if test.antenna_height and test.maximisation.heights and not anechoic_room(test):
-        message = "antenna_height has no effect beside a height scan"
+        message = "antenna_height has no effect together with a height scan"
         yield Finding(message, "Remove one of them.", at(test, "antenna_height"))
 
 
@@ -220,7 +220,8 @@ def margin(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     stated = case.test.reduction.margin
     if stated is not None and stated < ZOOM_MARGIN:
         yield Finding(
-            f"above 1 GHz a peak within 10 dB of the limit is followed up, not only {stated:g} dB",
+            "above 1 GHz every peak within 10 dB of the limit must be measured, but the margin "
+            f"is {stated:g} dB",
             "Use 10 dB or more, or leave the margin out.",
             at(case.test, "reduction", "margin"),
         )

@@ -96,7 +96,7 @@ def _corrections(test: LoopSystemTest) -> list[float]:
 def loop_correction_sign(case: Case[LoopSystemTest]) -> Iterator[Finding]:
     if (least := min(_corrections(case.test), default=math.inf)) <= 0:
         yield Finding(
-            f"a correction of {least:g} dB doesn't make up for the lower current in loops of "
+            f"a correction of {least:g} dB doesn't compensate for the lower current in loops of "
             f"{format_length(case.test.diameter)}",
             "It is added to each current, so give it as a positive figure.",
             at(case.test, "diameter_correction"),
@@ -214,15 +214,15 @@ def beamwidth(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     WARNING,
     "8.3.2",
     over_ground,
-    "Stated source heights reach into the EUT, since the prescan's allowance rests on them.",
+    "Stated source heights overlap the EUT, since they decide which peaks are measured.",
     restricts=True,
 )
 def source_heights(case: Case[FieldStrengthTest]) -> Iterator[Finding]:
     eut = case.plan.eut
     if (stated := eut.source_heights) and (stated.stop < eut.base or stated.start > eut.top):
         yield Finding(
-            f"the sources are said to lie from {stated.start:g} m to {stated.stop:g} m, but the "
-            f"EUT reaches from {eut.base:g} m to {eut.top:g} m",
+            f"the plan puts the sources from {stated.start:g} m to {stated.stop:g} m, but the EUT "
+            f"reaches from {eut.base:g} m to {eut.top:g} m",
             "Give heights above the ground, or leave them out.",
             at(eut, "source_heights"),
         )

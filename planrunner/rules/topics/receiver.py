@@ -52,8 +52,8 @@ def frequency_step(case: Case[Test]) -> Iterator[Finding]:
     narrowest = min((used for _, _, used in _bands(case.test)), default=None)
     if step and narrowest and step > narrowest / 2:
         yield Finding(
-            f"a step of {format_frequency(step)} can pass over a narrowband emission: "
-            f"it is more than half the bandwidth of {format_frequency(narrowest)}",
+            f"a step of {format_frequency(step)} can miss a narrowband emission: it is more than "
+            f"half the bandwidth of {format_frequency(narrowest)}",
             f"Use {format_frequency(narrowest / 2)} or less, or leave the step out.",
             at(case.test, "prescan", "step"),
         )
@@ -76,7 +76,7 @@ def scan_rate(case: Case[Test]) -> Iterator[Finding]:
         if prescan.dwell < least and not isclose(prescan.dwell, least):
             yield Finding(
                 f"a dwell of {format_duration(prescan.dwell)} scans band {band.name} in "
-                f"{format_duration(prescan.dwell * steps)}, and the least allowed is "
+                f"{format_duration(prescan.dwell * steps)}, and the minimum is "
                 f"{format_duration(least * steps)}",
                 f"Use {format_duration(least)} or more, or leave the dwell out.",
                 at(case.test, "prescan", "dwell"),
@@ -106,13 +106,13 @@ def prescan_dwell(case: Case[Test]) -> Iterator[Finding]:
     ERROR,
     "8.5",
     any_test,
-    "A level near the limit is watched for at least 15 s.",
+    "A level near the limit is observed for at least 15 s.",
 )
 def near_limit_dwell(case: Case[Test]) -> Iterator[Finding]:
     dwell = case.test.final.dwell_near_limit
     if dwell < NEAR_LIMIT_DWELL:
         yield Finding(
-            f"a level near the limit is watched for {format_duration(dwell)}, less than 15 s",
+            f"a level near the limit is observed for {format_duration(dwell)}, less than 15 s",
             "Use 15 s or more.",
             at(case.test, "final", "dwell_near_limit"),
         )
@@ -142,13 +142,13 @@ def final_dwell(case: Case[Test]) -> Iterator[Finding]:
     ERROR,
     "6.4.1",
     any_test,
-    "A drifting level may be watched for a minute at least.",
+    "A drifting level may be observed for a minute at least.",
 )
 def drift_watch(case: Case[Test]) -> Iterator[Finding]:
     longest = case.test.final.longest_watch
     if longest < FIRST_MINUTE:
         yield Finding(
-            f"a drifting level is watched for only {format_duration(longest)}",
+            f"a drifting level is observed for only {format_duration(longest)}",
             "Use 60 s or more.",
             at(case.test, "final", "longest_watch"),
         )
@@ -165,7 +165,8 @@ def drift_watch(case: Case[Test]) -> Iterator[Finding]:
 def linearity_check(case: Case[Test]) -> Iterator[Finding]:
     if case.test.receiver.linearity_check == "never":
         yield Finding(
-            "with no linearity check, an overloaded preamplifier or analyser reads low unnoticed",
+            "with no linearity check, an overload of the preamplifier or analyser would not be "
+            "noticed, and levels would be too low",
             "Use auto, which checks only where there is a risk.",
             at(case.test, "receiver", "linearity_check"),
         )

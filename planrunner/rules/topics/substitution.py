@@ -38,8 +38,8 @@ def dipole_at_centre(case: Case[SubstitutionTest]) -> Iterator[Finding]:
     centre = eut.centre
     if eut.size and outside(centre, around(height, SHIFT)):
         yield Finding(
-            f"the EUT's centre is {format_length(centre)} high, and the antenna that stands in for "
-            f"it {format_length(height)}",
+            f"the EUT's centre is {format_length(centre)} high, and the antenna that replaces it "
+            f"is {format_length(height)} high",
             f"Set `support_height` to {format_length(height - eut.size.height / 2)}.",
             at(eut, "support_height"),
         )

@@ -137,7 +137,7 @@ def nsa_volume(case: Case[SiteAttenuationTest]) -> Iterator[Finding]:
     WARNING,
     "7.2.1",
     site_attenuation,
-    "A fully anechoic room is held against the free-space formula only from 5 m on.",
+    "A fully anechoic room is compared with the free-space formula only from 5 m on.",
     restricts=True,
 )
 def nsa_free_space(case: Case[SiteAttenuationTest]) -> Iterator[Finding]:
