@@ -75,7 +75,8 @@ def _changes(before: EutState | None, after: EutState) -> list[str]:
     if after.voltage is None and before and before.voltage is not None:
         steps.append("Give the EUT its usual supply.")
     if after.voltage is not None and not (before and before.on and before.voltage == after.voltage):
-        steps.append(f"Set the EUT's supply to {after.voltage:g} V.")
+        hertz = f" {after.frequency:g} Hz" if after.frequency else ""
+        steps.append(f"Set the EUT's supply to {after.voltage:g} V{hertz}.")
     if not (before and before.on):
         steps.append("Switch the EUT on.")
     if mode := mode_instruction(before, after):

@@ -75,6 +75,7 @@ class EutState:
     on: bool = True
     mode: str | None = None
     voltage: float | None = None
+    frequency: float | None = None  # of the supply; only a person is asked to set it
 
 
 @dataclass(frozen=True, kw_only=True)

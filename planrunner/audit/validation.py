@@ -6,8 +6,16 @@ from pathlib import Path
 
 from planrunner.audit.outcomes import Outcome, Status, tally
 from planrunner.documents.bench import Bench
+from planrunner.documents.details_reader import load_details
 from planrunner.documents.document import kind_of_tree
-from planrunner.documents.load import kind_of, load_bench, load_limit, load_plan, load_product
+from planrunner.documents.load import (
+    are_details,
+    kind_of,
+    load_bench,
+    load_limit,
+    load_plan,
+    load_product,
+)
 from planrunner.documents.plan import Plan
 from planrunner.documents.tree import read_tree
 from planrunner.labfiles.files import Files
@@ -59,7 +67,8 @@ def bench_problems(plan: Plan, bench: Bench | None) -> list[Problem]:
 
 def _kind_by_keys(path: Path) -> str:
     """For a file that lacks its version line, which its loader will then ask for."""
-    return kind_of_tree(read_tree(Files().open(path, "document"), [])) or "plan"
+    tree = read_tree(Files().open(path, "document"), [])
+    return kind_of_tree(tree) or ("details" if are_details(tree.entries) else "plan")
 
 
 def _warnings_of(path: Path, kind: str) -> tuple[Problem, ...]:
@@ -71,6 +80,9 @@ def _warnings_of(path: Path, kind: str) -> tuple[Problem, ...]:
         return (*bench.warnings, *log_problems(bench))
     if kind == "limit":
         return load_limit(path).warnings
+    if kind == "details":
+        load_details(path)
+        return ()
     if kind == "product":
         return load_product(path)
     from planrunner.documents.scene import load_scene  # a plan needs none of the mocks

@@ -8,7 +8,7 @@ from hashlib import sha256
 from pathlib import PurePath
 from typing import Any
 
-from planrunner.documents.plan import BandHeights
+from planrunner.documents.plan import BandHeights, Supply
 from planrunner.documents.schema_keys import dimension_of
 from planrunner.documents.source import Key
 from planrunner.labfiles.files import InputFile
@@ -16,7 +16,7 @@ from planrunner.labfiles.limit import Limit
 from planrunner.units import Quantity, format_duration, format_length, format_quantity
 from planrunner_hal.terms import Span
 
-_WHOLE = (Span, Quantity, InputFile, Limit, BandHeights)  # each reads as one value
+_WHOLE = (Span, Quantity, InputFile, Limit, BandHeights, Supply)  # each reads as one value
 _NAMING = ("id", "name", "rule", "range")  # the fields that tell a list's items apart
 _KEYS = {"limits": "limit", "from_": "from"}  # the fields that aren't called as their keys are
 

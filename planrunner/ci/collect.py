@@ -15,7 +15,7 @@ from planrunner.labfiles.files import Files
 from planrunner.problems import InputError, Problem
 from planrunner.runs.files import JOURNAL
 
-KINDS = ("plan", "bench", "scene", "limit", "product")
+KINDS = ("plan", "bench", "scene", "limit", "product", "details")
 SUFFIXES = (".yaml", ".yml")
 _NOT_SEARCHED = {JOURNAL, "pyvenv.cfg"}  # these mark a run folder and a virtual environment
 # Lines that other tools' YAML doesn't have. A CI job may well be called planrunner, or tests.

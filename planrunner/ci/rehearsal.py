@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from planrunner.audit.outcomes import Outcome, Status, tally
+from planrunner.documents.details_reader import load_details
 from planrunner.engine.events import Scope
 from planrunner.engine.signals import Signals
 from planrunner.problems import InputError
@@ -37,15 +38,18 @@ def rehearse(
     strict: bool = False,
     scope: Scope = WHOLE_PLAN,
     hooks: Hooks = UNWATCHED,
+    details_file: Path | None = None,
+    detail_values: Mapping[str, str] | None = None,
 ) -> tuple[Outcome, Run | None]:
     """Dry-run one plan. There is no run if its input was refused."""
     try:
         inputs = load_inputs(plan, bench, scene, parameters=parameters, product=product)
+        details = load_details(details_file, detail_values, plans=[inputs.plan])
         ready = prepare(inputs, dry=True, scope=scope)
         valid = Outcome(file=str(plan), status=Status.PASSED, summary="", problems=ready.warnings)
         if strict and not valid.strictly().passed:
             return valid.strictly(), None
-        run = start(ready, out, signals, seed=seed, hooks=hooks)
+        run = start(ready, out, signals, seed=seed, hooks=hooks, details=details)
     except InputError as error:
         found = error.problems
         refused = Outcome(

@@ -16,7 +16,7 @@ from planrunner.ci.rehearsal import rehearse
 from planrunner.cli.ci import ci_options, exit_code, publish
 from planrunner.cli.closing import show
 from planrunner.cli.exits import Exit
-from planrunner.cli.options import PATH, plan_options
+from planrunner.cli.options import PATH, details_options, plan_options
 from planrunner.cli.output import reader_may_leave, say, show_problems
 from planrunner.cli.progress import Display
 from planrunner.cli.run_options import scene_option, scope_options, seed_option
@@ -42,6 +42,7 @@ from planrunner.text import printable
 )
 @scope_options
 @plan_options
+@details_options
 @ci_options
 def command(
     paths: Sequence[Path],

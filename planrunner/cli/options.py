@@ -69,6 +69,26 @@ def plan_options(command: F) -> F:
     return with_options(command, parameters, product)
 
 
+def details_options(command: F) -> F:
+    """--details and --detail, as the arguments `details_file` and `detail_values`."""
+    file = click.option(
+        "--details",
+        "details_file",
+        type=PATH,
+        metavar="FILE",
+        help="Facts for the report, such as operator, weather, serial number and customer.",
+    )
+    values = click.option(
+        "--detail",
+        "detail_values",
+        multiple=True,
+        metavar="NAME=VALUE",
+        callback=_assignments,
+        help="One such fact, such as temperature=22degC. May be repeated.",
+    )
+    return with_options(command, file, values)
+
+
 def format_option(*formats: str) -> Callable[[F], F]:
     """--format, as the argument `output_format`. The first is the default."""
     return click.option(

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from planrunner.cli.closing import finish
-from planrunner.cli.options import PATH, Quantity, format_option
+from planrunner.cli.options import PATH, Quantity, details_options, format_option
 from planrunner.cli.output import show_problems
 from planrunner.cli.progress import Display
 from planrunner.cli.run_options import (
@@ -15,6 +15,7 @@ from planrunner.cli.run_options import (
     out_option,
     reaching_instruments,
 )
+from planrunner.documents.details_reader import load_details
 from planrunner.engine.signals import Signals
 from planrunner.runs.execution import start
 from planrunner.runs.remeasure import prepare_again
@@ -49,12 +50,15 @@ _FREQUENCY = Quantity("frequency")
 )
 @allow_expired_option
 @allow_unchecked_option
+@details_options
 @format_option("text", "json")
 def command(
     folder: Path,
     more: tuple[float, ...],
     frequencies: tuple[float, ...],
     out: Path | None,
+    details_file: Path | None,
+    detail_values: dict[str, str],
     output_format: str,
     **options: Any,
 ) -> None:
@@ -63,10 +67,17 @@ def command(
     This can resolve an open point. It does not cancel an earlier failure of the same EUT.
     """
     again = prepare_again(folder, (*frequencies, *more), **options)
+    details = load_details(details_file, detail_values, plans=[again.ready.inputs.plan])
     show_problems(again.ready.warnings)
     with Signals() as signals:
         with reaching_instruments(), Display(err=output_format != "text") as display:
             run = start(
-                again.ready, out, signals, seed=again.seed, hooks=display.hooks, begin=again.begin
+                again.ready,
+                out,
+                signals,
+                seed=again.seed,
+                hooks=display.hooks,
+                begin=again.begin,
+                details=details,
             )
         finish(run, output_format)

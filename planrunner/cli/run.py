@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from planrunner.cli.closing import finish
-from planrunner.cli.options import PATH, format_option, plan_options
+from planrunner.cli.options import PATH, details_options, format_option, plan_options
 from planrunner.cli.output import show_problems
 from planrunner.cli.progress import Display
 from planrunner.cli.run_options import (
@@ -18,6 +18,7 @@ from planrunner.cli.run_options import (
     scope_options,
     seed_option,
 )
+from planrunner.documents.details_reader import load_details
 from planrunner.engine.events import Scope
 from planrunner.engine.signals import Signals
 from planrunner.runs.execution import start
@@ -37,6 +38,7 @@ from planrunner.runs.readiness import prepare
 @scene_option
 @seed_option
 @plan_options
+@details_options
 @format_option("text", "json")
 def command(
     out: Path | None,
@@ -47,6 +49,8 @@ def command(
     allow_expired: str | None,
     allow_unchecked: str | None,
     seed: int,
+    details_file: Path | None,
+    detail_values: dict[str, str],
     output_format: str,
     **documents: Any,
 ) -> None:
@@ -55,6 +59,7 @@ def command(
     --scene and --seed are for a bench of mocks.
     """
     inputs = load_inputs(**documents)
+    details = load_details(details_file, detail_values, plans=[inputs.plan])
     scope = Scope(tests=tests, prescan_only=prescan_only, review=review)
     ready = prepare(
         inputs,
@@ -67,5 +72,5 @@ def command(
     show_problems(ready.warnings)
     with Signals() as signals:
         with reaching_instruments(), Display(err=output_format != "text") as display:
-            run = start(ready, out, signals, seed=seed, hooks=display.hooks)
+            run = start(ready, out, signals, seed=seed, hooks=display.hooks, details=details)
         finish(run, output_format)

@@ -33,6 +33,7 @@ class Asset(Sourced):
 
     name: str = ""
     serial: str = ""
+    calibrated: date | None = None
     calibration_due: date | None = None
 
 
@@ -136,6 +137,8 @@ class SystemChecks(Sourced):
 class Lab:
     name: str = ""
     address: str = ""
+    accreditation: str = ""
+    method: str = ""  # that it cites
     logo: InputFile | None = None
 
 

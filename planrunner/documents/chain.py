@@ -37,6 +37,7 @@ def build_element(
         source=source,
         name=raw.get("name", ""),
         serial=raw.get("serial", ""),
+        calibrated=raw.get("calibrated"),
         calibration_due=raw.get("calibration_due"),
         kind=entry.kind,
         unit=corrections[Polarisation.HORIZONTAL][1],

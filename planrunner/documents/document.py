@@ -31,6 +31,7 @@ class Document:
         root, plain = converter.convert(tree, converter.schema.root)
         report_violations(converter, plain)
         self.root: Section = root
+        self.positions = converter.positions  # which every `Source` of the document shares
         self._nodes, self._bad = converter.nodes, converter.bad
         self._spoilt = {path[:length] for path in self._bad for length in range(len(path) + 1)}
 

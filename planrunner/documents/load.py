@@ -1,11 +1,13 @@
 """Load documents. Each function raises InputError with all that is wrong."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from planrunner.documents.bench import Bench
 from planrunner.documents.document import kind_of_tree
 from planrunner.documents.limit_table import LimitTable, read_limit
 from planrunner.documents.plan_loader import load_plan, product_values
+from planrunner.documents.schema import schema_named
 from planrunner.documents.tree import read_tree
 from planrunner.labfiles.files import Files
 from planrunner.problems import Problem, raise_on_errors
@@ -41,4 +43,12 @@ def kind_of(path: str | Path) -> str | None:
     keys = {key.casefold() for key in tree.entries}
     if "planrunner" not in keys:
         return None
-    return kind_of_tree(tree) or ("product" if keys == {"planrunner", "parameters"} else "plan")
+    if keys == {"planrunner", "parameters"}:
+        return "product"
+    return kind_of_tree(tree) or ("details" if are_details(keys) else "plan")
+
+
+def are_details(keys: Collection[str]) -> bool:
+    """Whether a file's keys are a details file's. It needs no version line to tell."""
+    plans, own = (schema_named(kind).root["properties"].keys() for kind in ("plan", "details"))
+    return bool((own - plans) & set(keys)) and (plans - own).isdisjoint(keys)

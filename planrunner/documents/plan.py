@@ -35,6 +35,7 @@ class Cable(Sourced):
     clearance: float | None = None  # of its lowest point above the ground plane
     termination: str | None = None
     between_units: bool = False
+    ferrite: str = ""
 
     @property
     def termination_ohms(self) -> float | None:
@@ -59,6 +60,15 @@ class Photo:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Supply:
+    voltage: float
+    frequency: float
+
+    def __str__(self) -> str:
+        return f"{self.voltage:g} V {self.frequency:g} Hz"
+
+
+@dataclass(frozen=True, kw_only=True)
 class Eut(Sourced):
     name: str
     placement: Literal["tabletop", "floor", "wall"] = "tabletop"
@@ -70,6 +80,7 @@ class Eut(Sourced):
     layouts: tuple[Layout, ...] = ()
     rated_voltage: float | None = None
     voltages: tuple[float, ...] = ()
+    supplies: tuple[Supply, ...] = ()  # the voltages that the plan gives a frequency
     highest_clock: float | None = None
     warm_up: float = 0.0
     cycle_time: float | None = None
@@ -101,6 +112,9 @@ class Eut(Sourced):
     def largest(self) -> float | None:
         """Its largest dimension."""
         return max(self.size.width, self.size.depth, self.size.height) if self.size else None
+
+    def supply_frequency(self, voltage: float | None) -> float | None:
+        return next((each.frequency for each in self.supplies if each.voltage == voltage), None)
 
     def exceeds(self, cylinder: Cylinder | None) -> bool:
         if not (self.size and cylinder):

@@ -21,6 +21,7 @@ from planrunner.documents.plan import Eut, Plan, Test
 from planrunner.documents.plan_checks import check_range, check_references
 from planrunner.documents.run_files import files_beside
 from planrunner.documents.scalars import parse_boolean
+from planrunner.documents.supplies import split_supplies
 from planrunner.documents.tree import Node
 from planrunner.documents.upkeep import UpkeepTest
 from planrunner.labfiles.files import Files, InputFile
@@ -38,7 +39,12 @@ def read_plan(
 ) -> Plan:
     tree = read_with_ancestors(file, files, problems)
     parameters = Parameters(tree, given, problems)
-    document = Document(_without_omitted(parameters.apply(tree), problems), "plan", files, problems)
+    tree, places = split_supplies(_without_omitted(parameters.apply(tree), problems), problems)
+    document = Document(tree, "plan", files, problems)
+    supplies = tuple(sorted(places, key=lambda each: each.voltage))
+    if supplies:
+        document.positions["eut", "supplies"] = places[supplies[0]]
+    document.makers[Eut] = lambda section: document.build(Eut, section, supplies=supplies)
     document.makers[Test] = lambda section: _test(document, section)
     check_references(document)
     no_eut = {"eut": Eut(name="")} if _proves_bench(document) else {}

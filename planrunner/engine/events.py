@@ -81,6 +81,7 @@ class Started(_Event, frozen=True, kw_only=True, tag="started"):
     restrictions: tuple[Restriction, ...] = ()  # of every test: what an evaluation leaves out
     scope: Scope = Scope()
     remeasures: tuple[Remeasurement, ...] = ()  # the oldest first; this run is the last
+    details: dict[str, Any] = {}  # the facts of the day, by the keys of a details file
 
 
 class Resumed(_Event, frozen=True, kw_only=True, tag="resumed"):

@@ -52,7 +52,7 @@ def tables(setups: Sequence[Setup], evidence: Evidence, findings: Findings) -> I
     columns: tuple[str, ...]
     columns = ("Condition", "Range", "Antenna", "Largest azimuth step", "Bandwidth")
     columns += ("Dwell time", "Sweep time", "Sweeps", "Attenuation")
-    yield _table("Prescan", columns, scans)
+    yield _table("Prescan", columns, scans, annex=True)
     heard = [each for setup in sites for each in _ambients(setup, evidence)]
     if over := {row[0]: excess for row, excess in heard if excess > 0}:
         worst = max(over, key=over.__getitem__)
@@ -68,16 +68,21 @@ def tables(setups: Sequence[Setup], evidence: Evidence, findings: Findings) -> I
     yield _table("Measurements at ambient frequencies", columns, findings.masked)
     for setup in {setup.path.id: setup for setup in sites}.values():
         columns = ("Term", "Value, dB", "Distribution", "Standard uncertainty, dB")
-        yield _table(f"Uncertainty budget, {setup.path.id}", columns, list(_budget(setup)))
+        yield _table(
+            f"Uncertainty budget, {setup.path.id}", columns, list(_budget(setup)), annex=True
+        )
 
 
-def _table(title: str, columns: tuple[str, ...], rows: list[tuple[str, ...]]) -> Table:
+def _table(
+    title: str, columns: tuple[str, ...], rows: list[tuple[str, ...]], annex: bool = False
+) -> Table:
     """A table without its empty columns."""
     used = [index for index in range(len(columns)) if any(row[index] for row in rows)]
     return Table(
         title=title,
         columns=tuple(columns[index] for index in used),
         rows=tuple(tuple(row[index] for index in used) for row in rows),
+        annex=annex,
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
+from msgspec.structs import replace
 
 from planrunner.engine.steps import Evidence
 from planrunner.labfiles.limit import LimitLine
@@ -24,7 +25,6 @@ from planrunner_hal.terms import Polarisation
 
 _Arrays = Mapping[str, Floats]  # frequencies, threshold, and the max hold of each polarisation
 _Scanned = Sequence[tuple[Setup, _Arrays]]
-_MOST_TRACES = 3  # more conditions than this are drawn as one envelope
 _POINTS = 700
 
 
@@ -76,17 +76,11 @@ def _spectrum(scanned: _Scanned, evidence: Evidence, polarisation: Polarisation)
         shown &= frequencies <= setup.span.stop
         return frequencies[shown], (readings + as_plotted(setup, frequencies, polarisation))[shown]
 
-    traces = {
-        f"Peak, {condition}" if str(condition) else "Peak, max hold": [
-            part(setup, arrays, polarisation)
-            for setup, arrays in scanned
-            if setup.condition == condition
-        ]
-        for condition in conditions
-    }
-    if len(traces) > _MOST_TRACES:
-        traces = {"Peak, highest of all conditions": [p for each in traces.values() for p in each]}
-    series = [_series("trace", label, parts, _POINTS) for label, parts in traces.items()]
+    series = []
+    for condition in conditions:
+        parts = [part(*each, polarisation) for each in scanned if each[0].condition == condition]
+        trace = _series("trace", f"Peak, {str(condition) or 'max hold'}", parts, _POINTS)
+        series.append(replace(trace, condition=str(condition)))
     if first.job.plan.eut.can_switch_off:
         quiet = [
             part(setup, evidence.load(scan.traces), polarisation)

@@ -40,6 +40,7 @@ def check(
             problems += _generator(job, demand)
             problems += _path(job, demand) if demand.uses_path else ()
         problems += problems_of(job, real=real)
+    problems += _supply_frequency(plan, bench, abilities)
     severity = Severity.ERROR if real else Severity.WARNING
     # A site that is not valid stops a product's test, but not the work that makes it valid.
     if plan.proves_bench:
@@ -59,6 +60,22 @@ def log_problems(bench: Bench) -> tuple[Problem, ...]:
         except InputError as error:
             return error.problems
     return ()
+
+
+def _supply_frequency(plan: Plan, bench: Bench, abilities: RigAbilities) -> Iterator[Problem]:
+    """The report prints it, and no driver sets it."""
+    voltages = (each.voltage for test in plan.tests for each in plan.conditions(test))
+    hertz = sorted(set(filter(None, map(plan.eut.supply_frequency, voltages))))
+    driven = "eut" in bench.specs and bench.specs["eut"].driver != "mock"
+    if hertz and driven and "voltage" not in abilities.eut_by_hand:
+        listed = " and ".join(map(format_frequency, hertz))
+        several = len(hertz) > 1
+        yield Problem(
+            f"the plan's supply has {listed}, but the bench sets only its voltage",
+            "Use `driver: manual` for the EUT." if several else "Set the frequency on the supply.",
+            bench.source.at("instruments", "eut"),
+            Severity.ERROR if several else Severity.WARNING,
+        )
 
 
 def _validation(plan: Plan, bench: Bench, severity: Severity, simulated: bool) -> Iterator[Problem]:

@@ -4,7 +4,7 @@ Every method fills the same shapes, so that reports need to know none of them.
 """
 
 from enum import StrEnum
-from typing import Literal
+from typing import Any, Literal
 
 from msgspec import Struct
 
@@ -137,6 +137,7 @@ class Series(Struct, frozen=True, kw_only=True):
     label: str
     x: tuple[float, ...]
     y: tuple[float | None, ...]
+    condition: str = ""  # of the EUT, for a trace of just one
 
 
 class Spectrum(Struct, frozen=True, kw_only=True):
@@ -166,6 +167,7 @@ class Table(Struct, frozen=True, kw_only=True):
     title: str
     columns: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
+    annex: bool = False  # it shows how the lab worked, and no result
 
 
 class TestResult(Struct, frozen=True, kw_only=True):
@@ -220,6 +222,8 @@ class Remeasurement(Struct, frozen=True, kw_only=True):
     of: str  # that run's digest
     frequencies_hz: tuple[float, ...]
     modification: str = ""  # of the EUT since then
+    started_at: str = ""  # of that run
+    details: dict[str, Any] = {}  # of that run
 
 
 class Result(Struct, frozen=True, kw_only=True):
@@ -235,6 +239,7 @@ class Result(Struct, frozen=True, kw_only=True):
     remeasures: tuple[Remeasurement, ...] = ()  # the oldest first; this run is the last
     eut: str = ""
     serial: str = ""
+    details: dict[str, Any] = {}  # as given when the run began, by the keys of a details file
     plan: str = ""
     bench: str = ""
     fingerprint: str = ""

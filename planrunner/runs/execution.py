@@ -8,6 +8,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from planrunner.documents.details import NO_DETAILS, Details
 from planrunner.engine import events
 from planrunner.engine.history import History
 from planrunner.engine.signals import Signals
@@ -20,6 +21,7 @@ from planrunner.runs.at_the_bench import (
     run_steps,
 )
 from planrunner.runs.corrections import corrected, corrections_for, in_words, measures_alike
+from planrunner.runs.details import check_sample, with_details
 from planrunner.runs.files import REPORT, RESULT
 from planrunner.runs.folder import AlteredError, Run, StoredRun, open_run
 from planrunner.runs.inputs import Inputs
@@ -40,9 +42,12 @@ def start(
     seed: int = 0,
     hooks: Hooks = UNWATCHED,
     begin: Callable[[Writer, Inputs, events.Started], None] = Writer.begin,
+    details: Details = NO_DETAILS,
 ) -> Run:
     """Run a plan into a new folder. Raises only if the run doesn't begin."""
     inputs = ready.inputs
+    if begin is Writer.begin:  # what goes on from a stored run has that run's sample
+        check_sample(inputs.plan, details)
     with ExitStack() as held:
         if not ready.dry:
             held.enter_context(bench_lock(inputs.bench))
@@ -56,7 +61,7 @@ def start(
                 warnings=as_recorded(ready.warnings),
                 restrictions=ready.restrictions,
             )
-            begin(writer, inputs, first_line)
+            begin(writer, inputs, with_details(first_line, inputs.plan, details))
             run_steps(ready, rig, writer, signals, hooks)
         return writer.close(inputs)
 

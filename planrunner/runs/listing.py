@@ -74,7 +74,8 @@ def _listing(folder: Path, _stamps: tuple[object, ...]) -> Listing:
             listing = _with_result(listing, stored)
         if not listing.eut:  # older results don't name it
             plan = stored.inputs().plan
-            listing = replace(listing, eut=plan.eut.name, serial=plan.eut.serial, plan=plan.name)
+            serial = start.details.get("serial", plan.eut.serial)
+            listing = replace(listing, eut=plan.eut.name, serial=serial, plan=plan.name)
     return listing
 
 

@@ -23,6 +23,7 @@ from planrunner.program.compile import verdict_step
 from planrunner.results.model import OpenPoint, Remeasurement, TestResult
 from planrunner.runs.at_the_bench import refuse_other_instruments
 from planrunner.runs.corrections import corrected, corrections_for, in_words, measures_alike
+from planrunner.runs.details import continued
 from planrunner.runs.folder import StoredRun, open_unaltered
 from planrunner.runs.inputs import Inputs
 from planrunner.runs.readiness import Ready, prepare
@@ -71,6 +72,7 @@ class Again:
             restrictions=tuple(dict.fromkeys((*history.restrictions, *first_line.restrictions))),
             scope=replace(then.scope, review=False),
             remeasures=(*then.remeasures, self.asked),
+            details=continued(then, first_line, then.details.get("serial", inputs.plan.eut.serial)),
         )
         writer.begin(inputs, first_line)
         writer.copy(self._lines(), self.stored.store)
@@ -130,7 +132,11 @@ def prepare_again(
     steps = _steps(ready, stored, frequencies)
     ready = dataclasses.replace(ready, program=dataclasses.replace(ready.program, steps=steps))
     asked = Remeasurement(
-        of=stored.digest, frequencies_hz=tuple(frequencies), modification=modification or ""
+        of=stored.digest,
+        frequencies_hz=tuple(frequencies),
+        modification=modification or "",
+        started_at=then.at,
+        details=then.details,
     )
     return Again(ready, stored, asked, tuple(map(in_words, corrections)))
 

@@ -20,7 +20,7 @@ from planrunner.units import format_frequency
 from planrunner.version import RULES
 
 # Figures and verdicts only: another release may word the same finding in another way.
-_OF_A_RUN = ("simulated", "source", "status", "duration_s")
+_OF_A_RUN = ("simulated", "source", "status", "duration_s", "details")
 _OF_A_FINAL = (
     *("frequency_hz", "detector", "mode", "voltage_v", "layout"),
     *("azimuth_deg", "height_m", "polarisation"),

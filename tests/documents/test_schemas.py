@@ -16,7 +16,7 @@ from planrunner.documents.plan import Plan
 from planrunner.resources import PLANS, SCHEMAS
 from tests.documents.samples import BENCH, PLAN, edited
 
-KINDS = ("plan", "bench", "limit", "product")
+KINDS = ("plan", "bench", "limit", "product", "details")
 SCHEMA = {
     kind: json.loads((SCHEMAS / f"{kind}.schema.json").read_text(encoding="utf-8"))
     for kind in (*KINDS, "scene")

@@ -96,8 +96,10 @@ class Setup:
 
     @property
     def state(self) -> LabState:
+        mode, voltage = self.condition.mode, self.condition.voltage
+        frequency = self.job.plan.eut.supply_frequency(voltage)
         return LabState(
-            eut=EutState(mode=self.condition.mode, voltage=self.condition.voltage),
+            eut=EutState(mode=mode, voltage=voltage, frequency=frequency),
             arrangement=replace(self.arrangement, layout=self.condition.layout),
             switch_port=self.path.switch,
             warm_up=self.job.plan.eut.warm_up,
