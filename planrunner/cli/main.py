@@ -49,6 +49,8 @@ class Commands(click.Group):
         # matrices are too small to gain from the threads that numpy would start.
         gc.set_threshold(100_000)
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # Once it has freed a large block, glibc reuses the memory of arrays and maps no more.
+        bytes(30 << 20)
         module = import_module(f"planrunner.cli.{cmd_name.replace('-', '_')}")
         return cast("click.Command", module.command)
 

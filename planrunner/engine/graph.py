@@ -4,37 +4,46 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from graphlib import CycleError, TopologicalSorter
 from heapq import heappop, heappush
-
-import networkx as nx
 
 from planrunner.engine.steps import LabState, Step
 
 
-def build_graph(steps: Sequence[Step]) -> nx.DiGraph[str]:
-    """Nodes are step ids and hold their `step`. An edge's `data` says whether records flow."""
-    graph: nx.DiGraph[str] = nx.DiGraph()
+@dataclass(frozen=True)
+class Graph:
+    steps: tuple[Step, ...]  # as they were written
+    # By step id: the steps that follow it, and whether each gets its records.
+    later: dict[str, dict[str, bool]]
+
+    def edges(self) -> list[tuple[str, str, bool]]:
+        return [(each, *edge) for each, later in self.later.items() for edge in later.items()]
+
+
+def build_graph(steps: Sequence[Step]) -> Graph:
+    later: dict[str, dict[str, bool]] = {}
     for step in steps:
-        if step.id in graph:
+        if step.id in later:
             raise ValueError(f"two steps have the id '{step.id}'")
-        graph.add_node(step.id, step=step)
+        later[step.id] = {}
     for step in steps:
         for earlier in (*step.after, *step.inputs):
-            if earlier not in graph:
+            if earlier not in later:
                 raise ValueError(f"step '{step.id}' follows '{earlier}', which doesn't exist")
-            graph.add_edge(earlier, step.id, data=earlier in step.inputs)
-    if not nx.is_directed_acyclic_graph(graph):
-        circle = " → ".join(edge[0] for edge in nx.find_cycle(graph))
-        raise ValueError(f"steps wait for each other: {circle}")
-    return graph
+            later[earlier][step.id] = earlier in step.inputs
+    try:
+        TopologicalSorter(later).prepare()
+    except CycleError as error:
+        raise ValueError(f"steps wait for each other: {' → '.join(error.args[1])}") from None
+    return Graph(tuple(steps), later)
 
 
-def running_order(graph: nx.DiGraph[str]) -> tuple[Step, ...]:
+def running_order(graph: Graph) -> tuple[Step, ...]:
     """A topological order: of the steps that are ready, the first that changes the least."""
-    steps: list[Step] = [graph.nodes[node]["step"] for node in graph]
+    steps = graph.steps
     numbers = {step.id: number for number, step in enumerate(steps)}
-    waiting = dict(graph.in_degree)
+    waiting = {step.id: len({*step.after, *step.inputs}) for step in steps}
     ready = _Ready()
     for number, step in enumerate(steps):
         if not waiting[step.id]:
@@ -45,7 +54,7 @@ def running_order(graph: nx.DiGraph[str]) -> tuple[Step, ...]:
         step = steps[ready.take_nearest(state)]
         order.append(step)
         state = step.state or state
-        for later in graph.successors(step.id):
+        for later in graph.later[step.id]:
             waiting[later] -= 1
             if not waiting[later]:
                 ready.add(numbers[later], steps[numbers[later]].state)

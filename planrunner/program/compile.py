@@ -6,12 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-import networkx as nx
-
 from planrunner.documents.bench import Bench
 from planrunner.documents.plan import OperatorStep, Plan, Test
 from planrunner.engine.events import Planned, Scope
-from planrunner.engine.graph import build_graph, running_order
+from planrunner.engine.graph import Graph, build_graph, running_order
 from planrunner.engine.steps import Context, Record, Step
 from planrunner.measure.setup.job import Job
 from planrunner.measure.stages.linearity import share_pads
@@ -32,7 +30,7 @@ class Program:
     plan: Plan
     bench: Bench
     abilities: RigAbilities
-    graph: nx.DiGraph[str]
+    graph: Graph
     steps: tuple[Step, ...]  # in running order
     scope: Scope = WHOLE_PLAN
 
@@ -105,14 +103,13 @@ def _sequence(tests: Sequence[Test]) -> Iterator[tuple[Test, tuple[str, ...]]]:
     Tests may take turns to save changes of set-up. One with operator steps runs alone, since
     what the operator does for it must not reach into another test's measurements.
     """
-    numbers = {test.id: number for number, test in enumerate(tests)}
-    needs: nx.DiGraph[int] = nx.DiGraph()
-    needs.add_nodes_from(numbers.values())
-    needs.add_edges_from((numbers[need], numbers[test.id]) for test in tests for need in test.needs)
+    left = {test.id: test for test in tests}
     last_alone: list[str] = []
     since: list[str] = []
-    for number in nx.lexicographical_topological_sort(needs):
-        test = tests[number]
+    while left:
+        test = left.pop(
+            next(key for key, each in left.items() if left.keys().isdisjoint(each.needs))
+        )
         if test.operator_steps:
             yield test, (*test.needs, *(since or last_alone))
             last_alone, since = [test.id], []
@@ -152,9 +149,9 @@ def _steps(job: Job[Test], earlier_tests: Sequence[str], scope: Scope) -> list[S
 
 
 def _up_to_the_suspects(steps: Sequence[Step]) -> list[Step]:
-    graph = build_graph(steps)
-    lists = {step.id for step in steps if step.stage == "reduction"}
-    needed = lists.union(*(nx.ancestors(graph, each) for each in lists))
+    needed = {step.id for step in steps if step.stage == "reduction"}
+    for step in reversed(running_order(build_graph(steps))):
+        needed.update((*step.after, *step.inputs) if step.id in needed else ())
     return [step for step in steps if step.id in needed]
 
 

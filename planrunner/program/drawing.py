@@ -47,8 +47,8 @@ def as_json(program: Program) -> str:
         for step in program.steps
     ]
     edges = [
-        {"source": source, "target": target, **attributes}
-        for source, target, attributes in program.graph.edges(data=True)
+        {"source": source, "target": target, "data": data}
+        for source, target, data in program.graph.edges()
     ]
     graph = {"plan": program.plan.name, "estimate_s": round(program.estimate, 1)}
     # This is networkx's node-link form.
@@ -65,8 +65,8 @@ def _by_test(program: Program) -> dict[str, list[tuple[int, Step]]]:
 
 def _edges(program: Program) -> Iterator[tuple[int, int, bool]]:
     numbers = {step.id: number for number, step in enumerate(program.steps, start=1)}
-    for source, target in program.graph.edges:
-        yield numbers[source], numbers[target], program.graph.edges[source, target]["data"]
+    for source, target, data in program.graph.edges():
+        yield numbers[source], numbers[target], data
 
 
 def _mermaid_text(text: str) -> str:

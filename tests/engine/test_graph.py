@@ -37,7 +37,7 @@ def test_every_edge_is_kept_and_ties_go_to_the_step_written_first():
     steps = [step("c", after=("b",)), step("a"), step("b", inputs=("a",)), step("d")]
     graph = build_graph(steps)
     assert [each.id for each in running_order(graph)] == ["a", "b", "c", "d"]
-    assert (graph.edges["a", "b"]["data"], graph.edges["b", "c"]["data"]) == (True, False)
+    assert graph.edges() == [("a", "b", True), ("b", "c", False)]
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ def turns(program):
 def test_a_verdict_receives_all_the_steps_of_its_test_and_no_others(lab):
     program = compiled(lab, PLAN + SECOND_TEST)
     own = {step.id for step in program.steps if step.test == "low"} - {"low/verdict"}
-    assert set(program.graph.predecessors("low/verdict")) == own
+    assert {a for a, b, data in program.graph.edges() if b == "low/verdict" and data} == own
 
 
 def test_tests_share_one_spell_with_the_eut_off(lab):
@@ -45,7 +45,10 @@ def test_a_test_waits_for_those_that_it_needs_though_written_first(lab):
     program = compiled(lab, f"{PLAN}    needs: [high]\n{SECOND_TEST}")
     assert turns(program) == ["high", "low"]
     low = {step.id for step in program.steps if step.test == "low"}
-    assert nx.descendants(program.graph, "high/verdict") == low
+    assert (
+        nx.descendants(nx.DiGraph(edge[:2] for edge in program.graph.edges()), "high/verdict")
+        == low
+    )
     assert [test.id for test in executed(lab, program).tests] == ["low", "high"]
 
 
