@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schemas/plan.schema.json
 #
-# A fluctuating emission above 1 GHz, judged by its amplitude probability distribution.
+# A fluctuating emission above 1 GHz, evaluated by its amplitude probability distribution.
 # Try it:  planrunner dry-run plans/apd.yaml
 planrunner: 1
 name: M800 microwave oven, APD
@@ -20,5 +20,5 @@ tests:
       pairs:                # each level may be exceeded for this share of the time
         - {level: 70 dBuV/m, probability: 0.1}
         - {level: 90 dBuV/m, probability: 0.001}
-      span: 4 MHz           # round each emission, in steps of 1 MHz
+      span: 4 MHz           # around each emission, in steps of 1 MHz
       time: 15 s            # at each frequency

@@ -14,7 +14,7 @@ eut:
 tests:
   - id: yard
     method: in-situ
-    distance: 30 m          # the standard distance, at which the limit holds
+    distance: 30 m          # the standard distance, at which the limit applies
     range: {from: 30 MHz, to: 1 GHz}
     limit: cispr11-group1-class-a
     points:                 # three directions or more; the operator is led from one to the next

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schemas/plan.schema.json
 #
-# Radiated power by substitution: a dipole and a generator stand in for the EUT.
+# Radiated power by substitution: a dipole and a generator replace the EUT.
 # Try it:  planrunner dry-run plans/substitution.yaml
 planrunner: 1
 name: C5 converter, radiated power

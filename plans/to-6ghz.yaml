@@ -20,7 +20,7 @@ tests:
     site: sac
     distance: 3 m
     range: {from: 30 MHz, to: 1 GHz}
-    limit: [cispr32-class-b, fcc-15.109-class-b]    # one measurement, judged against both
+    limit: [cispr32-class-b, fcc-15.109-class-b]    # one measurement, compared with both
 
   # The plan names no antenna. The bench has a path for each range, and the run asks for the
   # change, or works the RF switch.

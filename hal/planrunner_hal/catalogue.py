@@ -1,4 +1,8 @@
-"""The drivers that come with planrunner, and what each can honestly do."""
+"""The drivers that come with planrunner, and what each can honestly do.
+
+Another analyser is a `Dialect` in visa/analysers.py, and another controller a `PolledAxis` in
+visa/positioners. Each needs an entry here.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -179,7 +179,7 @@ def _without_fillers(
     if not usual or len(points) - len(fillers) < 2:
         message = f"{value:g} {unit} in column {column} is not a measured value"
         raise InputError(_problem(column, line, message, "Correct it, or choose another column."))
-    message = f"{len(fillers)} points have a placeholder value such as {value:g}, and were left out"
+    message = f"placeholder values such as {value:g} were left out: {len(fillers)} in all"
     warnings.append(_warning(column, line, message, "The instrument measured nothing there."))
     return [point for point in points if abs(point.value) <= LARGEST_LEVEL]
 

@@ -202,7 +202,7 @@ def _coverage(
 
 def _sparseness(span: Span, curve: Curve, element: Element, label: str) -> Iterator[Problem]:
     if stretches := sparse_stretches(curve, span, resonant=element.unit == "dB/m"):
-        more = f", and {len(stretches) - 1} more such gaps" if len(stretches) > 1 else ""
+        more = f" (the first of {len(stretches)} gaps)" if len(stretches) > 1 else ""
         yield Problem(
             f"the table for {label} has too few points to interpolate well: it has no point from "
             f"{format_span(stretches[0])}{more}",

@@ -19,6 +19,7 @@ WHOLE = re.compile(r"^```yaml\n((?:#.*\n)*planrunner: 1\b(?s:.*?))^```", re.MULT
 PRINTED = [
     pytest.param(block, id=f"{page.name}-{number}")
     for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+    if page.name != "walk-through.md"  # its documents name its own files, so it has its own test
     for number, block in enumerate(WHOLE.findall(page.read_text(encoding="utf-8")), 1)
 ]
 

@@ -1,4 +1,4 @@
-"""What a mock EUT emits, and what else is on the air. docs/scenes.md gives every formula."""
+"""What a mock EUT emits, and what else is on the air. docs/scenes.md gives the formulas."""
 
 from dataclasses import dataclass, field
 from typing import Any, Literal

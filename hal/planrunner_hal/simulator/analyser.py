@@ -1,4 +1,8 @@
-"""What the swept analysers have in common. A dialect adds its spellings and its quirks."""
+"""What the swept analysers have in common. A dialect adds its spellings and its quirks.
+
+A result is stale until its measurement ends, and a sweep that is too fast reads low. The R&S and
+Keysight inputs are AC-coupled after a reset, and lose 3 dB at 150 kHz.
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence

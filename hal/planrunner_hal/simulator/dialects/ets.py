@@ -1,4 +1,8 @@
-"""ETS-Lindgren's 2090, where each device has an address of its own, and its EMCenter."""
+"""ETS-Lindgren's 2090, where each device has an address of its own, and its EMCenter.
+
+On the 2090, `P?` is 0 for vertical and answers before the antenna has turned, `CP <n>` relabels the
+position, and decimals need `N2`. On both, no move is obeyed until `ERR?` has cleared an error.
+"""
 
 import re
 from contextlib import suppress

@@ -1,4 +1,8 @@
-"""The Keysight X-series, in analyser mode."""
+"""The Keysight X-series, in analyser mode.
+
+It is big-endian until swapped, and averages the logarithm by default. `BAND:TYPE DB6` gives 116
+kHz, so the CISPR filters need `EMC:STAN`. Narrow sweeps use FFT. Overload is bit 6.
+"""
 
 import math
 from typing import Any

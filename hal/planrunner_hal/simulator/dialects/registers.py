@@ -1,6 +1,8 @@
 """Maturo's NCD and MCU, and the Innco CO3000: one language of registers, answered in two ways.
 
 `LD 90 DG NP GO` loads a value, puts it in the register named next, and starts the move.
+
+`BU` is still 0 just after a Maturo's `GO`. An unknown command gets `E - S`.
 """
 
 import re

@@ -1,4 +1,8 @@
-"""The Rigol DSA800, as its most awkward model: the DSA815."""
+"""The Rigol DSA800, as its most awkward model: the DSA815.
+
+It has 601 points, sends text traces in a `#9` block, rounds the bandwidth down, and ignores quasi-
+peak without the EMI filter. An unknown query hangs its raw socket.
+"""
 
 from typing import Any
 

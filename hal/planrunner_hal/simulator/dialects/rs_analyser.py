@@ -1,4 +1,7 @@
-"""The Rohde & Schwarz FPL and FSV, which is also the analyser mode of their receivers."""
+"""The Rohde & Schwarz FPL and FSV, which is also the analyser mode of their receivers.
+
+The CISPR detectors need the CISPR filter, and there is no quasi-peak at 1 MHz.
+"""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""The Rohde & Schwarz ESCI. A trace has 501 points, so a scan's levels come only in live blocks."""
+"""The Rohde & Schwarz ESCI. A trace has 501 points, so a scan's levels come only in live blocks.
+
+Here the blocks come only when the scan is over. A dwell under 100 µs is refused.
+"""
 
 import struct
 from dataclasses import replace

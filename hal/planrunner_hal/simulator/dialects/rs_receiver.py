@@ -1,4 +1,9 @@
-"""The Rohde & Schwarz ESR, ESRP, ESW and ESU in receiver mode: bar graph and scan table."""
+"""The Rohde & Schwarz ESR, ESRP, ESW and ESU in receiver mode: bar graph and scan table.
+
+`TRAC? SINGLE` has a fixed order. The bandwidth follows the frequency until it is uncoupled.
+Attenuation under 10 dB is locked out, a dwell under 50 µs is refused, and a time-domain scan picks
+its own step.
+"""
 
 import math
 from dataclasses import dataclass, replace

@@ -1,4 +1,7 @@
-"""The Siglent SSA3000X. It clamps or ignores what it can't do, and reports no errors."""
+"""The Siglent SSA3000X. It clamps or ignores what it can't do, and reports no errors.
+
+A trace has 751 points and a trailing comma. The bandwidth rounds up, and narrow sweeps use FFT.
+"""
 
 from typing import Any
 
