@@ -110,7 +110,11 @@ class Receiver(Instrument, Protocol):
 
 
 class Axis(Instrument, Protocol):
-    """A turntable, or the height of a mast. Both may move at once, and during a sweep."""
+    """A turntable, or the height of a mast. Both may move at once, and during a sweep.
+
+    For a live view, one may also keep its last position as `known`, and a mast its polarisation
+    as `facing`. Another thread reads these, so they never speak to the instrument.
+    """
 
     @property
     def abilities(self) -> AxisAbilities: ...

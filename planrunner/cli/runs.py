@@ -13,7 +13,6 @@ from planrunner.report.formats.terminal import table_text
 from planrunner.results.model import Verdict
 from planrunner.runs.listing import Listing, list_runs
 from planrunner.text import one_line
-from planrunner.units import format_count
 
 
 @click.command()
@@ -62,12 +61,6 @@ def _as_text(found: list[Listing]) -> str:
     table.text("Serial", lambda each: each.serial)
     table.text("Verdict", lambda e: wording.verdict(e.verdict, e.simulated) if e.verdict else "")
     table.number("Worst margin", "dB", lambda each: each.worst_margin_db, wording.margin)
-    table.text("Remarks", _remarks)
+    table.text("Remarks", lambda each: each.remarks)
     table.text("Folder", lambda each: each.folder)
     return table_text(table.table())
-
-
-def _remarks(run: Listing) -> str:
-    restricted = format_count(run.restrictions, "restriction") if run.restrictions else ""
-    ending = "" if run.status == "complete" else run.status
-    return ", ".join(filter(None, (restricted, run.part, ending)))

@@ -17,6 +17,7 @@ from planrunner.results.model import Verdict
 from planrunner.runs.execution import can_resume
 from planrunner.runs.files import JOURNAL, RESULT
 from planrunner.runs.folder import StoredRun
+from planrunner.units import format_count
 
 
 class Listing(Struct, frozen=True, kw_only=True):
@@ -34,6 +35,12 @@ class Listing(Struct, frozen=True, kw_only=True):
     restrictions: int = 0
     worst_margin_db: float | None = None
     can_resume: bool = False
+
+    @property
+    def remarks(self) -> str:
+        restricted = format_count(self.restrictions, "restriction") if self.restrictions else ""
+        ending = "" if self.status == "complete" else self.status
+        return ", ".join(filter(None, (restricted, self.part, ending)))
 
 
 def list_runs(root: Path) -> list[Listing]:

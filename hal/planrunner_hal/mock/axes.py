@@ -37,8 +37,8 @@ class MockAxis:
         if target == here:
             return
         arrival = now + abs(target - here) / speed
+        self._positions += [here, target]  # first, since another thread may read `known`
         self._times += [now, arrival]
-        self._positions += [here, target]
         self._settled = arrival + self.abilities.settling
 
     def guide(self, moves: Sequence[HandMove], read: Callable[[], Level]) -> None:
@@ -49,6 +49,8 @@ class MockAxis:
 
     def position(self) -> float:
         return float(FLOATS.interp(self._clock.now(), self._times, self._positions))
+
+    known = property(position)
 
     def moving(self) -> bool:
         return self._clock.now() < self._times[-1]
@@ -91,3 +93,5 @@ class MockMast(MockAxis):
 
     def polarisation(self) -> Polarisation | None:
         return self.orientation if self._known else None
+
+    facing = property(polarisation)

@@ -76,7 +76,8 @@ class PolledAxis(ABC):
         self._patience = min(link.timeout, _STALL)  # the least real time before giving up
         self._move: _Move | None = None
         self._at_rest_since = -math.inf
-        self._turned_to: Polarisation | None = None
+        self.known: float | None = None  # as last polled
+        self.facing: Polarisation | None = None
         self._endless = endless or request.options.get("endless", False)
         self._about = self.abilities.travel.start + 180  # an endless table is within 180° of this
         self._reach = self.abilities.travel
@@ -217,7 +218,7 @@ class PolledAxis(ABC):
     def polarise(self, polarisation: Polarisation) -> None:
         if polarisation == self.polarisation():
             return
-        self._turned_to = None
+        self.facing = None
         command = "PH" if polarisation is Polarisation.HORIZONTAL else "PV"
         self._link.attempt(lambda wire: (self._turn(wire, command), self._facing(wire)))
         # An air-driven antenna has no sensor: its controller says "done" while it is still turning.
@@ -234,11 +235,11 @@ class PolledAxis(ABC):
                     "controller's height limits for that polarisation."
                 )
             self._clock.sleep(_POLL)
-        self._turned_to = polarisation
+        self.facing = polarisation
 
     def polarisation(self) -> Polarisation | None:
         """None until it has been turned: till then it might be in mid-turn, or coded otherwise."""
-        return self._link.attempt(self._facing) if self._turned_to else None
+        return self._link.attempt(self._facing) if self.facing else None
 
     def _state(self, wire: Wire) -> tuple[bool, float]:
         busy, position = self._poll(wire)
@@ -249,7 +250,8 @@ class PolledAxis(ABC):
             raise wire.unexpected(f"{position:g}", "a position")
         if self._endless:
             position += 360 * round((self._about - position) / 360)
-        return position / self._scale
+        self.known = position / self._scale
+        return self.known
 
     def _settable(self, target: float) -> float:
         """The nearest position that the controller can be sent to, without leaving the travel."""

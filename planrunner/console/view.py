@@ -1,0 +1,180 @@
+"""What a job has shown so far. It listens to the run, and any tab can catch up from it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from planrunner.console import rows
+from planrunner.console.spectrum import Spectrum
+from planrunner.engine.executor import Progress
+from planrunner.evaluation.rows import plain_rows
+from planrunner.measure.control.live import Listed, Measured, Read, Swept
+from planrunner.measure.records import Position, Rotation, SuspectList, recorded
+from planrunner.measure.setup.limits import as_plotted, plotted_unit, strictest, to_first_limit
+from planrunner.measure.setup.model import Setup
+from planrunner.measure.stored import load_turns
+from planrunner.methods.registry import setups_of
+from planrunner.program.compile import Program
+from planrunner.report import wording
+from planrunner.results.model import Final, Result
+from planrunner.runs.folder import StoredRun
+from planrunner.runs.result import evidence_of
+from planrunner.units import format_duration, format_unit
+from planrunner_hal.rig import Rig
+from planrunner_hal.terms import Polarisation, Span
+
+# The later stages sweep with other bandwidths or a pad, which a max hold must not mix in.
+_HELD_AS = {"ambient": "ambient", "timing": "max hold", "prescan": "max hold", "manual": "max hold"}
+
+
+class View:
+    """The measuring thread replaces what it changes, so that the server reads it with no lock."""
+
+    def __init__(self) -> None:
+        self.spectrum: Spectrum | None = None  # of the set-up that was heard of last
+        self.listed: Listed | None = None
+        self._program: Program | None = None
+        self._rig: Rig | None = None
+        self._spectra: dict[str, Spectrum] = {}
+        self._progress: Progress | None = None
+        self._position: Position | None = None
+        self._read: Read | None = None
+        self._finals: list[tuple[str, Final]] = []  # each with its test
+        self._complete = False
+
+    def begin(self, program: Program, rig: Rig) -> None:
+        self._program, self._rig = program, rig
+
+    def catch_up(self, program: Program, stored: StoredRun) -> None:
+        """With what a run measured before its break."""
+        for job in program.jobs:
+            evidence = evidence_of(stored.history, stored.store, job.test.id)
+            for setup in setups_of(job):
+                for turn in load_turns(evidence, recorded(evidence, Rotation, setup.key)):
+                    trace = (turn.frequencies, turn.high)
+                    self.turn_to(setup).hold("max hold", trace, turn.record.polarisation)
+                for found in recorded(evidence, SuspectList, setup.key):
+                    self.listen(Listed(setup, found.decisions, in_review=False))
+        if stored.seal:
+            self.end(stored.result())
+
+    def end(self, result: Result) -> None:
+        """The judged finals take the place of those that were shown as they came."""
+        self._finals = [(test.id, each) for test in result.tests for each in test.finals]
+        self._complete, self._read = result.status == "complete", None
+
+    def watch(self, progress: Progress) -> None:
+        self._progress = progress
+
+    def listen(self, event: object) -> None:
+        match event:
+            case Swept(setup, _, trace):
+                spectrum, side = self.turn_to(setup), self._side(setup)
+                points = (trace.frequencies, trace.levels)
+                stage = self._progress.step.stage if self._progress else ""
+                ends = Span(float(points[0][0]), float(points[0][-1]))
+                if stage == "manual" and ends != spectrum.span:
+                    spectrum.clear(np.linspace(ends.start, ends.stop, len(points[0])))
+                if stage in _HELD_AS and not trace.overloaded:
+                    spectrum.hold(_HELD_AS[stage], points, side)
+                spectrum.show(points, side)
+                self._read = self._read if stage == "manual" else None
+            case Read():
+                self.turn_to(event.setup)
+                self._read = event
+            case Position():
+                self._position = event
+            case Listed():
+                self.turn_to(event.setup)
+                self.listed = event
+            case Measured(setup, final):
+                self.add_finals(setup, plain_rows(setup, final))
+
+    def add_finals(self, setup: Setup, finals: list[Final]) -> None:
+        self._finals = [*self._finals, *((setup.job.test.id, each) for each in finals)]
+
+    def turn_to(self, setup: Setup) -> Spectrum:
+        key = f"{setup.job.test.id}/{setup.key}"
+        if key not in self._spectra:
+            self._spectra[key] = Spectrum(setup)
+        self.spectrum = self._spectra[key]
+        return self.spectrum
+
+    def state(self) -> dict[str, Any]:
+        spectrum, listed = self.spectrum, self.listed
+        setup = spectrum.setup if spectrum else None
+        return {
+            "simulated": bool(self._rig and self._rig.simulated),
+            "steps": list(self._steps()),
+            "progress": self._times(),
+            "place": self._place(),
+            "level": self._level(),
+            "suspects": rows.suspects(listed, setup) if listed else [],
+            "finals": [rows.final(test, each, setup) for test, each in self._finals],
+        }
+
+    def plot(self, zoom: Span | None, drawn: int) -> dict[str, Any] | None:
+        """Its lines are left out if the page has drawn this version."""
+        if not (spectrum := self.spectrum):
+            return None
+        setup, span, version = spectrum.setup, spectrum.span, spectrum.version
+        within = (zoom and zoom.overlap(span)) or span
+        return {
+            "version": version,
+            "title": rows.setup_name(setup),
+            "span": (span.start, span.stop),
+            "unit": format_unit(plotted_unit(setup)),
+            "lines": None if version == drawn else list(spectrum.drawn(within)),
+        }
+
+    def _steps(self) -> Iterator[dict[str, str]]:
+        now = self._progress.number if self._progress else 0
+        for number, step in enumerate(self._program.steps if self._program else (), start=1):
+            state = "done" if number < now or self._complete else "now" if number == now else ""
+            yield {"title": step.title, "state": state}
+
+    def _times(self) -> dict[str, Any] | None:
+        if not (progress := self._progress):
+            return None
+        left = 0.0 if self._complete else progress.time_left
+        return {
+            "step": progress.step.title,
+            "detail": progress.detail,
+            "left": format_duration(round(left)),
+            "done": progress.elapsed / max(progress.elapsed + left, 1.0),
+        }
+
+    def _place(self) -> dict[str, Any]:
+        """A third party's driver may not keep its position. Then the run's last word counts."""
+        rig, last = self._rig, self._position
+        turntable, mast = (rig.turntable, rig.mast) if rig else (None, None)
+        travel = mast.abilities.travel if mast else Span(1.0, 4.0)
+        return {
+            "azimuth": getattr(turntable, "known", last and last.azimuth),
+            "height": getattr(mast, "known", last and last.height),
+            "polarisation": getattr(mast, "facing", last and last.polarisation),
+            "travel": (travel.start, travel.stop),
+        }
+
+    def _side(self, setup: Setup) -> Polarisation:
+        facing = self._place()["polarisation"] if setup.heights else None
+        return facing or setup.polarisations[0]
+
+    def _level(self) -> dict[str, Any] | None:
+        if not self._read:
+            return None
+        setup, tuning, reading = self._read
+        here, detector = np.array([tuning.frequency]), tuning.detectors[-1]
+        level = reading.levels[detector] + float(as_plotted(setup, here, self._side(setup))[0])
+        limit = float((strictest(setup, here) + to_first_limit(setup, here))[0])
+        return {
+            "hertz": tuning.frequency,
+            "frequency": wording.frequency(tuning.frequency),
+            "level": wording.number(level, 1),
+            "unit": format_unit(plotted_unit(setup)),
+            "detector": wording.DETECTORS[detector],
+            "limit": wording.number(limit, 1) if np.isfinite(limit) else "",
+            "over": level > limit,
+            "overloaded": reading.overloaded,
+        }
