@@ -10,7 +10,7 @@ import numpy as np
 
 from planrunner.evaluation.spectra import limit_series
 from planrunner.measure.analysis.traces import NOTHING, on_grid
-from planrunner.measure.setup.limits import as_plotted
+from planrunner.measure.setup.limits import as_plotted, limit_as_plotted
 from planrunner.measure.setup.model import Setup
 from planrunner.results.levels import Floats, thin
 from planrunner_hal.terms import Polarisation, Span
@@ -62,11 +62,11 @@ class Spectrum:
             yield _line("reference", "Reference", self._reference, within)
         corrected = {
             key: self._corrected((grid, levels), key[1])
-            for key, levels in held.items()
+            for key, levels in sorted(held.items())
             if len(levels) == len(grid)  # the span may be changing at this moment
         }
         if quiet := [levels for (kind, _), levels in corrected.items() if kind == "ambient"]:
-            yield _line("ambient", "EUT off", (grid, np.max(quiet, axis=0)), within)
+            yield _line("ambient", "Ambient scan", (grid, np.max(quiet, axis=0)), within)
         if live:
             yield _line("live", "Live", (live[0][0], self._corrected(*live)), within)
         for (kind, side), levels in corrected.items():
@@ -75,6 +75,15 @@ class Spectrum:
                 yield _line(side, name, (grid, levels), within)
         for limit in self._limits:
             yield {"kind": "limit", "name": limit.label, "x": limit.x, "y": limit.y}
+
+    def nearest_the_limit(self) -> tuple[float, float] | None:
+        """The frequency and the level of that point of the live trace."""
+        if not (live := self._live):
+            return None
+        frequencies, levels = live[0][0], self._corrected(*live)
+        over = levels - limit_as_plotted(self.setup, frequencies)
+        index = np.argmax(over if np.isfinite(over).any() else levels)
+        return float(frequencies[index]), float(levels[index])
 
     def _corrected(self, trace: _Trace, side: Polarisation) -> Floats:
         frequencies, readings = trace

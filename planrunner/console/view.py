@@ -11,7 +11,7 @@ from planrunner.engine.executor import Progress
 from planrunner.evaluation.rows import plain_rows
 from planrunner.measure.control.live import Listed, Measured, Read, Swept
 from planrunner.measure.records import Position, Rotation, SuspectList, recorded
-from planrunner.measure.setup.limits import as_plotted, plotted_unit, strictest, to_first_limit
+from planrunner.measure.setup.limits import as_plotted, limit_as_plotted, plotted_unit
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.stored import load_turns
 from planrunner.methods.registry import setups_of
@@ -22,7 +22,7 @@ from planrunner.runs.folder import StoredRun
 from planrunner.runs.result import evidence_of
 from planrunner.units import format_duration, format_unit
 from planrunner_hal.rig import Rig
-from planrunner_hal.terms import Polarisation, Span
+from planrunner_hal.terms import Detector, Polarisation, Span
 
 # The later stages sweep with other bandwidths or a pad, which a max hold must not mix in.
 _HELD_AS = {"ambient": "ambient", "timing": "max hold", "prescan": "max hold", "manual": "max hold"}
@@ -39,6 +39,7 @@ class View:
         self._spectra: dict[str, Spectrum] = {}
         self._progress: Progress | None = None
         self._position: Position | None = None
+        self._swept: Swept | None = None
         self._read: Read | None = None
         self._finals: list[tuple[str, Final]] = []  # each with its test
         self._complete = False
@@ -62,7 +63,7 @@ class View:
     def end(self, result: Result) -> None:
         """The judged finals take the place of those that were shown as they came."""
         self._finals = [(test.id, each) for test in result.tests for each in test.finals]
-        self._complete, self._read = result.status == "complete", None
+        self._complete, self._swept, self._read = result.status == "complete", None, None
 
     def watch(self, progress: Progress) -> None:
         self._progress = progress
@@ -79,7 +80,7 @@ class View:
                 if stage in _HELD_AS and not trace.overloaded:
                     spectrum.hold(_HELD_AS[stage], points, side)
                 spectrum.show(points, side)
-                self._read = self._read if stage == "manual" else None
+                self._swept, self._read = event, self._read if stage == "manual" else None
             case Read():
                 self.turn_to(event.setup)
                 self._read = event
@@ -95,10 +96,7 @@ class View:
         self._finals = [*self._finals, *((setup.job.test.id, each) for each in finals)]
 
     def turn_to(self, setup: Setup) -> Spectrum:
-        key = f"{setup.job.test.id}/{setup.key}"
-        if key not in self._spectra:
-            self._spectra[key] = Spectrum(setup)
-        self.spectrum = self._spectra[key]
+        self.spectrum = self._spectrum_of(setup)
         return self.spectrum
 
     def state(self) -> dict[str, Any]:
@@ -127,6 +125,12 @@ class View:
             "unit": format_unit(plotted_unit(setup)),
             "lines": None if version == drawn else list(spectrum.drawn(within)),
         }
+
+    def _spectrum_of(self, setup: Setup) -> Spectrum:
+        key = f"{setup.job.test.id}/{setup.key}"
+        if key not in self._spectra:
+            self._spectra[key] = Spectrum(setup)
+        return self._spectra[key]
 
     def _steps(self) -> Iterator[dict[str, str]]:
         now = self._progress.number if self._progress else 0
@@ -162,19 +166,27 @@ class View:
         return facing or setup.polarisations[0]
 
     def _level(self) -> dict[str, Any] | None:
-        if not self._read:
+        """Of the last reading, or of the point of the last sweep that is nearest the limit."""
+        if read := self._read:
+            setup, tuning, reading = read
+            hertz, overloaded = tuning.frequency, reading.overloaded
+            detector = max(tuning.detectors, key=lambda each: each is Detector.QUASI_PEAK)
+            added = as_plotted(setup, np.array([hertz]), self._side(setup))[0]
+            level = reading.levels[detector] + float(added)
+        elif (swept := self._swept) and (point := self._spectrum_of(swept.setup).nearest_the_limit()):
+            setup, detector, overloaded = swept.setup, swept.sweep.detector, swept.trace.overloaded
+            hertz, level = point
+        else:
             return None
-        setup, tuning, reading = self._read
-        here, detector = np.array([tuning.frequency]), tuning.detectors[-1]
-        level = reading.levels[detector] + float(as_plotted(setup, here, self._side(setup))[0])
-        limit = float((strictest(setup, here) + to_first_limit(setup, here))[0])
+        limits = (limit_as_plotted(setup, np.array([hertz]), each)[0] for each in (detector, None))
+        limit = next(filter(np.isfinite, limits), None)
         return {
-            "hertz": tuning.frequency,
-            "frequency": wording.frequency(tuning.frequency),
+            "tuned": hertz if read else None,
+            "frequency": wording.frequency(hertz),
             "level": wording.number(level, 1),
             "unit": format_unit(plotted_unit(setup)),
             "detector": wording.DETECTORS[detector],
-            "limit": wording.number(limit, 1) if np.isfinite(limit) else "",
-            "over": level > limit,
-            "overloaded": reading.overloaded,
+            "limit": "" if limit is None else wording.number(limit, 1),
+            "over": limit is not None and level > limit,
+            "overloaded": overloaded,
         }

@@ -46,7 +46,10 @@ export function resume(folder) {
 
 onSubmit("choice", check);
 $("choice").onchange = ({ target }) => {
-  if (target === fields.plan) fields.test.value = "";
+  if (target === fields.plan) {
+    fields.test.value = "";
+    if (fields.scene.value.startsWith("example: ")) fields.scene.value = ""; // it suits one plan
+  }
   check();
 };
 $("start").onclick = () => order("start", { choice: choice() });

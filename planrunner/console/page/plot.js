@@ -12,6 +12,7 @@ const COLOURS = {
   limit: "#ff5d5d",
 };
 const MHZ = 1e6;
+const TICKS = [-3, -2, -1, 0, 1, 2, 3, 4].flatMap((power) => [1, 2, 3, 5, 7].map((each) => Number(`${each}e${power}`)));
 const SNAP = 6; // points, each about a pixel, within which a click finds the highest
 
 let zoom = null; // [low, high] in hertz
@@ -53,8 +54,8 @@ export function showPlot(state, asked) {
   drawn = asked.low === now.low && asked.high === now.high ? sent.version : 0;
   const marks = [state.suspects, state.finals].map((rows) => rows.filter((row) => row.plotted));
   const size = [$("plot").offsetWidth, $("plot").offsetHeight];
-  const isNew = changed($("plot"), [marks, state.level?.hertz, size, zoom]);
-  if (isNew || sent.lines) draw(marks, state.level?.hertz, size);
+  const tuned = state.level?.tuned;
+  if (changed($("plot"), [marks, tuned, size, zoom]) || sent.lines) draw(marks, tuned, size);
 }
 
 function draw([suspects, finals], tuned, [width, height]) {
@@ -95,7 +96,7 @@ function draw([suspects, finals], tuned, [width, height]) {
       ...cursor,
       type: log ? "log" : "linear",
       range: (zoom ?? plot.span).map((hertz) => (log ? Math.log10(hertz / MHZ) : hertz / MHZ)),
-      minorloglabels: "complete",
+      tickvals: log ? TICKS : undefined,
       exponentformat: "none",
       title: { text: "MHz", standoff: 2 },
     },
@@ -105,18 +106,21 @@ function draw([suspects, finals], tuned, [width, height]) {
   Plotly.react($("plot"), traces, layout, { displayModeBar: false, doubleClick: false, showTips: false });
   const keys = plot.lines.map((line) => [line.name, "━", COLOURS[line.kind]]);
   if (suspects.length) keys.push(["Suspect", "○", "#fff"]);
-  if (finals.length) keys.push(["Final", "◆", "#fff"]);
+  if (finals.length) keys.push(["Reading", "◆", "#fff"]);
   list("legend", keys, ([name, sign, colour]) => make("li", {}, make("b", { style: `color: ${colour}` }, sign), name));
   if (!listening) listen();
 }
 
-const isLog = () => plot.span[1] > 3 * plot.span[0];
+function isLog() {
+  const [low, high] = zoom ?? plot.span;
+  return high > 4 * low;
+}
 
 function listen() {
   listening = true;
   $("plot").on("plotly_relayout", (change) => {
     const ends = [0, 1].map((end) => change[`xaxis.range[${end}]`]);
-    if (ends.every(Number.isFinite)) zoomTo(ends.map((end) => (isLog() ? 10 ** end : end) * MHZ));
+    if (ends.every(Number.isFinite)) zoomTo(ends.map((end) => ($("plot").layout.xaxis.type === "log" ? 10 ** end : end) * MHZ));
   });
   $("plot").on("plotly_hover", ({ points }) => {
     const { x, y } = highestNear(points, 0);

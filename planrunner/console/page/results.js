@@ -14,7 +14,7 @@ const FIGURES = [
   ["Margin, dB", "margin", "number margin"],
   ["Azimuth", "azimuth", "number"],
   ["Height", "height", "number"],
-  ["Polarisation", "polarisation"],
+  ["Pol.", (row) => row.polarisation.slice(0, 1).toUpperCase()],
   ["Remark", "remark", "remark"],
 ];
 
@@ -58,6 +58,7 @@ export function showResults({ suspects, finals, review, outcome, by_hand }) {
   table("finals", caption, FIGURES, finals);
   $("suspects").hidden = !suspects.length;
   $("finals").hidden = !finals.length || Boolean(review);
+  $("results-hint").hidden = Boolean(suspects.length || finals.length || review || outcome);
 
   $("outcome").hidden = !outcome;
   if (!outcome) return;

@@ -181,6 +181,10 @@ def as_plotted(setup: Setup, frequencies: Floats, polarisation: Polarisation) ->
     return correction(setup, frequencies, polarisation) + to_first_limit(setup, frequencies)
 
 
+def limit_as_plotted(setup: Setup, frequencies: Floats, detector: Detector | None = None) -> Floats:
+    return strictest(setup, frequencies, detector) + to_first_limit(setup, frequencies)
+
+
 def plotted_unit(setup: Setup) -> str:
     lines = setup.job.test.limit_lines
     return lines[0].unit if lines else setup.path.unit
@@ -189,7 +193,7 @@ def plotted_unit(setup: Setup) -> str:
 def level_and_limit(setup: Setup, peak: Peak) -> tuple[float, float | None]:
     """A peak of the prescan and the strictest limit on it, as a spectrum shows them."""
     here = np.array([setup.span.clamp(peak.frequency)])
-    limit = float((strictest(setup, here) + to_first_limit(setup, here))[0])
+    limit = float(limit_as_plotted(setup, here)[0])
     level = peak.reading + float(as_plotted(setup, here, peak.position.polarisation)[0])
     return level, limit if np.isfinite(limit) else None
 
