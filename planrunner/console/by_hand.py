@@ -92,6 +92,7 @@ class ByHand:
                     if isinstance(order, orders.Finish):
                         return False
                     self._follow(order, context, panel)
+                self._view.span_by_hand = panel.span
                 measure()
         except InputError as error:
             self._complaint, self._busy = str(error), ""

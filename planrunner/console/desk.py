@@ -68,7 +68,7 @@ class Desk:
     def check(self, choice: orders.Choice) -> dict[str, Any]:
         """What a run would do, and what stands in its way. Opens no instrument."""
         try:
-            ready = self.workspace.prepare(choice)
+            ready, _ = self.workspace.prepare(choice)
         except InputError as error:
             return {"ready": False, "problems": rows.problems(error.problems)}
         plan = ready.inputs.plan
@@ -110,13 +110,13 @@ class Desk:
                 allow_unchecked=order.allow_unchecked or None,
             )
         elif isinstance(order, orders.Start):
-            begin = partial(job.start, workspace.prepare(order.choice))
+            begin = partial(job.start, *workspace.prepare(order.choice))
         else:
             scope = Scope(tests=(order.setup.partition("/")[0],), by_hand=True)
-            ready = workspace.prepare(order.choice, scope)
+            ready, details = workspace.prepare(order.choice, scope)
             if not (setup := _setups(ready).get(order.setup)):
                 raise InputError(Problem("the plan has no such set-up", "Choose it again."))
-            begin = partial(job.measure_by_hand, ready, setup)
+            begin = partial(job.measure_by_hand, ready, details, setup)
         with self._launching:
             if self.job.active:
                 raise InputError(Problem("the bench is in use", "Stop or finish that work first."))

@@ -13,6 +13,7 @@ from planrunner.console.brake import Brake
 from planrunner.console.by_hand import ByHand
 from planrunner.console.prompts import PageOperator
 from planrunner.console.view import View
+from planrunner.documents.details import Details
 from planrunner.engine.executor import NextItem, Progress
 from planrunner.measure.setup.model import Setup
 from planrunner.problems import InputError, Problem
@@ -48,16 +49,18 @@ class Job:
     def active(self) -> bool:
         return bool(self._thread and self._thread.is_alive())
 
-    def start(self, ready: Ready) -> None:
-        self._launch(lambda: execution.start(ready, None, self.brake, hooks=self._hooks))
+    def start(self, ready: Ready, details: Details) -> None:
+        hooks = self._hooks
+        self._launch(lambda: execution.start(ready, None, self.brake, hooks=hooks, details=details))
 
     def resume(self, folder: Path, **excuses: Any) -> None:
         self._resumes = folder
         self._launch(lambda: execution.resume(folder, self.brake, hooks=self._hooks, **excuses))
 
-    def measure_by_hand(self, ready: Ready, setup: Setup) -> None:
+    def measure_by_hand(self, ready: Ready, details: Details, setup: Setup) -> None:
         self.by_hand = ByHand(setup, self.brake, self.view)
-        self.start(replace(ready, program=replace(ready.program, steps=(self.by_hand.step,))))
+        program = replace(ready.program, steps=(self.by_hand.step,))
+        self.start(replace(ready, program=program), details)
 
     def wait(self) -> None:
         if self._thread:

@@ -14,6 +14,7 @@ class Choice(Struct, frozen=True, forbid_unknown_fields=True):
     scene: str = ""
     product: str = ""
     values: str = ""  # a NAME=VALUE on each line
+    details: dict[str, str] = {}  # the facts of the day
     test: str = ""
     prescan_only: bool = False
     review: bool = False

@@ -25,7 +25,7 @@ from planrunner_hal.rig import Rig
 from planrunner_hal.terms import Detector, Polarisation, Span
 
 # The later stages sweep with other bandwidths or a pad, which a max hold must not mix in.
-_HELD_AS = {"ambient": "ambient", "timing": "max hold", "prescan": "max hold", "manual": "max hold"}
+_HELD_AS = {"ambient": "ambient", "timing": "max hold", "prescan": "max hold"}
 
 
 class View:
@@ -34,6 +34,7 @@ class View:
     def __init__(self) -> None:
         self.spectrum: Spectrum | None = None  # of the set-up that was heard of last
         self.listed: Listed | None = None
+        self.span_by_hand: Span | None = None  # of the operator's trace; a search has others
         self._program: Program | None = None
         self._rig: Rig | None = None
         self._spectra: dict[str, Spectrum] = {}
@@ -70,17 +71,8 @@ class View:
 
     def listen(self, event: object) -> None:
         match event:
-            case Swept(setup, _, trace):
-                spectrum, side = self.turn_to(setup), self._side(setup)
-                points = (trace.frequencies, trace.levels)
-                stage = self._progress.step.stage if self._progress else ""
-                ends = Span(float(points[0][0]), float(points[0][-1]))
-                if stage == "manual" and ends != spectrum.span:
-                    spectrum.clear(np.linspace(ends.start, ends.stop, len(points[0])))
-                if stage in _HELD_AS and not trace.overloaded:
-                    spectrum.hold(_HELD_AS[stage], points, side)
-                spectrum.show(points, side)
-                self._swept, self._read = event, self._read if stage == "manual" else None
+            case Swept():
+                self._show(event)
             case Read():
                 self.turn_to(event.setup)
                 self._read = event
@@ -125,6 +117,22 @@ class View:
             "unit": format_unit(plotted_unit(setup)),
             "lines": None if version == drawn else list(spectrum.drawn(within)),
         }
+
+    def _show(self, swept: Swept) -> None:
+        setup, sweep, trace = swept
+        spectrum, side = self.turn_to(setup), self._side(setup)
+        points = (trace.frequencies, trace.levels)
+        if sweep.span == self.span_by_hand:
+            if sweep.span != spectrum.span:
+                spectrum.clear(np.linspace(sweep.span.start, sweep.span.stop, len(trace.levels)))
+            held: str | None = "max hold"
+        else:
+            held = _HELD_AS.get(self._progress.step.stage) if self._progress else None
+            self._read = None
+        if held and not trace.overloaded:
+            spectrum.hold(held, points, side)
+        spectrum.show(points, side)
+        self._swept = swept
 
     def _spectrum_of(self, setup: Setup) -> Spectrum:
         key = f"{setup.job.test.id}/{setup.key}"
@@ -173,7 +181,9 @@ class View:
             detector = max(tuning.detectors, key=lambda each: each is Detector.QUASI_PEAK)
             added = as_plotted(setup, np.array([hertz]), self._side(setup))[0]
             level = reading.levels[detector] + float(added)
-        elif (swept := self._swept) and (point := self._spectrum_of(swept.setup).nearest_the_limit()):
+        elif (swept := self._swept) and (
+            point := self._spectrum_of(swept.setup).nearest_the_limit()
+        ):
             setup, detector, overloaded = swept.setup, swept.sweep.detector, swept.trace.overloaded
             hertz, level = point
         else:

@@ -7,6 +7,8 @@ from typing import Any
 
 from planrunner.ci.collect import documents_in
 from planrunner.console.orders import Choice
+from planrunner.documents.details import Details
+from planrunner.documents.details_reader import load_details
 from planrunner.documents.load import load_bench
 from planrunner.documents.scene import load_scene
 from planrunner.documents.upkeep import require_an_eut
@@ -66,7 +68,7 @@ class Workspace:
         names = {kind: [name for its, name in files if its == kind] for kind in kinds}
         return {"names": names, "first": first}
 
-    def prepare(self, choice: Choice, scope: Scope | None = None) -> Ready:
+    def prepare(self, choice: Choice, scope: Scope | None = None) -> tuple[Ready, Details]:
         plan = self._file("plan", choice.plan)
         inputs = load_inputs(
             plan,
@@ -76,7 +78,7 @@ class Workspace:
             parameters=_assignments(choice.values),
         )
         tests = (choice.test,) if choice.test else ()
-        return prepare(
+        ready = prepare(
             inputs,
             dry=not self.bench,
             allow_expired=choice.allow_expired or None,
@@ -85,6 +87,7 @@ class Workspace:
             or Scope(tests=tests, prescan_only=choice.prescan_only, review=choice.review),
             attended=True,
         )
+        return ready, load_details(None, choice.details, plans=[inputs.plan])
 
     def runs(self) -> list[Listing]:
         return list_runs(Path())

@@ -12,8 +12,9 @@ from msgspec.structs import replace
 from planrunner.evaluation.rows import Judged, compare
 from planrunner.measure.analysis.steadiness import CARRIER_SCATTER, NOISE_SCATTER
 from planrunner.measure.analysis.traces import amplitude, decibels
-from planrunner.measure.records import AmbientBand, AmbientCheck, Readings
+from planrunner.measure.records import AmbientBand, AmbientCheck, Measurement, Readings
 from planrunner.measure.setup.limits import input_limit_over
+from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.settled import mark_over
 from planrunner.measure.stages.ambient_check import OPEN_SITES, in_the_noise, is_steady, turns
 from planrunner.results.model import Final, Term, Verdict
@@ -76,16 +77,25 @@ def unchecked(judged: Judged, ambient_band: AmbientBand | None) -> Separation:
         and measured.readings[Detector.PEAK] < ambient_band.readings[Detector.PEAK] + NEGLIGIBLE
     ):
         return Separation(Verdict.INCONCLUSIVE, "")
-    # The scan with the EUT off rules out only an ambient that is always on the air.
-    unscanned = not (setup.job.plan.eut.can_switch_off and is_steady(measured))
-    suspected = mark_over(setup, Span(measured.frequency, measured.frequency)) or (
-        unscanned and setup.arrangement.site in OPEN_SITES
+    suspected = may_be_marked(setup, measured) or (
+        _unscanned(setup, measured) and setup.arrangement.site in OPEN_SITES
     )
     if row.verdict is Verdict.FAIL and (
         (suspected and not turns(measured)) or in_the_noise(setup, measured)
     ):
         row = replace(row, verdict=Verdict.INCONCLUSIVE)
     return Separation(row.verdict, "", row)
+
+
+def may_be_marked(setup: Setup, measured: Measurement) -> bool:
+    """Whether a mark can be right about a signal that the scan with the EUT off did not show."""
+    here = setup.around(Span(measured.frequency, measured.frequency), 0.5)
+    return bool(mark_over(setup, here)) and _unscanned(setup, measured)
+
+
+def _unscanned(setup: Setup, measured: Measurement) -> bool:
+    """The scan with the EUT off rules out only an ambient that is always on the air."""
+    return not (setup.job.plan.eut.can_switch_off and is_steady(measured))
 
 
 def _stays_under(judged: Judged, ambient_band: AmbientBand) -> bool:

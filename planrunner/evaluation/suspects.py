@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from planrunner.engine.steps import Evidence
 from planrunner.evaluation.adjacent import from_neighbour
-from planrunner.evaluation.ambients import Separation, separate, unchecked
+from planrunner.evaluation.ambients import Separation, may_be_marked, separate, unchecked
 from planrunner.evaluation.findings import Findings, condition_of
 from planrunner.evaluation.masked import settle, usable_run
 from planrunner.evaluation.rows import Judged, against_each_line, unlimited_rows
@@ -217,7 +217,7 @@ class Suspects:
             self._tabulate(judged, separation)
             rows += [separation.row] if separation.row else []
         open_point = self._reservation(decision, last, rows)
-        shared = ambient_band or mark_over(setup, span)
+        shared = ambient_band or may_be_marked(setup, measured)
         if open_point and shared and open_point[0] != "overload" and self._settle(span):
             rows = [row for row in rows if row.verdict is Verdict.FAIL]
         elif open_point and not (rows and all(row.verdict is Verdict.FAIL for row in rows)):

@@ -11,3 +11,8 @@ def test_the_verdict_agrees_with_brute_force(seed):
     assert not outcome.wrong_pass
     assert not outcome.wrong_fail
     assert not outcome.needlessly_inconclusive
+
+
+def test_slow_pulses_under_fast_impulses_are_not_passed():
+    outcome = trial(41323)
+    assert (outcome.excess > 1, outcome.verdict) == (True, "fail")

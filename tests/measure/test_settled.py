@@ -119,3 +119,10 @@ def test_a_mark_settles_its_own_ambient_and_restricts_the_verdict(tmp_path):
 
 def test_a_mark_does_not_excuse_the_euts_own_emission(tmp_path):
     assert outdoors(tmp_path, {"marked": [MARK]}, emission(98.1, 5), stations=()).verdict == "fail"
+
+
+@pytest.mark.parametrize("site", ["sac", "oats"])
+def test_nor_one_that_is_the_same_at_every_angle(tmp_path, site):
+    even = emission(98.1, 5, beamwidth=None)
+    test = outdoors(tmp_path, {"marked": [MARK]}, even, stations=(), test={"site": site})
+    assert (test.verdict, final_at(test, 98.1).margin_db) == ("fail", pytest.approx(-5, abs=0.5))

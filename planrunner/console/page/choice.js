@@ -11,7 +11,11 @@ let checks = 0;
 
 function choice() {
   const named = [...fields].filter((field) => field.name);
-  return Object.fromEntries(named.map((each) => [each.name, each.type === "checkbox" ? each.checked : each.value]));
+  const facts = [...fields].filter((field) => field.dataset.detail && field.value.trim());
+  return {
+    ...Object.fromEntries(named.map((each) => [each.name, each.type === "checkbox" ? each.checked : each.value])),
+    details: Object.fromEntries(facts.map((each) => [each.dataset.detail, each.value])),
+  };
 }
 
 function offerNames(kind, names, first) {

@@ -14,14 +14,16 @@ from planrunner.measure.control.hands import TRIES, slow_scan_time
 from planrunner.measure.control.positioners import PlacedReading, moves_while_reading
 from planrunner.measure.records import AxisName, Position
 from planrunner.measure.setup.bounds import TOLERANCE
+from planrunner.measure.setup.limits import as_plotted, plotted_unit
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.signal import Signal
 from planrunner.measure.stored import UNEVEN_HAND
 from planrunner.results.levels import Floats, thin_evenly
 from planrunner.results.model import Cut
 from planrunner.standard.lobes import step_loss
+from planrunner.units import format_unit
 from planrunner_hal.hands import HandMove, Level, Place
-from planrunner_hal.terms import Span
+from planrunner_hal.terms import Polarisation, Span
 
 _WORTH_A_MOVE = 0.1  # dB
 _DEEPEST_SWING = 8.0  # dB
@@ -99,7 +101,7 @@ def trace_pattern(signal: Signal, axis: AxisName, position: Position) -> Pattern
 
 def peak_by_hand(signal: Signal, axes: Sequence[AxisName], position: Position) -> Pattern:
     """Have each axis moved slowly from end to end, and back to the highest level, at one prompt."""
-    positioners, live = signal.station.positioners, _LiveLevel(signal)
+    positioners, live = signal.station.positioners, _LiveLevel(signal, position.polarisation)
     hands, frequency = positioners.hands, signal.settings.frequency
     scans = []
     for axis in axes:
@@ -133,8 +135,10 @@ def peak_by_hand(signal: Signal, axes: Sequence[AxisName], position: Position) -
 class _LiveLevel:
     """Reads a signal for the person who moves the axes."""
 
-    def __init__(self, signal: Signal) -> None:
-        self._signal = signal
+    def __init__(self, signal: Signal, polarisation: Polarisation) -> None:
+        self._signal, self._unit = signal, format_unit(plotted_unit(signal.setup))
+        here = np.array([signal.settings.frequency])
+        self._added = float(as_plotted(signal.setup, here, polarisation)[0])
         self.levels: list[float] = []
         self.highest = NOTHING  # that two readings running have reached, unlike a spike of noise
         self.note = ""
@@ -142,7 +146,8 @@ class _LiveLevel:
     def __call__(self) -> Level:
         self.levels.append(level := self._signal.read())
         self.highest = max(self.highest, min(self.levels[-2:]))
-        return Level(level, f"Now {level:5.1f} dBµV, highest {self.highest:5.1f} dBµV. {self.note}")
+        now, highest = (f"{each + self._added:5.1f} {self._unit}" for each in (level, self.highest))
+        return Level(level, f"Now {now}, highest {highest}. {self.note}")
 
     def is_over(self, level: float) -> bool:
         return self.highest > level + 2 * TOLERANCE

@@ -72,7 +72,7 @@ def _mark(draft: Draft, index: int, words: str) -> None:
     if decision.peak.signal_type == "masked" and settled(marked, decision.peak.span):
         decision = structs.replace(decision, kept=False, reason=SETTLED, dropped_by="level")
     else:
-        reason = f"marked as '{name}', but the scan with the EUT off does not settle that"
+        reason = f"marked as '{name}', but still measured, since it may be the EUT's"
         decision = structs.replace(decision, reason=reason)
     draft.decisions[index] = decision
 
