@@ -1,7 +1,7 @@
 """How bad input is reported: a place, what is wrong, and how to fix it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import zip_longest
@@ -61,16 +61,20 @@ def raise_on_errors(problems: Iterable[Problem]) -> tuple[Problem, ...]:
     return found
 
 
-def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """A fix that names the one choice that was surely meant, or else lists the choices."""
+def did_you_mean(word: str, choices: Iterable[str], otherwise: str = "") -> str:
+    """A fix that names the choice that was meant, or says `otherwise`, or lists the choices."""
     known = list(dict.fromkeys(choices))
+    if meant := surely_meant(word, known):
+        return f"Did you mean '{meant}'?"
+    return otherwise or (f"Use one of: {', '.join(known)}." if known else "Remove it.")
+
+
+def surely_meant(word: str, choices: Collection[str]) -> str | None:
+    """The only choice that a word is a slip for. A poor guess is worse than none."""
     for resembles in (_is_respelled, _is_mistyped, _is_shortened):
-        near = [each for each in known if resembles(_parts(word), _parts(each))]
-        if len(near) == 1:
-            return f"Did you mean '{near[0]}'?"
-        if near:
-            break
-    return f"Use one of: {', '.join(known)}." if known else "Remove it."
+        if near := [each for each in choices if resembles(_parts(word), _parts(each))]:
+            return near[0] if len(near) == 1 else None
+    return None
 
 
 def _parts(name: str) -> list[str]:

@@ -10,7 +10,7 @@ from typing import Any, cast
 import click
 
 from planrunner.cli.exits import Exit
-from planrunner.problems import InputError
+from planrunner.problems import InputError, surely_meant
 from planrunner.text import printable
 from planrunner.version import __version__
 
@@ -67,6 +67,10 @@ class Commands(click.Group):
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
             ctx.exit(Exit.INTERRUPTED)
+        except click.NoSuchOption as error:  # click's own guesses are loose: --format for --force
+            meant = surely_meant(error.option_name, error.possibilities or ())
+            guesses = [meant] if meant else None
+            raise click.NoSuchOption(error.option_name, None, guesses, error.ctx) from None
         except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
             raise
         except Exception as error:  # left alone it would exit with 1, which means "fail"

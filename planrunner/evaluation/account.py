@@ -121,12 +121,17 @@ def _timing(setups: Sequence[Setup], evidence: Evidence) -> str:
         listed = f"at {', '.join(map(format_frequency, seen))}"
         where = format_where(Span(seen[0], seen[-1])) if len(seen) > 6 else listed
         found = f"varying signals {where}"
+    # No burst can be longer than the time in which it repeats.
+    periods = {"every position": everywhere, "one position": min(each.seconds for each in checks)}
+    certain = ", and ".join(
+        f"at {where} if it repeats at least every {format_duration(period)}"
+        for where, period in periods.items()
+        if period > revisit
+    )
+    bursts = f"A burst of {format_duration(revisit)} or longer was certain to be seen {certain}. "
     return (
-        f"Comparing max hold with min hold showed {found}. The prescan was certain to detect a "
-        f"burst of {format_duration(revisit)} or longer at every position if it repeats at least "
-        f"every {format_duration(everywhere)}, and at one position if it repeats at least every "
-        f"{format_duration(min(each.seconds for each in checks))}. For shorter pulses this is "
-        f"certain only if they repeat within the dwell time of "
+        f"Comparing max hold with min hold showed {found}. {bursts if certain else ''}Short pulses "
+        "were certain to be seen only if they repeat within the prescan's dwell time of "
         f"{format_duration(min(turn.dwell for turn in turns))}. Rarer emissions may have been "
         "missed."
     )

@@ -74,7 +74,8 @@ def _waiver_problems(plan: Plan, found: list[Breach]) -> Iterator[Problem]:
     for waiver in (*plan.waivers, *(each for test in plan.tests for each in test.waivers)):
         rule, place = catalogue().get(waiver.rule), at(waiver, "rule")
         if rule is None:
-            fix = did_you_mean(waiver.rule, catalogue())
+            listed = "Use the id that `validate` prints in brackets after the finding."
+            fix = did_you_mean(waiver.rule, catalogue(), listed)
             yield Problem(f"there is no rule '{waiver.rule}' to waive", fix, place)
         elif rule.if_waived is IfWaived.REFUSED:
             yield Problem(f"the rule '{rule.id}' can't be waived", rule.statement, place)

@@ -1,6 +1,5 @@
 """The receiver's frequency bands, and how fast they may be scanned (4, 6.5, annexes B, D)."""
 
-import math
 from dataclasses import dataclass
 
 from planrunner_hal.terms import Detector, Span
@@ -39,19 +38,9 @@ def swept_time(
     return k * width / (bandwidth * min(bandwidth, video_bandwidth or bandwidth))
 
 
-def stepped_time(width: float, bandwidth: float, dwell: float) -> float:
-    """The least time for a stepped scan, whose step is half the bandwidth (6.5.3, equation 3)."""
-    return dwell * width / (0.5 * bandwidth)
-
-
 def shortest_scan(span: Span, bandwidth: float, detector: Detector = Detector.PEAK) -> float:
     """The least time for a scan within one band, by the tables and equation 1."""
     band = band_of(span)
     rates = {Detector.PEAK: band.peak_scan, Detector.QUASI_PEAK: band.quasi_peak_scan}
     rate = rates.get(detector, band.average_scan)
     return max(rate * span.width, swept_time(span.width, bandwidth))
-
-
-def impulse_suppression(bandwidth: float, averaging_time: float) -> float:
-    """How far averaging lowers one impulse, in dB. A video filter averages for 1/VBW (D.1)."""
-    return 20 * math.log10(bandwidth * averaging_time)

@@ -3,6 +3,7 @@
 import pytest
 
 from planrunner.problems import did_you_mean
+from tests.commands import cli
 
 CHOICES = (
     *("absorber_height", "height", "highest_clock", "temperature", "max_frequency", "sac", "far"),
@@ -36,3 +37,8 @@ def test_a_slip_is_corrected(typed, meant):
 )
 def test_another_word_gets_the_list_and_no_guess(typed):
     assert did_you_mean(typed, CHOICES) == f"Use one of: {', '.join(CHOICES)}."
+
+
+def test_a_flag_gets_a_guess_only_for_a_slip():
+    assert "Did you mean" in cli("validate", "--bnch").output
+    assert "Did you mean" not in cli("validate", "--force").output

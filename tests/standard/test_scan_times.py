@@ -25,16 +25,10 @@ def test_a_narrow_video_filter_slows_it_by_equation_2():
     assert bands.swept_time(1e6, 120e3, video_bandwidth=1e3, k=3) == pytest.approx(0.025)
 
 
-def test_a_stepped_scan_dwells_at_every_half_bandwidth():
-    assert bands.stepped_time(970e6, 120e3, dwell=0.01) == pytest.approx(161.67, abs=0.01)
-
-
 @pytest.mark.parametrize(
-    ("span", "bandwidth", "rate", "suppression"),
-    [(A, 200, 17.4e3, 6), (B, 9e3, 0.9e6, 39), (CD, 120e3, 12e6, 61.5)],
+    ("span", "bandwidth", "rate"), [(A, 200, 17.4e3), (B, 9e3, 0.9e6), (CD, 120e3, 12e6)]
 )
-def test_table_d1(span, bandwidth, rate, suppression):
-    assert bands.impulse_suppression(bandwidth, 1 / 100) == pytest.approx(suppression, abs=0.1)
+def test_table_d1(span, bandwidth, rate):
     average = bands.shortest_scan(span, bandwidth, Detector.AVERAGE)
     assert average == pytest.approx(max(span.width / rate, 3 * span.width / bandwidth**2))
 
