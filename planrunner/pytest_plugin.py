@@ -20,7 +20,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         "--planrunner-bench",
         type=Path,
         metavar="FILE",
-        help="check the plans against this bench, and dry-run them on its mock twin",
+        help="check the plans against this bench, and dry-run them on a mock copy of it",
     )
     group.addoption(
         "--planrunner-scene",

@@ -71,7 +71,7 @@ class StoredRun:
             if (self.folder / RESULT).exists():
                 problem = self.problem(JOURNAL, f"can't read the journal: {error.strerror}")
                 raise AlteredError(problem) from None
-            fix = f"Name the folder that holds a run's {JOURNAL}."
+            fix = f"Name the folder that contains a run's {JOURNAL}."
             raise InputError(Problem(f"{self.folder} is not a run folder", fix)) from None
 
     def problem(self, path: str, message: str, fix: str = _RESTORE, line: int = 0) -> Problem:

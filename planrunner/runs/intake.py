@@ -173,7 +173,7 @@ def _corrected_in_part(trace: _Trace, given: Circumstances) -> Iterator[Problem]
             f"{PurePath(column.file).name} already includes {' and '.join(applied)}, "
             f"and all of path {given.path!r} is applied as well"
         )
-        fix = "Check that this path holds only the rest of the chain."
+        fix = "Check that this path contains only the rest of the chain."
         yield Problem(message, fix, Position(column.file), Severity.WARNING)
 
 
