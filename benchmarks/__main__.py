@@ -9,7 +9,7 @@ import platform
 import re
 from pathlib import Path
 
-from benchmarks import remeasure, search, speed, verdicts
+from benchmarks import console, remeasure, search, speed, verdicts
 from benchmarks.plot import plot
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -34,6 +34,10 @@ def near_limit_figures(options):
 
 def remeasure_figures(options):
     yield "remeasure", remeasure.remeasure_table(options.scenes, options.jobs)
+
+
+def console_figures(_):
+    yield "console", console.console_table()
 
 
 def speed_figures(options):
@@ -65,6 +69,7 @@ def main():
     # Speed comes first, while the machine is still quiet.
     parts = {
         "speed": speed_figures,
+        "console": console_figures,
         "search": search_figures,
         "products": product_figures,
         "near-limit": near_limit_figures,

@@ -70,7 +70,7 @@ class ByHand:
             "has_preamplifier": receiver.has_preamplifier,
             "has_turntable": bool(setup.azimuths),
             "has_mast": bool(setup.heights),
-            "busy": self._busy,
+            "busy": "Stopping" if self._brake.cause else self._busy,
             "complaint": self._complaint,
         }
 

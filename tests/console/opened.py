@@ -48,7 +48,8 @@ class Console:
         return " ".join(each["text"] for each in reply.get("refused", ()))
 
     def order(self, do, **details):
-        assert not self.refusal(do, **details)
+        refusal = self.refusal(do, **details)
+        assert not refusal, refusal
 
     def state_with(self, holds, **query):
         return until(lambda: state if holds(state := self.ask("/state", **query)) else None)

@@ -15,7 +15,7 @@ def is_free(state):
 def test_a_frequency_is_maximised_and_its_reading_kept_as_manual(lab, console):
     console.connect()
     console.state_with(is_free)
-    console.order("tune", frequency="180", span="2 MHz")
+    console.order("tune", frequency="180", span="2 MHz", attenuation=0, preamplifier=True)
     console.order("maximise")
     console.state_with(is_free)
     console.order("keep", note="With the lid off")
