@@ -1,4 +1,4 @@
-"""The scenes of the verdict campaign. docs/verdicts.md states their range."""
+"""The scenes of the verdict campaign."""
 
 import math
 import random

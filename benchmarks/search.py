@@ -21,7 +21,7 @@ from planrunner.runs.memory import opening
 from planrunner_hal.registry import declared
 
 STRATEGIES = ("textbook", "adaptive")
-STAGES = ("Ambient and timing checks", "Prescan", "Search", "Finals", "Linearity check")
+STAGES = ("Before the prescan", "Prescan", "Search", "Finals", "Linearity check")
 _STAGE_OF_STEP = {"prescan": "Prescan", "zoom": "Search", "linearity": "Linearity check"}
 
 

@@ -202,6 +202,10 @@ def test_a_person_at_the_turntable_sees_the_level_large(lab, open_console, visit
     assert page.locator("#level").bounding_box()["height"] > 200
     for part in ("#level", "#stop", "#prompt-done"):
         expect(page.locator(part)).to_be_in_viewport(ratio=0.9)
+    page.click("#stop")
+    page.click("#keep")
+    expect(page.locator("#finals")).to_contain_text("125 MHz")
+    expect(page.locator("#finals")).not_to_contain_text("90°")  # nobody knows where it stopped
 
 
 def test_earlier_runs_are_found_and_overlaid(lab, console, visit):

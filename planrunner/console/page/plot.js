@@ -79,13 +79,13 @@ function draw([suspects, finals], tuned, [width, height]) {
   const bottom = Math.min(Math.floor(Math.min(...values) / 10) * 10, levels?.[0] ?? Infinity);
   levels = [Math.max(bottom, top - 100), top];
   const log = isLog();
-  const axis = { gridcolor: "#232c3a", zeroline: false, linecolor: "#3a4659", mirror: true, automargin: true };
+  const axis = { gridcolor: "#232c3a", zeroline: false, linecolor: "#3a4659", mirror: true };
   const cursor = { showspikes: true, spikemode: "across", spikethickness: 1, spikecolor: "#aab4c4" };
   const marker = { type: "line", yref: "paper", y0: 0, y1: 1, line: { color: "#fff", width: 1, dash: "dot" } };
   const layout = {
     width,
     height,
-    margin: { l: 52, r: 18, t: 6, b: 40 },
+    margin: { l: 56, r: 20, t: 8, b: 42 },
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "#090c11",
     font: { color: "#aab4c4", family: "system-ui, sans-serif" },

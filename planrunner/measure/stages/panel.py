@@ -17,7 +17,7 @@ from planrunner.problems import InputError, Problem
 from planrunner.results.levels import chain_terms
 from planrunner.standard.microwave import MICROWAVE
 from planrunner.units import format_frequency, format_span
-from planrunner_hal.protocols import FrontEnd
+from planrunner_hal.protocols import Axis, FrontEnd
 from planrunner_hal.terms import Detector, Polarisation, Span
 
 _USUAL_ATTENUATION = 10.0
@@ -91,7 +91,6 @@ class Panel:
     def __init__(self, context: Context, setup: Setup, dial: Dial) -> None:
         self.setup, self._rig = setup, context.rig
         self._station = Station(context, setup, FrontEnd(), "measuring by hand")
-        self._by_hand = Place()  # where a person was last asked to put the axes
         self.tune(dial)
 
     def tune(self, dial: Dial) -> None:
@@ -112,13 +111,11 @@ class Panel:
         return self.setup.around(Span(centre, centre), bandwidths) if width else self.setup.span
 
     def place(self) -> Place:
-        rig, setup, known = self._rig, self.setup, self._by_hand
+        """Nobody is asked: an axis that a person moves may be in an unknown place."""
+        rig, setup = self._rig, self.setup
         azimuth, height = (
-            None if not used else last if axis.abilities.manual else axis.position()
-            for used, axis, last in (
-                (setup.azimuths, rig.turntable, known.azimuth),
-                (setup.heights, rig.mast, known.height),
-            )
+            _position_of(axis) if used else None
+            for used, axis in ((setup.azimuths, rig.turntable), (setup.heights, rig.mast))
         )
         side = rig.mast.polarisation() if setup.heights else None
         return Place(azimuth=azimuth, height=height, polarisation=side)
@@ -126,17 +123,14 @@ class Panel:
     def move(self, place: Place) -> None:
         """Set off, and return while the axes still move."""
         check_place(self.setup, place)
-        rig, known = self._rig, self._by_hand
+        rig = self._rig
         if place.polarisation:
             self.halt()
             rig.mast.polarise(place.polarisation)
         if place.height is not None:
             rig.mast.start(place.height)
-            known = replace(known, height=place.height)
         if place.azimuth is not None:
             rig.turntable.start(place.azimuth)
-            known = replace(known, azimuth=place.azimuth)
-        self._by_hand = known
 
     def halt(self) -> None:
         for axis in (self._rig.turntable, self._rig.mast):
@@ -180,7 +174,6 @@ class Panel:
         target = Target(setup=setup.key, number=0, peak=peak, settings=first_settings(setup, peak))
         best = thorough.strongest(self._station, target)
         self._station.positioners.go_to(best)
-        self._by_hand = Place(azimuth=best.azimuth, height=best.height)
         frequency, _ = signal_for(self._station, target.settings).zoom()
         self._dial = replace(self._dial, frequency=frequency)
 
@@ -220,3 +213,7 @@ class Panel:
             polarisation=here.polarisation,
             detector=self._dial.detector,
         )
+
+
+def _position_of(axis: Axis) -> float | None:
+    return getattr(axis, "known", None) if axis.abilities.manual else axis.position()
