@@ -61,7 +61,8 @@ def _lines(run: Run) -> Iterator[str]:
         verdict = _coloured(wording.outcome(test, result.simulated), test.verdict)
         yield f"{printable(test.id)}: {verdict}"
         yield from (printable(f"  {each}") for each in wording.limit_verdicts(planned, test))
-        if table := finals_table(rows_of(emissions(test.finals)), result.simulated):
+        rows, titles = rows_of(emissions(test.finals)), wording.limit_titles(planned)
+        if table := finals_table(rows, result.simulated, titles=titles):
             yield table_text(table)
         elif not test.finals and (suspects := _suspects(test)):
             yield table_text(suspects)

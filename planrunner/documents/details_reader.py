@@ -18,6 +18,7 @@ from planrunner.problems import Position, Problem, did_you_mean
 
 _GIVEN = InputFile("--detail", b"", ("details",))
 _SHORTEST_DIGEST = 8  # characters, as in a report's own number
+_OF_AN_EUT = ("serial", "modifications", "conditions", "support_equipment", "received", "method")
 _NO_MODIFICATION = re.compile(r"(none|no|nil|n/?a|false|no modifications?|нет)?\W*", re.IGNORECASE)
 
 
@@ -48,6 +49,10 @@ def load_details(
     for mode in root.get("modes", {}).keys() - known if plans else ():
         fix = did_you_mean(mode, known) if known else "Remove it: the plan lists no modes."
         document.error(f"the EUT has no mode {mode!r}", fix, root.source.at("modes", mode))
+    for key in _OF_AN_EUT if any(plan.proves_bench for plan in plans) else ():
+        if root.get(key):
+            message = f"{key}: a check of the bench has no use for this"
+            document.error(message, "Remove it.", root.source.at(key))
     return Details.of(document.finish(root))
 
 

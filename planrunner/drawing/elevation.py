@@ -81,8 +81,8 @@ class Elevation:
         self.canvas.text((ANTENNA_X, y - 2 * radius - 9), remark)
         self._height(ANTENNA_X + 42, FLOOR, y, format_length(base), "start")
 
-    def distance(self, label: str) -> None:
-        dimension(self.canvas, (EUT_X, FLOOR + 28), (ANTENNA_X, FLOOR + 28))
+    def distance(self, label: str, *, from_boundary: bool = False) -> None:
+        dimension(self.canvas, (EUT_X + 24 * from_boundary, FLOOR + 28), (ANTENNA_X, FLOOR + 28))
         self.canvas.text(((EUT_X + ANTENNA_X) / 2, FLOOR + 23), label)
 
     def _height(self, x: float, lower: float, upper: float, label: str, anchor: str) -> None:

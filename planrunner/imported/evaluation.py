@@ -88,7 +88,7 @@ def _unproven(finals: list[Final]) -> Iterator[OpenPoint]:
 
 
 def _other_unit(limit: Limit, line: LimitLine) -> OpenPoint:
-    reason = f"The limit {limit.name} was not applied: no trace gives levels in {line.unit}."
+    reason = f"The limit '{limit.name}' was not applied: no trace gives levels in {line.unit}."
     return OpenPoint(
         code="not-judged", reason=reason, advice="Use 'planrunner run' for this limit."
     )
@@ -175,6 +175,6 @@ def _spectrum(test: Test, traces: list[Corrected], unit: str) -> Spectrum:
         spans = filter(None, (test.range.overlap(each.span) for each in line.segments))
         # Just inside each segment's ends, so that a step is drawn upright.
         hertz = np.array([end for span in spans for end in (span.start + 1, span.stop - 1)])
-        label = f"{limit.name}, {line.detector}"
+        label = f"{limit.label}, {line.detector}"
         drawn.append(series("limit", label, hertz, line_levels(line, hertz)))
     return Spectrum(title="Imported traces", unit=unit, series=tuple(drawn))

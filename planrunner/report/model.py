@@ -1,5 +1,6 @@
 """A report in no particular format. Every string is plain text, which each renderer escapes."""
 
+from itertools import groupby
 from typing import Literal
 
 from msgspec import Struct
@@ -50,6 +51,7 @@ class Column(Struct, frozen=True):
     heading: str
     unit: str = ""
     style: Literal["number", "word", "prose"] = "word"  # only prose is meant to wrap
+    group: str = ""  # a heading over it and its neighbours of the same group
 
 
 class Table(Block, frozen=True):
@@ -57,6 +59,12 @@ class Table(Block, frozen=True):
     columns: tuple[Column, ...]
     rows: tuple[tuple[Cell, ...], ...]
     note: str = ""
+
+    @property
+    def groups(self) -> list[tuple[str, int]]:
+        """The upper row of headings, each with the columns that it spans. Most have none."""
+        spans = [(name, len(list(run))) for name, run in groupby(c.group for c in self.columns)]
+        return spans if any(name for name, _ in spans) else []
 
 
 class Figure(Block, frozen=True):
@@ -73,6 +81,7 @@ class Section(Struct, frozen=True, kw_only=True):
     title: str
     level: int
     blocks: tuple[Block, ...]
+    new_page: bool = False
 
 
 class Report(Struct, frozen=True, kw_only=True):
@@ -87,3 +96,9 @@ class Report(Struct, frozen=True, kw_only=True):
     front: tuple[Block, ...]
     sections: tuple[Section, ...]
     records: Table  # the results as one flat table, for a spreadsheet
+    revision: str = ""
+    accreditation: str = ""
+
+    @property
+    def running_head(self) -> str:
+        return f"{self.title} {self.number}{self.revision and f', revision {self.revision}'}"

@@ -1,9 +1,11 @@
 """How a report writes numbers, times and verdicts."""
 
 import math
-from datetime import datetime
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
 
-from planrunner.documents.plan import Condition, Test
+from planrunner.documents.plan import Condition, Eut, Test
 from planrunner.report.emissions import worst
 from planrunner.report.model import SIMULATED
 from planrunner.results.model import Deviation, Final, OpenPoint, Result, TestResult, Verdict
@@ -25,6 +27,14 @@ SITES = {
     Site.IN_SITU: "In situ",
     Site.LOOP_SYSTEM: "Loop antenna system",
 }
+_RULE_ID = re.compile(r" \[[a-z0-9-]+\]$|(?<=The rule) '[a-z0-9-]+'(?= is waived)")
+
+
+def without_ids(text: str, tests: Iterable[Test]) -> str:
+    """A stored message names limits and rules as a plan does. A customer knows neither name."""
+    for limit in (limit for test in tests for limit in test.limits if limit.title):
+        text = text.replace(f"'{limit.name}'", f"'{limit.title}'")
+    return _RULE_ID.sub("", text)
 
 
 def detector(final: Final) -> tuple[str, str]:
@@ -66,25 +76,73 @@ def outcome(found: Result | TestResult, simulated: bool) -> str:
 def restrictions(found: Result | TestResult) -> list[str]:
     """Each once. In a run of several tests, it names those that it concerns."""
     tests = found.tests if isinstance(found, Result) else (found,)
-    concerned: dict[str, list[str]] = {}
-    for test in tests:
-        for each in test.restrictions:
-            concerned.setdefault(each.text, []).append(test.id)
+    texts = [(test.id, [each.text for each in test.restrictions]) for test in tests]
+    return scoped(texts, "Test {}", ", ")
+
+
+def scoped(
+    tests: Sequence[tuple[str, Iterable[str]]], form: str = "{}", between: str = "; "
+) -> list[str]:
+    """Each text once, after the names of the tests or runs that have it, unless all do."""
+    concerned: dict[str, dict[int, str]] = {}
+    for index, (name, own) in enumerate(tests):
+        for each in own:
+            concerned.setdefault(each, {})[index] = name
     return [
-        text if len(ids) == len(tests) else f"Test {', '.join(ids)}: {text}"
-        for text, ids in concerned.items()
+        text if len(names) == len(tests) else f"{form.format(between.join(names.values()))}: {text}"
+        for text, names in concerned.items()
     ]
+
+
+def limit_titles(test: Test) -> dict[str, str]:
+    """What a reader is told that each limit is, by its name."""
+    return {name: name for name in test.limit_names} | {e.name: e.label for e in test.limits}
 
 
 def limit_verdicts(test: Test, found: TestResult) -> list[str]:
     """The verdict under each limit, where there are several."""
-    labels = {limit.name: limit.label for limit in test.limits}
+    labels = limit_titles(test)
     verdicts = found.limit_verdicts if len(found.limit_verdicts) > 1 else {}
     return [f"{labels.get(name, name)}: {each.upper()}" for name, each in verdicts.items()]
 
 
-def condition(final: Final) -> str:
-    return str(Condition(mode=final.mode, voltage=final.voltage_v, layout=final.layout))
+def condition(final: Final, eut: Eut | None = None) -> str:
+    """With the EUT, it has the supply's frequency too."""
+    taken = Condition(mode=final.mode, voltage=final.voltage_v, layout=final.layout)
+    return condition_name(taken, eut) if eut else str(taken)
+
+
+def condition_name(taken: Condition, eut: Eut) -> str:
+    return ", ".join(filter(None, (taken.mode, supply(taken.voltage, eut), taken.layout)))
+
+
+def supply(volts: float | None, eut: Eut) -> str:
+    """230 V, or 230 V 50 Hz."""
+    named = (str(each) for each in eut.supplies if each.voltage == volts)
+    return next(named, "" if volts is None else f"{volts:g} V")
+
+
+def corrected(recorded: str, given: str) -> str:
+    """A fact that is given at issue never silently replaces the one that the run recorded."""
+    if recorded and given and recorded != given:
+        return f"{given} (corrected; the run recorded {recorded})"
+    return given or recorded
+
+
+def runs(positions: Iterable[int]) -> str:
+    """run 2, or runs 1, 2 and 4."""
+    *others, last = map(str, sorted(set(positions)))
+    return f"runs {', '.join(others)} and {last}" if others else f"run {last}"
+
+
+def period(days: Sequence[date]) -> str:
+    """The first and last of some days in order."""
+    return " to ".join(dict.fromkeys(map(str, (*days[:1], *days[-1:]))))
+
+
+def report_number(day: date | None, digest: str) -> str:
+    parts = (f"{day:%Y%m%d}" if day else "", digest[:8].upper())
+    return "-".join(filter(None, parts)) or "not assigned"
 
 
 def reading(final: Final) -> str:
@@ -110,9 +168,8 @@ def time(stamp: str) -> str:
 
 
 def where(open_point: OpenPoint) -> str:
-    return " to ".join(
-        map(frequency, filter(None, (open_point.frequency_hz, open_point.to_frequency_hz)))
-    )
+    ends = filter(None, (open_point.frequency_hz, open_point.to_frequency_hz))
+    return " to ".join(dict.fromkeys(map(frequency, ends)))
 
 
 def label(keyword: str) -> str:

@@ -9,6 +9,7 @@ from msgspec import Struct
 from msgspec.structs import asdict
 
 from planrunner.documents.bench import Bench
+from planrunner.documents.details import NO_DETAILS, Details
 from planrunner.documents.plan import Plan
 from planrunner.problems import InputError, Problem
 from planrunner.report.content.build import build_report
@@ -31,9 +32,12 @@ def write_report(
     format: str = "html",
     digest: str = "",
     template: Path | None = None,
+    details: Details = NO_DETAILS,
+    annex: bool = True,
 ) -> None:
-    """Write a run's report as html, pdf, docx or csv."""
-    save(build_report(ReportedRun(result, plan, bench, digest)), target, format, template)
+    """Write a run's report as html, pdf, docx or csv. `details` are those given at its issue."""
+    run = ReportedRun(result, plan, bench, digest, details)
+    save(build_report(run, annex=annex), target, format, template)
 
 
 def save(report: Report, target: Path, format: str, template: Path | None = None) -> None:

@@ -7,9 +7,10 @@ from xml.etree import ElementTree
 
 from pypdf import PdfReader
 
+from planrunner.documents.details import NO_DETAILS
 from planrunner.report.content.build import build_report
 from planrunner.report.content.run import ReportedRun
-from planrunner.report.model import Table
+from planrunner.report.model import Bullets, Facts, Table
 from planrunner.report.write import write_report
 from tests.report.samples import BENCH, DIGEST, PLAN
 
@@ -60,8 +61,21 @@ def text_of(path):
     return " ".join(" ".join(readers[path.suffix]()).split())
 
 
-def built(result, plan=PLAN, bench=BENCH):
-    return build_report(ReportedRun(result, plan, bench, DIGEST))
+def built(result, plan=PLAN, bench=BENCH, given=NO_DETAILS, **options):
+    return build_report(ReportedRun(result, plan, bench, DIGEST, given), **options)
+
+
+def stated(report):
+    return dict(pair for facts in blocks(report, Facts) for pair in facts.pairs)
+
+
+def headlines(report):
+    return " ".join(report.front[0].lines)
+
+
+def restrictions(report):
+    """Those right under the verdict."""
+    return report.front[1].lines if isinstance(report.front[1], Bullets) else ()
 
 
 def blocks(report, kind):

@@ -9,11 +9,11 @@ from planrunner.documents.plan import Photo, ReportDetails, Waiver
 from planrunner.labfiles.files import InputFile
 from planrunner.report import wording
 from planrunner.report.emissions import emissions, worst
-from planrunner.report.model import Banner, Bullets, Facts, Figure, Paragraph
+from planrunner.report.model import Banner, Bullets, Figure, Paragraph
 from planrunner.results import model
 from planrunner.results.model import Verdict
 from planrunner_hal.terms import Detector
-from tests.report.reading import blocks, built, columns, table
+from tests.report.reading import blocks, built, columns, headlines, stated, table
 from tests.report.samples import (
     BENCH,
     FAILING,
@@ -26,14 +26,6 @@ from tests.report.samples import (
     result,
     with_eut,
 )
-
-
-def stated(report):
-    return dict(pair for facts in blocks(report, Facts) for pair in facts.pairs)
-
-
-def headlines(report):
-    return " ".join(report.front[0].lines)
 
 
 @pytest.mark.parametrize(
@@ -103,14 +95,7 @@ def test_every_term_from_reading_to_margin():
         "Margin": "−1.30",
     }
     assert "Margin = limit − level" in terms.note
-    assert "Bandwidth: 120 kHz. Dwell: 15 s." in terms.note
-
-
-def test_a_reading_under_several_limits_has_its_terms_shown_once():
-    lenient = final(125, 3, limit=43.5, margin_db=6.5, limit_name="other")
-    report = built(result(lenient, final(125, 3)))
-    assert columns(table(report, "Final measurements"))["Judged against"] == ["other", "class-b"]
-    assert columns(table(report, "From reading to margin"))["Margin"] == ["+3.00"]
+    assert "Bandwidth: 120 kHz. Dwell time: 15 s." in terms.note
 
 
 def test_a_peak_reading_says_which_limit_it_was_held_against():
@@ -141,6 +126,8 @@ def test_columns_that_a_method_leaves_empty_are_hidden():
         "Frequency",
         "Place",
         "Det.",
+        "Reading",
+        "Corr.",
         "Level",
         "Limit",
         "Margin",
@@ -173,11 +160,13 @@ def test_a_test_that_was_never_reached_is_shown_as_not_measured():
 
 
 def test_an_open_point_gives_frequency_reason_and_advice():
-    assert columns(table(built(INCONCLUSIVE), "could not settle")) == {
+    report = built(INCONCLUSIVE)
+    assert columns(table(report, "could not decide")) == {
         "Frequency": ["98.1 MHz"],
         "Reason": ["An ambient over the limit hides 98.1 MHz."],
-        "What to do": ["Measure it again in a shielded room."],
     }
+    advice = table(report, "Table A-1. How to settle")
+    assert columns(advice)["What to do"] == ["Measure it again in a shielded room."]
 
 
 def test_what_a_method_offers_is_all_shown():
@@ -201,7 +190,7 @@ def test_equipment_with_serials_identities_and_calibration_on_the_day_of_the_run
     report = built(PASSING)  # on 2026-03-04
     instruments, chain = columns(table(report, "Instruments")), columns(table(report, "path bilog"))
     assert instruments["Serial number"] == ["R-5"]
-    assert instruments["Identity it gave"] == ["Mock receiver 1"]
+    assert instruments["Identifies itself as"] == ["Mock receiver 1"]
     assert chain["Calibration due"] == ["2027-06-30", "", "2026-03-03 EXPIRED"]
     assert stated(report)["Site validation"] == "NSA report 12"
 

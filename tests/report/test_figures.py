@@ -27,6 +27,7 @@ from tests.report.samples import (
     TEST,
     final,
     image_file,
+    result,
 )
 
 
@@ -89,7 +90,15 @@ def test_a_crowded_spectrum_says_that_it_leaves_numbers_out_and_keeps_the_worst(
     (found,) = CROWDED.tests
     picture = spectrum_picture(found.spectra[0], found, simulated=False)
     assert {1, 14, 27, 40, 53, 66, 79, 92} <= set(numbers(picture))  # those 1.5 dB over
-    assert "Numbers are left out where there is no room" in texts(picture)
+    assert "Some numbers have no room" in texts(picture)
+
+
+def test_a_number_keeps_off_the_limit_line():
+    # 3 dB under the limit, the usual place above the marker is on the line.
+    found = result(final(125, 3)).tests[0]
+    svg = ElementTree.fromstring(spectrum_picture(found.spectra[0], found, False).data)
+    heights = {each.text: float(each.get("y")) for each in svg.iter() if each.text}
+    assert abs(heights["1"] - heights["40"]) > 5
 
 
 def test_an_open_point_is_shaded_on_the_spectrum():

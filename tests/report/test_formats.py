@@ -9,11 +9,13 @@ from docx.shared import Pt
 from pypdf import PdfReader
 
 from planrunner.documents.bench import Lab
+from planrunner.documents.details import Details
 from planrunner.documents.plan import Cable, Photo, ReportDetails
 from planrunner.labfiles.files import InputFile
 from planrunner.problems import InputError
 from planrunner.report.figures.photos import embeddable
 from planrunner.report.write import FORMATS
+from planrunner.results.model import Restriction
 from tests.report.reading import WORD, Page, csv_rows, pdf_pages, text_of, word_part, write
 from tests.report.samples import (
     BENCH,
@@ -82,6 +84,27 @@ def test_every_pdf_page_has_number_count_and_simulated(tmp_path):
         assert f"Page {number} of {len(pages)}" in page
         assert "EMC-0042" in page
         assert "SIMULATED" in page
+
+
+@pytest.mark.parametrize("count", [0, 5, 9, 13, 17])
+def test_no_pdf_page_is_almost_blank_however_full_the_first_is(tmp_path, count):
+    many = tuple(Restriction("waiver", f"Restriction {n}.") for n in range(count))
+    pages = pdf_pages(write(tmp_path, "pdf", result(final(125, 3), test={"restrictions": many})))
+    assert "Contents" in pages[1]
+    assert all(f"Page {n} of {len(pages)}" in page for n, page in enumerate(pages, 1))
+    assert "Annex" in pages[-1]
+    assert DIGEST in "".join(pages[:2])  # a wrapped one would have a space in it
+
+
+@pytest.mark.parametrize("format", DOCUMENTS)
+def test_every_format_has_the_details_and_the_limits_headings(tmp_path, format):
+    details = Details(revision="B2", customer_address=MARKUP, modifications=(MARKUP,))
+    bench = replace(BENCH, lab=Lab(accreditation="Certificate 7"))
+    run = result(final(125, 3), final(125, 3, limit=43.5, margin_db=6.5, limit_name="FCC"))
+    text = text_of(write(tmp_path, format, run, PLAN, bench, details=details, annex=False))
+    for words in ("evision B2", "Certificate 7", "Class B at 3 m FCC", f"as modified: {MARKUP}"):
+        assert words in text
+    assert "From reading to margin" not in text
 
 
 def test_word_pages_have_number_count_and_simulated(tmp_path):

@@ -162,7 +162,7 @@ def _out_of_the_beam(job: FieldStrength, sites: list[Setup]) -> Iterator[Restric
             text = (
                 f"From {format_span(setup.span)}, the EUT is sure to be in the antenna's beam only "
                 f"at heights of {seen.start:.1f} m to {seen.stop:.1f} m. The antenna went beyond "
-                "them, and the bench doesn't say that the mast aims it ('tilt: boresight')."
+                "them, and the mast is not known to tilt it toward the EUT (boresight)."
             )
             yield Restriction("antenna-not-aimed", text)
 

@@ -28,7 +28,7 @@ def draw(test: FieldStrengthTest, eut: Eut, result: TestResult) -> Picture:
         view.floor("Ground plane")
     view.eut(eut, TURNED)
     view.antenna(heights, label, polarisations_label(test.polarisations))
-    view.distance(format_length(test.distance))
+    view.distance(format_length(test.distance), from_boundary=True)
     return view.canvas.picture()
 
 

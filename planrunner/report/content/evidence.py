@@ -1,66 +1,108 @@
-"""The closing chapters: equipment, deviations, and the record of the run."""
+"""The closing chapters: equipment, deviations, and the record of each run."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import TypeVar
 
 from planrunner.documents.bench import Asset, Element, SignalPath
+from planrunner.documents.plan import Waiver
 from planrunner.labfiles.curve import Curve
 from planrunner.report import wording
+from planrunner.report.combining.combined import Combined
+from planrunner.report.combining.entry import Entry
 from planrunner.report.content import citations
+from planrunner.report.content.circumstances import NOT_RECORDED
 from planrunner.report.content.outline import Outline, bullets, facts
 from planrunner.report.content.run import ReportedRun
-from planrunner.report.content.subject import NOT_RECORDED
 from planrunner.report.content.tables import Tabulator
-from planrunner.report.model import Cell, Column, Facts, Paragraph, Table
-from planrunner.results.model import Answer, Interruption, Verdict
-from planrunner.units import format_span
+from planrunner.report.model import Block, Cell, Column, Facts, Paragraph, Table
+from planrunner.results.model import Verdict
+from planrunner.rules.catalogue import catalogue
+from planrunner.units import format_duration, format_span
 
 AnyAsset = TypeVar("AnyAsset", bound=Asset)
 _DIGEST = (
-    "The digest identifies the run's stored inputs, journal and traces. The command "
-    "“planrunner verify” checks a run folder against it, and works out every level and the "
-    "verdict again from the raw readings. It shows that the data are those behind this report; "
-    "it is not a signature."
+    "A digest is a checksum of all that a run stored. With it, the laboratory can show that its "
+    "stored readings are those behind this report, and calculate every result again. "
+    "It is not a signature."
 )
+_NO_ANNEX = "The annex with the measurement details is left out. The laboratory can supply it."
 
 
-def describe_equipment(outline: Outline, run: ReportedRun) -> None:
-    chains = (_chain(path, run) for path in _paths_used(run))
-    outline.chapter("Test equipment", _site(run), _instruments(run), *chains)
+def describe_equipment(outline: Outline, combined: Combined) -> None:
+    """Each block once, and under the runs that it holds for unless it holds for all."""
+    users: dict[Block, list[int]] = {}
+    for run in combined.runs:
+        chains = (_chain(path, run) for path in _paths_used(run))
+        for each in filter(None, (_site(run), _instruments(run), *chains)):
+            users.setdefault(each, []).append(run.position)
+    groups: dict[tuple[int, ...], list[Block]] = {}
+    for block, positions in users.items():
+        groups.setdefault(tuple(positions), []).append(block)
+    outline.chapter("Test equipment", *groups.pop(tuple(r.position for r in combined.runs), ()))
+    for some, blocks in groups.items():
+        outline.section(wording.runs(some).capitalize(), *blocks)
 
 
-def describe_deviations(outline: Outline, run: ReportedRun) -> None:
-    blocks = (
-        _waivers(run) or Paragraph("The plan waives no rule of the standard."),
-        _interruptions(run.result.interruptions) or Paragraph("No interruption was recorded."),
-        bullets(run.result.warnings, "Warnings"),
+def describe_deviations(outline: Outline, combined: Combined) -> None:
+    warnings = wording.scoped([(f"Run {run.position}", _warnings(run)) for run in combined.runs])
+    outline.chapter(
+        "Deviations and warnings",
+        _waivers(combined) or Paragraph("The test plan waives no requirement of the standard."),
+        _interruptions(combined.runs) or Paragraph("No interruption was recorded."),
+        bullets(warnings, "Warnings"),
     )
-    outline.chapter("Deviations and warnings", *blocks)
 
 
-def describe_record(outline: Outline, run: ReportedRun) -> None:
+def describe_record(outline: Outline, combined: Combined, has_annex: bool) -> None:
+    notes = (_DIGEST if combined.last.digest else "", "" if has_annex else _NO_ANNEX)
+    explanation = Paragraph(" ".join(filter(None, notes)), small=True) if any(notes) else None
+    if not combined.several:
+        outline.chapter("Record of the run", _record(combined.last), explanation)
+        return
+    outline.chapter("Record of the runs", explanation)
+    for run in combined.runs:
+        outline.section(f"Run {run.position}", _record(run))
+
+
+def _record(run: ReportedRun) -> Facts | None:
     result = run.result
-    record = facts(
-        ("Plan", run.plan.name),
-        ("Parameters", "\n".join(f"{each.name} = {each.value}" for each in run.plan.parameters)),
+    return facts(
+        ("Test plan", run.plan.name),
         ("Plan fingerprint", result.fingerprint),
         ("Run digest", run.digest),
         ("Readings taken from run", result.rejudges),
+        *(("Remeasures run", each.of) for each in result.remeasures),
+        *_times(run),
         ("Status of the run", wording.label(result.status)),
-        ("Software", run.software),
-        ("Evaluation rules", f"Version {run.result.rules}"),
+        ("Software", f"{run.software}, with version {result.rules} of its evaluation rules"),
         ("Simulation seed", None if result.seed is None else str(result.seed)),
     )
-    explanation = Paragraph(_DIGEST, small=True) if run.digest else None
-    outline.chapter("Record of the run", record, explanation, _answers(result.answers))
+
+
+def _times(run: ReportedRun) -> Iterator[tuple[str, str]]:
+    result = run.result
+    if not run.imported:
+        yield "Started", wording.time(result.started_at)
+        yield "Finished", wording.time(result.finished_at)
+    if result.duration_s:
+        label = "Simulated chamber time" if result.simulated else "Chamber time"
+        yield label, format_duration(result.duration_s)
+
+
+def _warnings(run: ReportedRun) -> Iterator[str]:
+    for warning in run.result.warnings:
+        words = wording.without_ids(warning, run.plan.tests).rstrip(".")
+        starts_with_word = words.partition(" ")[0].isalpha()  # and not with a file's name
+        yield f"{words[0].upper()}{words[1:]}." if starts_with_word else f"{words}."
 
 
 def _site(run: ReportedRun) -> Facts | None:
     site = run.bench.site
     return facts(
         ("Facility", run.bench.name),
+        ("Laboratory", run.bench.lab.name if run.position else ""),
         ("Kind of site", site.type and wording.SITES[site.type]),
         ("Site validation", citations.site_validation(run) or NOT_RECORDED),
         ("Validation due", _due(site.validation_due, run).text),
@@ -74,15 +116,15 @@ def _instruments(run: ReportedRun) -> Table | None:
     # A bench that leaves out a mast or turntable has one that is moved by hand.
     assets = {**dict.fromkeys(("receiver", "turntable", "mast"), Asset()), **run.bench.instruments}
     table = Tabulator((role, asset) for role, asset in assets.items() if role in identities)
-    table.text("Role", lambda row: wording.label(row[0]))
+    table.text("Instrument", lambda row: wording.label(row[0]))
     _assets(table, run)
-    table.text("Identity it gave", lambda row: identities[row[0]])
+    table.text("Identifies itself as", lambda row: identities[row[0]])
     return table.table_if_any("Instruments")
 
 
 def _chain(path: SignalPath, run: ReportedRun) -> Table:
     table = Tabulator((str(element.kind), element) for element in path.chain)
-    table.text("Element", lambda row: wording.label(row[0]))
+    table.text("Item", lambda row: wording.label(row[0]))
     _assets(table, run)
     table.text("Correction", lambda row: _correction(row[1]))
     return table.table(f"Signal path {path.id}, {format_span(path.range)}")
@@ -91,6 +133,7 @@ def _chain(path: SignalPath, run: ReportedRun) -> Table:
 def _assets(table: Tabulator[tuple[str, AnyAsset]], run: ReportedRun) -> None:
     table.text("Name", lambda row: row[1].name)
     table.text("Serial number", lambda row: row[1].serial, keep=True)
+    table.text("Last calibrated", lambda row: str(row[1].calibrated or ""))
     table.cells(Column("Calibration due"), lambda row: _due(row[1].calibration_due, run), keep=True)
 
 
@@ -121,27 +164,30 @@ def _due(day: date | None, run: ReportedRun) -> Cell:
     return Cell(str(day or ""))
 
 
-def _waivers(run: ReportedRun) -> Table | None:
-    scopes = [("All tests", run.plan.waivers), *((t.id, t.waivers) for t in run.plan.tests)]
-    table = Tabulator((scope, waiver) for scope, waivers in scopes for waiver in waivers)
-    table.text("Rule", lambda row: row[1].rule)
-    table.text("Waived for", lambda row: row[0])
-    table.text("Reason", lambda row: row[1].reason)
-    return table.table_if_any("Rules of the standard that the plan waives")
+def _waivers(combined: Combined) -> Table | None:
+    scopes: dict[tuple[str, str], dict[str, None]] = {}
+    for run in combined.runs:
+        owners: list[tuple[str, Sequence[Waiver]]] = [
+            (f"Run {run.position}" if run.position else "All tests", run.plan.waivers),
+            *((Entry(run, test, found).name, test.waivers) for test, found in run.tests),
+        ]
+        for scope, waivers in owners:
+            for waiver in waivers:
+                scopes.setdefault((waiver.rule, waiver.reason), {})[scope] = None
+    rules = catalogue() if scopes else {}
+    table = Tabulator(scopes)
+    table.text("Clause", lambda row: rules[row[0]].clause if row[0] in rules else "")
+    table.text("Requirement", lambda row: rules[row[0]].statement if row[0] in rules else row[0])
+    table.text("Waived for", lambda row: "; ".join(scopes[row]))
+    table.text("Reason", lambda row: row[1])
+    return table.table_if_any("Requirements that the test plan waives")
 
 
-def _interruptions(breaks: Sequence[Interruption]) -> Table | None:
-    table = Tabulator(breaks)
-    table.text("Stopped", lambda each: wording.time(each.at))
-    table.text("Cause", lambda each: each.cause)
-    table.text("During", lambda each: each.step)
-    table.text("Resumed", lambda each: wording.time(each.resumed_at or "Not resumed"))
+def _interruptions(runs: Sequence[ReportedRun]) -> Table | None:
+    table = Tabulator((run, each) for run in runs for each in run.result.interruptions)
+    table.whole("Run", "", lambda row: row[0].position or None)
+    table.text("Stopped", lambda row: wording.time(row[1].at))
+    table.text("Cause", lambda row: row[1].cause)
+    table.text("During", lambda row: row[1].step)
+    table.text("Resumed", lambda row: wording.time(row[1].resumed_at or "Not resumed"))
     return table.table_if_any("Interruptions")
-
-
-def _answers(answers: Sequence[Answer]) -> Table | None:
-    table = Tabulator(answers)
-    table.text("Test", lambda each: each.test)
-    table.text("Question or instruction", lambda each: each.question)
-    table.text("Answer", lambda each: each.answer, keep=True)
-    return table.table_if_any("The operator's answers")

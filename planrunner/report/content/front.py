@@ -1,21 +1,26 @@
 """The first page: the verdict, what it is about, and the signatures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from math import ceil
 
-from planrunner.documents.plan import Test
+from planrunner.documents.details import Details
 from planrunner.report import wording
+from planrunner.report.combining.combined import Combined
+from planrunner.report.combining.entry import Entry, covering
+from planrunner.report.content import circumstances
 from planrunner.report.content.finals import SIGN_CONVENTION, margin_cell
 from planrunner.report.content.outline import bullets, facts, figure
-from planrunner.report.content.run import ReportedRun
+from planrunner.report.content.results import has_own_traces
 from planrunner.report.content.tables import Tabulator
 from planrunner.report.emissions import emissions, worst
 from planrunner.report.figures.spectra import belongs, spectrum_picture
 from planrunner.report.model import Banner, Block, Column, Figure, Paragraph, Signatures, Table
-from planrunner.results.model import Final, TestResult, Verdict
+from planrunner.results.model import Final, Verdict
 from planrunner.units import format_count, format_span
 
-STANDARD = "CISPR 16-2-3:2006, radiated disturbance measurements"
+_EDITION = "CISPR 16-2-3:2006"
 _SIMULATION = "Measured on simulated instruments: this says nothing about a real product."
+_CLEAN = "No emission came near enough to the limit to need a final measurement."
 _ENDINGS = {
     "interrupted": "The run was interrupted and is not complete.",
     "fault": "The run ended on an instrument fault and is not complete.",
@@ -25,46 +30,73 @@ _SCOPE = (
     "The results relate only to the item tested. "
     "This report is valid only when signed, and may be reproduced only in full."
 )
+# The signatures belong on the verdict's page. With more lines of text, a spectrum pushes them off.
+_MOST_LINES_WITH_SPECTRUM = 12
+_CHARACTERS_IN_A_LINE = 90
 
 
-def front_page(run: ReportedRun) -> tuple[Block, ...]:
-    result, details, eut = run.result, run.plan.report, run.plan.eut
-    serial = eut.serial and f"serial number {eut.serial}"
-    author = "Evaluated by" if run.imported else "Tested by"
-    headlines = tuple(_headlines(run))
-    restrictions = wording.restrictions(result)
-    # The signatures belong on the verdict's page.
-    has_room = len(headlines) + len(run.tests) + 2 * len(restrictions) <= 5
+def front_page(combined: Combined, first_chapter: int) -> tuple[Block, ...]:
+    """The tests' chapters are numbered from `first_chapter`."""
+    last, details = combined.last, combined.details
+    chapters = enumerate(combined.entries, first_chapter)
+    texts = [(str(number), wording.restrictions(each.found)) for number, each in chapters]
+    restrictions = wording.scoped(texts, "Section {}", ", ")
+    headlines = tuple(_headlines(combined, len(restrictions)))
+    summary, pairs = _summary(combined, first_chapter), list(_facts(combined))
+    shown = (*headlines, *restrictions, *(text for _, text in pairs), last.bench.lab.accreditation)
+    lines = (line for text in shown for line in text.splitlines())
+    height = sum(ceil(len(line) / _CHARACTERS_IN_A_LINE) for line in lines)
+    height += len(summary.rows) + 2 * bool(restrictions)
+    measured = (each for each in combined.entries if not each.is_empty)
+    operators = (circumstances.operator(each.run, each.test.id) for each in measured)
+    names = dict.fromkeys(filter(None, operators)) or {circumstances.operator(last): None}
+    author = "Evaluated by" if last.imported else "Tested by"
+    signers = (("Reviewed by", details.reviewer), ("Approved by", details.approver))
     blocks = (
-        Banner(result.verdict, run.say(result.verdict), headlines),
+        Banner(combined.verdict, last.say(combined.verdict), headlines),
         bullets(restrictions, "Restrictions of this verdict"),
-        _summary(run),
-        _deciding_spectrum(run) if has_room else None,
-        facts(
-            ("Equipment under test", ", ".join(filter(None, (eut.name, serial)))),
-            ("Customer", details.customer),
-            ("Method", None if run.imported else STANDARD),
-            ("Test facility", run.bench.name),
-            ("Date of evaluation" if run.imported else "Date of test", _dates(run)),
-            ("Run digest", run.digest),
-        ),
-        Signatures(((author, details.operator), ("Reviewed by", ""), ("Approved by", ""))),
+        summary,
+        _deciding_spectrum(combined) if height <= _MOST_LINES_WITH_SPECTRUM else None,
+        facts(*pairs),
         Paragraph(_SCOPE, small=True),
+        Signatures(((author, "; ".join(names)), *signers)),
     )
     return tuple(filter(None, blocks))
 
 
-def worst_margin(final: Final) -> str:
-    """A sentence on the final that decides a test or a run."""
+def of_issue(details: Details) -> tuple[tuple[str, str], ...]:
+    customer = "\n".join(filter(None, (details.customer, details.customer_address.strip())))
+    return (
+        ("Customer", customer),
+        ("Date of issue", str(details.issued or "")),
+        ("About this revision", details.revision_note.strip()),
+    )
+
+
+def lead(entries: Sequence[Entry], verdict: Verdict) -> Iterator[str]:
+    """The sentence that heads a verdict, if there is one."""
+    owners = {id(final): each for each in entries for final in each.found.deciding}
+    if final := worst(final for each in entries for final in each.found.deciding):
+        yield _worst_margin(final, owners[id(final)], len(entries) > 1)
+    elif verdict is Verdict.PASS:
+        yield _CLEAN
+
+
+def _worst_margin(final: Final, entry: Entry, name_run: bool) -> str:
     assert final.margin_db is not None
-    detector = str(final.detector) if final.probability_limit is None else final.limit_name
+    limit = entry.limit_titles.get(final.limit_name, final.limit_name)
+    detector = str(final.detector) if final.probability_limit is None else limit
     if final.limit_detector not in (None, final.detector):
         detector += f" against the {final.limit_detector} limit"
-    details = (detector, final.polarisation, wording.condition(final), final.place)
+    run = f"run {entry.run.position}" if name_run and entry.run.position else ""
+    condition = wording.condition(final, entry.run.plan.eut)
+    details = (detector, final.polarisation, condition, final.place, run)
     sentence = (
         f"Worst margin {wording.margin(final.margin_db)} dB at "
         f"{wording.frequency(final.frequency_hz)} ({', '.join(filter(None, details))})"
     )
+    if final.manual:
+        return f"{sentence}, read by hand at one position."
     if final.verdict == Verdict.INCONCLUSIVE:
         return f"{sentence}, a reading that could not be judged."
     if final.verdict == Verdict.FAIL and final.margin_db >= 0:
@@ -72,82 +104,125 @@ def worst_margin(final: Final) -> str:
     return f"{sentence}."
 
 
-def _headlines(run: ReportedRun) -> Iterator[str]:
-    tests = [found for _, found in run.tests]
-    final = worst(run.finals)
-    if count := len(wording.restrictions(run.result)):
-        yield f"This verdict holds only with the {format_count(count, 'restriction')} below."
-    yield worst_margin(final) if final else "No final measurement was judged against a limit."
-    if failures := sum(_failures(found) for found in tests):
+def _facts(combined: Combined) -> Iterator[tuple[str, str]]:
+    last, details, eut = combined.last, combined.details, combined.eut
+    customer, *issue = of_issue(details)
+    identity = (eut.name, eut.model and f"model {eut.model}")
+    serial = combined.serial and f"serial number {combined.serial}"
+    yield "Equipment under test", ", ".join(filter(None, (*identity, serial)))
+    yield customer
+    yield "Test method", _method(details.method, last.imported)
+    yield "Test facility", "; ".join(dict.fromkeys(run.bench.name for run in combined.runs))
+    yield "Date of receipt", str(details.received or "")
+    yield "Date of evaluation" if last.imported else "Date of test", wording.period(combined.days)
+    yield from issue
+    yield "Run digest", "" if combined.several else last.digest
+
+
+def _method(cited: str, imported: bool) -> str:
+    if imported:
+        return cited
+    if not cited:
+        return f"{_EDITION}, radiated disturbance measurements"
+    return f"{cited.strip()}\nThe software checked the test against the rules of {_EDITION} only."
+
+
+def _headlines(combined: Combined, restrictions: int) -> Iterator[str]:
+    entries, last = combined.entries, combined.last
+    if restrictions:
+        these = "restriction" if restrictions == 1 else f"{restrictions} restrictions"
+        yield f"This verdict holds only with the {these} below."
+    yield from lead(entries, combined.verdict)
+    if failures := len(emissions(final for each in entries for final in each.failures)):
         yield f"{format_count(failures, 'emission')} {'fails' if failures == 1 else 'fail'}."
-    if doubts := [open_point for found in tests for open_point in found.doubts]:
+    if doubts := [open_point for each in entries for open_point in each.found.doubts]:
         place = wording.where(doubts[0])
-        others = f" See Open points for {len(doubts) - 1} more." if len(doubts) > 1 else ""
-        yield f"Not settled{place and f' at {place}'}: {doubts[0].reason.rstrip('.')}.{others}"
-    if run.result.status != "complete":
-        yield _ENDINGS[run.result.status]
-    if reservations := _reservations(run):
+        others = f" See “Open points” for {len(doubts) - 1} more." if len(doubts) > 1 else ""
+        yield f"Open point{place and f' at {place}'}: {doubts[0].reason.rstrip('.')}.{others}"
+    yield from _of_several(combined) if combined.several else _of_one(combined)
+    if reservations := _reservations(combined):
         yield f"This report records {reservations}."
-    if run.result.rejudges:
-        yield "These are an earlier run's readings, judged again. Nothing was measured again."
-    for each in run.result.remeasures:
-        listed = ", ".join(map(wording.frequency, each.frequencies_hz))
-        after = f", after this modification: {each.modification}" if each.modification else ""
-        yield f"The run {each.of[:12]} was measured again at {listed}{after}".rstrip(".") + "."
-    if run.imported:
+    if last.imported:
         yield "These are imported traces. Judging them is not a compliance test."
-    if run.result.simulated:
+    if last.result.simulated:
         yield _SIMULATION
 
 
-def _reservations(run: ReportedRun) -> str:
-    tests = run.plan.tests
+def _of_one(combined: Combined) -> Iterator[str]:
+    result = combined.last.result
+    if result.status != "complete":
+        yield _ENDINGS[result.status]
+    if result.rejudges:
+        yield "These are an earlier run's readings, evaluated again. Nothing was measured again."
+    for each in result.remeasures:
+        listed = ", ".join(map(wording.frequency, each.frequencies_hz))
+        after = f", after this modification: {each.modification}" if each.modification else ""
+        yield f"The run {each.of[:12]} was measured again at {listed}{after}".rstrip(".") + "."
+
+
+def _of_several(combined: Combined) -> Iterator[str]:
+    earlier = format_count(len(combined.superseded), "earlier result")
+    also = f", and also lists {earlier}" if combined.superseded else ""
+    yield f"This report combines {len(combined.runs)} runs{also}."
+    passes = [each for each in combined.entries if each.found.verdict is Verdict.PASS]
+    for entry in combined.entries:
+        if entry.found.verdict is Verdict.FAIL and (repeats := covering(entry, passes)):
+            yield (
+                f"The failure in run {entry.run.position} stands in spite of the pass in "
+                f"{wording.runs(each.run.position for each in repeats)}, because no new "
+                "modification of the EUT is recorded."
+            )
+
+
+def _reservations(combined: Combined) -> str:
+    tests, runs = [each.test for each in combined.entries], combined.runs
+    waivers = {each for run in runs for each in run.plan.waivers}
+    waivers |= {each for test in tests for each in test.waivers}
     unconfirmed = {each.name for t in tests for each in t.limits if each.status == "unconfirmed"}
     amounts = {
-        "waiver": len(run.plan.waivers) + sum(len(test.waivers) for test in tests),
+        "waiver": len(waivers),
         "unconfirmed limit": len(unconfirmed),
-        "interruption": len(run.result.interruptions),
-        "warning": len(run.result.warnings),
+        "interruption": sum(len(run.result.interruptions) for run in runs),
+        "warning": len({warning for run in runs for warning in run.result.warnings}),
     }
     return ", ".join(format_count(amount, noun) for noun, amount in amounts.items() if amount)
 
 
-def _failures(found: TestResult) -> int:
-    numbered = emissions(found.deciding)
-    return sum(any(final.verdict == Verdict.FAIL for final in each.finals) for each in numbered)
+def _summary(combined: Combined, first_chapter: int) -> Table:
+    """A row for each limit and test, those of one limit together."""
 
+    def deciding(row: tuple[str, Entry]) -> Final | None:
+        only = len(row[1].limit_titles) == 1
+        return worst(final for final in row[1].found.deciding if only or final.limit_name == row[0])
 
-def _summary(run: ReportedRun) -> Table:
-    def frequency(row: tuple[Test, TestResult]) -> str:
-        final = worst(row[1].deciding)
-        return wording.frequency(final.frequency_hz) if final else ""
+    def frequency(row: tuple[str, Entry]) -> str:
+        return wording.frequency(final.frequency_hz) if (final := deciding(row)) else ""
 
-    def limits(row: tuple[Test, TestResult]) -> str:
-        return "; ".join(wording.limit_verdicts(*row) or (each.label for each in row[0].limits))
-
-    table = Tabulator(run.tests)
-    table.text("Test", lambda row: row[0].title or row[0].id)
-    table.text("Range", lambda row: format_span(row[0].range))
-    table.text("Limit", limits)
-    table.cells(Column("Worst margin", "dB", "number"), lambda r: margin_cell(worst(r[1].deciding)))
+    entries = combined.entries
+    names = dict.fromkeys(name for each in entries for name in each.limit_titles)
+    table = Tabulator((name, e) for name in names for e in entries if name in e.limit_titles)
+    table.text("Standard", lambda row: row[1].limit_titles[row[0]])
+    table.text("Range", lambda row: format_span(row[1].test.range))
+    table.text("Test", lambda row: row[1].test.title)
+    if len({tuple(each.condition_names) for each in entries}) > 1:
+        table.text("Operation", lambda row: "; ".join(row[1].condition_names))
+    table.whole("Run", "", lambda row: None if row[1].is_empty else row[1].run.position or None)
+    table.cells(Column("Worst margin", "dB", "number"), lambda row: margin_cell(deciding(row)))
     table.text("At", frequency)
-    table.verdict(lambda row: row[1].verdict, run.result.simulated)
+    table.whole("Section", "", lambda row: first_chapter + entries.index(row[1]))
+    table.verdict(lambda row: row[1].verdict_under(row[0]), combined.last.result.simulated)
     return table.table(note=SIGN_CONVENTION)
 
 
-def _deciding_spectrum(run: ReportedRun) -> Figure | None:
+def _deciding_spectrum(combined: Combined) -> Figure | None:
     """The spectrum that holds the worst final."""
-    final = worst(run.finals)
-    for test, found in run.tests:
+    final = worst(final for each in combined.entries for final in each.found.deciding)
+    for entry in combined.entries:
+        found, simulated = entry.found, entry.run.result.simulated
         for spectrum in found.spectra:
             if final and final in found.finals and belongs(final, spectrum):
-                picture = spectrum_picture(spectrum, found, run.result.simulated, height=150)
-                return figure(
-                    f"Spectrum with the worst margin ({test.id}, {spectrum.title})", picture
-                )
+                condition = wording.condition(final) if has_own_traces(found) else ""
+                picture = spectrum_picture(spectrum, found, simulated, 130, condition=condition)
+                caption = ": ".join(filter(None, ("The worst margin", spectrum.title.lower())))
+                return figure(caption, picture)
     return None
-
-
-def _dates(run: ReportedRun) -> str:
-    days = (stamp[:10] for stamp in (run.result.started_at, run.result.finished_at) if stamp)
-    return " to ".join(dict.fromkeys(days))

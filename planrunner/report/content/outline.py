@@ -12,13 +12,24 @@ from planrunner.report.model import Block, Bullets, Facts, Figure, Section, Tabl
 class Outline:
     def __init__(self) -> None:
         self.sections: list[Section] = []
-        self._chapter = 0
+        self.chapters = 0
+        self._chapter = ""
         self._counts: Counter[str] = Counter()
 
-    def chapter(self, title: str, *blocks: Block | None) -> None:
-        self._chapter += 1
+    def chapter(self, title: str, *blocks: Block | None, new_page: bool = False) -> None:
+        self.chapters += 1
+        self._begin(str(self.chapters), title, blocks, new_page)
+
+    def annex(self, title: str, *blocks: Block | None) -> None:
+        self._begin("A", title, blocks, new_page=True)
+
+    def _begin(
+        self, number: str, title: str, blocks: Iterable[Block | None], new_page: bool
+    ) -> None:
+        self._chapter = number
         self._counts.clear()
-        self._add(str(self._chapter), title, 1, blocks)
+        self._add(number, title, 1, blocks)
+        self.sections[-1] = replace(self.sections[-1], new_page=new_page)
 
     def section(self, title: str, *blocks: Block | None) -> None:
         """A section with nothing to show is left out."""

@@ -1,12 +1,15 @@
 """The run that a report is about."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
+from functools import cached_property
 
 from planrunner.documents.bench import Bench
+from planrunner.documents.details import NO_DETAILS, Conditions, Details
 from planrunner.documents.plan import Plan, Test
 from planrunner.report import wording
 from planrunner.results.model import Final, OpenPoint, Result, TestResult, Verdict
+from planrunner.results.modifications import kinds_of, modifications_of
 
 _NOT_MEASURED = OpenPoint(
     code="not-measured", reason="This test was not measured.", advice="Run or resume the plan."
@@ -19,6 +22,8 @@ class ReportedRun:
     plan: Plan
     bench: Bench
     digest: str
+    given: Details = NO_DETAILS  # when the report is issued
+    position: int = 0  # among several runs, from 1
 
     @property
     def tests(self) -> list[tuple[Test, TestResult]]:
@@ -30,19 +35,57 @@ class ReportedRun:
     def finals(self) -> list[Final]:
         return [final for found in self.result.tests for final in found.deciding]
 
+    @cached_property
+    def recorded(self) -> Details:
+        """What was given when the run began, and else what its plan and bench state."""
+        return self.with_defaults(self.result.details)
+
+    def with_defaults(self, stated: dict[str, object]) -> Details:
+        plan = self.plan
+        defaults = vars(plan.report) | vars(plan.environment)
+        defaults |= {"serial": plan.eut.serial, "method": self.bench.lab.method}
+        return Details.of(defaults | stated)
+
+    def conditions_in(self, details: Details, test: str = "") -> Conditions:
+        """Those that hold for this run and one of its tests. The most particular value wins."""
+        own = (e for e in details.conditions if e.run in ("", self.digest) and e.test in ("", test))
+        layers = (details, *sorted(own, key=lambda each: (bool(each.test), bool(each.run))))
+        return Conditions(
+            **{
+                name: value
+                for layer in layers
+                for name in Conditions.__struct_fields__
+                if (value := getattr(layer, name)) not in (None, "", ())
+            }
+        )
+
+    @cached_property
+    def modifications(self) -> tuple[str, ...]:
+        """A report can add to those that the run recorded, but take none away."""
+        recorded, given = modifications_of(self.result), self.conditions_in(self.given)
+        added = (each for each in given.modifications if not kinds_of([each]) <= kinds_of(recorded))
+        return (*recorded, *added)
+
+    @property
+    def first_reading_at(self) -> str:
+        """A remeasurement holds the readings of the runs before it."""
+        result = self.result
+        return result.remeasures[0].started_at if result.remeasures else result.started_at
+
+    @property
+    def days(self) -> list[date]:
+        stamps = (self.first_reading_at, self.result.started_at, self.result.finished_at)
+        return sorted({datetime.fromisoformat(stamp).date() for stamp in stamps if stamp})
+
     @property
     def last_day(self) -> date | None:
-        try:
-            return date.fromisoformat((self.result.finished_at or self.result.started_at)[:10])
-        except ValueError:
-            return None
+        return max(self.days, default=None)
 
     @property
     def number(self) -> str:
         """The report's number: the lab's own, or else one that the day and digest make."""
-        day = f"{self.last_day:%Y%m%d}" if self.last_day else ""
-        mark = self.digest[:8].upper()
-        return self.plan.report.number or "-".join(filter(None, (day, mark))) or "not assigned"
+        own = self.given.number or self.recorded.number
+        return own or wording.report_number(self.last_day, self.digest)
 
     @property
     def software(self) -> str:

@@ -1,11 +1,14 @@
-"""The chapter on the equipment under test, and the conditions that it was measured in."""
+"""The chapter on the equipment under test, with its modes, cables and support equipment."""
 
 from collections.abc import Callable, Iterator, Sequence
 
+from planrunner.documents.details import SupportEquipment
 from planrunner.documents.plan import Cable, Eut, Photo
 from planrunner.drawing.svg import PAGE_WIDTH
 from planrunner.labfiles.files import InputFile
 from planrunner.report import wording
+from planrunner.report.combining.combined import Combined
+from planrunner.report.content.circumstances import NOT_RECORDED, of_day
 from planrunner.report.content.outline import Outline, facts, figure
 from planrunner.report.content.run import ReportedRun
 from planrunner.report.content.tables import Tabulator
@@ -14,50 +17,57 @@ from planrunner.report.figures.photos import embeddable
 from planrunner.report.model import Block, Facts, Paragraph, Table
 from planrunner.units import format_duration, format_frequency, format_length
 
-NOT_RECORDED = "Not recorded"
 _PLACEMENTS = {"tabletop": "Tabletop", "floor": "Floor-standing", "wall": "Wall-mounted"}
 
 
-def describe_subject(outline: Outline, run: ReportedRun) -> None:
-    eut = run.plan.eut
-    descriptions = (Paragraph(text) for text in (run.plan.description, eut.description) if text)
-    outline.chapter("Equipment under test", *descriptions, _identity(eut))
-    outline.section("Conditions of test", conditions(run))
+def describe_subject(outline: Outline, combined: Combined) -> None:
+    eut, details = combined.eut, combined.details
+    texts = (text for r in combined.runs for text in (r.plan.description, r.plan.eut.description))
+    descriptions = map(Paragraph, filter(None, dict.fromkeys(texts)))
+    outline.chapter("Equipment under test", *descriptions, _identity(combined))
+    if details.modes:
+        modes = ((mode, details.modes.get(mode, "Not described").strip()) for mode in eut.modes)
+        outline.section("Operating modes", facts(*modes))
+    outline.section("Support equipment", _support(details.support_equipment))
     outline.section("Cables", *_cabling(eut))
     outline.section("Photographs", *_photos(eut.photos))
 
 
-def _identity(eut: Eut) -> Facts | None:
+def conditions(run: ReportedRun) -> Facts | None:
+    """For a run with no EUT."""
+    return facts(*of_day(run))
+
+
+def _identity(combined: Combined) -> Facts | None:
+    eut = combined.eut
     size = eut.size and (eut.size.width, eut.size.depth, eut.size.height)
+    euts = (run.plan.eut for run in combined.runs)
+    supplies = (wording.supply(volts, each) for each in euts for volts in each.voltages)
     return facts(
         ("Name", eut.name),
         ("Manufacturer", eut.manufacturer),
         ("Model", eut.model),
-        ("Serial number", eut.serial or NOT_RECORDED),
+        ("Serial number", combined.serial or NOT_RECORDED),
+        ("Modifications", "\n".join(combined.last.modifications) or "None recorded"),
         ("Placement", _PLACEMENTS[eut.placement]),
         ("Width × depth × height", " × ".join(map(format_length, size or ()))),
         ("Height of its support", _stated(eut.support_height, format_length)),
         ("Spacing of its units", _stated(eut.unit_spacing, format_length)),
-        ("Operating modes", ", ".join(eut.modes)),
-        ("Rated voltage", _stated(eut.rated_voltage, "{:g} V".format)),
-        ("Supply voltages", ", ".join(f"{volts:g} V" for volts in eut.voltages)),
+        ("Operating modes", "" if combined.details.modes else ", ".join(eut.modes)),
+        ("Rated supply", wording.supply(eut.rated_voltage, eut)),
+        ("Supplies for the tests", "; ".join(dict.fromkeys(supplies))),
         ("Highest clock", _stated(eut.highest_clock, format_frequency)),
         ("Cycle time", _stated(eut.cycle_time, format_duration)),
-        ("Warm-up", _stated(eut.warm_up or None, format_duration)),
+        ("Warm-up time", _stated(eut.warm_up or None, format_duration)),
     )
 
 
-def conditions(run: ReportedRun) -> Facts | None:
-    result, environment = run.result, run.plan.environment
-    duration = _stated(result.duration_s or None, format_duration)
-    return facts(
-        ("Operator", run.plan.report.operator or NOT_RECORDED),
-        ("Started", NOT_RECORDED if run.imported else wording.time(result.started_at)),
-        ("Finished", None if run.imported else wording.time(result.finished_at)),
-        ("Simulated chamber time" if result.simulated else "Chamber time", duration),
-        ("Temperature", _stated(environment.temperature, "{:g} °C".format) or NOT_RECORDED),
-        ("Relative humidity", _stated(environment.humidity, "{:g} %".format) or NOT_RECORDED),
-    )
+def _support(equipment: Sequence[SupportEquipment]) -> Table | None:
+    table = Tabulator(equipment)
+    table.text("Item", lambda each: each.name)
+    table.text("Model", lambda each: each.model)
+    table.text("Serial number", lambda each: each.serial)
+    return table.table_if_any()
 
 
 def _cabling(eut: Eut) -> Iterator[Block | None]:
@@ -70,7 +80,9 @@ def _cabling(eut: Eut) -> Iterator[Block | None]:
 
 def _layout(title: str, cables: Sequence[Cable]) -> Iterator[Block | None]:
     if cables:
-        yield figure(f"{title}, as the plan lays them out. Not to scale", cable_drawing(cables))
+        yield figure(
+            f"{title}, as the test plan arranges them. Not to scale", cable_drawing(cables)
+        )
         yield _cable_table(title, cables)
 
 
@@ -84,6 +96,7 @@ def _cable_table(title: str, cables: Sequence[Cable]) -> Table:
     table.number("Bundle", "m", lambda cable: cable.bundle)
     table.number("Clearance", "m", lambda cable: cable.clearance)
     table.text("Termination", lambda cable: cable.termination)
+    table.text("Ferrite clamp", lambda cable: cable.ferrite)
     return table.table(title)
 
 

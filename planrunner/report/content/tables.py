@@ -31,13 +31,15 @@ class Tabulator(Generic[Row]):
         column = Column(heading, style="prose" if longest > _LONGEST_WORD else "word")
         self.cells(column, lambda row: Cell(get(row) or ""), keep)
 
-    def varying(self, heading: str, get: Callable[[Row], str | None]) -> None:
-        """A column of text, or a remark under the table where all rows agree."""
+    def varying(self, heading: str, get: Callable[[Row], str | None], known: str = "") -> None:
+        """A column of text. Where all rows agree it is a remark, unless `known` has said it."""
         texts = {get(row) or "" for row in self._rows}
         if len(texts) > 1:
             self.text(heading, get)
         else:
-            self._shared += [f"{heading}: {text}." for text in texts if text]
+            self._shared += [
+                f"{heading}: {text}." for text in texts if text.lower() not in known.lower()
+            ]
 
     def number(
         self,

@@ -19,13 +19,13 @@ from planrunner.drawing.svg import (
 )
 from planrunner.report import wording
 from planrunner.report.figures.axes import Axis, linear_axis, plain
-from planrunner.report.figures.plot import Marker, Pen, Plot, is_level
+from planrunner.report.figures.plot import WIDE_FONT, Marker, Pen, Plot, is_level
 from planrunner.report.figures.spectra import TRACE_COLOURS
 from planrunner.results.model import Cut, Final
 from planrunner.units import format_unit
 
 _WIDTH, _HEIGHT = PAGE_WIDTH / 2 - 4, 186.0
-_CENTRE, _RADIUS = (88.0, 96.0), 58.0
+_CENTRE, _RADIUS = (86.0, 96.0), 56.0
 _LIMIT = Pen(RED, 1.0, "4 2")
 _FINAL = Marker("diamond", INK, filled=True)
 _WIDEST_JOIN = 45.0  # degrees; across a wider gap a line would invent a pattern
@@ -93,7 +93,7 @@ def _draw_height(
     canvas: Canvas, final: Final, cuts: Sequence[Cut], levels: Axis, pens: dict[str, Pen]
 ) -> None:
     heights = linear_axis((round(at, 2) for cut in cuts for at in cut.positions), "Height (m)", 4)
-    plot = Plot(canvas, (214, 30), (_WIDTH - 16, 150), levels, heights)
+    plot = Plot(canvas, (220, 30), (_WIDTH - 16, 150), levels, heights)
     if final.limit is not None:
         plot.line([final.limit] * 2, [heights.low, heights.high], _LIMIT, "")
     for cut in cuts:
@@ -114,9 +114,9 @@ def _draw_key(canvas: Canvas, pens: dict[str, Pen]) -> None:
     x, y = 6.0, _HEIGHT + 2
     for full_label, pen in pens.items():
         label = shorten(full_label, _WIDTH - 30)
-        if x + 15 + text_width(label, 9) > _WIDTH:
+        if x + 15 + WIDE_FONT * text_width(label, 9) > _WIDTH:
             x, y = 6.0, y + 12
         pen.draw(canvas, [[(x, y), (x + 12, y)]])
         canvas.text((x + 15, y + 3), label, "start", font_size=9, fill=GREY)
-        x += 24 + text_width(label, 9)
+        x += 22 + WIDE_FONT * text_width(label, 9)
     canvas.height = y + 14

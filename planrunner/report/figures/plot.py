@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left, insort
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import chain, groupby, pairwise
 from typing import Literal, TypeGuard
 
 from planrunner.drawing.svg import (
@@ -25,7 +25,9 @@ _CORNERS = {
     "square": ((-3, -3), (3, -3), (3, 3), (-3, 3)),
     "triangle": ((-4, -3), (4, -3), (0, 4)),
 }
-_LEGEND_ROW = 15.0
+WIDE_FONT = 1.15  # how much wider than our estimate a reader's font may be
+_SAMPLE = 23.0  # the room for a legend's line or marker
+_LEGEND_ROW = 14.0
 _TAG_SIZE = 9.0
 
 
@@ -66,6 +68,7 @@ class Plot:
         (self.left, self.top), (self.right, self.bottom) = top_left, bottom_right
         self._legend: dict[tuple[str, Pen | Marker | None], None] = {}
         self._taken: list[Point] = []  # by markers and tags, from left to right
+        self._limits: list[tuple[Point, Point]] = []  # stretches that a tag should not hide
         self._draw_frame()
 
     @classmethod
@@ -86,6 +89,11 @@ class Plot:
         pen.draw(self.canvas, (run if len(run) > 1 else _dash(run[0]) for run in runs))
         self.explain(pen, label)
 
+    def keep_clear(self, xs: Iterable[float], ys: Iterable[float | None]) -> None:
+        """Have tags avoid a line, where there is other room."""
+        points = (self.at(x, y) if is_level(y) else None for x, y in zip(xs, ys, strict=True))
+        self._limits += [(one, other) for one, other in pairwise(points) if one and other]
+
     def shade(self, start: float, stop: float, colour: str) -> None:
         """Tint a stretch of the x axis, widened enough to be seen."""
         left = max(self.at(start, self.y.low)[0] - 3, self.left)
@@ -100,12 +108,13 @@ class Plot:
     def tag(self, x: float, y: float, text: str) -> None:
         """Write a short text by a point, clear of the markers and tags so far, or not at all."""
         point = self.at(x, y)
-        spot = next((spot for spot in self._spots_around(point) if self._is_free(spot, text)), None)
+        free = [spot for spot in self._spots_around(point, text) if self._is_free(spot, text)]
+        spot = next(chain((each for each in free if not self._is_on_limit(each)), free), None)
         if spot is None:
-            self.explain(None, "Numbers are left out where there is no room")
+            self.explain(None, "Some numbers have no room")
             return
         insort(self._taken, spot)
-        if math.dist(point, spot) > 14:
+        if abs(point[1] - spot[1]) > 14:
             side = math.copysign(4.5, spot[1] - point[1])
             leader = (point[0], point[1] + side), (spot[0], spot[1] - side)
             self.canvas.line(*leader, stroke=GREY, stroke_width=0.4)
@@ -130,18 +139,18 @@ class Plot:
 
     def draw_legend(self) -> None:
         """List what was explained under the plot, and make the canvas as much taller."""
-        x, y = self.left, self.canvas.height + 8
-        for full_label, sample in self._legend:
-            label = shorten(full_label, self.right - self.left - 30)
-            indent = 23 if isinstance(sample, Pen) else 13
-            if x + indent + text_width(label) > self.right:
-                x, y = self.left, y + _LEGEND_ROW
+        room = self.right - self.left
+        widest = max((text_width(label) for label, _ in self._legend), default=0.0)
+        across = max(int(room // (WIDE_FONT * widest + _SAMPLE + 6)), 1)
+        top = self.canvas.height + 6
+        for index, (label, sample) in enumerate(self._legend):
+            row, column = divmod(index, across)
+            x, y = self.left + column * room / across, top + row * _LEGEND_ROW
             if isinstance(sample, Pen):
                 sample.draw(self.canvas, [[(x, y), (x + 18, y)]])
             elif sample:
-                sample.draw(self.canvas, (x + 4, y))
-            self.canvas.text((x + indent, y + 3.5), label, "start")
-            x += indent + text_width(label) + 13
+                sample.draw(self.canvas, (x + 9, y))
+            self.canvas.text((x + _SAMPLE, y + 3.5), shorten(label, room - _SAMPLE), "start")
             self.canvas.height = y + 9
 
     def _draw_frame(self) -> None:
@@ -162,12 +171,21 @@ class Plot:
         canvas.text(((self.left + self.right) / 2, self.bottom + 28), self.x.title)
         canvas.upright_text((self.left - widest - 14, (self.top + self.bottom) / 2), self.y.title)
 
-    def _spots_around(self, point: Point) -> Iterator[Point]:
-        for rise in (11, 22, 33, -12):
-            for shift in (0, -8, 8):
-                x = min(max(point[0] + shift, self.left + 6), self.right - 6)
-                if self.top + 4 < point[1] - rise < self.bottom - 4:
-                    yield x, point[1] - rise
+    def _spots_around(self, point: Point, text: str) -> Iterator[Point]:
+        beside = text_width(text, _TAG_SIZE) + 5
+        others = ((rise, shift) for rise in (11, 22, 33, -12) for shift in (0, -8, 8))
+        for rise, shift in ((11, 0), (0, beside), (0, -beside), *others):
+            x = min(max(point[0] + shift, self.left + 6), self.right - 6)
+            if self.top + 4 < point[1] - rise < self.bottom - 4:
+                yield x, point[1] - rise
+
+    def _is_on_limit(self, spot: Point) -> bool:
+        x, y = spot
+        return any(
+            abs(y0 + (y1 - y0) * (x - x0) / (x1 - x0) - y) < 5
+            for (x0, y0), (x1, y1) in self._limits
+            if x0 <= x < x1
+        )
 
     def _is_free(self, spot: Point, text: str) -> bool:
         reach = text_width(text, _TAG_SIZE) + 4

@@ -21,7 +21,13 @@ _PENS = {  # in the order of drawing
     "trace": [Pen(colour) for colour in TRACE_COLOURS],
     "ambient": [Pen("#cf8d1c")],  # over the trace, or its peaks would look like the EUT's
     "points": [Pen(colour) for colour in TRACE_COLOURS],
-    "limit": [Pen(RED, 1.5, dashes) for dashes in ("none", "6 3", "2 2", "8 2 2 2")],
+    # Two limits often lie on each other, and both must show.
+    "limit": [
+        Pen(RED, 1.6),
+        Pen("#7b4fa3", 1.6, "7 4"),
+        Pen(INK, 1.3, "2 3"),
+        Pen("#1b8a84", 1.6, "9 3 2 3"),
+    ],
 }
 _DOUBT = "#fbe9bd"
 _VERDICT_COLOURS = {Verdict.PASS: INK, Verdict.FAIL: RED, Verdict.INCONCLUSIVE: AMBER}
@@ -35,27 +41,34 @@ _SHAPES: dict[Detector, Shape] = {
 
 
 def spectrum_picture(
-    spectrum: Spectrum, found: TestResult, simulated: bool, height: float = 250.0
+    spectrum: Spectrum,
+    found: TestResult,
+    simulated: bool,
+    height: float = 180.0,
+    *,
+    condition: str = "",
 ) -> Picture:
-    """One of a test's spectra. All of them share their axes, so that they can be compared."""
+    """One of a test's spectra, or one condition of it. All share their axes, for comparing."""
     alike = [each for each in found.spectra if each.unit == spectrum.unit]
     series = [line for each in alike for line in each.series]
     points = [(f.frequency_hz, f.level) for f in found.finals if f.unit == spectrum.unit]
     plot = spectrum_plot(series, points, spectrum.unit, height)
     for open_point in found.doubts:
-        if open_point.frequency_hz and open_point.frequency_hz in plot.x:
+        here = not condition or f"{open_point.condition}, ".startswith((", ", f"{condition}, "))
+        if here and open_point.frequency_hz and open_point.frequency_hz in plot.x:
             plot.shade(
                 open_point.frequency_hz,
                 open_point.to_frequency_hz or open_point.frequency_hz,
                 _DOUBT,
             )
             plot.explain(Pen(_DOUBT, width=7), "Open point")
-    draw_series(plot, spectrum.series)
+    own = [each for each in spectrum.series if not condition or each.condition in ("", condition)]
+    draw_series(plot, own)
     shown = [
         (emission.number, final)
         for emission in emissions(found.finals)
         for final in emission.finals
-        if belongs(final, spectrum)
+        if belongs(final, spectrum) and condition in ("", wording.condition(final))
     ]
     # The least margin is drawn on top, and has the first claim to room for its number.
     shown.sort(key=lambda each: math.inf if each[1].margin_db is None else each[1].margin_db)
@@ -77,9 +90,13 @@ def chart_picture(chart: Chart, simulated: bool) -> Picture:
 
 def belongs(final: Final, spectrum: Spectrum) -> bool:
     """Whether a final is drawn on a spectrum."""
+    return final.unit == spectrum.unit and is_at(final, spectrum)
+
+
+def is_at(final: Final, spectrum: Spectrum) -> bool:
+    """Whether it has the spectrum's polarisation and place."""
     polarisations = {final.polarisation, spectrum.polarisation} - {None}
-    same_place = spectrum.place in ("", final.place)
-    return final.unit == spectrum.unit and len(polarisations) < 2 and same_place
+    return len(polarisations) < 2 and spectrum.place in ("", final.place)
 
 
 def spectrum_plot(
@@ -98,6 +115,8 @@ def draw_series(plot: Plot, series: Sequence[Series]) -> None:
                 _draw_points(plot, each, Marker("circle", pen.colour, filled=True))
             else:
                 plot.line(each.x, each.y, pen, each.label)
+            if kind == "limit":
+                plot.keep_clear(each.x, each.y)
 
 
 def finish(plot: Plot, simulated: bool) -> Picture:

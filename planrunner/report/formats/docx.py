@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,7 +13,7 @@ import docx
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
-from docx.shared import Emu, Mm, RGBColor
+from docx.shared import Emu, Mm, Pt, RGBColor
 from docx.table import _Cell as WordCell
 from docx.table import _Row as WordRow
 from docx.text.paragraph import Paragraph as WordParagraph
@@ -31,6 +32,8 @@ from planrunner.report.formats.word_styles import (
 from planrunner.results.model import Verdict
 
 _AUTHOR = "planrunner"
+_DIGEST = re.compile("[0-9a-f]{64}")
+_SHORT_TABLE = 10  # rows, which stay on one page
 _TONES = {Verdict.PASS: "1D6B3A", Verdict.FAIL: "B3261E", Verdict.INCONCLUSIVE: "9A6200"}
 _TINTS = {Verdict.PASS: "EDF6F0", Verdict.FAIL: "FCF0EF", Verdict.INCONCLUSIVE: "FDF6E7"}
 _RASTERISE = """#set page(width: auto, height: auto, margin: 0pt)
@@ -44,9 +47,10 @@ def render(report: model.Report, template: Path | None) -> bytes:
     writer.margins()
     writer.letterhead()
     writer.blocks(report.front)
-    for index, section in enumerate(report.sections):
+    for section in report.sections:
         heading = writer.paragraph(f"{section.number}  {section.title}", f"Heading {section.level}")
-        heading.paragraph_format.page_break_before = True if index == 0 else None
+        # No break after the first page: were that to overflow, the second would be almost blank.
+        heading.paragraph_format.page_break_before = section.new_page or None
         writer.blocks(section.blocks)
     writer.paragraph("End of report", "Report Note").alignment = WD_ALIGN_PARAGRAPH.CENTER
     properties = writer.document.core_properties
@@ -90,7 +94,7 @@ class _Writer:
         if self.document.settings.odd_and_even_pages_header_footer:
             parts.append((page.even_page_header, page.even_page_footer))
         for header, footer in parts:
-            top = self._styled(header.add_paragraph(f"{report.title} {report.number}"), "Header")
+            top = self._styled(header.add_paragraph(report.running_head), "Header")
             top.add_run(f"    {model.SIMULATED}" if report.simulated else "").bold = True
             bottom = self._styled(footer.add_paragraph(f"{report.footer}    Page "), "Footer")
             _add_field(bottom, "PAGE")
@@ -105,8 +109,9 @@ class _Writer:
         if report.lab or report.address:
             lab = self.paragraph("")
             lab.add_run(report.lab).bold = True
-            lab.add_run(f"\n{report.address}".rstrip())
-        self.paragraph(f"{report.title} {report.number}", "Subtitle")
+            for text in (report.address, report.accreditation):
+                lab.add_run(f"\n{text}".rstrip())
+        self.paragraph(report.running_head, "Subtitle")
         self.paragraph(report.subject, "Title")
 
     def blocks(self, blocks: Sequence[model.Block]) -> None:
@@ -131,10 +136,14 @@ class _Writer:
 
     def _facts(self, facts: model.Facts) -> None:
         rows = self._rows(len(facts.pairs), (27, 73), PLAIN_TABLE)
+        is_short = sum(len(text) for _, text in facts.pairs) < 600
         for row, (label, text) in zip(rows, facts.pairs, strict=True):
             left, right = row.cells
-            self._fill(left, label, "Report Fact", colour=GREY)
-            self._fill(right, text, "Report Fact")
+            paragraph = self._fill(left, label, "Report Fact", colour=GREY)
+            paragraph.paragraph_format.keep_with_next = row is not rows[-1] and is_short
+            paragraph = self._fill(right, text, "Report Fact")
+            if _DIGEST.fullmatch(text):
+                paragraph.runs[0].font.size = Pt(8)  # so that it stays on one line
         self.paragraph("", "Report Cell")
 
     def _banner(self, banner: model.Banner) -> None:
@@ -151,8 +160,11 @@ class _Writer:
     def _table(self, table: model.Table) -> None:
         self._caption(table.caption)
         widths, size = fitted(table, Emu(self.width).pt)
-        head, *body = self._rows(len(table.rows) + 1, widths, DATA_TABLE)
-        head._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
+        rows = self._rows(len(table.rows) + 1 + bool(table.groups), widths, DATA_TABLE)
+        if table.groups:
+            self._groups(rows.pop(0), table, size)
+        head, *body = rows
+        _make_heading(head)
         for cell, column in zip(head.cells, table.columns, strict=True):
             paragraph = self._fill(cell, column.heading, bold=True)
             paragraph.add_run(f"\n{column.unit}".rstrip())
@@ -163,7 +175,18 @@ class _Writer:
                 colour = _TONES[entry.tone] if entry.tone else None
                 paragraph = self._fill(cell, entry.text or "–", colour=colour, bold=bool(colour))
                 set_in_column(paragraph, column, size)
+            if len(body) <= _SHORT_TABLE and row is not body[-1]:
+                row.cells[0].paragraphs[0].paragraph_format.keep_with_next = True
         self.paragraph(table.note, "Report Note")
+
+    def _groups(self, row: WordRow, table: model.Table, size: Pt | None) -> None:
+        cells, first = row.cells, 0
+        for name, span in table.groups:
+            paragraph = self._fill(cells[first].merge(cells[first + span - 1]), name, bold=True)
+            paragraph.paragraph_format.keep_with_next = True
+            set_in_column(paragraph, table.columns[first], size)
+            first += span
+        _make_heading(row)
 
     def _figure(self, figure: model.Figure) -> None:
         self._caption(figure.caption)
@@ -228,6 +251,11 @@ class _Writer:
         data = io.BytesIO(self.pngs.get(picture.data, picture.data))
         width = Emu(int(0.97 * self.width * picture.width / PAGE_WIDTH))  # less the cell's margins
         paragraph.add_run().add_picture(data, width=width)
+
+
+def _make_heading(row: WordRow) -> None:
+    """It is repeated on each page of its table."""
+    row._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
 
 
 def _add_field(paragraph: WordParagraph, code: str) -> None:

@@ -15,6 +15,7 @@ _BUILT_IN = '#import "report.typ": report, typeset\n#typeset(report)'
 def render(report: Report, template: Path | None) -> bytes:
     names: dict[bytes, str] = {}  # in the JSON, an image's data is the name of a file
     data = msgspec.to_builtins(report, builtin_types=[bytes])
+    data["running_head"] = report.running_head
     text = json.dumps(data, default=lambda image: names.setdefault(image, f"image-{len(names)}"))
     files = {name: image for image, name in names.items()}
     files |= {"report.json": text.encode(), "report.typ": (TEMPLATES / "report.typ").read_bytes()}

@@ -9,9 +9,12 @@
 #let tones = (pass: rgb("#1d6b3a"), fail: rgb("#b3261e"), inconclusive: rgb("#9a6200"))
 #let pixel = 0.75pt
 
-// A long word, such as a digest, may break anywhere rather than run off the page.
+// A long word may break anywhere rather than run off the page. A digest is set to fit one line.
 #let wrapping(words) = {
-  show regex("[^\\s]{28,}"): word => word.text.clusters().map(box).join()
+  show regex("[^\\s]{28,}"): word => {
+    if word.text.match(regex("^[0-9a-f]{64}$")) != none { text(8pt, word.text.clusters().map(box).join()) }
+    else { word.text.clusters().map(box).join() }
+  }
   words
 }
 #let note(words) = block(above: 0.8em, below: 1.4em, text(8pt, grey, words))
@@ -66,7 +69,18 @@
   calc.max(widest(words), if column.style == "prose" { calc.min(widest(entries), 70pt) } else { widest(entries) }) + 6pt
 }
 
-#let data-table(it) = {
+// The upper row of headings, as pairs of a name and the columns that it spans.
+#let groups(it) = {
+  let spans = ()
+  for column in it.columns {
+    if spans.len() > 0 and spans.last().first() == column.group { spans.last().last() += 1 }
+    else { spans.push((column.group, 1)) }
+  }
+  if spans.all(((name, _)) => name == "") { () } else { spans }
+}
+
+#let data-table(it) = block(width: 100%, above: 1.6em, breakable: it.rows.len() > 10 or it.rows.flatten().any(cell => cell.text.len() > 400), {
+  let heads = if groups(it) == () { 1 } else { 2 }
   if it.caption != "" { caption(it.caption) }
   set text(8pt)
   layout(room => {
@@ -92,14 +106,20 @@
         right: 2.5pt * shrink,
         y: 3.8pt,
       ),
-      fill: (_, y) => if y == 0 { wash },
-      stroke: (_, y) => if y == 0 { (top: 0.7pt + ink, bottom: 0.5pt + grey) } else { (bottom: rule) },
-      table.header(..it.columns.map(heading-cell)),
+      fill: (_, y) => if y < heads { wash },
+      stroke: (_, y) => (
+        top: if y == 0 { 0.7pt + ink } else if y == heads { 0.5pt + grey },
+        bottom: if y == heads - 1 { 0.5pt + grey } else if y >= heads { rule },
+      ).pairs().filter(((_, side)) => side != none).to-dict() + (rest: none),
+      table.header(
+        ..groups(it).map(((name, span)) => table.cell(colspan: span, align: right + bottom, inset: (left: 7pt, bottom: 1pt), text(0.88em, strong(wrapping(name))))),
+        ..it.columns.map(heading-cell),
+      ),
       ..it.rows.flatten().map(body-cell),
     )
   })
   if it.note != "" { note(it.note) }
-}
+})
 
 #let gallery(it) = {
   caption(it.caption)
@@ -114,7 +134,7 @@
   )
 }
 
-#let signatures(it) = block(breakable: false, above: 2.2em, below: 1.6em, grid(
+#let signatures(it) = block(breakable: false, above: 1.8em, below: 1.6em, grid(
   columns: (1fr,) * it.signers.len(),
   column-gutter: 20pt,
   ..it.signers.map(((role, name)) => {
@@ -124,7 +144,7 @@
       line(length: 100%, stroke: 0.5pt + grey),
       text(7pt, grey, label),
     )
-    stack(strong(role), field("Name", 12pt, name), field("Date", 12pt, ""), field("Signature", 24pt, ""))
+    stack(strong(role), field("Name", 10pt, name), field("Date", 8pt, ""), field("Signature", 18pt, ""))
   }),
 ))
 
@@ -146,9 +166,10 @@
     columns: (auto, 1fr, 35%),
     align: (horizon, horizon, horizon + right),
     if report.logo != none { pad(right: 12pt, picture(report.logo)) },
-    text(11.5pt, strong(report.lab)) + linebreak() + text(8pt, grey, report.address),
+    text(11.5pt, strong(report.lab)) + linebreak() + text(8pt, grey, (report.address.trim(), report.accreditation).filter(each => each != "").join("\n", default: "")),
     if report.number != "" {
       text(8pt, grey)[Report number] + linebreak() + text(11.5pt, strong(wrapping(report.number)))
+      if report.revision != "" { linebreak() + text(8pt, grey)[Revision #report.revision] }
     },
   )
   line(length: 100%, stroke: 1.5pt + accent)
@@ -170,7 +191,7 @@
     paper: paper,
     margin: (x: 17.5mm, top: 23mm, bottom: 21mm),
     header: context text(8pt, grey, {
-      if here().page() > 1 [#report.title #report.number]
+      if here().page() > 1 { report.running_head }
       h(1fr)
       mark
     }),
@@ -188,15 +209,21 @@
   show outline.entry.where(level: 1): set block(above: 0.9em)
   show outline.entry.where(level: 1): set text(weight: "bold")
 
-  letterhead(report, accent)
-  draw(report.front, front: true)
+  let front = { letterhead(report, accent); draw(report.front, front: true) }
+  front
   if report.sections.len() > 6 {
-    pagebreak()
+    // Where the first page has overflowed, a break would leave the second almost blank.
+    context {
+      let needed = measure(block(width: page.width - 35mm, front)).height
+      if needed <= page.height - 44mm { pagebreak() }
+    }
     outline(title: [Contents], indent: 1.2em)
   }
   for section in report.sections {
+    if section.new_page { pagebreak(weak: true) }
     heading(level: section.level, [#text(accent, section.number) #h(0.3em) #section.title])
     draw(section.blocks)
   }
-  block(above: 2.5em, width: 100%, inset: (top: 7pt), stroke: (top: rule), align(center, text(8pt, grey)[End of report]))
+  // It takes no room, so it never gets a page to itself.
+  place(center, dy: 8pt, text(8pt, grey)[End of report])
 }
