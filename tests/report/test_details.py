@@ -5,6 +5,7 @@ from datetime import date
 
 import pytest
 
+from planrunner.documents.bench import Instrument
 from planrunner.documents.details import Details, OwnConditions
 from planrunner.documents.details_reader import load_details
 from planrunner.documents.fingerprint import fingerprint
@@ -17,6 +18,7 @@ from planrunner.report.model import Signatures
 from planrunner.resources import PLANS
 from planrunner_hal import manual
 from planrunner_hal.registry import declared
+from planrunner_hal.specs import InstrumentSpec
 from tests.commands import cli
 from tests.report.reading import blocks, built, csv_rows, restrictions, stated, text_of
 from tests.report.samples import BENCH, PASSING, PLAN, final, result
@@ -149,7 +151,7 @@ def test_a_failure_its_fix_and_the_retest_make_one_report(lab):
         done = cli("report", *folders, "--out", "all.csv")
         return done.stderr or csv_rows(lab.root / "all.csv")[0]["run_verdict"]
 
-    assert verdict_of("last", "fix", "first") == "PASS (SIMULATED)"
+    assert verdict_of("first", "fix", "last") == "PASS (SIMULATED)"
     assert verdict_of("first", "fix") == "INCONCLUSIVE (SIMULATED)"
     assert "Name that run's folder too" in verdict_of("fix", "last")
     assert "needs --out" in cli("report", "first", "last").stderr
@@ -197,10 +199,8 @@ def test_the_operator_is_told_the_frequency_and_a_supply_that_cannot_set_it_is_r
     assert "Set the EUT's supply to 120 V 60 Hz." in manual._changes(
         None, setups_of(job)[0].state.eut
     )
-    supply = "{driver: scpi-supply, resource: 'ASRL1::INSTR', options: {voltage: 230 V}}"
-    bench = load_bench(
-        lab.write("bench.yaml", labs.BENCH.replace("paths:", f"  eut: {supply}\npaths:"))
-    )
+    supply = Instrument(spec=InstrumentSpec(driver="scpi-supply"))
+    bench = replace(bench, instruments={**bench.instruments, "eut": supply})
     plan = supplied(lab, "[230 V 50 Hz, 120 V 60 Hz]")
-    (problem,) = preflight.check(plan, bench, declared(bench.specs), real=True, today=date.today())
+    (problem,) = preflight.check(plan, bench, job.abilities, real=True, today=date.today())
     assert (problem.severity, "sets only its voltage" in problem.message) == ("error", True)

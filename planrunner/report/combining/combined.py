@@ -112,10 +112,9 @@ def _for_a_reader(entry: Entry, shared: Sequence[Restriction]) -> Entry:
     return Entry(entry.run, entry.test, found)
 
 
-def _when(run: ReportedRun) -> tuple[datetime, int, bool]:
+def _when(run: ReportedRun) -> tuple[datetime, bool]:
     """A re-evaluation has the time of its readings, and comes after them."""
-    result = run.result
-    return datetime.fromisoformat(result.started_at), len(result.remeasures), bool(result.rejudges)
+    return datetime.fromisoformat(run.result.started_at), bool(run.result.rejudges)
 
 
 def _unidentified(runs: Sequence[ReportedRun]) -> Iterator[Restriction]:

@@ -27,6 +27,7 @@ from planrunner.report.formats.word_styles import (
     DATA_TABLE,
     GREY,
     PLAIN_TABLE,
+    WASH,
     styled_document,
 )
 from planrunner.results.model import Verdict
@@ -121,8 +122,8 @@ class _Writer:
                     self.paragraph(block.text, "Report Note" if block.small else "Normal")
                 case model.Bullets():
                     self._caption(block.title)
-                    for line in block.lines:
-                        self.paragraph(line, "List Bullet")
+                    lines = [self.paragraph(line, "List Bullet") for line in block.lines]
+                    lines[-1].paragraph_format.space_after = Pt(8)
                 case model.Facts():
                     self._facts(block)
                 case model.Banner():
@@ -148,11 +149,10 @@ class _Writer:
 
     def _banner(self, banner: model.Banner) -> None:
         (cell,) = self._rows(1, (1,), PLAIN_TABLE)[0].cells
-        shading = {qn("w:val"): "clear", qn("w:fill"): _TINTS[banner.verdict]}
-        cell._tc.get_or_add_tcPr().append(OxmlElement("w:shd", shading))
+        _shade(cell, _TINTS[banner.verdict])
         self._fill(cell, banner.word, "Report Verdict", colour=_TONES[banner.verdict])
         for line in banner.lines:
-            cell.add_paragraph(line)
+            cell.add_paragraph(line).paragraph_format.space_after = Pt(3)
         for paragraph in cell.paragraphs:
             paragraph.paragraph_format.left_indent = Mm(3)
         self.paragraph("", "Report Cell").paragraph_format.keep_with_next = True
@@ -163,6 +163,8 @@ class _Writer:
         rows = self._rows(len(table.rows) + 1 + bool(table.groups), widths, DATA_TABLE)
         if table.groups:
             self._groups(rows.pop(0), table, size)
+            for cell in rows[0].cells:  # a table's style shades only its first row
+                _shade(cell, WASH)
         head, *body = rows
         _make_heading(head)
         for cell, column in zip(head.cells, table.columns, strict=True):
@@ -206,7 +208,7 @@ class _Writer:
         blanks = [""] * len(roles)
         lines = (("", *roles), ("Name", *names), ("Date", *blanks), ("Signature", *blanks))
         rows = self._rows(len(lines), (12, *[30] * len(roles)), DATA_TABLE)
-        for row, texts, height in zip(rows, lines, (6, 9, 9, 15), strict=True):
+        for row, texts, height in zip(rows, lines, (5, 7, 7, 11), strict=True):
             row.height = Mm(height)
             for cell, text in zip(row.cells, texts, strict=True):
                 paragraph = self._fill(cell, text, "Report Fact", bold=row is rows[0])
@@ -251,6 +253,11 @@ class _Writer:
         data = io.BytesIO(self.pngs.get(picture.data, picture.data))
         width = Emu(int(0.97 * self.width * picture.width / PAGE_WIDTH))  # less the cell's margins
         paragraph.add_run().add_picture(data, width=width)
+
+
+def _shade(cell: WordCell, colour: str) -> None:
+    shading = {qn("w:val"): "clear", qn("w:fill"): colour}
+    cell._tc.get_or_add_tcPr().append(OxmlElement("w:shd", shading))
 
 
 def _make_heading(row: WordRow) -> None:

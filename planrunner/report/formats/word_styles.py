@@ -15,7 +15,7 @@ from docx.shared import Mm, Pt, RGBColor
 from planrunner.labfiles.files import Files
 from planrunner.problems import InputError, Position, Problem
 
-INK, GREY, ACCENT = "1B2430", "5D6775", "1F4E87"
+INK, GREY, ACCENT, WASH = "1B2430", "5D6775", "1F4E87", "F1F3F6"
 CELL_SIZE = 8.0
 DATA_TABLE, PLAIN_TABLE = "Report Table", "Report Facts"
 
@@ -51,12 +51,12 @@ _RULES = """<w:tblPr>
   </w:tblBorders>
   <w:tblCellMar><w:left w:w="45" w:type="dxa"/><w:right w:w="45" w:type="dxa"/></w:tblCellMar>
 </w:tblPr>"""
-_HEADING_ROW = """<w:tblStylePr w:type="firstRow"><w:tcPr>
+_HEADING_ROW = f"""<w:tblStylePr w:type="firstRow"><w:tcPr>
   <w:tcBorders>
     <w:top w:val="single" w:sz="6" w:color="1B2430"/>
     <w:bottom w:val="single" w:sz="4" w:color="5D6775"/>
   </w:tcBorders>
-  <w:shd w:val="clear" w:color="auto" w:fill="F1F3F6"/>
+  <w:shd w:val="clear" w:color="auto" w:fill="{WASH}"/>
 </w:tcPr></w:tblStylePr>"""
 _TABLES = {DATA_TABLE: _RULES + _HEADING_ROW, PLAIN_TABLE: _RULES}
 
