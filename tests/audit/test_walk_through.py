@@ -42,7 +42,7 @@ def test_it_leads_from_calibration_files_to_a_verified_report():
         assert 8.1 <= terms["antenna"] <= 23.9
         assert 0.4 <= terms["cable"] <= 2.4
     assert finals
-    assert result["details"]["serial"] == "R100-0007"
+    assert "R100-0007" in Path("r100/report.html").read_text(encoding="utf-8")
     assert Path("rehearsal/report.html").exists()
     assert Path("EMC-0042.pdf").read_bytes().startswith(b"%PDF")
 
