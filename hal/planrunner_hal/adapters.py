@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 from planrunner_hal.abilities import RigAbilities
+from planrunner_hal.errors import InstrumentError
 from planrunner_hal.guards import require_within_travel
 from planrunner_hal.protocols import Axis, Mast
 from planrunner_hal.rig import Rig
@@ -48,6 +49,7 @@ class _TakingTurns(_Adapter):
 
     other: "_TakingTurns"
     _held: float | None = None  # the target
+    _stops = 0
 
     def start(self, target: float) -> None:
         require_within_travel(self._axis.abilities, target)
@@ -60,19 +62,25 @@ class _TakingTurns(_Adapter):
 
     def wait(self) -> None:
         if self._held is not None:
-            self.other._axis.wait()
+            self._wait_for_other(self.other._stops)
             self._go_if_free()
         self._axis.wait()
 
     def stop(self) -> None:
-        self._held = None
+        self._held, self._stops = None, self._stops + 1
         self._axis.stop()
 
     def polarise(self, polarisation: Polarisation) -> None:
-        mast = cast("Mast", self._axis)
+        mast, stops = cast("Mast", self._axis), self.other._stops
         if polarisation != mast.polarisation():
-            self.other._axis.wait()
+            self._wait_for_other(stops)
         mast.polarise(polarisation)
+
+    def _wait_for_other(self, stops: int) -> None:
+        """A stop from another thread also ends the wait, and must not set this axis off."""
+        self.other._axis.wait()
+        if self.other._stops != stops:
+            raise InstrumentError("one axis was stopped while the other waited for it")
 
     def _go_if_free(self) -> None:
         if self._held is not None and not self.other._axis.moving():

@@ -1,6 +1,7 @@
 """Habits of real instruments that would stop a first run, or make it read low."""
 
 from dataclasses import replace
+from threading import Timer
 
 import pytest
 
@@ -142,3 +143,16 @@ def test_with_one_at_a_time_the_axes_never_move_together(tmp_path):
             rig.mast.start(1.0)
             assert rig.make_safe() == []
             assert (rig.mast.moving(), truth.mast.position()) == (False, 2.5)
+
+
+def test_an_antenna_that_waits_for_the_table_does_not_turn_after_a_stop(tmp_path):
+    with served(tmp_path, speed=10) as simulator:
+        specs = load_bench(simulator.bench_file).specs
+        specs["mast"] = replace(specs["mast"], one_at_a_time=True)
+        with open_rig(specs, time_scale=10) as rig:
+            rig.turntable.start(350)
+            (stop := Timer(0.3, rig.make_safe)).start()
+            with pytest.raises(InstrumentError, match="stopped"):
+                rig.mast.polarise(Polarisation.VERTICAL)
+            stop.join()
+        assert simulator.truth.mast.orientation is Polarisation.HORIZONTAL
