@@ -4,7 +4,7 @@ It can settle an open point. It never undoes a failure of the same EUT, and afte
 nothing that was measured before it counts.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from msgspec.structs import replace
@@ -13,9 +13,9 @@ from planrunner.engine.steps import Evidence
 from planrunner.evaluation.amending import belongs
 from planrunner.evaluation.findings import Findings, condition_of
 from planrunner.measure.analysis.steadiness import differ
-from planrunner.measure.records import Measurement, SuspectList, recorded
+from planrunner.measure.records import Peak, Target, recorded
 from planrunner.measure.setup.model import Setup
-from planrunner.measure.stages.again import reach
+from planrunner.measure.stages.again import peaks_and_finals, reach, seen_at
 from planrunner.results.model import Final, OpenPoint, Table, TestResult, Verdict
 from planrunner.results.verdict import conclude
 from planrunner.units import format_frequency, format_unit
@@ -28,17 +28,33 @@ _COLUMNS = ("Frequency", "Condition", "Detector", "Before", "After", "Change", "
 
 @dataclass(frozen=True)
 class Spot:
-    """Some frequencies of one set-up."""
+    """The frequencies of one peak in one set-up. Another peak among them is not its own."""
 
     setup: Setup
     span: Span
+    own: frozenset[int]  # at which it was listed or measured
+    others: frozenset[int]
+
+    @classmethod
+    def of(cls, setup: Setup, peak: Peak, rounds: Sequence[Evidence]) -> "Spot":
+        own: set[int] = set()
+        others: set[int] = set()
+        for evidence in rounds:
+            for each, finals in peaks_and_finals(setup, evidence):
+                found = own if _are_one(setup, each, peak) else others
+                found.update(map(round, seen_at(each, finals)))
+        return cls(setup, reach(setup, peak), frozenset(own), frozenset(others))
+
+    def __contains__(self, frequency: float) -> bool:
+        hertz = round(frequency)
+        return hertz in self.own or (frequency in self.span and hertz not in self.others)
 
     def has(self, row: Final) -> bool:
-        return belongs(row, self.setup) and row.frequency_hz in self.span
+        return belongs(row, self.setup) and row.frequency_hz in self
 
     def settles(self, point: OpenPoint) -> bool:
         """One final can't settle a range."""
-        here = point.frequency_hz is not None and point.frequency_hz in self.span
+        here = point.frequency_hz is not None and point.frequency_hz in self
         single = not (point.to_frequency_hz or point.ranges_hz)
         return here and single and point.condition == condition_of(self.setup)
 
@@ -53,12 +69,17 @@ def remeasured(
     again: TestResult,
     setups: Sequence[Setup],
     *,
-    old: Evidence,
+    old: Sequence[Evidence],
     new: Evidence,
     modification: str,
 ) -> TestResult:
-    """`again` is what the `new` evidence alone gives. `old` is all that led to `before`."""
-    measured = list(_measured(setups, new))
+    """`again` is what the `new` evidence alone gives. `old` has the rounds behind `before`."""
+    measured = [
+        (Spot.of(setup, peak, (*old, new)), max(finals, key=lambda e: e.readings[Detector.PEAK]))
+        for setup in setups
+        for peak, finals in peaks_and_finals(setup, new)
+        if finals  # one that got none replaces nothing
+    ]
     spots = [spot for spot, _ in measured]
     table = _table(before, again, spots)
     points = [each for each in again.doubts if each.code not in _OF_THE_WHOLE_RANGE]
@@ -78,7 +99,14 @@ def remeasured(
             found.open_point(spot.setup, "reads-lower", final.frequency, reason, advice)
     replaced = [row for row in before.finals if any(spot.has(row) for spot in spots)]
     finals = [*(row for row in before.finals if row not in replaced), *again.finals]
-    standing = [each for each in before.doubts if not any(spot.settles(each) for spot in spots)]
+    parts = {  # as in a whole run, what proves to be a part of another peak needs no final
+        ("no-final", round(each.peak.frequency), condition_of(setup))
+        for setup in setups
+        for each in recorded(new, Target, setup.key)
+        if each.settings.part_of_another
+    }
+    left = (e for e in before.doubts if (e.code, e.frequency_hz, e.condition) not in parts)
+    standing = [each for each in left if not any(spot.settles(each) for spot in spots)]
     failures = [row for row in replaced if row.verdict is Verdict.FAIL]
     result = replace(
         before,
@@ -92,26 +120,19 @@ def remeasured(
     return replace(result, verdict=conclude(result.deciding, result.doubts))
 
 
-def _measured(setups: Sequence[Setup], evidence: Evidence) -> Iterator[tuple[Spot, Measurement]]:
-    """Each suspect that got a final, with its highest. One that got none replaces nothing."""
-    for setup in setups:
-        finals = recorded(evidence, Measurement, setup.key)
-        for listed in recorded(evidence, SuspectList, setup.key):
-            for number, decision in enumerate(listed.decisions):
-                if own := [each for each in finals if each.number == number]:
-                    final = max(own, key=lambda each: each.readings[Detector.PEAK])
-                    yield Spot(setup, reach(setup, decision.peak)), final
+def _are_one(setup: Setup, a: Peak, b: Peak) -> bool:
+    if a.span.width or b.span.width:
+        return a.span == b.span
+    return abs(a.frequency - b.frequency) <= setup.bandwidth / 2
 
 
-def _highest_seen(spot: Spot, evidence: Evidence) -> float:
-    key, span = spot.setup.key, spot.span
-    peaks = (e.peak for found in recorded(evidence, SuspectList, key) for e in found.decisions)
-    finals = recorded(evidence, Measurement, key)
-    readings = (
-        *(each.reading for each in peaks if each.frequency in span),
-        *(each.readings[Detector.PEAK] for each in finals if each.frequency in span),
-    )
-    return max(readings, default=-float("inf"))
+def _highest_seen(spot: Spot, rounds: Sequence[Evidence]) -> float:
+    readings = [-float("inf")]
+    for evidence in rounds:
+        for peak, finals in peaks_and_finals(spot.setup, evidence):
+            readings += [peak.reading] if peak.frequency in spot else []
+            readings += (e.readings[Detector.PEAK] for e in finals if e.frequency in spot)
+    return max(readings)
 
 
 def _modified(before: TestResult, modification: str, spots: Sequence[Spot]) -> OpenPoint:
@@ -132,9 +153,8 @@ def _still_fails(row: Final) -> str:
 
 
 def _table(before: TestResult, again: TestResult, spots: Sequence[Spot]) -> Table | None:
-    rows = tuple(
-        _change(spot, before, row) for spot in spots for row in again.finals if spot.has(row)
-    )
+    changes = (_change(spot, before, e) for spot in spots for e in again.finals if spot.has(e))
+    rows = tuple(dict.fromkeys(changes))
     return Table(title="Before and after", columns=_COLUMNS, rows=rows) if rows else None
 
 
@@ -142,7 +162,7 @@ def _change(spot: Spot, before: TestResult, row: Final) -> tuple[str, ...]:
     unit, condition = format_unit(row.unit), condition_of(spot.setup)
     line = (row.limit_name, row.limit_detector, row.detector)
     same = (e for e in before.finals if (e.limit_name, e.limit_detector, e.detector) == line)
-    peaks = (e for e in before.peaks if e.frequency_hz in spot.span and e.condition == condition)
+    peaks = (e for e in before.peaks if e.frequency_hz in spot and e.condition == condition)
     was, change = "no final measurement", ""
     if (level := max((each.level for each in same if spot.has(each)), default=None)) is not None:
         was, change = f"{level:.2f} {unit}", f"{row.level - level:+z.2f} dB".replace("-", "−")

@@ -63,6 +63,7 @@ _DROPPED = {
     "operator": "dropped by the operator",
     "exclusion": "it was excluded when the run was made",
     "level": "it seemed too far under the limit when the run was made",
+    "remeasure": "it was first seen this high while other frequencies were measured again",
 }
 _MORE_POSITIONS = (
     "List more 'prescan.heights', or measure with motors and the adaptive search, and run again."

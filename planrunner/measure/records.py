@@ -132,7 +132,7 @@ class Peak(Struct, frozen=True, kw_only=True, rename=_STORED_AS):
         return self.signal_type == "steady" and self.span.width > 0
 
 
-DroppedBy = Literal["", "cap", "operator", "exclusion", "level"]
+DroppedBy = Literal["", "cap", "operator", "exclusion", "level", "remeasure"]
 
 
 class Decision(Struct, frozen=True, kw_only=True, rename=_STORED_AS):

@@ -14,7 +14,7 @@ from planrunner.evaluation.remeasured import Spot
 from planrunner.measure.records import SuspectList, recorded
 from planrunner.measure.setup.limits import input_limit_at
 from planrunner.measure.setup.model import Setup
-from planrunner.measure.stages.again import peak_at, reach, steps_again
+from planrunner.measure.stages.again import peak_at, steps_again
 from planrunner.measure.stages.selection import exclusion_reason
 from planrunner.measure.stored import as_reviewed
 from planrunner.methods.registry import setups_of
@@ -184,7 +184,9 @@ def _where(
         and not exclusion_reason(setup, here)
     ]
     seen = [(each, peak) for each in scanned if (peak := peak_at(each, evidence, frequency))]
-    if unsettled := [each for each, peak in seen if Spot(each, reach(each, peak)).is_open(result)]:
+    if unsettled := [
+        each for each, peak in seen if Spot.of(each, peak, [evidence]).is_open(result)
+    ]:
         return unsettled
     over = [p.reading - input_limit_at(s, p.frequency, p.position.polarisation) for s, p in seen]
     return [seen[over.index(max(over))][0]] if seen else scanned

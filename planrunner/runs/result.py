@@ -206,7 +206,7 @@ def _judge(job: Job[Test], evidence: Evidence, start: events.Started) -> TestRes
     rounds: dict[int, list[str]] = defaultdict(list)
     for step in start.steps:
         rounds[step.round].append(step.id)
-    result, same_eut = method.judge(job, evidence.only(rounds[0])), rounds[0]
+    result, same_eut = method.judge(job, evidence.only(rounds[0])), [rounds[0]]
     serving = [each for each in rounds[0] if each.rpartition("/")[2] in STILL_SERVE]
     for number, asked in enumerate(start.remeasures, start=1):
         new = evidence.only([*serving, *rounds[number]])
@@ -214,11 +214,11 @@ def _judge(job: Job[Test], evidence: Evidence, start: events.Started) -> TestRes
             result,
             method.judge(job, new),
             setups_of(job),
-            old=evidence.only(same_eut),
+            old=[evidence.only(each) for each in same_eut],
             new=new,
             modification=asked.modification,
         )
-        same_eut = [*([] if asked.modification else same_eut), *rounds[number]]
+        same_eut = [*([] if asked.modification else same_eut), rounds[number]]
     return result
 
 

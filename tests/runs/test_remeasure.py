@@ -61,3 +61,43 @@ def test_it_does_not_make_a_pass_of_a_prescan(lab):
     lab.dry_run("--prescan-only")
     done, again = remeasure(lab, lab.out, "125MHz", "180MHz")
     assert (done.exit_code, "prescan-only" in codes(again)) == (3, True)
+
+
+def open_at(folder):
+    return [each["frequency_hz"] / 1e6 for each in result_in(folder)["tests"][0]["doubts"]]
+
+
+def test_it_does_not_pass_over_a_new_emission_that_its_turns_saw(lab):
+    assert lab.dry_run().exit_code == 0
+    lab.write("scene.yaml", QUIET + "  - {frequency: 150 MHz, erp: 45 dBpW, height: 0.9 m}\n")
+    done, again = remeasure(lab, lab.out, "180MHz", "--scene", lab.scene)
+    assert (done.exit_code, open_at(again)) == (3, [pytest.approx(150, abs=0.06)])
+    done, last = remeasure(lab, again, "150MHz", out="last")
+    assert (done.exit_code, codes(last)) == (1, set())
+
+
+def sparks(erp, rate, line):
+    signal = f"{{kind: broadband, bandwidth: 30 MHz, rate: {rate} Hz}}"
+    pulses = f"frequency: 140 MHz, erp: {erp} dBpW, signal: {signal}"
+    rows = (f"  - {{{each}, height: 0.9 m, polarisation: horizontal}}\n" for each in (pulses, line))
+    return "planrunner: 1\nemitters:\n" + "".join(rows)
+
+
+def test_a_broadband_final_settles_only_its_own_part(lab):
+    lab.write("plan.yaml", PLAN + "    reduction: {max_frequencies: 1}\n")
+    lab.write("scene.yaml", sparks(44, 10, "frequency: 160 MHz, erp: 26 dBpW"))
+    lab.dry_run()
+    _, again = remeasure(lab, lab.out, "140MHz")
+    assert open_at(again) == open_at(lab.out) != []
+    done, _ = remeasure(lab, again, *(f"{each:.3f}MHz" for each in open_at(again)), out="all")
+    assert done.exit_code == 0
+
+
+def test_a_line_on_a_broadband_emission_is_not_its_level_before(lab):
+    lab.write("scene.yaml", sparks(36, 100, "frequency: 133 MHz, erp: 33 dBpW"))
+    assert lab.dry_run().exit_code == 1
+    lab.write("scene.yaml", sparks(36, 100, "frequency: 133 MHz, erp: 0 dBpW"))
+    _, again = remeasure(lab, lab.out, "140MHz", "--modification", "Ferrite", "--scene", lab.scene)
+    (test,) = result_in(again)["tests"]
+    (change,) = (row[5] for row in test["before_and_after"]["rows"] if row[0].startswith("14"))
+    assert abs(float(change.replace("−", "-").split()[0])) < 1  # the pulses are the same
