@@ -93,7 +93,7 @@ class ByHand:
                         return False
                     self._follow(order, context, panel)
                 self._view.span_by_hand = panel.span
-                measure()
+                self._view.listen(measure())
         except InputError as error:
             self._complaint, self._busy = str(error), ""
         except (AbortedError, InstrumentError):

@@ -111,6 +111,9 @@ class Desk:
             )
         elif isinstance(order, orders.Start):
             begin = partial(job.start, *workspace.prepare(order.choice))
+        elif not order.setup:
+            fix = "Choose a plan for field strength, magnetic field or the loop system."
+            raise InputError(Problem("this plan has no set-up for measuring by hand", fix))
         else:
             scope = Scope(tests=(order.setup.partition("/")[0],), by_hand=True)
             ready, details = workspace.prepare(order.choice, scope)

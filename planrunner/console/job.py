@@ -59,7 +59,9 @@ class Job:
 
     def measure_by_hand(self, ready: Ready, details: Details, setup: Setup) -> None:
         self.by_hand = ByHand(setup, self.brake, self.view)
-        program = replace(ready.program, steps=(self.by_hand.step,))
+        asked = (setup.job.test.id, "operator")  # such as to lay absorbers
+        prompts = (replace(e, after=()) for e in ready.program.steps if (e.test, e.stage) == asked)
+        program = replace(ready.program, steps=(*prompts, self.by_hand.step))
         self.start(replace(ready, program=program), details)
 
     def wait(self) -> None:
@@ -96,7 +98,7 @@ class Job:
         try:
             run = work()
             self.view.end(run.result)
-            if self.by_hand and not self.by_hand.kept and run.result.status == "complete":
+            if self.by_hand and not self.by_hand.kept and run.result.status != "fault":
                 shutil.rmtree(run.folder, ignore_errors=True)  # it holds no reading
             else:
                 self.run, self._outcome = run, rows.outcome(run)

@@ -56,7 +56,9 @@ def final(test: str, row: Final, shown: Setup | None) -> Row:
         "azimuth": "" if row.azimuth_deg is None else f"{row.azimuth_deg:.0f}°",
         "height": "" if row.height_m is None else f"{row.height_m:.2f} m",
         "polarisation": row.polarisation or "",
-        "remark": " ".join(filter(None, (wording.condition(row), *row.notes[row.manual :]))),
+        "limit_name": row.limit_name,
+        "where": ", ".join(filter(None, (row.place, wording.condition(row)))),
+        "remark": " ".join(row.notes[row.manual :]),
         "over": row.verdict is Verdict.FAIL,
         "plotted": plotted,
     }

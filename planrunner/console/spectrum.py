@@ -19,6 +19,13 @@ _POINTS = 900  # about one for each pixel
 _VERSIONS = count(1)
 
 _Trace = tuple[Floats, Floats]  # frequencies and levels
+_Side = Polarisation | None  # None is unknown
+
+
+def correction_shown(setup: Setup, frequencies: Floats, side: _Side) -> Floats:
+    """With the polarisation unknown it is the higher one, so that no level is shown too low."""
+    sides = [side] if side else list(Polarisation)
+    return np.asarray(np.max([as_plotted(setup, frequencies, each) for each in sides], axis=0))
 
 
 class Spectrum:
@@ -29,14 +36,14 @@ class Spectrum:
         self._grid = setup.grid
         self._limits = list(limit_series([setup]))
         self._corrections: dict[tuple[object, ...], Floats] = {}
-        self._live: tuple[_Trace, Polarisation] | None = None
-        self._held: dict[tuple[str, Polarisation], Floats] = {}
+        self._live: tuple[_Trace, _Side] | None = None
+        self._held: dict[tuple[str, _Side], Floats] = {}
         self._reference: _Trace | None = None  # already corrected
 
-    def show(self, trace: _Trace, side: Polarisation) -> None:
+    def show(self, trace: _Trace, side: _Side) -> None:
         self._live, self.version = (trace, side), next(_VERSIONS)
 
-    def hold(self, kind: str, trace: _Trace, side: Polarisation) -> None:
+    def hold(self, kind: str, trace: _Trace, side: _Side) -> None:
         """Add a trace to the `max hold`, or to the `ambient` one."""
         levels = on_grid(*trace, self._grid)
         levels = np.maximum(levels, self._held.get((kind, side), levels))
@@ -62,7 +69,7 @@ class Spectrum:
             yield _line("reference", "Reference", self._reference, within)
         corrected = {
             key: self._corrected((grid, levels), key[1])
-            for key, levels in sorted(held.items())
+            for key, levels in sorted(held.items(), key=lambda each: str(each[0]))
             if len(levels) == len(grid)  # the span may be changing at this moment
         }
         if quiet := [levels for (kind, _), levels in corrected.items() if kind == "ambient"]:
@@ -71,8 +78,8 @@ class Spectrum:
             yield _line("live", "Live", (live[0][0], self._corrected(*live)), within)
         for (kind, side), levels in corrected.items():
             if kind != "ambient":
-                name = f"Max hold, {side}" if self.setup.heights else "Max hold"
-                yield _line(side, name, (grid, levels), within)
+                facing = f", {side or 'polarisation unknown'}" if self.setup.heights else ""
+                yield _line(side or "unknown", f"Max hold{facing}", (grid, levels), within)
         for limit in self._limits:
             yield {"kind": "limit", "name": limit.label, "x": limit.x, "y": limit.y}
 
@@ -85,11 +92,11 @@ class Spectrum:
         index = np.argmax(over if np.isfinite(over).any() else levels)
         return float(frequencies[index]), float(levels[index])
 
-    def _corrected(self, trace: _Trace, side: Polarisation) -> Floats:
+    def _corrected(self, trace: _Trace, side: _Side) -> Floats:
         frequencies, readings = trace
         key = (frequencies[0], frequencies[-1], len(frequencies), side)
         if (added := self._corrections.get(key)) is None:
-            added = as_plotted(self.setup, frequencies, side)
+            added = correction_shown(self.setup, frequencies, side)
             self._corrections = dict([*self._corrections.items()][-8:]) | {key: added}
         return np.where(readings > NOTHING, readings + added, NOTHING)
 

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from planrunner.console import rows
-from planrunner.console.spectrum import Spectrum
+from planrunner.console.spectrum import Spectrum, correction_shown
 from planrunner.engine.executor import Progress
 from planrunner.evaluation.rows import plain_rows
 from planrunner.measure.control.live import Listed, Measured, Read, Swept
 from planrunner.measure.records import Position, Rotation, SuspectList, recorded
-from planrunner.measure.setup.limits import as_plotted, limit_as_plotted, plotted_unit
+from planrunner.measure.setup.limits import limit_as_plotted, plotted_unit
 from planrunner.measure.setup.model import Setup
+from planrunner.measure.stages.panel import Place
 from planrunner.measure.stored import load_turns
 from planrunner.methods.registry import setups_of
 from planrunner.program.compile import Program
@@ -39,11 +40,11 @@ class View:
         self._rig: Rig | None = None
         self._spectra: dict[str, Spectrum] = {}
         self._progress: Progress | None = None
-        self._position: Position | None = None
+        self._position: Position | Place | None = None
         self._swept: Swept | None = None
         self._read: Read | None = None
         self._finals: list[tuple[str, Final]] = []  # each with its test
-        self._complete = False
+        self._complete = self._over = False
 
     def begin(self, program: Program, rig: Rig) -> None:
         self._program, self._rig = program, rig
@@ -59,9 +60,13 @@ class View:
                 for found in recorded(evidence, SuspectList, setup.key):
                     self.listen(Listed(setup, found.decisions, in_review=False))
         if stored.seal:
-            self.end(stored.result())
+            self._judged(stored.result())
 
     def end(self, result: Result) -> None:
+        self._judged(result)
+        self._over = True
+
+    def _judged(self, result: Result) -> None:
         """The judged finals take the place of those that were shown as they came."""
         self._finals = [(test.id, each) for test in result.tests for each in test.finals]
         self._complete, self._swept, self._read = result.status == "complete", None, None
@@ -76,7 +81,7 @@ class View:
             case Read():
                 self.turn_to(event.setup)
                 self._read = event
-            case Position():
+            case Position() | Place():
                 self._position = event
             case Listed():
                 self.turn_to(event.setup)
@@ -162,6 +167,8 @@ class View:
         rig, last = self._rig, self._position
         turntable, mast = (rig.turntable, rig.mast) if rig else (None, None)
         travel = mast.abilities.travel if mast else Span(1.0, 4.0)
+        if self._over:  # they are polled no more, and a stopped axis runs on a little
+            turntable = mast = last = None
         return {
             "azimuth": getattr(turntable, "known", last and last.azimuth),
             "height": getattr(mast, "known", last and last.height),
@@ -169,9 +176,9 @@ class View:
             "travel": (travel.start, travel.stop),
         }
 
-    def _side(self, setup: Setup) -> Polarisation:
-        facing = self._place()["polarisation"] if setup.heights else None
-        return facing or setup.polarisations[0]
+    def _side(self, setup: Setup) -> Polarisation | None:
+        """None until the antenna has been turned, since few masts can tell how it stands."""
+        return self._place()["polarisation"] if setup.heights else setup.polarisations[0]
 
     def _level(self) -> dict[str, Any] | None:
         """Of the last reading, or of the point of the last sweep that is nearest the limit."""
@@ -179,7 +186,7 @@ class View:
             setup, tuning, reading = read
             hertz, overloaded = tuning.frequency, reading.overloaded
             detector = max(tuning.detectors, key=lambda each: each is Detector.QUASI_PEAK)
-            added = as_plotted(setup, np.array([hertz]), self._side(setup))[0]
+            added = correction_shown(setup, np.array([hertz]), self._side(setup))[0]
             level = reading.levels[detector] + float(added)
         elif (swept := self._swept) and (
             point := self._spectrum_of(swept.setup).nearest_the_limit()

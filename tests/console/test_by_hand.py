@@ -5,7 +5,7 @@ import pytest
 from benchmarks import truth
 from planrunner.documents.scene import load_scene
 from tests.commands import cli
-from tests.runs.lab import events_in, result_in
+from tests.runs.lab import PLAN, edit, events_in, result_in
 
 
 def is_free(state):
@@ -37,6 +37,7 @@ def test_a_frequency_is_maximised_and_its_reading_kept_as_manual(lab, console):
 
 
 def test_bad_orders_are_refused_and_nothing_kept_leaves_no_folder(lab, console):
+    assert "no set-up" in console.refusal("connect", choice={"plan": "plan.yaml"}, setup="")
     assert "not ready" in console.refusal("move", azimuth=10)
     console.connect()
     console.state_with(is_free)
@@ -75,3 +76,39 @@ def test_a_reference_stays_while_the_max_hold_starts_again(console):
     after = tops(console.state_with(lambda state: "vertical" in tops(state)))
     assert after["reference"] == pytest.approx(before["horizontal"], abs=0.5)
     assert after["vertical"] < after["reference"] - 10  # the scene radiates horizontally
+
+
+def answer(console):
+    state = console.state_with(lambda state: state["prompt"])
+    console.order("answer", number=state["prompt"]["number"])
+    return state
+
+
+def test_the_plans_prompts_come_first_and_an_unknown_polarisation_is_not_named(lab, open_console):
+    edit(lab.bench, "mast: {driver: mock}", "mast: {driver: manual}")
+    lab.write("plan.yaml", PLAN + "    operator_steps: [{id: floor, prompt: Lay absorbers.}]\n")
+    console = open_console(lab.bench, lab.scene.relative_to(lab.root))
+    console.connect()
+    assert answer(console)["prompt"]["text"] == "Lay absorbers."
+    lines = console.state_with(lambda state: state["level"])["plot"]["lines"]
+    assert "Max hold, polarisation unknown" in [each["name"] for each in lines]
+    console.order("keep")
+    console.state_with(lambda state: state["finals"] and is_free(state))
+    console.order("finish")
+    assert cli("verify", console.folder()).exit_code == 0
+    assert console.ask("/state")["place"]["azimuth"] is None  # nothing polls it any more
+
+
+def test_no_motor_runs_while_a_person_is_sent_to_the_other_axis(lab, open_console):
+    edit(lab.bench, "turntable: {driver: mock}", "turntable: {driver: manual}")
+    console = open_console(lab.bench, lab.scene.relative_to(lab.root))
+    console.connect(speed=1)
+    console.state_with(is_free)
+    console.order("move", height=4)
+    console.order("move", azimuth=90)
+    console.state_with(lambda state: state["prompt"])
+    console.order("speed", times=1000)
+    answer(console)
+    console.state_with(lambda state: state["place"]["azimuth"] == 90)
+    console.order("keep")
+    assert console.state_with(lambda state: state["finals"])["place"]["height"] < 4

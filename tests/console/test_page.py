@@ -128,6 +128,9 @@ def test_a_reading_by_hand(either, visit):
     expect(page.locator("#legend")).to_contain_text("Max hold, horizontal")
     page.mouse.click(*point_at(page, 125.3))  # near enough to find the peak
     expect(page.locator("#frequency")).to_have_value(re.compile(r"^12(5|5\.0\d*|4\.9\d*) MHz"))
+    page.fill("#frequency", "-5")
+    page.keyboard.press("Enter")
+    expect(page.locator("#frequency")).to_have_value(re.compile("^12"))  # as the receiver is
     page.fill("#frequency", "125.000 MHz")
     page.keyboard.press("Enter")
     page.get_by_label("Height").fill("2")

@@ -12,7 +12,10 @@ const READ = {
 };
 const typed = (id) => $(id).querySelector("input").valueAsNumber;
 
-for (const [name, read] of Object.entries(READ)) $(name).onchange = () => order("tune", { [name]: read($(name)) });
+// A field that was refused goes back to what the receiver is set to.
+for (const [name, read] of Object.entries(READ)) {
+  $(name).onchange = async () => (await order("tune", { [name]: read($(name)) })) || changed($(name).parentElement, null);
+}
 for (const side of ["horizontal", "vertical"]) $(side).onclick = () => order("move", { polarisation: side });
 for (const what of ["clear", "maximise", "finish"]) $(what).onclick = () => order(what);
 onSubmit("turn", () => order("move", { azimuth: typed("turn") }));

@@ -7,6 +7,7 @@ const COLOURS = {
   live: "#7d8ca3",
   horizontal: "#ffd23f",
   vertical: "#3fc7ff",
+  unknown: "#e8ecf2",
   ambient: "#9d7bd8",
   reference: "#5fd68b",
   limit: "#ff5d5d",

@@ -127,10 +127,12 @@ class Panel:
         if place.polarisation:
             self.halt()
             rig.mast.polarise(place.polarisation)
-        if place.height is not None:
-            rig.mast.start(place.height)
-        if place.azimuth is not None:
-            rig.turntable.start(place.azimuth)
+        moves = ((rig.mast, place.height), (rig.turntable, place.azimuth))
+        for axis, target in sorted(moves, key=lambda each: not each[0].abilities.manual):
+            if target is not None:
+                if axis.abilities.manual:
+                    self.halt()  # nothing may move while a person is in the chamber
+                axis.start(target)
 
     def halt(self) -> None:
         for axis in (self._rig.turntable, self._rig.mast):
