@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from planrunner.documents.details import NO_DETAILS, Details, OwnConditions
-from planrunner.documents.plan import Cable, Layout, Matrix, Supply
+from planrunner.documents.plan import Cable, Exclusion, Layout, Matrix, Reduction, Supply
 from planrunner.problems import InputError
 from planrunner.report.combining.combined import combine
 from planrunner.report.content.build import build_report
@@ -66,6 +66,7 @@ def in_mode(mode):
 
 
 EXCLUDED = {"restrictions": (Restriction("excluded-range", "120 MHz to 130 MHz is excluded."),)}
+GAP = Exclusion(range=Span(120e6, 130e6), reason="Its own carrier")
 LOOSER = replace(TEST, limits=(replace(LIMIT, name="class-a"),))
 REWRITTEN = replace(TEST, limits=(replace(LIMIT, own=True, lines=()),))
 ONE_SIDE = replace(TEST, polarisations=(Polarisation.VERTICAL,))
@@ -123,6 +124,10 @@ CASES = {
         "a retest that excludes the failure": [
             run(1, "fail"),
             run(2, "pass", FERRITE, found=EXCLUDED),
+        ],
+        "a retest whose plan alone shows the exclusion": [
+            run(1, "fail"),
+            run(2, "pass", FERRITE, test=replace(TEST, reduction=Reduction(exclude=(GAP,)))),
         ],
         "a fix tried only by a remeasurement": [
             run(1, "fail"),
@@ -187,6 +192,14 @@ def test_a_modification_that_is_stated_at_issue_is_marked_as_that():
         "None",
         f"{FERRITE} (stated when the report was issued)",
     ]
+
+
+def test_a_re_evaluation_is_no_retest_whatever_is_stated_at_issue():
+    given = Details(conditions=(OwnConditions(run=digest(2), modifications=(FERRITE,)),))
+    runs = (run(1, "fail"), run(2, rejudges=digest(1)))
+    assert combine(runs).verdict == "fail"
+    with pytest.raises(InputError, match="share readings"):
+        combine([replace(each, given=given) for each in runs])
 
 
 def test_modes_on_two_days_lift_the_restriction_but_only_where_both_were_measured():

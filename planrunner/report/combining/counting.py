@@ -121,8 +121,13 @@ def _is_later(run: ReportedRun, other: ReportedRun) -> bool:
 
 
 def _hides_more(repeat: Entry, entry: Entry) -> bool:
-    new = set(repeat.found.restrictions) - set(entry.found.restrictions)
-    return entry.found.verdict is Verdict.FAIL and any(each.code in _HIDING for each in new)
+    return entry.found.verdict is Verdict.FAIL and not _unjudged(repeat) <= _unjudged(entry)
+
+
+def _unjudged(entry: Entry) -> set[object]:
+    """The first release stored no restrictions, and a plan lacks what an operator marked."""
+    stored = (each for each in entry.found.restrictions if each.code in _HIDING)
+    return {*entry.test.reduction.exclude, *entry.test.ambient.marked, *stored}
 
 
 def _left_open(entry: Entry) -> Entry:

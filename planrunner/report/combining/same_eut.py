@@ -6,7 +6,7 @@ from itertools import combinations
 from planrunner.documents.plan import Eut, differing_keys
 from planrunner.problems import Problem
 from planrunner.report.content.run import ReportedRun
-from planrunner.results.modifications import kinds_of
+from planrunner.results.modifications import kinds_of, modifications_of
 
 _IDENTITY = ("name", "manufacturer", "model")
 # These say what is measured and for how long, not what the EUT is.
@@ -48,11 +48,27 @@ def _difference(one: ReportedRun, other: ReportedRun) -> tuple[str, str] | None:
     serials = one.recorded.serial, other.recorded.serial
     if all(serials) and serials[0] != serials[1]:
         return f"are of different samples: {serials[0]!r} and {serials[1]!r}", _APART
+    if _share_readings(one, other) and _added(one) != _added(other):
+        return "share readings, but are given different modifications", "Give both the same."
     keys = differing_keys(first, second, but=_MAY_DIFFER) + _layouts(first, second)
     if keys and kinds_of(one.modifications) == kinds_of(other.modifications):
         fix = "If the EUT was changed, state the later run's modifications with --details."
         return f"describe the EUT differently: {', '.join(keys)}", fix
     return None
+
+
+def _share_readings(one: ReportedRun, other: ReportedRun) -> bool:
+    """Whether one is made from the other, or both from a third."""
+    first, second = (
+        {run.digest, run.result.rejudges, *(each.of for each in run.result.remeasures)} - {""}
+        for run in (one, other)
+    )
+    return not first.isdisjoint(second)
+
+
+def _added(run: ReportedRun) -> frozenset[str]:
+    """The modifications that are stated only at issue."""
+    return kinds_of(run.modifications) - kinds_of(modifications_of(run.result))
 
 
 def _layouts(one: Eut, other: Eut) -> list[str]:

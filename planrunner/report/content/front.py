@@ -31,7 +31,7 @@ _SCOPE = (
     "This report is valid only when signed, and may be reproduced only in full."
 )
 # The signatures belong on the verdict's page. With more lines of text, a spectrum pushes them off.
-_MOST_LINES_WITH_SPECTRUM = 12
+_MOST_LINES_WITH_SPECTRUM = 11
 _CHARACTERS_IN_A_LINE = 90
 
 
