@@ -16,6 +16,7 @@ from planrunner.program import preflight
 from planrunner.program.compile import jobs_of
 from planrunner.report.model import Signatures
 from planrunner.resources import PLANS
+from planrunner.results.model import Remeasurement
 from planrunner_hal import manual
 from planrunner_hal.registry import declared
 from planrunner_hal.specs import InstrumentSpec
@@ -113,6 +114,18 @@ def test_what_is_given_at_issue_corrects_a_record_only_openly_and_takes_no_modif
     assert stated(report)["Temperature"] == "22.5 °C"
     assert blocks(report, Signatures)[0].signers[0] == ("Tested by", "Day shift")
     assert restrictions(report)[0].endswith("as modified: A lid; A clamp.")
+
+
+def test_a_remeasurement_keeps_the_first_days_facts_apart_from_its_own():
+    first_day = {"operator": "Day shift", "temperature": 19.0}
+    asked = Remeasurement(
+        of="ab", frequencies_hz=(), started_at="2026-03-01T09:00:00+01:00", details=first_day
+    )
+    report = built(result(remeasures=(asked,), details={"operator": "Night shift"}))
+    assert stated(report)["Date of test"] == "2026-03-01 to 2026-03-04"
+    assert stated(report)["Before it was remeasured"] == "2026-03-01, Day shift, 19 °C, 41 %"
+    assert stated(report)["Temperature"] == "Not recorded"
+    assert blocks(report, Signatures)[0].signers[0][1] == "Day shift; Night shift"
 
 
 def test_a_cited_method_stands_beside_the_edition_that_was_checked():

@@ -33,7 +33,8 @@ class Entry:
 
     @property
     def name(self) -> str:
-        return f"{self.subject} (run {self.run.position})" if self.run.position else self.subject
+        position = 0 if self.is_empty else self.run.position
+        return f"{self.subject} (run {position})" if position else self.subject
 
     @property
     def conditions(self) -> tuple[Condition, ...]:
@@ -67,11 +68,11 @@ class Entry:
 
     @property
     def limit_titles(self) -> dict[str, str]:
-        return wording.limit_titles(self.test)
+        return wording.limit_titles(self.test) or {"": "None"}
 
     def verdict_under(self, limit: str) -> Verdict:
         found = self.found
-        if len(self.test.limit_names) == 1 or found.verdict is Verdict.PASS:
+        if len(self.test.limit_names) <= 1 or found.verdict is Verdict.PASS:
             return found.verdict
         # The first release stored no verdict for each limit.
         finals = (final for final in found.deciding if final.limit_name == limit)

@@ -23,6 +23,20 @@ def operator(run: ReportedRun, test: str = "") -> str:
     return wording.corrected(*(each.operator for each in _recorded_and_given(run, test)))
 
 
+def operators(entry: Entry) -> list[str]:
+    """All who measured a test, also before it was remeasured."""
+    return [*(then.operator for _, then in _earlier(entry)), operator(entry.run, entry.test.id)]
+
+
+def _earlier(entry: Entry) -> Iterator[tuple[str, Conditions]]:
+    run = entry.run
+    for each in run.result.remeasures:
+        yield (
+            each.started_at[:10],
+            run.conditions_in(run.with_defaults(each.details), entry.test.id),
+        )
+
+
 def _weather(run: ReportedRun, test: str = "") -> dict[str, str]:
     """By label. What is not known is empty."""
     then, now = map(_in_words, _recorded_and_given(run, test))
@@ -51,9 +65,8 @@ def of_test(entry: Entry) -> Iterator[tuple[str, str]]:
     if not run.imported:
         yield "Date of test", wording.period(run.days)
     yield from of_day(run, test)
-    for earlier in run.result.remeasures:
-        then = run.conditions_in(run.with_defaults(earlier.details), test)
-        parts = (earlier.started_at[:10], then.operator, *_in_words(then).values())
+    for day, then in _earlier(entry):
+        parts = (day, then.operator, *_in_words(then).values())
         yield "Before it was remeasured", ", ".join(filter(None, parts))
 
 

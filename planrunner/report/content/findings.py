@@ -36,7 +36,6 @@ def describe_test(outline: Outline, entry: Entry) -> None:
         bullets(wording.restrictions(found), "Restrictions of this verdict"),
         facts(*_overview(test, circumstances.distance(entry)), *circumstances.of_test(entry)),
         key_to_tables(entry),
-        new_page=not entry.is_empty,
     )
     outline.section("Open points", open_points_table(found.doubts, with_advice=False))
     if entry.is_empty:
@@ -66,7 +65,7 @@ def _overview(test: Test, distance_in_words: str) -> tuple[tuple[str, str | None
     site, distance = getattr(test, "site", None), getattr(test, "distance", None)
     return (
         ("Measurement", f"{wording.label(test.method)}, {format_span(test.range)}"),
-        ("Limit", "; ".join(wording.limit_titles(test).values()) if test.limits else ""),
+        ("Limit", "; ".join(wording.limit_titles(test).values())),
         ("Site", site and wording.SITES[site]),
         ("Distance", distance_in_words or (distance and format_length(distance))),
     )

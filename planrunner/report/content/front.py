@@ -41,14 +41,14 @@ def front_page(combined: Combined, first_chapter: int) -> tuple[Block, ...]:
     chapters = enumerate(combined.entries, first_chapter)
     texts = [(str(number), wording.restrictions(each.found)) for number, each in chapters]
     restrictions = wording.scoped(texts, "Section {}", ", ")
-    headlines = tuple(_headlines(combined, len(restrictions)))
+    headlines = tuple(_headlines(combined, len(restrictions), first_chapter))
     summary, pairs = _summary(combined, first_chapter), list(_facts(combined))
     shown = (*headlines, *restrictions, *(text for _, text in pairs), last.bench.lab.accreditation)
     lines = (line for text in shown for line in text.splitlines())
     height = sum(ceil(len(line) / _CHARACTERS_IN_A_LINE) for line in lines)
     height += len(summary.rows) + 2 * bool(restrictions)
     measured = (each for each in combined.entries if not each.is_empty)
-    operators = (circumstances.operator(each.run, each.test.id) for each in measured)
+    operators = (name for each in measured for name in circumstances.operators(each))
     names = dict.fromkeys(filter(None, operators)) or {circumstances.operator(last): None}
     author = "Evaluated by" if last.imported else "Tested by"
     signers = (("Reviewed by", details.reviewer), ("Approved by", details.approver))
@@ -127,7 +127,7 @@ def _method(cited: str, imported: bool) -> str:
     return f"{cited.strip()}\nThe software checked the test against the rules of {_EDITION} only."
 
 
-def _headlines(combined: Combined, restrictions: int) -> Iterator[str]:
+def _headlines(combined: Combined, restrictions: int, first_chapter: int) -> Iterator[str]:
     entries, last = combined.entries, combined.last
     if restrictions:
         these = "restriction" if restrictions == 1 else f"{restrictions} restrictions"
@@ -135,10 +135,13 @@ def _headlines(combined: Combined, restrictions: int) -> Iterator[str]:
     yield from lead(entries, combined.verdict)
     if failures := len(emissions(final for each in entries for final in each.failures)):
         yield f"{format_count(failures, 'emission')} {'fails' if failures == 1 else 'fail'}."
-    if doubts := [open_point for each in entries for open_point in each.found.doubts]:
-        place = wording.where(doubts[0])
+    chapters = enumerate(entries, first_chapter)
+    if doubts := [(number, point) for number, each in chapters for point in each.found.doubts]:
+        number, first = doubts[0]
+        place = f" in section {number}" if len(entries) > 1 else ""
+        place += f" at {wording.where(first)}" if first.frequency_hz else ""
         others = f" See “Open points” for {len(doubts) - 1} more." if len(doubts) > 1 else ""
-        yield f"Open point{place and f' at {place}'}: {doubts[0].reason.rstrip('.')}.{others}"
+        yield f"Open point{place}: {first.reason.rstrip('.')}.{others}"
     yield from _of_several(combined) if combined.several else _of_one(combined)
     if reservations := _reservations(combined):
         yield f"This report records {reservations}."

@@ -16,20 +16,18 @@ class Outline:
         self._chapter = ""
         self._counts: Counter[str] = Counter()
 
-    def chapter(self, title: str, *blocks: Block | None, new_page: bool = False) -> None:
+    def chapter(self, title: str, *blocks: Block | None) -> None:
         self.chapters += 1
-        self._begin(str(self.chapters), title, blocks, new_page)
+        self._begin(str(self.chapters), title, blocks)
 
     def annex(self, title: str, *blocks: Block | None) -> None:
-        self._begin("A", title, blocks, new_page=True)
+        self._begin("A", title, blocks)
+        self.sections[-1] = replace(self.sections[-1], new_page=True)
 
-    def _begin(
-        self, number: str, title: str, blocks: Iterable[Block | None], new_page: bool
-    ) -> None:
+    def _begin(self, number: str, title: str, blocks: Iterable[Block | None]) -> None:
         self._chapter = number
         self._counts.clear()
         self._add(number, title, 1, blocks)
-        self.sections[-1] = replace(self.sections[-1], new_page=new_page)
 
     def section(self, title: str, *blocks: Block | None) -> None:
         """A section with nothing to show is left out."""

@@ -21,6 +21,8 @@ _NUMBERS = (
 
 def describe_results(outline: Outline, entry: Entry) -> None:
     found = entry.found
+    still_count = "Earlier failures of this EUT, which still count"
+    outline.section("Earlier failures", *table_of(entry, found.earlier_failures, still_count))
     rows = finals.rows_of(emissions(found.finals))
     lines = finals.limit_lines(rows, entry.limit_titles)
     names = dict(zip(map(str, entry.conditions), entry.condition_names, strict=True))
@@ -40,7 +42,6 @@ def describe_results(outline: Outline, entry: Entry) -> None:
         "Remarks on the results",
         bullets(finals.remarks(rows)),
         from_text(found.before_and_after) if found.before_and_after else None,
-        *table_of(entry, found.earlier_failures, "Earlier failures of this EUT, which still count"),
     )
 
 
@@ -56,12 +57,17 @@ def has_own_traces(found: TestResult) -> bool:
 
 
 def table_of(entry: Entry, some: Sequence[Final], caption: str) -> list[Table]:
-    """Some finals with no plot, and with the key to their table."""
+    """Some finals with no plot. They get no numbers, which would not be those of the plots."""
     rows = finals.rows_of(emissions(some))
     lines = finals.limit_lines(rows, entry.limit_titles)
     note = finals.key_to(rows, lines)
     return [
-        Table(each.caption, each.columns, each.rows, f"{each.note} {note}".strip())
+        Table(
+            each.caption,
+            each.columns[1:],
+            tuple(row[1:] for row in each.rows),
+            f"{each.note} {note}".strip(),
+        )
         for each in _tables(entry, caption, rows, lines)
     ]
 

@@ -1,5 +1,6 @@
 """The run that a report is about."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
@@ -38,13 +39,15 @@ class ReportedRun:
     @cached_property
     def recorded(self) -> Details:
         """What was given when the run began, and else what its plan and bench state."""
-        return self.with_defaults(self.result.details)
+        # A plan's value that the first day's details replaced is not that of a later day either.
+        replaced = {key for each in self.result.remeasures for key in each.details}
+        return self.with_defaults(self.result.details, but=replaced)
 
-    def with_defaults(self, stated: dict[str, object]) -> Details:
+    def with_defaults(self, stated: dict[str, object], but: Collection[str] = ()) -> Details:
         plan = self.plan
         defaults = vars(plan.report) | vars(plan.environment)
         defaults |= {"serial": plan.eut.serial, "method": self.bench.lab.method}
-        return Details.of(defaults | stated)
+        return Details.of({key: each for key, each in defaults.items() if key not in but} | stated)
 
     def conditions_in(self, details: Details, test: str = "") -> Conditions:
         """Those that hold for this run and one of its tests. The most particular value wins."""

@@ -138,14 +138,17 @@ class Plot:
             self._legend[label, sample] = None
 
     def draw_legend(self) -> None:
-        """List what was explained under the plot, and make the canvas as much taller."""
+        """List what was explained in columns under the plot, and make the canvas as much taller."""
         room = self.right - self.left
-        widest = max((text_width(label) for label, _ in self._legend), default=0.0)
-        across = max(int(room // (WIDE_FONT * widest + _SAMPLE + 6)), 1)
+        needs = [WIDE_FONT * text_width(label) + _SAMPLE + 8 for label, _ in self._legend]
+        options = (
+            [max(needs[n::across]) for n in range(across)] for across in range(len(needs), 0, -1)
+        )
+        widths = next((each for each in options if sum(each) <= room), [room])
         top = self.canvas.height + 6
         for index, (label, sample) in enumerate(self._legend):
-            row, column = divmod(index, across)
-            x, y = self.left + column * room / across, top + row * _LEGEND_ROW
+            row, column = divmod(index, len(widths))
+            x, y = self.left + sum(widths[:column]), top + row * _LEGEND_ROW
             if isinstance(sample, Pen):
                 sample.draw(self.canvas, [[(x, y), (x + 18, y)]])
             elif sample:

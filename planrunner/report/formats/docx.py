@@ -155,6 +155,7 @@ class _Writer:
             cell.add_paragraph(line).paragraph_format.space_after = Pt(3)
         for paragraph in cell.paragraphs:
             paragraph.paragraph_format.left_indent = Mm(3)
+            paragraph.paragraph_format.keep_with_next = True  # its restrictions follow
         self.paragraph("", "Report Cell").paragraph_format.keep_with_next = True
 
     def _table(self, table: model.Table) -> None:
@@ -212,7 +213,7 @@ class _Writer:
             row.height = Mm(height)
             for cell, text in zip(row.cells, texts, strict=True):
                 paragraph = self._fill(cell, text, "Report Fact", bold=row is rows[0])
-                paragraph.paragraph_format.keep_with_next = True
+                paragraph.paragraph_format.keep_with_next = row is not rows[-1]
 
     def _caption(self, text: str) -> None:
         if text:

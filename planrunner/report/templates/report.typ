@@ -28,6 +28,7 @@
 #let banner(it, large) = block(
   width: 100%,
   breakable: false,
+  sticky: true, // its restrictions follow
   inset: if large { (x: 14pt, y: 13pt) } else { (x: 12pt, y: 9pt) },
   fill: tones.at(it.verdict).lighten(93%),
   stroke: (left: 3.5pt + tones.at(it.verdict)),
