@@ -21,7 +21,8 @@ class Axis:
 
     def fraction(self, value: float) -> float:
         """From 0 at the low end to 1 at the high end. A value beyond an end is put on it."""
-        value = min(max(value, self.low), self.high)
+        if not self.low < value < self.high:
+            return float(value > self.low)
         if self.log:
             return math.log(value / self.low) / math.log(self.high / self.low)
         return (value - self.low) / (self.high - self.low)

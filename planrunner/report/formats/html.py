@@ -20,6 +20,7 @@ def render(report: Report, template: Path | None) -> bytes:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # a template is used once, so optimising it costs more than it saves
     )
     environment.filters |= {"image": _image, "css_string": _css_string}
     if template is None:
