@@ -107,10 +107,11 @@ def test_after_an_unanswered_prompt_the_position_is_unknown(rig, typed, asked, l
     assert len(asked()) == 3
 
 
-def test_a_choice_is_asked_again_until_it_is_clear(rig, typed, asked):
+def test_a_choice_is_asked_again_until_it_is_clear(rig, typed, capsys):
     typed += ["", "k", "maybe", "KEEP", "", "21 °C"]
     assert rig.operator.ask("And now?", choices=("keep", "keep all", "drop")) == "keep"
-    assert asked() == ["And now? (keep / keep all / drop)"] * 4
+    keys = "And now?\n    Type keep or keep all or drop, and press Enter."
+    assert capsys.readouterr().err.count(keys) == 4
     assert rig.operator.ask("Go on?", choices=("yes", "no"), default="no") == "no"
     assert rig.operator.ask("Temperature?") == "21 °C"
 
@@ -128,4 +129,4 @@ def test_a_scan_by_hand_keeps_reading_and_asks_where_it_ended(rig, typed, capsys
     assert rig.turntable.position() == 212.5
     shown = capsys.readouterr().err
     assert "0 dB" in shown
-    assert shown.count("as numbers") == 2
+    assert shown.count("That was not understood") == 2

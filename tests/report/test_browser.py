@@ -1,27 +1,19 @@
 """The HTML report in a real browser."""
 
 import io
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
+from tests.browser import chromium
 from tests.report.reading import write
 from tests.report.samples import CROWDED, FAILING, INCONCLUSIVE, PASSING
-
-BROWSER = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-
-pytestmark = pytest.mark.skipif(BROWSER is None, reason="no chromium on PATH")
 
 
 @pytest.fixture(scope="module")
 def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=BROWSER, args=QUIET)
+    with chromium() as opened:
+        yield opened
 
 
 @pytest.fixture
