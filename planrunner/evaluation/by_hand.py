@@ -17,6 +17,7 @@ _MANUAL = "Read by hand at this position, which may not be the maximum."
 _OVERLOADED = (
     "The receiver was overloaded at its maximum attenuation, so the reading may be too low."
 )
+_OTHER_HEIGHT = "The test does not use this height, so the reading can't fail it."
 _NOT_A_TEST = OpenPoint(
     code="by-hand",
     reason="These readings were chosen by hand, and are not a complete test.",
@@ -25,13 +26,15 @@ _NOT_A_TEST = OpenPoint(
 
 
 def kept_rows(setup: Setup, kept: ManualReading) -> list[Final]:
-    notes = tuple(filter(None, (_MANUAL, _OVERLOADED if kept.flag else "", kept.note)))
+    height, heights, mast = kept.position.height, setup.heights, setup.job.abilities.mast
+    beyond = bool(height and heights and abs(heights.clamp(height) - height) > mast.tolerance)
+    notes = (_MANUAL, _OVERLOADED * bool(kept.flag), _OTHER_HEIGHT * beyond, kept.note)
     return [
         replace(
             row,
-            verdict=Verdict.FAIL if row.verdict is Verdict.FAIL else Verdict.INCONCLUSIVE,
+            verdict=Verdict.INCONCLUSIVE if beyond or row.verdict is Verdict.PASS else row.verdict,
             polarisation=kept.polarisation,
-            notes=notes,
+            notes=tuple(filter(None, notes)),
             manual=True,
         )
         for row in plain_rows(setup, kept, [kept.detector])

@@ -60,8 +60,12 @@ def setup_at(inputs: Inputs, frequency: float, path: str | None, mode: str | Non
     setups = [s for job in jobs for s in setups_of(job)] if jobs else _plain(bench, mode)
     setups = [each for each in setups if frequency in each.span]
     if not setups:
-        what = "the plan has no test with a path on this bench" if jobs else "the bench has no path"
-        fix = "Check the frequency, or leave --plan out." if jobs else "Check the frequency."
+        what = (
+            "the plan has no test that takes a single reading" if jobs else "the bench has no path"
+        )
+        fix = "Check the frequency and the bench's paths" + (
+            ", or leave --plan out." if jobs else "."
+        )
         raise InputError(Problem(f"{what} for {format_frequency(frequency)}", fix))
     modes = [each.condition.mode for each in setups]
     if mode and mode not in modes:

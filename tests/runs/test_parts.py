@@ -66,6 +66,14 @@ def test_a_reading_under_the_limit_is_no_pass(lab):
     assert json.loads(done.stdout)["verdict"] == "inconclusive"
 
 
+def test_a_reading_at_a_height_that_the_test_does_not_use_is_no_failure(lab):
+    lab.write("scene.yaml", LOUD.replace("33 dBpW", "50 dBpW"))
+    edit(lab.bench, "mast: {driver: mock", "mast: {driver: mock, travel: {from: 1 m, to: 6 m}")
+    done = measure(lab, "125MHz", "--height", "5", "--plan", lab.plan, "--format", "json")
+    found = json.loads(done.stdout)
+    assert (found["margin_db"] < 0, found["verdict"]) == (True, "inconclusive")
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
