@@ -18,7 +18,7 @@ from planrunner.documents.load import load_bench
 from planrunner.mocks.twin import DEFAULT_BENCH, mock_twin
 from planrunner.problems import InputError, Position, Problem
 from planrunner.units import format_frequency
-from planrunner.writing import write_whole
+from planrunner.writing import advice, write_whole
 from planrunner_hal.mock.rig import MockRig
 from planrunner_hal.mock.scene import Scene
 from planrunner_hal.registry import declared
@@ -126,7 +126,8 @@ def _write(target: Path, text: str) -> None:
         write_whole(target, text.encode())
     except OSError as error:
         message = f"the bench can't be written: {error.strerror}"
-        raise InputError(Problem(message, "Give --write-bench another place.", place)) from error
+        fix = advice(error, "Give --write-bench another place.")
+        raise InputError(Problem(message, fix, place)) from error
 
 
 def _is_ours(target: Path) -> bool:

@@ -27,6 +27,7 @@ from planrunner.runs.inputs import Inputs, copies_of
 from planrunner.runs.locks import folder_lock
 from planrunner.runs.result import conclude
 from planrunner.runs.upkeep import log_checks, write_files
+from planrunner.writing import advice
 
 _OPENING = ("traffic.log", JOURNAL)  # the journal goes last: it shows that the rest is ours
 
@@ -90,7 +91,7 @@ class Writer:
         except OSError as error:
             message = f"can't store the result in {self.folder}: {error.strerror}"
             fix = (
-                "The journal is safe. Free some disk space, then: "
+                f"The journal is safe. {advice(error, 'Free some disk space.')} Then: "
                 f"{command_line('resume', self.folder)}"
             )
             digest, problems = "", [Problem(message, fix)]
@@ -225,5 +226,5 @@ def _discard(folder: Path, *, keep: bool) -> None:
 
 
 def _unwritable(folder: Path, error: OSError) -> InputError:
-    fix = "Free some disk space there, or use a folder that can be written."
+    fix = advice(error, "Free some disk space there, or use a folder that can be written.")
     return InputError(Problem(f"can't write to {folder}: {error.strerror}", fix))
