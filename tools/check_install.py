@@ -43,7 +43,9 @@ def main() -> None:
         run(*pip, "wheel", "--no-deps", "--wheel-dir", scratch, ROOT, cwd=scratch)
         sources = {"wheel": next(scratch.glob("*.whl")), "git": f"git+{ROOT.as_uri()}"}
         for kind, source in sources.items():
-            run(*pip, "install", "--no-compile", source, cwd=scratch)
+            run(
+                *pip, "install", "--no-compile", "-c", ROOT / "constraints.txt", source, cwd=scratch
+            )
             main_job(scripts / "planrunner", scratch / kind)
             run(*pip, "uninstall", "--yes", "planrunner", cwd=scratch)
             print(f"Installed from {kind}, the main job runs.")

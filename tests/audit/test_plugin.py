@@ -11,6 +11,7 @@ LOUD = {"frequency": "60 MHz", "erp": "60 dBpW", "height": "1 m", "polarisation"
 
 
 def pytest_in(folder, *options):
+    options += ("-p", "no:slipcover")  # it would take this run for a worker of the outer one
     command = [sys.executable, "-m", "pytest", "-rA", "-p", "no:cacheprovider", *options]
     done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", check=False)
     found = re.findall(r"^(PASSED|FAILED) (\S+)", done.stdout, re.MULTILINE)

@@ -29,7 +29,7 @@ def test_the_example_driver_passes_its_contract(tmp_path):
     for file, text in (files | {"conftest.py": BOX}).items():
         (tmp_path / file).write_text(text, encoding="utf-8")
     run = subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider"],
+        [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-p", "no:slipcover"],
         cwd=tmp_path,
         env=os.environ | {"PYTHONPATH": str(ROOT), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
         capture_output=True,
