@@ -21,7 +21,7 @@ PYTHON = str(SCRIPTS / "python")
 # check-jsonschema reads their patterns as Ajv and editors do, which Python's `re` doesn't.
 SCHEMAS = sorted(map(str, ROOT.glob("schemas/*.json")))
 PINS = ROOT / "constraints.txt"
-LEAST_COVERAGE = 80  # per cent of the lines
+LEAST_COVERAGE = 90  # per cent of the lines
 PYTEST = ["-m", "pytest", "-n", "auto"]
 LINT = [
     [PYTHON, "-m", "ruff", "check", "."],

@@ -59,7 +59,7 @@ def test_a_plan_can_ask_for_the_highest_in_each_polarisation():
 def test_a_clean_range_reports_its_noise_floor_and_margin():
     test = run(range=LOW_BAND)
     (note,) = (each for each in test.notes if "noise floor" in each)
-    level, margin = (float(note.split(word)[-1].split()[0]) for word in ("with ", "margin of "))
+    level, margin = (float(note.split(word)[-1].split()[0]) for word in ("it is ", "margin of "))
     assert level + margin in (pytest.approx(40, abs=0.1), pytest.approx(47, abs=0.1))
 
 

@@ -10,6 +10,7 @@ from planrunner.documents.scene import load_scene, scene_yaml
 from planrunner.problems import InputError
 from planrunner.resources import PLANS, SCHEMAS
 from planrunner_hal.mock import scene as parts
+from planrunner_hal.mock.chain import Table
 from planrunner_hal.mock.pattern import Pattern
 from planrunner_hal.mock.scene import Ambient, Emitter, Scene, Signal
 from planrunner_hal.terms import Polarisation
@@ -140,14 +141,15 @@ def test_the_schema_has_a_described_key_for_each_field_and_no_others():
                 yield from keys(value)
 
     def names(hint):
-        if hint is Pattern:  # a file's name in the document
+        if hint in (Pattern, Table):  # a file's name in the document
             return
         if is_dataclass(hint):
             yield from (field.name.removesuffix("_") for field in fields(hint))
         for inner in get_type_hints(hint).values() if is_dataclass(hint) else get_args(hint):
             yield from names(inner)
 
-    assert set(keys(SCHEMA)) == {"planrunner", *names(Scene)} - {"warnings"}
+    derived = {"warnings", "table", "source"}  # the reader fills these in
+    assert set(keys(SCHEMA)) == {"planrunner", *names(Scene)} - derived
 
 
 def test_a_scene_keeps_the_warnings_of_its_file(tmp_path):
