@@ -1,5 +1,6 @@
 """What had been done to the EUT when it was measured."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from planrunner.results.model import Restriction, Result
@@ -13,8 +14,9 @@ def modifications_of(result: Result) -> tuple[str, ...]:
 
 
 def kinds_of(modifications: Iterable[str]) -> frozenset[str]:
-    """For comparing: one that is typed again with other capitals or spaces is not a new one."""
-    return frozenset("".join(text.casefold().split()).rstrip(".") for text in modifications)
+    """For comparing. Typing them again on one line, or in other capitals, makes none new."""
+    parts = (part for text in modifications for part in re.split(r"[;\n]", text))
+    return frozenset("".join(part.casefold().split()).rstrip(".") for part in parts) - {""}
 
 
 def restriction_for(modifications: Sequence[str]) -> tuple[Restriction, ...]:

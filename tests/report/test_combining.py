@@ -96,6 +96,10 @@ CASES = {
             run(1, "fail", FERRITE),
             run(2, "pass", f"{FERRITE.upper()}."),
         ],
+        "two modifications typed again on one line": [
+            run(1, "fail", FERRITE, "A gasket"),
+            run(2, "pass", f"A gasket; {FERRITE}"),
+        ],
         "a modification that was forgotten": [run(1, "fail", FERRITE), run(2)],
         "a modification that was taken off": [run(1, "fail"), run(2, "pass", FERRITE), run(3)],
         "a remeasurement that lost the failure": [run(1, "fail"), remeasurement(2, 1, "pass")],
@@ -137,6 +141,10 @@ CASES = {
             run(1, "open"),
             run(2, "open"),
             remeasurement(3, 1, "pass"),
+        ],
+        "two evaluations of the same readings": [
+            run(2, "open", rejudges=digest(1), started_at=at(1)),
+            run(3, rejudges=digest(1), started_at=at(1)),
         ],
         "a run that ended on a fault": [
             run(1, status="fault", verdict=Verdict.INCONCLUSIVE),
@@ -192,12 +200,15 @@ def test_a_modification_that_is_stated_at_issue_is_marked_as_that():
         "None",
         f"{FERRITE} (stated when the report was issued)",
     ]
+    assert "stated when the report was issued" in restrictions(report)[0]
 
 
-def test_a_re_evaluation_is_no_retest_whatever_is_stated_at_issue():
+@pytest.mark.parametrize("parent", [1, 9], ids=["of the run", "of its re-evaluation"])
+def test_a_re_evaluation_is_no_retest_whatever_is_stated_at_issue(parent):
     given = Details(conditions=(OwnConditions(run=digest(2), modifications=(FERRITE,)),))
-    runs = (run(1, "fail"), run(2, rejudges=digest(1)))
+    runs = (run(1, "fail"), run(2, rejudges=digest(parent), started_at=at(1)))
     assert combine(runs).verdict == "fail"
+    assert "Run 2 only evaluates" in headlines(build_report(combine(runs), annex=False))
     with pytest.raises(InputError, match="share readings"):
         combine([replace(each, given=given) for each in runs])
 

@@ -144,7 +144,9 @@ def test_a_reading_with_no_limit_is_not_called_a_pass():
 
 def test_a_test_that_was_never_reached_is_shown_as_not_measured():
     plan = replace(PLAN, tests=(TEST, replace(TEST, id="second")))
-    breaks = (model.Interruption(at="2026-03-04T09:30:00+01:00", cause="Ctrl-C"),)
+    breaks = (
+        model.Interruption(at="2026-03-04T09:30:00+01:00", cause="Ctrl-C", step="second/a/zoom"),
+    )
     run = result(
         final(125, 3), verdict=Verdict.INCONCLUSIVE, status="interrupted", interruptions=breaks
     )
@@ -155,6 +157,7 @@ def test_a_test_that_was_never_reached_is_shown_as_not_measured():
     assert columns(table(report, "Interruptions")) == {
         "Stopped": ["2026-03-04 09:30:00 UTC+01:00"],
         "Cause": ["Ctrl-C"],
+        "During": ["Field strength, 30 MHz to 1 GHz"],
         "Resumed": ["Not resumed"],
     }
 

@@ -86,7 +86,9 @@ def combine(runs: Sequence[ReportedRun], names: Sequence[str] = ()) -> Combined:
         runs = [dataclasses.replace(run, position=position) for position, run in ordered]
         entries, superseded = count(runs)
         verdict = verdict_of(each.found.verdict for each in entries)
-    shared = (*restriction_for(runs[-1].modifications), *_unidentified(runs))
+    # Among several runs a modification can set a failure aside, so it matters when it was stated.
+    modifications = runs[-1].marked_modifications if superseded else runs[-1].modifications
+    shared = (*restriction_for(modifications), *_unidentified(runs))
     return Combined(
         tuple(runs),
         tuple(_for_a_reader(each, shared) for each in entries),
@@ -112,9 +114,9 @@ def _for_a_reader(entry: Entry, shared: Sequence[Restriction]) -> Entry:
     return Entry(entry.run, entry.test, found)
 
 
-def _when(run: ReportedRun) -> tuple[datetime, bool]:
+def _when(run: ReportedRun) -> tuple[datetime, str]:
     """A re-evaluation has the time of its readings, and comes after them."""
-    return datetime.fromisoformat(run.result.started_at), bool(run.result.rejudges)
+    return datetime.fromisoformat(run.result.started_at), run.result.rejudges and run.digest
 
 
 def _unidentified(runs: Sequence[ReportedRun]) -> Iterator[Restriction]:

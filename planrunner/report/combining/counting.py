@@ -114,7 +114,7 @@ def _replaced(entry: Entry, current: Sequence[Entry], counted: Sequence[Entry]) 
 
 def _is_later(run: ReportedRun, other: ReportedRun) -> bool:
     """Whether all its readings are later. A remeasurement holds old ones."""
-    if not run.first_reading_at:
+    if not run.first_reading_at or run.shares_readings(other):
         return False
     first, then = map(datetime.fromisoformat, (run.first_reading_at, other.result.started_at))
     return run.position > other.position and first >= then

@@ -48,22 +48,13 @@ def _difference(one: ReportedRun, other: ReportedRun) -> tuple[str, str] | None:
     serials = one.recorded.serial, other.recorded.serial
     if all(serials) and serials[0] != serials[1]:
         return f"are of different samples: {serials[0]!r} and {serials[1]!r}", _APART
-    if _share_readings(one, other) and _added(one) != _added(other):
+    if one.shares_readings(other) and _added(one) != _added(other):
         return "share readings, but are given different modifications", "Give both the same."
     keys = differing_keys(first, second, but=_MAY_DIFFER) + _layouts(first, second)
     if keys and kinds_of(one.modifications) == kinds_of(other.modifications):
         fix = "If the EUT was changed, state the later run's modifications with --details."
         return f"describe the EUT differently: {', '.join(keys)}", fix
     return None
-
-
-def _share_readings(one: ReportedRun, other: ReportedRun) -> bool:
-    """Whether one is made from the other, or both from a third."""
-    first, second = (
-        {run.digest, run.result.rejudges, *(each.of for each in run.result.remeasures)} - {""}
-        for run in (one, other)
-    )
-    return not first.isdisjoint(second)
 
 
 def _added(run: ReportedRun) -> frozenset[str]:

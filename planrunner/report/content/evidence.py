@@ -188,6 +188,12 @@ def _interruptions(runs: Sequence[ReportedRun]) -> Table | None:
     table.whole("Run", "", lambda row: row[0].position or None)
     table.text("Stopped", lambda row: wording.time(row[1].at))
     table.text("Cause", lambda row: row[1].cause)
-    table.text("During", lambda row: row[1].step)
+    table.text("During", lambda row: _test_of(row[0], row[1].step))
     table.text("Resumed", lambda row: wording.time(row[1].resumed_at or "Not resumed"))
     return table.table_if_any("Interruptions")
+
+
+def _test_of(run: ReportedRun, step: str) -> str:
+    """A step's id means nothing to a customer."""
+    named = (Entry(run, *each).subject for each in run.tests if each[0].id in step.split("/")[:2])
+    return next(named, "")

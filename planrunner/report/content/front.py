@@ -167,6 +167,12 @@ def _of_several(combined: Combined) -> Iterator[str]:
     earlier = format_count(len(combined.superseded), "earlier result")
     also = f", and also lists {earlier}" if combined.superseded else ""
     yield f"This report combines {len(combined.runs)} runs{also}."
+    for run in combined.runs:
+        if run.result.rejudges:
+            yield f"Run {run.position} only evaluates an earlier run's readings again."
+        if again := [hertz for each in run.result.remeasures for hertz in each.frequencies_hz]:
+            listed = ", ".join(dict.fromkeys(map(wording.frequency, again)))
+            yield f"Run {run.position} has an earlier run's readings, remeasured at {listed}."
     passes = [each for each in combined.entries if each.found.verdict is Verdict.PASS]
     for entry in combined.entries:
         if entry.found.verdict is Verdict.FAIL and (repeats := covering(entry, passes)):

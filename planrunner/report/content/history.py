@@ -13,7 +13,6 @@ from planrunner.report.content.results import table_of
 from planrunner.report.content.run import ReportedRun
 from planrunner.report.content.tables import Tabulator, from_text
 from planrunner.report.model import Block, Cell, Column, Paragraph, Table
-from planrunner.results.modifications import modifications_of
 from planrunner.units import format_span
 
 _RULE = (
@@ -66,6 +65,4 @@ def _scope(entry: Entry) -> str:
 
 
 def _modifications(run: ReportedRun) -> str:
-    recorded = modifications_of(run.result)
-    later = " (stated when the report was issued)"
-    return "\n".join(each + later * (each not in recorded) for each in run.modifications) or "None"
+    return "\n".join(run.marked_modifications) or "None"

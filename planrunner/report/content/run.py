@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
+from typing import Self
 
 from planrunner.documents.bench import Bench
 from planrunner.documents.details import NO_DETAILS, Conditions, Details
@@ -68,6 +69,28 @@ class ReportedRun:
         recorded, given = modifications_of(self.result), self.conditions_in(self.given)
         added = (each for each in given.modifications if not kinds_of([each]) <= kinds_of(recorded))
         return (*recorded, *added)
+
+    @property
+    def marked_modifications(self) -> list[str]:
+        recorded, later = modifications_of(self.result), " (stated when the report was issued)"
+        return [each + later * (each not in recorded) for each in self.modifications]
+
+    def shares_readings(self, other: Self) -> bool:
+        """Whether one is made from the other, or both from a third."""
+        first, second = (
+            {result.rejudges, *(each.of for each in result.remeasures)} - {""}
+            for result in (self.result, other.result)
+        )
+        # A re-evaluation names only its parent. Further back, only the first run's start tells.
+        if (first or second) and self._first_start == other._first_start:
+            return True
+        return not {self.digest, *first}.isdisjoint({other.digest, *second})
+
+    @property
+    def _first_start(self) -> tuple[str, object]:
+        """With the details, since two dry runs can start in one second."""
+        first = self.result.remeasures[0] if self.result.remeasures else self.result
+        return first.started_at, first.details
 
     @property
     def first_reading_at(self) -> str:
