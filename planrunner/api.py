@@ -5,6 +5,7 @@ from pathlib import Path
 
 from planrunner.audit.validation import validate_file
 from planrunner.documents import load
+from planrunner.documents.details_reader import load_details
 from planrunner.documents.plan import Plan
 from planrunner.engine.signals import Signals
 from planrunner.problems import InputError, Problem
@@ -65,10 +66,11 @@ def dry_run(
     out: str | Path | None = None,
     parameters: Mapping[str, object] | None = None,
     product: str | Path | None = None,
+    details: str | Path | Mapping[str, object] | None = None,
 ) -> Run:
     """Run a plan on mocks, or on a bench's mock twin. Raises InputError if it can't start."""
     inputs = load_inputs(plan, bench, scene, parameters=parameters, product=product)
-    return _start(prepare(inputs, dry=True), out, seed)
+    return _start(prepare(inputs, dry=True), out, details, seed)
 
 
 def run(
@@ -81,6 +83,7 @@ def run(
     allow_unchecked: str | None = None,
     parameters: Mapping[str, object] | None = None,
     product: str | Path | None = None,
+    details: str | Path | Mapping[str, object] | None = None,
 ) -> Run:
     """Run a plan on a bench's instruments.
 
@@ -94,7 +97,7 @@ def run(
         allow_expired=allow_expired,
         allow_unchecked=allow_unchecked,
     )
-    return _start(ready, out)
+    return _start(ready, out, details)
 
 
 def read_result(folder: str | Path) -> Result:
@@ -102,9 +105,16 @@ def read_result(folder: str | Path) -> Result:
     return open_unaltered(folder).result()
 
 
-def _start(ready: Ready, out: str | Path | None, seed: int = 0) -> Run:
+def _start(
+    ready: Ready,
+    out: str | Path | None,
+    details: str | Path | Mapping[str, object] | None,
+    seed: int = 0,
+) -> Run:
+    file, values = (None, details) if isinstance(details, Mapping) else (details, None)
+    stated = load_details(file, values, plans=[ready.inputs.plan])
     with Signals() as signals:
-        finished = start(ready, out, signals, seed=seed)
+        finished = start(ready, out, signals, seed=seed, details=stated)
     if signals.received:  # the bench is safe and the result stored: now the caller must stop too
         raise KeyboardInterrupt(signals.received)
     return finished

@@ -3,12 +3,20 @@
 They change no measurement, so they are no part of a plan or of its fingerprint.
 """
 
+import re
 from collections.abc import Mapping
 from datetime import date
 from typing import Any, Self
 
 import msgspec
 from msgspec import Struct
+
+_NONE = re.compile(
+    r"\W*(?:(?:none|nil|nothing|false|0|n[/.]?a|not applicable|unchanged|unmodified|not modified"
+    r"|as (?:received|delivered|supplied)|(?:no|without)(?: (?:modification|mod|change)s?)?"
+    r"|нет)\W*)*",
+    re.IGNORECASE,
+)
 
 
 class Conditions(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -61,3 +69,8 @@ class Details(Conditions, frozen=True, kw_only=True):
 
 
 NO_DETAILS = Details()
+
+
+def says_none(text: str) -> bool:
+    """A form says "none" where there is no modification, and that must not answer a failure."""
+    return bool(_NONE.fullmatch(text))

@@ -1,13 +1,12 @@
 """From a details file, and from values given one by one, to Details."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from planrunner.documents.convert import Section
-from planrunner.documents.details import NO_DETAILS, Conditions, Details
+from planrunner.documents.details import NO_DETAILS, Conditions, Details, says_none
 from planrunner.documents.document import Document, read_as
 from planrunner.documents.operand import as_text
 from planrunner.documents.plan import Plan
@@ -19,7 +18,6 @@ from planrunner.problems import Position, Problem, did_you_mean
 _GIVEN = InputFile("--detail", b"", ("details",))
 _SHORTEST_DIGEST = 8  # characters, as in a report's own number
 _OF_AN_EUT = ("serial", "modifications", "conditions", "support_equipment", "received", "method")
-_NO_MODIFICATION = re.compile(r"(none|no|nil|n/?a|false|no modifications?|нет)?\W*", re.IGNORECASE)
 
 
 def load_details(
@@ -76,10 +74,9 @@ def _filled_in(tree: Node) -> dict[str, Node]:
 
 
 def _list_modifications(section: Section) -> None:
-    """A form says "none" where there is none, and that must not count as one."""
     stated: Any = section.get("modifications", [])
     texts = [stated] if isinstance(stated, str) else stated
-    section["modifications"] = [each for each in texts if not _NO_MODIFICATION.fullmatch(each)]
+    section["modifications"] = [each for each in texts if not says_none(each)]
 
 
 def _check_conditions(

@@ -1,5 +1,7 @@
 """The facts of the day, as a run's first line records them."""
 
+from datetime import datetime
+
 from msgspec.structs import replace
 
 from planrunner.documents.details import Details
@@ -34,6 +36,11 @@ def with_details(first_line: Started, plan: Plan, details: Details) -> Started:
         warnings += (
             f"The plan names the serial number {plan.eut.serial}, but {details.serial} was tested.",
         )
+    today = datetime.fromisoformat(first_line.at).date()
+    if details.received and details.received > today:
+        warnings += (f"The run was given a date of receipt after the test: {details.received}.",)
+    if details.issued and details.issued < today:
+        warnings += (f"The run was given a date of issue before the test: {details.issued}.",)
     restrictions = (*first_line.restrictions, *restriction_for(details.modifications))
     return replace(first_line, details=details.stated, warnings=warnings, restrictions=restrictions)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from planrunner.documents.details import says_none
 from planrunner.documents.upkeep import require_an_eut
 from planrunner.engine import events
 from planrunner.engine.steps import Evidence, Step
@@ -109,8 +110,9 @@ def prepare_again(
     if then.source == "imported" or then.scope.by_hand:
         message = f"{folder} holds imported traces or readings by hand, and no prescan"
         raise InputError(Problem(message, "Name the folder of a run."))
-    if modification is not None and not any(map(str.isalpha, modification)):
-        fix = "Say in words what was done to the EUT. The report prints it."
+    has_words = any(map(str.isalpha, modification or ""))
+    if modification is not None and (says_none(modification) or not has_words):
+        fix = "Say in words what was done to the EUT, or leave the option out."
         raise InputError(Problem("--modification gives no description", fix))
     inputs = stored.inputs(scene=scene, with_scene=True)
     require_an_eut(inputs.plan, "remeasure", "Run that plan again, or one test with --test.")

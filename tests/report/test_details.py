@@ -61,7 +61,9 @@ def test_a_file_is_read_as_people_write_it_and_a_flag_overrides_it(lab):
     assert "valid details" in cli("validate", "day.yaml").stdout
 
 
-@pytest.mark.parametrize("word", ["none", "None.", "n/a", "-", "No modifications"])
+@pytest.mark.parametrize(
+    "word", ["none", "None.", "n/a", "-", "No modifications", "Unmodified", "None (as received)"]
+)
 def test_a_form_that_says_none_has_no_modification(word):
     assert load_details(values={"modifications": word}).modifications == ()
 
@@ -154,6 +156,7 @@ def test_a_failure_its_fix_and_the_retest_make_one_report(lab):
     lab.dry_run("--out", "first", *sample, "--detail", "temperature=19C")
     again = ("remeasure", "first", "--frequency", "125MHz", "--scene", quiet, "--out", "fix")
     assert "serial number is '7'" in cli(*again, "--detail", "serial=8").stderr
+    assert "no description" in cli(*again, "--modification", "None").stderr
     cli(*again, "--modification", "A lid", "--detail", "temperature=25C")
     assert result_in(lab.root / "fix")["details"] == {"serial": "7", "temperature": 25}
     assert "19 °C" in text_of(lab.root / "fix/report.html")

@@ -59,3 +59,13 @@ def test_a_signal_reaches_the_caller_once_the_partial_result_is_stored(lab, monk
     with pytest.raises(KeyboardInterrupt):
         planrunner.dry_run(lab.plan, out=lab.out)
     assert planrunner.read_result(lab.out).status == "interrupted"
+
+
+def test_details_are_stored_and_impossible_dates_are_warned_of(lab):
+    edit(lab.plan, "200 MHz", "110 MHz")
+    details = {"serial": "0017", "issued": "2001-01-01", "received": "2999-01-01"}
+    result = planrunner.dry_run(lab.plan, scene=lab.scene, details=details).result
+    assert result.serial == "0017"
+    assert sum("was given a date" in each for each in result.warnings) == 2
+    with pytest.raises(planrunner.InputError, match="humidity"):
+        planrunner.run(lab.plan, bench=lab.bench, details=lab.write("job.yaml", "humidity: wet"))
