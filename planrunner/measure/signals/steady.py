@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planrunner.measure.analysis.drift import has_crested
 from planrunner.measure.analysis.steadiness import differ
 from planrunner.measure.records import (
     Maximum,
@@ -80,6 +81,15 @@ class Steady(Signal):
     ) -> QualityFlag:
         earlier = [] if peak.is_shoulder else [maximum.reading]
         if differ(max(levels), min(levels + earlier), noise):
+            return "unsteady"
+        # Near its crest a slow cycle hardly moves, but it has misled the search.
+        misled = _has_fallen(peak, maximum, noise) and seen_excess(self.setup, peak) > 0
+        if (
+            misled
+            and not self.settings.drifts
+            and len(levels) > 4
+            and has_crested(np.array(levels))
+        ):
             return "unsteady"
         return super().check_final(peak, maximum, levels, noise)
 
