@@ -82,3 +82,10 @@ def test_a_level_that_is_still_rising_at_the_end_of_the_watch_never_passes():
 def test_a_level_that_goes_slowly_up_and_down_is_not_passed_in_its_trough(period):
     cycling = emission(48, 1.2, polarisation=V, drift=Drift(level=2.5, period=period))
     assert run(cycling, range=LOW_BAND).verdict == "fail"
+
+
+def test_a_slow_cycle_that_misleads_the_search_gets_another():
+    drift = Drift(level=4.5, period=76)
+    narrow = emission(190, 1.5, drift=drift, azimuth=60, beamwidth=40, height=1.6)
+    wide = emission(190, -1.5, drift=drift, azimuth=140, polarisation=V)
+    assert run(narrow, wide, range={"from": "150 MHz", "to": "230 MHz"}).verdict == "fail"
