@@ -21,8 +21,10 @@ _EACH = 3  # carriers of a scene
 
 
 def remeasure_table(scenes, jobs):
+    """Tuning used the seeds under 50."""
+    seeds = range(50, 50 + max(scenes // 4, 1))
     with ProcessPoolExecutor(jobs) as pool:
-        runs = [each for found in pool.map(_scene, range(scenes)) for each in found]
+        runs = [each for found in pool.map(_scene, seeds) for each in found]
     seconds, shortfalls = zip(*runs, strict=True)
     yield "| Frequencies | Mean | Longest | Under 3 minutes | Within 1 dB |"
     yield "|" + "---:|" * 5
