@@ -16,3 +16,8 @@ def test_the_verdict_agrees_with_brute_force(seed):
 def test_slow_pulses_under_fast_impulses_are_not_passed():
     outcome = trial(41323)
     assert (outcome.excess > 1, outcome.verdict) == (True, "fail")
+
+
+def test_pulses_whose_main_lobe_no_sweep_met_are_not_passed():
+    outcome = trial(53694)
+    assert (outcome.excess > 1, outcome.verdict) == (True, "fail")

@@ -16,7 +16,7 @@ from planrunner_hal.terms import Polarisation
 
 _REPEATABILITY = 0.02  # of a reading's own power, and again of the highest
 _UNDER_NOISE = 0.01  # of the highest power
-_ANYWHERE = 0.4  # of the highest power, as a standard deviation
+_ANYWHERE = 0.8  # of the highest power, as a deviation; what sweeps met may be a side lobe
 _RESOLVED = 1.5  # of the narrowest lobes in a step; the usual ones are wider than that
 _SURPRISE = 2.0  # a power this many times the highest so far means that more may be hidden
 
