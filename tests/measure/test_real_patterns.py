@@ -2,11 +2,13 @@
 
 import pytest
 
+from benchmarks import truth
 from benchmarks.chamber import class_b_plan, measure
-from benchmarks.full_wave.workload import microwave_workload
+from benchmarks.full_wave.scenes import microwave
+from benchmarks.full_wave.workload import emitter, microwave_workload
 from benchmarks.hands import by_hand
 from benchmarks.workload import workload
-from planrunner_hal.mock.scene import Scene
+from planrunner_hal.mock.scene import Scene, Signal
 from tests.adaptive.scenes import worst_shortfall
 from tests.measure.chamber import emission
 
@@ -27,6 +29,21 @@ def test_a_carrier_just_over_the_limit_never_passes_above_1_ghz(seed):
     plan = class_b_plan(3, **load.keys)
     assert measure(plan, load.scene).verdict == "fail"
     assert by_hand(plan, load.scene)[0].verdict != "pass"
+
+
+@pytest.mark.parametrize(
+    ("seed", "signal"),
+    [
+        (120, Signal(kind="am", rate=2, depth=60)),
+        (216, Signal(kind="am", rate=50, depth=30)),
+        (216, Signal(kind="spread-spectrum", spread=1, rate=32e3)),
+    ],
+)
+def test_an_unsteady_signal_on_a_lobe_that_the_prescan_read_low_is_not_passed(seed, signal):
+    box = microwave(seed, 1)
+    sources = truth.placed([emitter(box.fields[0], 0.0, frequency=900e6, signal=signal)], 3, 1.1)
+    result = measure(class_b_plan(3, eut=box.eut), Scene(emitters=tuple(sources)), seed=seed)
+    assert result.verdict != "pass"
 
 
 def test_by_hand_six_suspects_take_under_40_prompts():

@@ -28,8 +28,8 @@ from planrunner_hal.terms import Detector, Polarisation
 
 SETTLING = 1.0  # seconds; quasi-peak and CISPR-average need this long to settle
 BRIEF = 0.02  # seconds: a cycle of the mains, whose hum many carriers bear
+LONGEST_BRIEF = 0.25  # seconds, in which a table turns about 3°
 
-_LONGEST_BRIEF = 0.25  # seconds, in which a table turns about 3°
 _METER_CONSTANTS = 10  # until the meter has settled; it is slower under 30 MHz
 _STAGGER = 0.4  # of a sweep: the longest pause before it, which keeps it out of step with bursts
 _FINE_SPAN = 60.0  # bandwidths: a wider span holds no single line
@@ -86,7 +86,7 @@ class Signal:
     @property
     def is_gated(self) -> bool:
         """Whether it has gaps that are too long to wait out while the axes move."""
-        return self.settings.hold > _LONGEST_BRIEF and not self.settings.sweeps
+        return self.settings.hold > LONGEST_BRIEF and not self.settings.sweeps
 
     @property
     def brief_time(self) -> float:

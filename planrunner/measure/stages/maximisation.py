@@ -105,6 +105,18 @@ class _Stage:
                 self._conclude(
                     f"close-final-{target.number}", target, self._thorough("close-", start)
                 )
+                self._search_warily(target, final)
+
+    def _search_warily(self, target: Target, first: Measurement) -> None:
+        """A climb stays on its own lobe, and the prescan may have missed a higher one."""
+        setup, name = self._setup, f"wary-{target.number}-"
+        if adaptive.can_search(setup, target) and not self._fails:
+            for _, found in adaptive.search(setup, self._context, [target], name, wary=True):
+                if isinstance(found, Maximum):
+                    if found.bound is not None:  # it gave up, which adds no doubt to the first's
+                        most = min(found.bound, found.reading + first.unexplored)
+                        found = replace(found, bound=most if first.unexplored else None)
+                    self._conclude(f"{name}final", target, found)
 
     def carriers_under(self) -> list[Target]:
         if self._fails:

@@ -13,7 +13,7 @@ from planrunner.measure.analysis.traces import NOTHING, Flags, amplitude, decibe
 from planrunner.measure.records import Position, ReceiverSettings, Target
 from planrunner.measure.setup.limits import input_limit_over
 from planrunner.measure.setup.model import Setup
-from planrunner.measure.signals.signal import BRIEF, Signal
+from planrunner.measure.signals.signal import BRIEF, LONGEST_BRIEF, Signal
 from planrunner.measure.stored import StoredTurn
 from planrunner.results.levels import Floats
 from planrunner_hal.terms import Detector, Polarisation, Span
@@ -29,7 +29,7 @@ _RANGE = 2.8  # standard deviations from the trough of a sine to its crest
 _UNSTEADY = 0.05  # of a reading that sweeps or waits, where its scatter was not measured
 # A sweep's brief visit reads noise and pulses lower than a longer reading does, and less evenly.
 _ROUGH_SCALE, _ROUGH_READING = 0.5, 0.3
-_MOSTLY = 0.6
+_MOSTLY, _NEVER_OFF = 0.6, 0.8  # of the sweeps that could have met a signal
 
 
 class Track(Struct, frozen=True):
@@ -142,9 +142,11 @@ def _rough_rotation(setup: Setup, turn: StoredTurn, target: Target) -> Samples:
     always_on = settings.lift is not None or settings.signal_type in ("wandering", "drifting")
     shown, neighbours = decibels(2 * noise), spread(levels, 2)
     met = (levels > shown) & (levels > neighbours - OFF / 2)
-    # Where most sweeps miss brief pulses, the others meet them anywhere on its skirts.
+    lit = neighbours > shown + OFF / 2
+    seldom = is_patchy(settings) and met.sum() < _MOSTLY * lit.sum()
+    # Sweeps meet brief pulses anywhere on their skirts, and modulation anywhere in its cycle.
     # Such levels say where it is strong but not where it is weak, so only the highest counts.
-    if is_patchy(settings) and met.sum() < _MOSTLY * (neighbours > shown + OFF / 2).sum():
+    if seldom or _is_modulated(settings, (levels > shown)[lit]):
         met &= (np.arange(len(levels)) == levels.argmax()) & (levels > target.peak.reading - 1)
     return replace(
         plain,
@@ -157,6 +159,15 @@ def _rough_rotation(setup: Setup, turn: StoredTurn, target: Target) -> Samples:
         coherent=False,
         counts=None if always_on and not settings.hold else met,
     )
+
+
+def _is_modulated(settings: ReceiverSettings, seen: Flags) -> bool:
+    """A watch shows a slow modulation. A quick one is unsteady, and yet no sweep finds it off."""
+    if settings.signal_type != "unsteady":
+        return False
+    if settings.hold > LONGEST_BRIEF:
+        return not settings.switches
+    return bool(seen.sum() >= _NEVER_OFF * len(seen))
 
 
 def is_patchy(settings: ReceiverSettings) -> bool:

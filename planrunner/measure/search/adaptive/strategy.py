@@ -41,11 +41,11 @@ def can_search(setup: Setup, target: Target) -> bool:
 
 
 def search(
-    setup: Setup, context: Context, targets: Sequence[Target], name: str = ""
+    setup: Setup, context: Context, targets: Sequence[Target], name: str = "", wary: bool = False
 ) -> Iterator[tuple[Target, Maximum | Cleared]]:
     if not targets:
         return
-    state = _Search(setup, context, targets)
+    state = _Search(setup, context, targets, wary)
     for number in count():
         # Every decision is made inside an item, so a resumed run follows those in its journal.
         move = context.item(f"{name}leg-{number}", Move, state.next_move)
@@ -66,7 +66,9 @@ def search_time(setup: Setup, suspects: int, begun: bool = False) -> float:
 
 
 class _Search:
-    def __init__(self, setup: Setup, context: Context, targets: Sequence[Target]) -> None:
+    def __init__(
+        self, setup: Setup, context: Context, targets: Sequence[Target], wary: bool
+    ) -> None:
         self._setup, self._context, self._router = setup, context, Router(setup)
         (self._list,) = context.inputs.all(SuspectList)
         turns, station = load_turns(context.inputs, context.inputs.all(Rotation)), self._station()
@@ -76,6 +78,7 @@ class _Search:
                 signal_for(station, each.settings),
                 turns,
                 threshold_at(context.inputs, self._list, each.settings.frequency),
+                wary,
             )
             for each in targets
         ]

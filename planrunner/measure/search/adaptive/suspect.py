@@ -29,6 +29,7 @@ from planrunner_hal.terms import Polarisation, Span
 
 SURE = 2.0  # standard deviations by which every position must fall short of the best plus TOLERANCE
 SURE_OF_A_PASS = 4.0  # and of the limit plus TOLERANCE, if the maximum is under it
+_SURE_IF_WARY = 3.0
 _SURE_OF_A_BOUND = 3.0  # a bound is used with a margin of its own
 _ENOUGH_SWEEPS = 12  # of the prescan; fewer that met a signal say little of its pattern
 _ROOM = 6.0  # dB
@@ -47,9 +48,17 @@ class Candidate:
 
 class Suspect:
     def __init__(
-        self, target: Target, signal: Signal, turns: Sequence[StoredTurn], threshold: float
+        self,
+        target: Target,
+        signal: Signal,
+        turns: Sequence[StoredTurn],
+        threshold: float,
+        wary: bool = False,
     ) -> None:
-        """`signal` says how the suspect is read. Its own station takes no readings."""
+        """`signal` says how the suspect is read. Its own station takes no readings.
+
+        A `wary` search allows for a lobe as high as the limit at any azimuth.
+        """
         setup, settings = as_prescanned(signal.setup, turns), target.settings
         self.target, self.signal, self.threshold = target, signal, threshold
         self.frequency, self.grid = settings.frequency, Grid.at(setup, settings.frequency)
@@ -60,6 +69,8 @@ class Suspect:
         unseen = NOTHING
         if not signal.prescanned:
             rotations, unseen = [], min(self.limits.values()) + _ROOM
+        elif wary:
+            unseen = min(self.limits.values())
         elif settings.signal_type != "steady" and target.peak.reading > threshold + _ROOM:
             unseen = min(_unseen(target, rotations), *self.limits.values())
         faintest = max(threshold - _UNDER_THRESHOLD, signal.floor)
@@ -67,6 +78,7 @@ class Suspect:
         self.estimate = Estimate(self.grid, rotations, faintest, unseen, scatter)
         self._limit = min(self.estimate.gains[p] * power(self.limits[p]) for p in self.limits)
         self._unread = np.ones(self.grid.shape, dtype=bool).ravel()
+        self._sure = _SURE_IF_WARY if wary else SURE
         self.gave_up = False  # its candidates are no longer sought
         self._review()
 
@@ -168,7 +180,7 @@ class Suspect:
         bar = max(self._highest * power(TOLERANCE), self.estimate.floor)
         if not (self.signal.prescanned or self.shows):  # only a level near the limit is sought
             bar = max(bar, self._limit / 2)
-        allowed = (bar - self._mean) / SURE
+        allowed = (bar - self._mean) / self._sure
         if self._highest >= self._limit:
             return allowed
         wrong_pass = max(self._limit * power(TOLERANCE), self.estimate.floor)
