@@ -6,8 +6,9 @@ import numpy as np
 
 from planrunner.measure.analysis.patterns import unresolved
 from planrunner.measure.analysis.traces import NOTHING, spread
+from planrunner.measure.records import Position
 from planrunner.measure.search.adaptive import shapes
-from planrunner.measure.search.adaptive.grid import Grid
+from planrunner.measure.search.adaptive.grid import Grid, position_at
 from planrunner.measure.search.adaptive.samples import Samples, power
 from planrunner.measure.search.adaptive.surface import Surface
 from planrunner.measure.setup.limits import correction
@@ -63,6 +64,14 @@ class Estimate:
     def misfit(self) -> float:
         """How far the search's readings were from what was expected, in standard deviations."""
         return float(np.sqrt(np.mean(np.square(self._surprises)))) if self._surprises else 0.0
+
+    @property
+    def highest_reading(self) -> Position:
+        """Where the search took it."""
+        move = max(self.moves, key=lambda each: self._powers(each).max())
+        top = move.powers.argmax()
+        place = (float(move.azimuths[top]), float(move.heights[top]), move.polarisation)
+        return position_at(self.grid.setup, *place)
 
     def covariance_with(self, cell: int) -> Floats:
         side, turn, climb = map(int, np.unravel_index(cell, self.grid.shape))

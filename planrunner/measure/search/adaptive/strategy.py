@@ -31,6 +31,8 @@ _MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom re
 _RMS_CREST = 20.0
 _MOST_MOVES = 40  # for one suspect; several times what a hard one takes
 _MOVES_IF_SAFE = 10  # for one that can't come near the limit
+_MOVES_IF_UNDER, _UNDER = 20, 2.0  # for one that stays so many dB under it everywhere
+_LAST_TRIES = 4  # moves, after the most, towards a maximum that shifts with each reading
 _ROUGHLY_THERE = 3.0  # dB that a return to the prescan's position can lose
 _BESIDE_A_LINE = 15.0  # dB; the prescan's reading of a shoulder may be the stronger line's
 _GLANCES = 6  # positions at which to seek a failure where nothing could prove a pass
@@ -107,7 +109,7 @@ class _Search:
         for suspect, track in zip(read, move.tracks, strict=True):
             suspect.learn(track, there)
             if self._has_had_enough(suspect):
-                suspect.give_up()
+                suspect.give_up(for_good=self._led[suspect] >= _MOST_MOVES + _LAST_TRIES)
 
     def next_move(self) -> Move:
         setup, here, station = self._setup, self._here, self._station()
@@ -131,6 +133,8 @@ class _Search:
         if not (suspect.signal.provable or suspect.shows):
             return len(suspect.estimate.moves) >= _GLANCES
         led = self._led[suspect]
+        if led >= _MOVES_IF_UNDER and suspect.worst_excess < -_UNDER:
+            return True
         return led >= _MOST_MOVES or (led >= _MOVES_IF_SAFE and self._is_safe(suspect))
 
     def _is_safe(self, suspect: Suspect) -> bool:

@@ -79,6 +79,7 @@ class Suspect:
         self._limit = min(self.estimate.gains[p] * power(self.limits[p]) for p in self.limits)
         self._unread = np.ones(self.grid.shape, dtype=bool).ravel()
         self._sure = _SURE_IF_WARY if wary else SURE
+        self._fixed: Position | None = None
         self.gave_up = False  # its candidates are no longer sought
         self._review()
 
@@ -88,9 +89,12 @@ class Suspect:
         self._unread[self.grid.cells(self._way_to(end, samples))] = False
         self._review()
 
-    def give_up(self) -> None:
+    def give_up(self, *, for_good: bool = False) -> None:
+        """Given up for good, it is measured where it read highest, whatever the estimate says."""
         self.gave_up = True
         self._review()
+        if for_good:
+            self._fixed = self.best = self._fixed or self.estimate.highest_reading
 
     @property
     def over_limit(self) -> float:
