@@ -26,7 +26,7 @@ from planrunner.measure.signals.buried import carrier_under
 from planrunner.measure.stages.capture import Capture, capture, neighbours
 from planrunner.measure.stages.final import NEAR_LIMIT, take_final
 from planrunner.measure.stages.strategy import strategy_of
-from planrunner.measure.stages.time_left import time_left
+from planrunner.measure.stages.time_left import close_call_time, time_left
 from planrunner.measure.stages.watch import Watcher
 from planrunner.measure.stored import threshold_at
 from planrunner.units import format_frequency
@@ -91,21 +91,26 @@ class _Stage:
         """Brief readings at one frequency are a rough guide to a signal that is not a carrier."""
         if strategy_of(self._setup) is not adaptive:
             return
-        for target, final in list(self._finals.values()):
-            close = any(-_CLOSE_CALL < e <= 0 for e in excess_of_each_limit(self._setup, final))
-            if close and final.signal_type not in ("steady", "masked") and not self._fails:
-                settings = target.settings
-                if settings.sweeps and settings.dwell and settings.lift is None:
-                    # Sweeps meet impulses by chance, and a reading at one frequency doesn't.
-                    settings = replace(
-                        settings, frequency=final.frequency, sweeps=False, hold=settings.dwell
-                    )
-                peak = replace(target.peak, position=final.position)
-                start = replace(target, peak=peak, settings=settings)
-                self._conclude(
-                    f"close-final-{target.number}", target, self._thorough("close-", start)
+        close = [each for each in self._finals.values() if self._is_close(each[1])]
+        for done, (target, final) in enumerate(close):
+            if self._fails:
+                return
+            seconds = close_call_time(self._setup, len(close) - done)
+            self._context.progress(f"{len(close) - done} more to confirm", time_left=seconds)
+            settings = target.settings
+            if settings.sweeps and settings.dwell and settings.lift is None:
+                # Sweeps meet impulses by chance, and a reading at one frequency doesn't.
+                settings = replace(
+                    settings, frequency=final.frequency, sweeps=False, hold=settings.dwell
                 )
-                self._search_warily(target, final)
+            peak = replace(target.peak, position=final.position)
+            start = replace(target, peak=peak, settings=settings)
+            self._conclude(f"close-final-{target.number}", target, self._thorough("close-", start))
+            self._search_warily(target, final)
+
+    def _is_close(self, final: Measurement) -> bool:
+        close = any(-_CLOSE_CALL < each <= 0 for each in excess_of_each_limit(self._setup, final))
+        return close and final.signal_type not in ("steady", "masked")
 
     def _search_warily(self, target: Target, first: Measurement) -> None:
         """A climb stays on its own lobe, and the prescan may have missed a higher one."""

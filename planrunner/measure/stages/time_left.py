@@ -14,6 +14,7 @@ from planrunner.standard.timing import WATCH
 _USUAL_LOSS = 1.0  # dB by which the prescan reads a maximum low
 _FOR_PULSES = 25.0  # seconds: the prescan shows little of their pattern
 _UNDER_BROADBAND = 35.0  # seconds: with its peak over the limit, it may be searched again
+_UNDER_ANOTHER = 90.0  # seconds, to seek and measure a carrier under a suspect
 _ZOOM = 3.0  # seconds, across a piece of a broadband emission
 
 
@@ -25,6 +26,7 @@ def time_left(
     due = {n: kept[n] for n in _due(setup, kept) if n in numbers}
     unsteady = [n for n, each in kept.items() if n in numbers and each.peak.signal_type != "steady"]
     seconds = sum(_final_time(setup, each) for each in due.values())
+    seconds += _UNDER_ANOTHER * sum(n >= len(suspect_list.decisions) for n in numbers)
     strategy = strategy_of(setup)
     if not watched:  # a few positions, each for a watch
         seconds += 2 * WATCH * math.sqrt(len(unsteady))
@@ -34,6 +36,11 @@ def time_left(
     # A thorough search climbs in each polarisation.
     thorough = 2 * textbook.search_time(setup, len(unsteady))
     return seconds + strategy.search_time(setup, len(due) - len(unsteady)) + thorough
+
+
+def close_call_time(setup: Setup, suspects: int) -> float:
+    """A climb in each polarisation, a wary search of about the same length, and two finals."""
+    return 4 * textbook.search_time(setup, suspects) + 2 * WATCH * suspects
 
 
 def _due(setup: Setup, kept: dict[int, Decision]) -> Sequence[int]:
