@@ -21,3 +21,8 @@ def test_slow_pulses_under_fast_impulses_are_not_passed():
 def test_pulses_whose_main_lobe_no_sweep_met_are_not_passed():
     outcome = trial(53694)
     assert (outcome.excess > 1, outcome.verdict) == (True, "fail")
+
+
+def test_a_pulsed_line_is_not_taken_for_the_impulses_around_it():
+    outcome = trial(56883)
+    assert (outcome.excess > 1, outcome.verdict) == (True, "fail")

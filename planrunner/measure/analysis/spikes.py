@@ -62,10 +62,18 @@ class Spikes:
             often = counts > usual + _DEVIATIONS * np.sqrt(usual) + 2
             yield from (run.start for run in runs(often & (counts >= spread(counts, REACH))))
 
-    def highest_near(self, point: int) -> int | None:
-        """The number of the spike that is surest to be a line's own, and the strongest of those."""
+    def highest_near(self, point: int, impulses: float = NOTHING) -> int | None:
+        """The number of the spike that is surest to be a line's own, and the strongest of those.
+
+        One that `impulses` could reach may be theirs, unless its turn has another like it.
+        """
         near = np.flatnonzero(np.abs(self.points - point) <= 1)
-        return int(near[(self.levels + 100 * self.lasting)[near].argmax()]) if len(near) else None
+        if not len(near):
+            return None
+        levels, turns = self.levels[near], self.turns[near]
+        alike = (turns[:, None] == turns) & (levels > levels[:, None] - PROMINENCE)
+        own = (alike.sum(axis=1) > 1) | (levels > impulses + PROMINENCE / 2)
+        return int(near[(levels + 100 * own + 200 * self.lasting[near]).argmax()])
 
     def held_near(self, point: int) -> float:
         """The highest level that two points in a row have both reached there."""

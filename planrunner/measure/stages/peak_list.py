@@ -130,11 +130,11 @@ class _Lister:
         if signal_type == "broadband":  # pulses are met at another frequency in each sweep
             sweeps = self._best_position(points)[1]
         elif signal_type == "unsteady" and span.width <= self._setup.bandwidth * 1.5:
-            position = self._clearest_position(index) or position
             sides = np.r_[beside(index, REACH + 1, _SURROUNDINGS)]
             sides = sides[sides < len(merged.grid)]
             sides = sides[~(self.in_lines | self.occupied)[sides]]
             around_it = float(merged.high[sides].max(initial=NOTHING))
+            position = self._clearest_position(index, around_it) or position
         at_rest = merged.at_rest[near].max()
         ambient = float(merged.ambient[points].max())
         under_ambient = merged.ambient_bands and ambient > merged.threshold[index] - 1
@@ -175,10 +175,10 @@ class _Lister:
             bounds[side] = max([most, *at_rest]) + setup.off_tune_loss + setup.other_loss
         return bounds
 
-    def _clearest_position(self, index: int) -> Position | None:
+    def _clearest_position(self, index: int, around_it: float) -> Position | None:
         """Where a pulsed line showed best. The max hold there may be another emission's."""
         spikes, merged = self.spikes, self._merged
-        if (best := spikes.highest_near(index)) is None:
+        if (best := spikes.highest_near(index, around_it)) is None:
             return None
         turn, frequency = merged.turns[spikes.turns[best]], merged.grid[index]
         azimuth = float(turn.pattern(frequency, frequency)[0][spikes.sweeps[best]])
