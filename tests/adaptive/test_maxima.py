@@ -8,6 +8,7 @@ import pytest
 
 from benchmarks import truth
 from benchmarks.workload import workload
+from planrunner.measure.search.adaptive import strategy
 from tests.adaptive.scenes import one_emission, run, source, worst_shortfall
 from tests.measure import chamber
 from tests.measure.chamber import H, Through, V, final_at
@@ -32,6 +33,15 @@ def test_a_source_with_a_null_at_every_prescan_height_is_found():
     result = run(load)
     assert worst_shortfall(load, result) < 0.5
     assert result.verdict == "fail"
+
+
+@pytest.mark.parametrize("last_tries", [0, 4])
+def test_a_search_that_is_cut_short_never_passes_what_it_has_not_ruled_out(monkeypatch, last_tries):
+    monkeypatch.setattr(strategy, "_MOST_MOVES", 1)
+    monkeypatch.setattr(strategy, "_LAST_TRIES", last_tries)
+    hidden, decoy = source(974, 1, 1.1, 77, 80), source(974, 0, 0.9, 320, 40)
+    result = run(one_emission(hidden, decoy, over=1.5))
+    assert result.verdict in ("fail", "inconclusive")
 
 
 def test_the_polarisation_that_the_prescan_saw_weaker_can_win():
