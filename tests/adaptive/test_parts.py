@@ -34,6 +34,19 @@ def test_a_surface_agrees_with_conditioning_its_whole_covariance():
     assert surface.covariance_with(2, 3).ravel() == pytest.approx(posterior[11])
 
 
+@pytest.mark.parametrize("decibels", [50, 90])
+def test_a_surface_takes_readings_that_are_far_more_exact_than_what_it_expected(decibels):
+    """Under an ambient, a narrow filter's noise lies far under the limit."""
+    draw, size = np.random.default_rng(0), 10 ** (decibels / 10)
+    grid = SimpleNamespace(azimuths=np.arange(30.0), heights=np.arange(9.0))
+    turns, climbs = draw.normal(size=(30, 8)) * size, draw.normal(size=(9, 4))
+    surface, true = Surface(grid, turns, climbs), np.outer(turns[:, 0], climbs[:, 1])
+    for _ in range(40):
+        azimuths, heights = draw.integers(30, size=20), draw.integers(9, size=20)
+        surface.learn(azimuths, heights, true[azimuths, heights], 1e-4 * np.eye(20))
+    assert surface.mean == pytest.approx(true, abs=1e-5 * size)
+
+
 def test_a_reading_is_placed_between_each_axis_s_own_polls():
     before = {"azimuth": Poll(0.0, 100.0, 0), "height": Poll(0.5, 2.0, 0)}
     after = {"azimuth": Poll(2.0, 124.0, 0), "height": Poll(2.5, 1.7, 0)}

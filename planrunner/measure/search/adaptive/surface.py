@@ -1,7 +1,8 @@
 """What is known of one suspect's power over azimuth and height, in one polarisation.
 
 It is a sum of products of an azimuth shape and a height shape. Their weights are estimated by a
-Kalman filter, which also says how far out the estimate can be at each position.
+Kalman filter, which also says how far out the estimate can be at each position. It keeps a square
+root of the covariance, because rounding can make the covariance itself negative.
 """
 
 import numpy as np
@@ -10,6 +11,7 @@ from planrunner.measure.search.adaptive.grid import Grid
 from planrunner.results.levels import Floats
 
 _NEGLIGIBLE = 3e-5  # of the greatest variance
+_ROUNDING = 1e-13  # of it too: no reading counts as more exact than this
 
 
 class Surface:
@@ -20,7 +22,7 @@ class Surface:
         kept = sizes >= _NEGLIGIBLE * sizes.max()
         self._pairs = np.nonzero(kept)
         self._weights = np.zeros(kept.sum())
-        self._covariance = np.eye(kept.sum())
+        self._root = np.eye(kept.sum())
         self.variance: Floats = along_azimuth**2 @ kept @ along_height.T**2
         self.mean: Floats = np.zeros_like(self.variance)
 
@@ -30,11 +32,15 @@ class Surface:
         Returns how far each was from what was expected, in standard deviations.
         """
         terms = self._terms(azimuths, heights)
-        shared = terms @ self._covariance
-        whiten = np.linalg.inv(np.linalg.cholesky(shared @ terms.T + errors))
-        gains, surprises = whiten @ shared, whiten @ (powers - terms @ self._weights)
+        seen = terms @ self._root
+        expected = seen @ seen.T
+        errors = errors + _ROUNDING * expected.max() * np.eye(len(powers))
+        spread = np.linalg.cholesky(expected + errors)
+        whiten = np.linalg.inv(spread)
+        gains, surprises = whiten @ seen @ self._root.T, whiten @ (powers - terms @ self._weights)
         self._weights += surprises @ gains
-        self._covariance -= gains.T @ gains
+        # Andrews's update of the square root.
+        self._root -= gains.T @ np.linalg.solve(spread + np.linalg.cholesky(errors), seen)
         self.mean = self._on_grid(self._weights[None])[0]
         explained = self._on_grid(gains)
         self.variance = self.variance - np.einsum("kij,kij->ij", explained, explained)
@@ -44,7 +50,7 @@ class Surface:
         """Between one point of the grid and each."""
         first, second = self._pairs
         terms = self._along_azimuth[turn, first] * self._along_height[climb, second]
-        return np.asarray(self._on_grid((self._covariance @ terms)[None])[0])
+        return np.asarray(self._on_grid((self._root @ (terms @ self._root))[None])[0])
 
     def _terms(self, azimuths: Floats, heights: Floats) -> Floats:
         first, second = self._pairs
