@@ -26,3 +26,8 @@ def test_pulses_whose_main_lobe_no_sweep_met_are_not_passed():
 def test_a_pulsed_line_is_not_taken_for_the_impulses_around_it():
     outcome = trial(56883)
     assert (outcome.excess > 1, outcome.verdict) == (True, "fail")
+
+
+def test_a_carrier_that_drifts_into_the_band_of_a_weak_ambient_is_not_passed():
+    outcome = trial(60095)
+    assert (outcome.excess > 1, outcome.verdict) == (True, "fail")

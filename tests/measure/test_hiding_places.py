@@ -1,10 +1,12 @@
 """Ways in which one signal, or the limit's own shape, can hide another or be taken for it."""
 
 import pytest
+from msgspec.structs import replace
 
 from benchmarks.chamber import one_path_bench
+from planrunner.measure.stages import watch
 from planrunner_hal.mock.scene import Ambient, Emitter, Signal
-from tests.measure.chamber import V, codes, emission, run
+from tests.measure.chamber import H, V, codes, emission, final_at, run
 
 BURSTS = Signal(kind="intermittent", period=2, duration=0.6)
 PULSES = Signal(kind="pulsed", period=0.01, duration=2e-5)
@@ -172,3 +174,22 @@ def test_rare_impulses_are_sought_where_the_sweeps_happened_to_miss_them(seed):
     impulses = Signal(kind="broadband", bandwidth=7e6, rate=20)
     source = emission(115, -4, height=1.7, azimuth=313, beamwidth=118, signal=impulses)
     assert worst(run(source, seed=seed)) == pytest.approx(4, abs=1)
+
+
+def test_a_narrow_hump_of_bursts_is_not_lost_between_the_steps_of_a_zoom():
+    noise = emission(250, -12, signal=Signal(kind="broadband", bandwidth=30e6))
+    bursts = Signal(kind="intermittent", period=10, duration=2)
+    hump = Ambient(frequency=255.3e6, level=55, bandwidth=600e3, polarisation=H, signal=bursts)
+    eut = {"can_switch_off": False, "cycle_time": "10 s"}
+    test = run(noise, ambient=[hump], site="oats", range=band(30, 300), eut=eut)
+    assert final_at(test, 255.3, within=0.35).margin_db < 0
+
+
+def test_a_suspect_that_the_search_has_lost_is_not_cleared(monkeypatch):
+    """The study tunes it to an empty frequency, while six carriers fill the table."""
+    recognise = watch.recognise
+    monkeypatch.setattr(watch, "watch_together", lambda _studies: {})
+    monkeypatch.setattr(watch, "recognise", lambda s: replace(recognise(s), frequency=145e6))
+    others = (emission(160 + 5 * n, -4) for n in range(6))
+    test = run(emission(150, 2, signal=PULSES), *others, range=band(140, 200))
+    assert test.verdict in ("fail", "inconclusive")

@@ -125,8 +125,15 @@ class Signal:
 
     def zoom(self) -> tuple[float, float]:
         """The frequency in the span at which it reads highest, and that level."""
-        seconds = 2 * self.settings.hold if self.settings.sweeps else 0.0
-        return self._top(*self.held(self._zoom_sweep(), seconds))
+        settings, sweep = self.settings, self._zoom_sweep()
+        seconds = 2 * settings.hold if settings.sweeps else 0.0
+        frequency, level = self._top(*self.held(sweep, seconds))
+        if sweep.step <= settings.bandwidth / 2:
+            return frequency, level
+        # Coarse steps can pass over the very frequency at which it was seen.
+        where = (settings.frequency, settings.span, self.station.positioners.polarisation())
+        here = ranked_by_margin(self.setup, self.read(), *where)
+        return (settings.frequency, here) if here > level else (frequency, level)
 
     # Its final
 

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from planrunner.measure.analysis.drift import has_trend
 from planrunner.measure.analysis.intervals import Series, watch
 from planrunner.measure.analysis.lines import top_of
+from planrunner.measure.analysis.traces import NOTHING
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import (
     AmbientBand,
@@ -22,12 +23,13 @@ from planrunner.measure.setup.limits import (
 )
 from planrunner.measure.signals.checks import DRIFT_REACH
 from planrunner.measure.signals.signal import Signal, first_settings
-from planrunner_hal.terms import Span
+from planrunner_hal.terms import Detector, Span
 
 _SLOW = 5.0  # seconds: a smooth change that takes longer is a drift, not a modulation
 _WIDE = 4.0  # bandwidths: more than the skirts of one line
 _SKIRTS = 2.0  # bandwidths on each side of a line
 _IN_VIEW = 0.75  # bandwidths; the prescan places a signal to within half of one
+_CLEAR_OF_AMBIENT = 12.0  # dB
 _SEEN_AGAIN = 6.0  # dB under the prescan's reading, which noise may have lifted
 
 
@@ -79,8 +81,10 @@ class Study:
         setup, peak = self.station.setup, self.peak
         here = Span(peak.frequency, peak.frequency)
         own = peak.span if peak.signal_type == "masked" else setup.around(here, _IN_VIEW)
+        # What rises clear of an ambient is not searched for under it, so it must stay in view.
+        least = NOTHING if peak.signal_type == "masked" else peak.reading - _CLEAR_OF_AMBIENT
         taken = [
-            *(band.span for band in self.ambient_bands),
+            *(band.span for band in self.ambient_bands if band.readings[Detector.PEAK] > least),
             *(setup.around(each.span, _SKIRTS) for each in self.lines),
         ]
         return tuple(part for each in taken for part in each.gaps([own]) if part.overlap(span))

@@ -165,7 +165,7 @@ class _Search:
                 continue
             if number < len(decisions):
                 needed_over = decisions[number].needed_over
-                low = needed_over is not None and suspect.worst_excess < needed_over - TOLERANCE
+                low = needed_over is not None and suspect.stays_under(needed_over - TOLERANCE)
             else:  # it is sought under another signal, by its RMS
                 low = self._is_safe(suspect) and suspect.over_limit < -_RMS_CREST
             if low and suspect.estimate.misfit <= _MISFIT and suspect not in highest:

@@ -21,7 +21,7 @@ from planrunner.measure.search.adaptive.samples import (
     power,
 )
 from planrunner.measure.setup.bounds import TOLERANCE
-from planrunner.measure.setup.limits import input_limit_over
+from planrunner.measure.setup.limits import input_limit_at, input_limit_over
 from planrunner.measure.signals.signal import Signal
 from planrunner.measure.stored import StoredTurn, as_prescanned
 from planrunner.results.levels import Floats
@@ -33,6 +33,7 @@ _SURE_IF_WARY = 3.0
 _SURE_OF_A_BOUND = 3.0  # a bound is used with a margin of its own
 _ENOUGH_SWEEPS = 12  # of the prescan; fewer that met a signal say little of its pattern
 _ROOM = 6.0  # dB
+_LIFTED = 3.0  # dB that noise or a neighbour can add to the prescan's reading
 _NOT_WORTH_A_MOVE = 0.12  # dB
 _UNDER_THRESHOLD = 6.0  # dB: with noise on top, a carrier this weak just reaches the threshold
 _MOST_CANDIDATES = 4  # at a time; more would guide the motors no better
@@ -119,6 +120,13 @@ class Suspect:
     @property
     def worst_excess(self) -> float:
         return max(self.worst[side] - limit for side, limit in self.limits.items())
+
+    def stays_under(self, excess: float) -> bool:
+        """By the estimate, and by the prescan too: a search may have lost what that one saw."""
+        peak, setup = self.target.peak, self.grid.setup
+        seen = peak.reading - input_limit_at(setup, peak.frequency, peak.position.polarisation)
+        own = self.signal.prescanned and self.signal.code != "buried" and not peak.is_shoulder
+        return self.worst_excess < excess and not (own and seen > excess + _LIFTED)
 
     @property
     def longest_gap(self) -> float:
