@@ -13,21 +13,16 @@ def test_the_verdict_agrees_with_brute_force(seed):
     assert not outcome.needlessly_inconclusive
 
 
-def test_slow_pulses_under_fast_impulses_are_not_passed():
-    outcome = trial(41323)
-    assert (outcome.excess > 1, outcome.verdict) == (True, "fail")
-
-
-def test_pulses_whose_main_lobe_no_sweep_met_are_not_passed():
-    outcome = trial(53694)
-    assert (outcome.excess > 1, outcome.verdict) == (True, "fail")
-
-
-def test_a_pulsed_line_is_not_taken_for_the_impulses_around_it():
-    outcome = trial(56883)
-    assert (outcome.excess > 1, outcome.verdict) == (True, "fail")
-
-
-def test_a_carrier_that_drifts_into_the_band_of_a_weak_ambient_is_not_passed():
-    outcome = trial(60095)
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(41323, id="slow pulses under fast impulses"),
+        pytest.param(52206, id="a drifting level on a full-wave pattern"),
+        pytest.param(53694, id="pulses whose main lobe no sweep met"),
+        pytest.param(56883, id="a pulsed line with impulses around it"),
+        pytest.param(60095, id="a carrier that drifts into the band of a weak ambient"),
+    ],
+)
+def test_a_hidden_emission_over_the_limit_fails(seed):
+    outcome = trial(seed)
     assert (outcome.excess > 1, outcome.verdict) == (True, "fail")
