@@ -26,6 +26,7 @@ from planrunner_hal.terms import Polarisation, Span
 NOISE = 0.5  # dB of gain that measuring a passive part may show
 ANTENNA_FACTORS = Span(-15.0, 120.0)  # dB/m, from an amplified antenna to a small passive loop
 ISOTROPIC_FACTOR = -29.79  # dB/m of an antenna with 0 dBi at 1 MHz, into 50 Ω
+MOST_GAIN = (15.0, 25.0)  # dBi to 1 GHz and above: more than any passive measuring antenna has
 _ALL_BANDS = Span(9e3, 18e9)
 _FINE = 1.02  # between frequencies this near, a straight line follows 20 lg f within 0.001 dB
 
@@ -96,6 +97,8 @@ def from_column(
     if entry.converts(column) and unit in ("dB", "dBi", "dBd"):
         warnings.append(_conversion_notice(entry, curve, column, unit))
         curve, unit = _factor_from_gain(curve, DIPOLE_GAIN if unit == "dBd" else 0.0), "dB/m"
+    elif entry.kind == "antenna" and unit in ("dB", "dB/m"):
+        warnings += _too_low_for_a_factor(entry, curve, column)
     return correction(entry, curve, unit, column)
 
 
@@ -134,6 +137,23 @@ def _placeholder(entry: Entry, curve: Curve, column: Column) -> list[Problem]:
     if entry.kind == "antenna":
         raise InputError(problem)
     return [replace(problem, severity=Severity.WARNING)]
+
+
+def _too_low_for_a_factor(entry: Entry, curve: Curve, column: Column) -> list[Problem]:
+    """Where no word or unit in the file names a factor, only the values can show that it is one."""
+    named = column.role is not Role.UNSTATED or column.units not in ([], ["dB"])
+    if named or entry.keys.get("accept_implausible"):
+        return []
+    for hertz, factor in _in_use(entry, curve):
+        gain = 20 * math.log10(max(hertz, 1.0) / 1e6) - factor + ISOTROPIC_FACTOR
+        if gain > MOST_GAIN[hertz > 1e9]:
+            message = (
+                f"{_place(column)} may not be an antenna factor: {factor:g} dB/m at "
+                f"{format_frequency(hertz)} would need a gain of {gain:.0f} dBi"
+            )
+            fix = "Head the column 'Gain (dBi)' or 'AF (dB/m)', whichever it is."
+            return [replace(entry.problem(message, fix, "file"), severity=Severity.WARNING)]
+    return []
 
 
 def _place(column: Column) -> str:

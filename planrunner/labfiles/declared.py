@@ -27,8 +27,13 @@ _ONLY_IN = {
     Role.MARGIN: ("dB",),
     Role.FACTOR: ("dB", "dB/m", "dBS/m"),
 }
-_NOTHING = re.compile(r"off|none|no|false|disabled|n/?a|aus|keine?r?|[- ]*|0[.,]?0*(?: ?db)?")
+_NOTHING = re.compile(
+    r"(?:all )?off|none|not?(?: [a-z]+)?|false|disabled?|inactive|unused|n/?a|aus|keine?r?|[- ]*"
+    r"|0[.,]?0*(?: ?db)?"
+)
 _SEVENTY_FIVE = re.compile(r"(?<![\d.,])75(?:[.,]0*)?(?![\d.,])|seventy.?five|7[.,]50*e\+?0*1\b")
+_OHMS = re.compile(r"(?<![\d.,])(50|75)(?:[.,]0*)?[ -]?(?:ohm|ω|ом)")
+_REMARK = re.compile(r"comment|note|remark|title|name|descr|cable|antenna")
 # Detectors that we know, but that no limit is stated for. A flag can't make them into another.
 _OTHER_DETECTORS = re.compile(r"sampl|smp|norm|rosenfell|neg|min")
 _SWEEP_STATE = re.compile(r"hold|write|trace|trc|sweep|video|\bsa\b")
@@ -176,8 +181,13 @@ def _bandwidth_in(row: Row, field: Field) -> float:
 
 def impedance(column: Column) -> float:
     """The input impedance, which turns dBm into dBµV."""
-    stated = (labels.fold(cells[0]) for cells in column.preamble.settings("impedance"))
-    return 75.0 if any(map(_SEVENTY_FIVE.search, stated)) else 50.0
+    stated = [labels.fold(cells[0]) for cells in column.preamble.settings("impedance")]
+    if any(map(_SEVENTY_FIVE.search, stated)):
+        return 75.0
+    # Under any other key, the unit shows what the figure is.
+    lines = map(labels.fold, [column.value.heading, *column.preamble.lines])
+    ohms = {each for line in lines if not _REMARK.search(line) for each in _OHMS.findall(line)}
+    return 75.0 if ohms == {"75"} and not any(each.startswith("50") for each in stated) else 50.0
 
 
 def to_microvolts(column: Column, unit: str) -> float | None:

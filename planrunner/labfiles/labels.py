@@ -46,12 +46,13 @@ _TAIL_PATTERNS = {
     unit: re.compile(rf"(?:\s?\()?(?:{tail})(?![^\W_]|\)?/)|\s(?=[^a-z]|u)(?:{tail})(?![\w/])")
     for unit, tail in _TAILS.items()
 }
-_OTHER_TAIL = re.compile(r"(?:[^\W_]|/)[\w/]*| ?\([munpμ]?[tavw]/(?!h)[^)]*\)")
+_OTHER_TAIL = re.compile(r"(?:[^\W_]|/)[\w/]*| ?\([munpμ]?[tavw]/(?!h)[^)]*\)| (?:per|/) ?100 ?\w*")
 _REFERENCE = re.compile(r"^ ?\(?re\.? ?1? ?")  # as in "dB re 1 µV/m"
 _BRACKETS = str.maketrans("[]{}", "()()")
 _NOT_DECIBELS = re.compile(
     rf"[(\[]\s*({LINEAR_UNIT}|u|c?m)\s*[)\]]"
-    r"|(?<![a-z])(real|imag|re(?=:)|im(?=:)|lin(?:ear)? ?mag|(?:power|amplitude) ?ratio|v?swr)"
+    r"|(?<![a-z])(real|imag|(?:re|im)(?=:)|(?<=s\d\d[ _])(?:re|im)|lin(?:ear)? ?mag"
+    r"|(?:power|amplitude) ?ratio|v?swr)"
     r"(?![a-z])|(?<![a-z\d])(?<!\d )(deg(?:rees?)?|radians?)(?![a-z]| ?c\b)"
 )
 _HERTZ = re.compile(r"(?:(?<![^\W\d_])|(?<=freq)|(?<=ency))([kmg]?hz|[кмг]?гц)(?![^\W\d_])")

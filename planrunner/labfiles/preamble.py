@@ -9,6 +9,7 @@ from planrunner.labfiles import labels, numbers
 from planrunner.labfiles.rows import Row
 
 MAX_ROWS = 2000  # those nearest the table; the longest real preambles have a few hundred
+_WHICH = r"(?: ?(?:\d|\b[a-h]|factors?|table|file|set|name|input|state|enabled?|applied)){0,3}"
 _KEYS = {  # an underscore in a key counts as a space
     "start": r"x? ?start(?: freq\w*)?",
     "stop": r"x? ?stop(?: freq\w*)?",
@@ -20,14 +21,16 @@ _KEYS = {  # an underscore in a key counts as a space
     "type": r"type|mode|[xy] ?axis ?scale ?mode",
     "interpolation": r"(?:frequency )?interpolation|x ?axis ?scaling",
     "antenna unit": r"(?:antenna|transducer) unit",
-    "transducer": r"(?:\w+\.? )?transducers?(?: (?:name|factor|set|state|input))? ?\d?",
-    "correction": r"(?:(?:amp\w*|level|user|antenna|cable|apply) )?"
-    r"(?:corrections?|amp ?cor\w*) ?\d?(?: (?:state|name|enabled?|applied))?",
-    "offset": r"(?:ref\.?(?:erence)? ?)?(?:level|lvl|amp\w*\.?|power) ?offset"
-    r"|(?:ref\.?(?:erence)?|rl) ?offset|offset"
-    r"|ext(?:ernal|\.)? ?(?:(?:pre)?amp\w* )?(?:gain|att\w*|loss)",
-    "impedance": r"[\w. ]{0,20}(?:imped\w*|\bimp\.?)|(?:rf )?input(?: z| termination)?"
-    r"|z ?(?:0|in)?|rf in|[\w ]{0,20}(?:сопротивление|импеданс)",
+    "transducer": rf"(?:\w+\.? )?(?:transd(?:ucers?|\.)?|tdf){_WHICH}",
+    "correction": r"(?:(?:(?:amp\w*|level|user|antenna|cable|apply|ext(?:ernal|\.)?) ?)?"
+    r"(?:corr(?:ections?|\.)?|amp ?cor\w*)|antenna ?factors?"
+    rf"|ext(?:ernal|\.)? ?(?:gain/)?loss ?table){_WHICH}",
+    "offset": r"(?:ref\.?(?:erence)? ?)?"
+    r"(?:(?:level|lvl|amp\w*\.?|power|rl|trace|gain|input|y|pegel) ?)?offs(?:et|\.)?"
+    r"|ext(?:ernal|\.)? ?(?:(?:pre)?amp\w* )?(?:gain(?:/loss)?|att\w*|loss)"
+    r"|(?:cable|path|probe) ?(?:loss|att\w*)",
+    "impedance": r"[\w. ]{0,20}(?:imped\w*|\bimp\.?)|(?:rf )?input(?: z\b.*| termination)?"
+    r"|(?:system )?z ?(?:0|in)?|rf in|[\w ]{0,20}(?:сопротивление|импеданс)",
 }
 _UNIT_WORD = re.compile(r"(?<!mm)unit|einheit|единиц|ед\.", re.I)
 # Settings that have a unit of their own, which need not be the table's.
@@ -85,6 +88,10 @@ class Preamble:
     def titles(self) -> list[str]:
         """The rows of plain prose, nearest first."""
         return [row.text for row in self._rows if not any(map(numbers.is_number, row.cells))]
+
+    @property
+    def lines(self) -> list[str]:
+        return [" ".join(cells) for cells in self._cells]
 
     @property
     def prose(self) -> list[str]:

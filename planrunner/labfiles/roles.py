@@ -40,12 +40,12 @@ _COMPANIONS = {
     r"|reserve|запас",
     Role.LIMIT: r"limit(?!er)|\blim\b|grenzwert|предел|норма",
     Role.UNCERTAINTY: r"uncert|toleran|unsicher|погрешн|неопредел",
-    Role.REFLECTION: r"return loss|^reflection|rückfluss|(?<![a-z])s(\d)\1(?!\d)",
+    Role.REFLECTION: r"return ?loss|^rl\W+db|^reflection|rückfluss|(?<![a-z])s(\d)\1(?!\d)",
     Role.OTHER: r"noise fig|^nf\W*(?:db\W*)?$|front.to.back|^f/b\b|cross.?pol"
     r"|\bo?p1db|\b[io]?ip3\b|^rf att\W*(?:db\W*)?$",
 }
 _UNLESS_IN_DECIBELS = {
-    Role.PHASE: r"phase|^ang:|\barg\b|фаза",
+    Role.PHASE: r"phase|(?<![a-z])(?:ang|arg|phi|φ)(?=\b(?![ =']*\d)|s\d\d)|фаза",
     Role.REFLECTION: r"swr|ксв",
     Role.BANDWIDTH: rf"^(?:{labels.BANDWIDTH_WORD})\b",
     Role.NUMBER: r"^(?:no|nr|n|#|№|index|point)\.?$",
@@ -62,8 +62,9 @@ _CORRECTION_WORDS = {
     Role.FACTOR: r"(?<![a-z])(?:afe?|acf)(?![a-z]|-\d)|\bant\w*\W*(?:correction )?fa[ck]tor"
     r"|wandlungsma|коэф\w*\.? калибр|антенн\w* фактор",
     Role.TRANSMISSION: r"(?<![a-z])s\d\d(?!\d)|transmission(?! loss)",
-    Role.GAIN: r"gain|gewinn|verst(?:ä|ae)rkung|усилен",
-    Role.LOSS: r"loss|attenuation|d(?:ä|ae)mpfung|потер|затухан|ослаблен",
+    Role.GAIN: r"gain|^g[ai]?\W+db|gewinn|verst(?:ä|ae)rkung|усилен"
+    r"|ganancia|ganho|guadagno|增益|利得|ゲイン|이득",
+    Role.LOSS: r"loss|^il\W+db|attenuation|d(?:ä|ae)mpfung|потер|затухан|ослаблен",
     Role.CORRECTION: r"correction|\bcorr\b(?!\.? ?(?:amp|lev|read))|amp ?cor|transd|fa[ck]tor"
     r"|offset|korrektur|поправ",
 }

@@ -27,7 +27,10 @@ _EVERYDAY = {
     "cp950": re.compile(rb"[\xa1-\xc6].", re.S),
 }
 _SIGNS = "§°±µ½×·–—«»…®©™\xa0".encode(_WESTERN)
-_UNLIKE_WESTERN = re.compile(r"[\ufffdƒ¦¤‡ˆ˜]|(?:(?![–—…«»„“”\xa0])[^\x00-\x7f]){4}")
+_UNLIKE_WESTERN = re.compile(
+    r"[\ufffdƒ¦¤‡ˆ˜]|(?:(?![–—…«»„“”\xa0])[^\x00-\x7f]){4}"
+    r"|[À-ÖÙ-Þ][¯±¶¸¹¼-¿]|[¯¶¸¼-¾][À-ÖÙ-Þ]"  # half-width katakana
+)
 _UNLIKE_CYRILLIC = re.compile(r"[\ufffd¦¤¬¶]|[А-я][±°·»©®§][А-я]|[а-я][А-Я]{2}|[А-Я]{3}[а-я][А-Я]")
 _SAMPLE = 4096
 _RESAVE = "Save it as UTF-8 text."

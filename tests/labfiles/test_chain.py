@@ -92,6 +92,12 @@ def test_signs(tmp_path, keys, heading, value, stored):
         ("kind: cable", "Antenna factor (dB)", 12, "holds the antenna factor"),
         ("kind: cable, column: 2", "Return loss (dB)", 20, "holds the reflection"),
         ("kind: cable, column: 2, unit: dB, accept_implausible: x", "Phase", 9, "is a phase"),
+        ("kind: antenna", "IL (dB)", 1, "holds the loss"),
+        ("kind: cable", "RL (dB)", 20, "reflection"),
+        ("kind: cable", "ReturnLoss(dB)", 20, "reflection"),
+        ("kind: cable, unit: dB", "S21 Ang", -45, "phase"),
+        ("kind: cable, unit: dB", "S21 Re", -0.9, "in re, not in dB"),
+        ("kind: cable", "Loss dB per 100 m", 20, "can't be used"),
         ("kind: cable", "dB/m", 1, "in dB/m, not in dB"),
         ("kind: cable", "Loss", 1, "`unit: UNIT`"),
         ("kind: cable", "S11 (dB)", -20, "`column: 2`"),
@@ -135,6 +141,8 @@ def warnings_of(folder):
     [
         ("", "MHz,Gain (dBi)", 2.15),
         ("", "MHz,gain_db", 2.15),
+        ("", "MHz,G (dB)", 2.15),
+        ("", "MHz,增益 (dB)", 2.15),
         ("", "MHz,dBd", 0),
         ("", "Antenna gain\nMHz,dB", 2.15),
         (", unit: dBi", "MHz,Horn", 2.15),
@@ -148,6 +156,23 @@ def test_a_gain_is_converted_to_a_factor(tmp_path, keys, heading, first):
     assert (antenna.unit, found) == ("dB/m", pytest.approx([8.06, 13.08, 19.06], abs=0.005))
     assert "converted to the factor" in warnings_of(tmp_path)
     assert "too few points" in warnings_of(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("keys", "heading", "value", "warns"),
+    [
+        ("", "Zysk (dB)", 6, True),
+        (", unit: dB/m", "Bilog", 6, True),
+        ("", "Bilog (dB)", 24, False),
+        ("", "AF (dB)", 6, False),  # an antenna with an amplifier
+    ],
+)
+def test_an_unnamed_column_that_is_too_low_for_a_factor(tmp_path, keys, heading, value, warns):
+    table = f"MHz,{heading}\n30,9\n1000,{value}\n"
+    element(tmp_path, f"kind: antenna, file: t.csv{keys}", table)
+    # At 1 GHz, 6 dB/m takes 60 − 29.79 − 6 = 24.2 dBi, and 24 dB/m takes 6.2 dBi.
+    assert ("a gain of 24 dBi" if warns else "") in warnings_of(tmp_path)
+    assert bool(warnings_of(tmp_path)) is warns
 
 
 @pytest.mark.parametrize(

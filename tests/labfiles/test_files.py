@@ -42,7 +42,7 @@ def test_a_guess_that_changes_nothing_is_not_mentioned():
     ("name", "encoding"),
     [
         *((each, "gbk") for each in ("辐射发射测试", "电源", "USB线", "開關電源")),
-        *((each, "shift_jis") for each in ("放射エミッション", "電波", "テスト")),
+        *((each, "shift_jis") for each in ("放射エミッション", "電波", "テスト", "ﾃｽﾄ")),
         *((each, "euc_kr") for each in ("방사 시험", "전원")),
     ],
 )

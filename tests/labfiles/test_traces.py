@@ -177,6 +177,11 @@ def trace_under(preamble):
         ("# Amplitude offset 3 dB", True),
         ("Amplitude Correction,On", True),
         ("Correction 1,Off\nCorrection 2,On", True),
+        *((f"{key},BILOG", True) for key in ("Transducer A", "TDF", "Correction File")),
+        *((f"{key},On", True) for key in ("Antenna Factor", "External Loss Table Enabled")),
+        *((f"{key},20", True) for key in ("Ext Gain/Loss (dB)", "Ref. Lvl Offs", "Trace Offset")),
+        *((f"Transducer,{state}", False) for state in ("Not used", "No transducer", "Inactive")),
+        ("Auto Correction,On\nAntenna,BILOG\nPreamp Gain,20 dB\nTrigger Offset,10", False),
         ("Primary Transducer,---,,Primary Transducer,---", False),
         ("Corrections,FALSE\nRef Offset,0.000,dB", False),
         ("Frequency Offset,1000,Hz\nOffset,5 kHz\nNoise Marker Offset,-49,dB", False),
@@ -191,12 +196,19 @@ def test_any_applied_correction_is_found(preamble, applied):
     [
         *((f"RF Input,{each}", 75) for each in ("75 Ohm RAM", "75Ω", "SeventyFiveOhms")),
         *((each, 75) for each in ("INPUT_IMPEDANCE=7.5E+01", "Input Z: 75", "! Impedance 75 ohm")),
+        *((each, 75) for each in ("Input Z Corr,75", "Eingangswiderstand,75,Ohm", "! 75 Ω input")),
+        ("Impedance,50\nAdapter,75 Ohm", 50),
+        ("Comment,the EUT has a 75 ohm port", 50),
         ("RF Input,1\nRef Position,75,%", 50),
         ("RF Input,50 Ohm\nComment,cable 75", 50),
     ],
 )
 def test_the_input_impedance(preamble, ohms):
     assert declared.impedance(trace_under(preamble)) == ohms
+
+
+def test_a_heading_may_give_the_impedance():
+    assert declared.impedance(read(f"Hz,Level (dBm @ 75Ω)\n{ROWS}").column) == 75
 
 
 @pytest.mark.parametrize(
