@@ -17,6 +17,7 @@ FACTOR_UNITS = {"dBuV/m": "dB/m", "dBuA/m": "dBS/m", "dBuA": "dBS", "dBuV": "dB"
 ANGLES = ("°", "deg", "degree", "degrees", "grad", "rad", "radian", "radians")
 LINEAR_UNIT = rf"[munμ]?[vwa](?:/m)?|1/m|%|ohms?|[mnμ]?s|volts?|watts?|{'|'.join(ANGLES)}"
 BANDWIDTH_WORD = r"rbw|res(?:olution|\.)? ?(?:bw|bandwidth)|(?:if|meas\.?)? ?(?:bw|bandwidth)"
+DISTANCE_WORD = r"(?:\w+\.? )?(?:distance|dist\.?|\w*abstand|расстояние)"
 
 # The micro sign, and what is left of it after a trip through the wrong code page.
 _MICRO = r"(?:u|мк|micro|[^\x00-\x7fа-я]{1,3}|\?)"

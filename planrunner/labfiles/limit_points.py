@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from itertools import combinations, pairwise
 
-from planrunner.labfiles import declared, labels
+from planrunner.labfiles import declared, labels, numbers
 from planrunner.labfiles.columns import Column, read_columns
 from planrunner.labfiles.files import InputFile
 from planrunner.labfiles.hints import Hints
@@ -16,7 +16,9 @@ from planrunner.units import format_span
 from planrunner_hal.terms import Detector, Span
 
 _UNITS = ("dBuV/m", "dBuA/m", "dBuA", "dBpW")
-_DISTANCE = re.compile(r"(?<![\d.,])(\d{1,3}(?:[.,]\d+)?) ?(?:m|м|met(?:er|re)s?)(?![^\W_])")
+_METRES = r"(?:m|м|met(?:er|re)s?)"
+_DISTANCE = re.compile(rf"(?<![\d.])(?<!\d,)(\d{{1,3}}(?:[.,]\d+)?) ?{_METRES}(?![^\W_])")
+_DISTANCE_HEADING = re.compile(rf"{labels.DISTANCE_WORD}\b\W*(\w*)\W*")
 _IN_YAML = "Or write the limit as a YAML file."
 
 
@@ -92,15 +94,31 @@ def _stretches(column: Column, ends: list[Point]) -> list[tuple[Point, Point]]:
 
 
 def _distance(column: Column) -> float | None:
-    for texts in ([column.name], [row.text for row in column.block.intro]):
-        stated = _DISTANCE.findall(labels.fold(" ".join(texts)))
-        found = {float(each.replace(",", ".")) for each in stated}
+    """By its heading, or else by its rows, or else by the text above them."""
+    in_rows = _metres_in(*(cell for row in column.rows for cell in row.filled))
+    for field in column.fields:
+        if headed := _DISTANCE_HEADING.fullmatch(labels.fold(field.heading.replace("_", " "))):
+            in_rows |= {_as_metres(each, headed[1]) for each in field.figures(column.rows)}
+    above = _metres_in(*(row.text for row in column.block.intro))
+    if (cells := column.preamble.setting("distance")) and not _metres_in(cells[0]):
+        above.add(_as_metres(numbers.rough(cells[0]) or 0.0, "".join(cells[1:2])))
+    for found in (_metres_in(column.name), in_rows, above):
         if len(found) > 1 or 0 in found:
             message = f"the distance at which column {column} applies is not clear"
             raise _refusal(column, message, "Give it a heading like 'Limit at 10 m (dBuV/m)'.")
         if found:
             return found.pop()
     return None
+
+
+def _metres_in(*texts: str) -> set[float]:
+    stated = (each for text in texts for each in _DISTANCE.findall(labels.fold(text)))
+    return {float(each.replace(",", ".")) for each in stated}
+
+
+def _as_metres(figure: float, unit: str) -> float:
+    """Zero, which is no distance, for a figure in another unit."""
+    return max(figure, 0.0) if re.fullmatch(f"{_METRES}?", labels.fold(unit)) else 0.0
 
 
 def _compete(one: Line, other: Line) -> bool:

@@ -18,6 +18,7 @@ _KEYS = {  # an underscore in a key counts as a space
     "detector": r"(?:trace |scan )?detect(?:or|ion)(?: type| mode)?",
     "final detector": r"final (?:meas\w* )?detector",
     "name": r"trace name",
+    "distance": labels.DISTANCE_WORD,
     "type": r"type|mode|[xy] ?axis ?scale ?mode",
     "interpolation": r"(?:frequency )?interpolation|x ?axis ?scaling",
     "antenna unit": r"(?:antenna|transducer) unit",

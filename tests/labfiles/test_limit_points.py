@@ -11,6 +11,7 @@ from tests.labfiles.lab import PLAN, write
 
 HEADER = "Frequency (MHz),Limit (dBuV/m)\n"
 ROWS = "30,38\n230,38\n230,45\n1000,45\n"
+RANGES = "Start (MHz),Stop (MHz),Limit (dBuV/m),{}\n30,230,38,{}\n230,1000,45,{}\n"
 
 
 def stretches(folder, content):
@@ -50,6 +51,19 @@ def test_a_distance_and_a_slope_are_read(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "content",
+    [
+        *(f"{each}\n{HEADER}{ROWS}" for each in ("Distance,3 m", "Test distance (m),3")),
+        RANGES.format("Distance (m)", 3, 3),
+        RANGES.format("Measured at", "3 m", "3 m"),
+    ],
+)
+def test_a_distance_is_read_from_a_setting_or_from_the_rows(tmp_path, content):
+    table = load_limit(write(tmp_path, "own.csv", content))
+    assert [each.segment.distance for each in table.stretches] == [3, 3]
+
+
+@pytest.mark.parametrize(
     ("content", "words"),
     [
         (HEADER + "30,38\n500,38\n230,45\n1000,45\n", ":4: error: the frequencies of a limit must"),
@@ -60,6 +74,8 @@ def test_a_distance_and_a_slope_are_read(tmp_path):
         ("MHz,AF (dBuV/m)\n" + ROWS, "no column here is a limit"),
         ("Type,Lower\n" + HEADER + ROWS, "a lower limit"),
         ("For 3 m or 10 m\n" + HEADER + ROWS, "distance"),
+        ("Distance (ft),10\n" + HEADER + ROWS, "distance"),
+        (RANGES.format("Distance (m)", 10, 3), "distance"),
         ("Frequency Interpolation,Linear\n" + HEADER + "30,40\n230,33\n", "linear frequency"),
         ("MHz,Class A (dBuV/m),Class B (dBuV/m)\n30,50,40\n230,50,40\n", "the same detector"),
     ],
