@@ -14,7 +14,7 @@ from planrunner.report.content.tables import from_text
 from planrunner.report.emissions import emissions
 from planrunner.report.formats.terminal import table_text
 from planrunner.report.model import Table
-from planrunner.results.model import OpenPoint, TestResult, Verdict
+from planrunner.results.model import TestResult, Verdict
 from planrunner.runs.files import REPORT
 from planrunner.runs.folder import Run, command_line
 from planrunner.runs.writer import result_json
@@ -68,8 +68,8 @@ def _lines(run: Run) -> Iterator[str]:
             yield table_text(suspects)
         if test.before_and_after:
             yield f"\n{table_text(from_text(test.before_and_after))}\n"
-        yield from (printable(_open_point(open_point)) for open_point in test.doubts)
-        yield from (printable(f"Note: {note}") for note in test.notes)
+        yield from (printable(wording.open_point(each)) for each in test.doubts)
+        yield from (printable(f"Note: {note}") for note in dict.fromkeys(test.notes))
     yield ""
     if result.rejudges:
         yield f"Nothing was measured again. The readings are those of the run {result.rejudges}.\n"
@@ -98,8 +98,3 @@ def _suspects(test: TestResult) -> Table | None:
 
 def _coloured(text: str, verdict: Verdict) -> str:
     return click.style(text, fg=_COLOURS[verdict], bold=True)
-
-
-def _open_point(open_point: OpenPoint) -> str:
-    where = ", ".join(filter(None, (wording.where(open_point), open_point.condition)))
-    return f"Open point{f' ({where})' if where else ''}: {open_point.reason} {open_point.advice}"

@@ -16,7 +16,8 @@ from planrunner.engine.signals import Signals
 from planrunner.labfiles.files import Files
 from planrunner.measure.stages.panel import Place, first_dial
 from planrunner.report import wording
-from planrunner.report.emissions import deciding
+from planrunner.report.content.finals import rows_of
+from planrunner.report.emissions import deciding, emissions
 from planrunner.report.model import SIMULATED
 from planrunner.runs.inputs import Inputs, load_inputs
 from planrunner.runs.spot_reading import NO_PLAN, SpotReading, cautions, read_once, setup_at
@@ -88,7 +89,7 @@ def command(
     for warning in reading.warnings:
         say(one_line(f"warning: {warning}"), err=True)
     if output_format == "text":
-        say(_as_text(reading))
+        say(_as_text(reading, wording.limit_titles(setup.job.test)))
         return
     row = deciding([each for each in reading.rows if each.detector == detector] or reading.rows)
     keys = {**msgspec.to_builtins(row), "simulated": reading.simulated}
@@ -105,12 +106,12 @@ def _load(plan: Path | None, bench: Path, scene: Path | None, **values: Any) -> 
     return Inputs(plan=NO_PLAN, bench=read, scene=loaded, parameters={}, files=files)
 
 
-def _as_text(reading: SpotReading) -> str:
+def _as_text(reading: SpotReading, titles: dict[str, str]) -> str:
     mark = f" ({SIMULATED})" if reading.simulated else ""
-    lines = []
-    for row in reading.rows:
+    lines: list[str] = []
+    for _, row, finals in rows_of(emissions(reading.rows)):
         terms = "".join(f", {term.name} {wording.signed(term.db)} dB" for term in row.terms)
-        lines.append(one_line(wording.reading(row) + mark))
+        lines += (one_line(wording.reading(each, titles) + mark) for each in finals)
         lines.append(
             "  " + one_line(f"Path '{row.path}': {wording.number(row.reading_dbuv)} dBµV{terms}")
         )

@@ -11,6 +11,8 @@ from planrunner.engine.executor import Progress
 from planrunner.evaluation.rows import plain_rows
 from planrunner.measure.control.live import Measured
 from planrunner.report import wording
+from planrunner.report.content.finals import rows_of
+from planrunner.report.emissions import emissions
 from planrunner.runs.at_the_bench import Hooks
 from planrunner.text import one_line
 from planrunner.units import format_duration
@@ -62,8 +64,10 @@ class Display:
 
     def listen(self, event: object) -> None:
         if isinstance(event, Measured):
-            for row in plain_rows(*event):
-                self._write(f"{self._erasure()}      Final: {one_line(wording.reading(row))}\n")
+            titles = wording.limit_titles(event.setup.job.test)
+            for row in rows_of(emissions(plain_rows(*event))):  # each with its least margin
+                line = one_line(wording.reading(row.final, titles))
+                self._write(f"{self._erasure()}      Final: {line}\n")
 
     def _erasure(self) -> str:
         length, self._drawn = self._drawn, 0

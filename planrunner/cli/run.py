@@ -21,9 +21,16 @@ from planrunner.cli.run_options import (
 from planrunner.documents.details_reader import load_details
 from planrunner.engine.events import Scope
 from planrunner.engine.signals import Signals
+from planrunner.problems import Problem, Severity
 from planrunner.runs.execution import start
 from planrunner.runs.inputs import load_inputs
 from planrunner.runs.readiness import prepare
+
+_NO_REVIEWER = Problem(
+    "the bench's operator is simulated, and accepts each suspect list as it is",
+    "To review it yourself, add 'operator: {driver: manual}' to the bench's instruments.",
+    severity=Severity.WARNING,
+)
 
 
 @click.command()
@@ -70,6 +77,8 @@ def command(
         scope=scope,
     )
     show_problems(ready.warnings)
+    if review and not ready.program.abilities.operator_is_person:
+        show_problems([_NO_REVIEWER])
     with Signals() as signals:
         with reaching_instruments(), Display(err=output_format != "text") as display:
             run = start(ready, out, signals, seed=seed, hooks=display.hooks, details=details)

@@ -1,5 +1,6 @@
 """`planrunner runs`: list run folders."""
 
+import re
 from pathlib import Path
 
 import click
@@ -12,7 +13,6 @@ from planrunner.report.content.tables import Tabulator
 from planrunner.report.formats.terminal import table_text
 from planrunner.results.model import Verdict
 from planrunner.runs.listing import Listing, list_runs
-from planrunner.text import one_line
 
 
 @click.command()
@@ -37,6 +37,8 @@ def command(
     folder: Path, eut: str, serial: str, date: str, verdict: str | None, output_format: str
 ) -> None:
     """List the run folders under DIR, the oldest first. By default DIR is the current folder."""
+    if not re.fullmatch(r"(\d{4}(-\d\d){0,2})?", date):
+        raise click.BadParameter("Write it like 2026-03-09 or 2026-03.", param_hint="--date")
     found = [
         each
         for each in list_runs(folder)
@@ -48,7 +50,7 @@ def command(
     if output_format == "json":
         say(msgspec.json.format(msgspec.json.encode(found)).decode())
     else:
-        say(_as_text(found) if found else one_line(f"No matching run was found under {folder}."))
+        say(_as_text(found) if found else "No matching run was found.")
 
 
 def _as_text(found: list[Listing]) -> str:

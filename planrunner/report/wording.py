@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 
 from planrunner.documents.plan import Condition, Eut, Test
@@ -145,12 +145,21 @@ def report_number(day: date | None, digest: str) -> str:
     return "-".join(filter(None, parts)) or "not assigned"
 
 
-def reading(final: Final) -> str:
+def judged_against(final: Final, titles: Mapping[str, str]) -> str:
+    """Which limit line a final is compared with, unless that goes without saying."""
+    title = titles.get(final.limit_name) if len(titles) > 1 else ""
+    other = final.limit_detector if final.limit_detector != final.detector else ""
+    return ", ".join(filter(None, (title, other)))
+
+
+def reading(final: Final, titles: Mapping[str, str]) -> str:
     """A final on one line: 125 MHz, QP 44.40 dBµV/m, limit 40.00, margin −4.40 dB, 70°."""
     level = f"{detector(final)[0]} {number(final.level)} {format_unit(final.unit)}"
     parts = [frequency(final.frequency_hz), level]
     if final.limit is not None and final.margin_db is not None:
-        parts += [f"limit {number(final.limit)}", f"margin {margin(final.margin_db)} dB"]
+        line = judged_against(final, titles)
+        parts.append(f"limit {number(final.limit)}" + (f" ({line})" if line else ""))
+        parts.append(f"margin {margin(final.margin_db)} dB")
     position = (
         "" if final.azimuth_deg is None else f"{final.azimuth_deg:.0f}°",
         "" if final.height_m is None else f"{final.height_m:.2f} m",
@@ -167,9 +176,14 @@ def time(stamp: str) -> str:
         return stamp
 
 
-def where(open_point: OpenPoint) -> str:
-    ends = filter(None, (open_point.frequency_hz, open_point.to_frequency_hz))
+def where(point: OpenPoint) -> str:
+    ends = filter(None, (point.frequency_hz, point.to_frequency_hz))
     return " to ".join(dict.fromkeys(map(frequency, ends)))
+
+
+def open_point(point: OpenPoint, test: str = "") -> str:
+    place = ", ".join(filter(None, (test, where(point), point.condition)))
+    return f"Open point{f' ({place})' if place else ''}: {point.reason} {point.advice}"
 
 
 def label(keyword: str) -> str:

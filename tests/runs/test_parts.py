@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import pytest
 
@@ -25,6 +26,17 @@ def test_the_tests_that_are_left_out_keep_the_run_from_passing(lab):
     assert (done.exit_code, low["verdict"], codes(high)) == (3, "pass", ["not-measured"])
     assert "Final: 125 MHz, QP" in done.stdout
     assert cli("verify", lab.out).exit_code == 0
+
+
+def test_a_reading_under_two_limits_is_printed_once_and_names_them(lab):
+    edit(lab.plan, "cispr32-class-b", "[fcc-15.109-class-b, cispr32-class-b]")
+    done = lab.run("--review")
+    (line,) = (each for each in done.stdout.splitlines() if "Final: 125 MHz" in each)
+    assert "limit 40.00 (CISPR 32 class B)" in line  # the FCC's 150 µV/m is higher
+    assert "operator: {driver: manual}" in done.stderr  # since a mock reviews nothing
+    text = measure(lab, "125MHz", "--plan", lab.plan, "--detector", "peak").stdout
+    assert "limit 43.52 (FCC 15.109 class B" in text
+    assert text.count("Path 'bilog'") == len(set(re.findall(r"MHz, (\w+)", text)))
 
 
 def test_a_prescan_alone_has_spectra_and_suspects_but_no_verdict(lab):
@@ -99,6 +111,7 @@ def test_runs_are_listed_and_an_altered_one_has_no_verdict(lab, stored):
     assert listed() == {"R100": ("complete", "fail"), "S8": ("complete", "inconclusive")}
     assert list(listed("--eut", "s8")) == list(listed("--verdict", "inconclusive")) == ["S8"]
     assert listed("--date", "1999") == {}
+    assert cli("runs", "--date", "09.03.2026").exit_code == 2
     assert "prescan only" in cli("runs").stdout
     edit(stored / "result.json", '"verdict": "fail"', '"verdict": "pass"')
     assert listed()["R100"] == ("damaged", None)
