@@ -1,6 +1,6 @@
 """Suspects, finals, results and stored runs, in the words that the page shows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import msgspec
@@ -43,7 +43,7 @@ def suspects(listed: Listed, shown: Setup | None) -> list[Row]:
     return found
 
 
-def final(test: str, row: Final, shown: Setup | None) -> Row:
+def final(test: str, row: Final, shown: Setup | None, titles: Mapping[str, str]) -> Row:
     plotted = (
         shown is not None
         and (test, row.path, row.place) == (shown.job.test.id, shown.path.id, shown.place)
@@ -56,7 +56,7 @@ def final(test: str, row: Final, shown: Setup | None) -> Row:
         "azimuth": "" if row.azimuth_deg is None else f"{row.azimuth_deg:.0f}°",
         "height": "" if row.height_m is None else f"{row.height_m:.2f} m",
         "polarisation": row.polarisation or "",
-        "limit_name": row.limit_name,
+        "against": wording.judged_against(row, titles),
         "where": ", ".join(filter(None, (row.place, wording.condition(row)))),
         "remark": " ".join(row.notes[row.manual :]),
         "over": row.verdict is Verdict.FAIL,
@@ -68,7 +68,7 @@ def outcome(run: Run) -> Row:
     result = run.result
     unfinished = result.status != "complete"
     open_points = (
-        ": ".join(filter(None, (wording.where(each), f"{each.reason} {each.advice}")))
+        wording.open_point(each, test.id if len(result.tests) > 1 else "")
         for test in result.tests
         for each in test.doubts
         if each.code != "unfinished"
@@ -80,7 +80,7 @@ def outcome(run: Run) -> Row:
         "remarks": [
             *stopped,
             *(f"Restriction: {each}" for each in wording.restrictions(result)),
-            *dict.fromkeys(f"Open point: {each}" for each in open_points),
+            *dict.fromkeys(open_points),
             *(f"Warning: {each}" for each in result.warnings),
             *map(str, run.problems),
         ],

@@ -99,6 +99,8 @@ class View:
     def state(self) -> dict[str, Any]:
         spectrum, listed = self.spectrum, self.listed
         setup = spectrum.setup if spectrum else None
+        tests = self._program.plan.tests if self._program else ()
+        titles = {test.id: wording.limit_titles(test) for test in tests}
         return {
             "simulated": bool(self._rig and self._rig.simulated),
             "steps": list(self._steps()),
@@ -106,7 +108,9 @@ class View:
             "place": self._place(),
             "level": self._level(),
             "suspects": rows.suspects(listed, setup) if listed else [],
-            "finals": [rows.final(test, each, setup) for test, each in self._finals],
+            "finals": [
+                rows.final(test, each, setup, titles.get(test, {})) for test, each in self._finals
+            ],
         }
 
     def plot(self, zoom: Span | None, drawn: int) -> dict[str, Any] | None:

@@ -11,7 +11,7 @@ from planrunner_hal.mock.scene import Emitter, Scene
 from tests.browser import chromium
 from tests.commands import cli
 from tests.console.opened import until
-from tests.runs.lab import PLAN, edit, levels_in, result_in
+from tests.runs.lab import PLAN, SECOND_TEST, edit, levels_in, result_in
 from tests.simulator.served import served
 
 MARKUP = "<img src=x onerror=alert(1)><b>"
@@ -209,6 +209,26 @@ def test_a_person_at_the_turntable_sees_the_level_large(lab, open_console, visit
     page.click("#keep")
     expect(page.locator("#finals")).to_contain_text("125 MHz")
     expect(page.locator("#finals")).not_to_contain_text("90°")  # nobody knows where it stopped
+
+
+def test_a_tablet_shows_which_limit_and_which_test_is_meant(lab, console, visit):
+    two_limits = PLAN.replace("cispr32-class-b", "[cispr32-class-b, fcc-15.109-class-b]")
+    lab.write("plan.yaml", two_limits + SECOND_TEST)
+    page = visit(console)
+    page.set_viewport_size({"width": 768, "height": 1024})
+    speed_up(page, "1000000")
+    for summary in page.locator("summary").all():
+        summary.click()
+    page.get_by_label("Modifications").fill("A ferrite")
+    page.select_option("[name=test]", "low")
+    page.click("#start")
+    expect(page.locator("#remarks")).to_contain_text(re.compile(r"A ferrite.*Open point \(high\)"))
+    box = page.get_by_role("cell", name="FCC 15.109 class B").first.bounding_box()
+    assert box["x"] + box["width"] < 768
+    keys = page.locator("#legend li", has_text="class B").locator("b")
+    assert len({each.get_attribute("style") for each in keys.all()}) == 2
+    page.get_by_role("tab", name="Runs").click()
+    expect(page.locator("#run-list button")).to_be_in_viewport(ratio=1)
 
 
 def test_earlier_runs_are_found_and_overlaid(lab, console, visit):

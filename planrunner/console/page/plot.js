@@ -12,6 +12,7 @@ const COLOURS = {
   reference: "#5fd68b",
   limit: "#ff5d5d",
 };
+const LIMITS = [COLOURS.limit, "#ff9f43", "#f78fe0", "#c9e265"]; // several may lie close together
 const MHZ = 1e6;
 const TICKS = [-3, -2, -1, 0, 1, 2, 3, 4].flatMap((power) => [1, 2, 3, 5, 7].map((each) => Number(`${each}e${power}`)));
 const SNAP = 6; // points, each about a pixel, within which a click finds the highest
@@ -60,11 +61,13 @@ export function showPlot(state, asked) {
 }
 
 function draw([suspects, finals], tuned, [width, height]) {
+  const limits = plot.lines.filter((line) => line.kind === "limit");
+  const colour = (line) => LIMITS[limits.indexOf(line) % LIMITS.length] ?? COLOURS[line.kind];
   const lines = plot.lines.map((line) => ({
     x: line.x.map((hertz) => hertz / MHZ),
     y: line.y,
     mode: "lines",
-    line: { color: COLOURS[line.kind], width: line.kind === "limit" ? 2 : 1, simplify: false },
+    line: { color: colour(line), width: line.kind === "limit" ? 2 : 1, simplify: false },
     hoverinfo: line.kind === "limit" ? "skip" : "none",
   }));
   const marks = (rows, symbol) => ({
@@ -105,7 +108,7 @@ function draw([suspects, finals], tuned, [width, height]) {
     shapes: tuned ? [{ ...marker, x0: tuned / MHZ, x1: tuned / MHZ }] : [],
   };
   Plotly.react($("plot"), traces, layout, { displayModeBar: false, doubleClick: false, showTips: false });
-  const keys = plot.lines.map((line) => [line.name, "━", COLOURS[line.kind]]);
+  const keys = plot.lines.map((line) => [line.name, "━", colour(line)]);
   if (suspects.length) keys.push(["Suspect", "○", "#fff"]);
   if (finals.length) keys.push(["Reading", "◆", "#fff"]);
   list("legend", keys, ([name, sign, colour]) => make("li", {}, make("b", { style: `color: ${colour}` }, sign), name));

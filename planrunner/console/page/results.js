@@ -9,13 +9,14 @@ const FIGURES = [
   ["Frequency", "frequency", "number"],
   ["Level", "level", "number"],
   ["Unit", "unit"],
-  ["Detector", "detector"],
+  ["Det.", "detector"],
   ["Limit", "limit", "number"],
   ["Margin, dB", "margin", "number margin"],
   ["Azimuth", "azimuth", "number"],
   ["Height", "height", "number"],
   ["Pol.", (row) => row.polarisation.slice(0, 1).toUpperCase()],
-  ["Set-up", "where", "remark"],
+  ["Set-up", "where", "label"],
+  ["Judged against", "against", "label"],
   ["Remark", "remark", "remark"],
 ];
 
@@ -56,8 +57,7 @@ export function showResults({ suspects, finals, review, outcome, by_hand }) {
   const columns = review ? [...FIGURES, ["", edits, "edits"]] : FIGURES;
   table("suspects", "Suspects, by their peak level in the prescan", columns, suspects, Boolean(review));
   const caption = by_hand ? "Readings kept" : outcome ? "Finals" : "Finals so far, before the last checks";
-  const several = new Set(finals.map((row) => row.limit_name).filter(Boolean)).size > 1;
-  table("finals", caption, several ? [...FIGURES, ["Limit's name", "limit_name", "remark"]] : FIGURES, finals);
+  table("finals", caption, FIGURES, finals);
   $("suspects").hidden = !suspects.length;
   $("finals").hidden = !finals.length || Boolean(review);
   $("results-hint").hidden = Boolean(suspects.length || finals.length || review || outcome);

@@ -47,13 +47,13 @@ function show() {
   );
   const columns = [
     ["", tick],
-    ["Started", "started"],
+    ["Started", "started", "number"],
     ["EUT", "eut"],
     ["Serial", "serial"],
     ["Verdict", (run) => make("span", { className: run.verdict ?? "" }, run.outcome)],
     ["Worst margin, dB", "margin", "number"],
     ["Remarks", "remark", "remark"],
-    ["Folder", "folder", "remark"],
+    ["Folder", "folder", "remark folder"],
     ["", actions, "edits"],
   ];
   table("run-list", `${found.length} of ${runs.length} in the working folder, the newest first`, columns, found);
