@@ -52,6 +52,15 @@ def test_two_limits_stand_side_by_side_in_one_row():
     assert columns(table(report, "From reading to margin"))["Margin"] == ["−1.30"]
 
 
+def test_finals_are_not_said_to_be_converted_as_their_plot_was():
+    finals = (final(125, 3, place="gate", polarisation=Polarisation.VERTICAL),)
+    plot = msgspec.structs.replace(
+        spectrum(finals, Polarisation.VERTICAL), title="Gate, 8 m, by equation 7", place="gate"
+    )
+    found = table(built(result(*finals, test={"spectra": (plot,)})), "Final measurements")
+    assert found.caption.endswith("Final measurements: gate, vertical polarisation")
+
+
 def test_the_summary_has_each_standard_though_an_old_result_stored_no_verdict_for_it():
     summary = next(each for each in built(SPLIT, TWO_LIMITS).front if isinstance(each, Table))
     shown = columns(summary)

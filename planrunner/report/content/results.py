@@ -89,9 +89,11 @@ def _plots_and_tables(
         yield figure(caption, picture)
         here = [row for row in left if is_at(row.final, spectrum)]
         left = [row for row in left if not is_at(row.final, spectrum)]
-        yield from _tables(
-            entry, f"Final measurements: {caption[0].lower()}{caption[1:]}", here, lines
-        )
+        about = f"{caption[0].lower()}{caption[1:]}"
+        if spectrum.place:  # its title may say how the trace was converted, unlike the finals
+            side = spectrum.polarisation and f"{spectrum.polarisation} polarisation"
+            about = ", ".join(filter(None, (spectrum.place, side, name)))
+        yield from _tables(entry, f"Final measurements: {about}", here, lines)
     yield from _tables(entry, ": ".join(filter(None, ("Final measurements", name))), left, lines)
 
 
