@@ -12,6 +12,7 @@ from planrunner.cli.output import show_problems
 from planrunner.documents.bench import Bench
 from planrunner.documents.load import load_bench, load_plan
 from planrunner.documents.plan import Plan
+from planrunner.engine.signals import Signals
 from planrunner.labfiles.files import Files
 from planrunner.runs.locks import bench_lock
 from planrunner.text import printable
@@ -72,7 +73,10 @@ def command(
         if commission:
             from planrunner.cli import commission as guided
 
-            ctx.exit(guided.commission(bench, needs, out, log, as_json=output_format == "json"))
+            with Signals() as signals:
+                ctx.exit(
+                    guided.commission(bench, needs, out, log, output_format == "json", signals)
+                )
         traffic = TrafficLog(log)
         findings = examine(
             bench.specs,

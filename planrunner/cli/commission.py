@@ -8,11 +8,12 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-import click
 import yaml
 
 from planrunner.cli.exits import Exit
+from planrunner.cli.output import say
 from planrunner.documents.bench import Bench
+from planrunner.engine.signals import Signals
 from planrunner.problems import InputError, Position, Problem
 from planrunner.text import printable
 from planrunner.version import __version__
@@ -28,7 +29,12 @@ _STATUS = {"ok": "ok", "fault": "FAULT", "unchecked": "unchecked"}
 
 
 def commission(
-    bench: Bench, needs: Sequence[Need] | None, out: Path | None, log: Path | None, as_json: bool
+    bench: Bench,
+    needs: Sequence[Need] | None,
+    out: Path | None,
+    log: Path | None,
+    as_json: bool,
+    signals: Signals,
 ) -> Exit:
     recording = Recording(bench.specs, (each.serial for each in bench.instruments.values()))
     if not recording.roles:
@@ -41,17 +47,18 @@ def commission(
     work = Commissioning(bench.specs, recording, lambda check: _show(check, err=as_json))
     code, stopped = Exit.PASS, ""
     try:
-        work.run(
-            traffic,
-            ports=list(dict.fromkeys(path.switch for path in bench.paths if path.switch)),
-            needs=needs,
-            visa_library=bench.visa_library,
-            time_scale=bench.time_scale,
-        )
+        with signals.interruptible():
+            work.run(
+                traffic,
+                ports=list(dict.fromkeys(path.switch for path in bench.paths if path.switch)),
+                needs=needs,
+                visa_library=bench.visa_library,
+                time_scale=bench.time_scale,
+            )
     except (AbortedError, InstrumentError) as error:
         code, stopped = Exit.FAULT, str(error)
     except KeyboardInterrupt:
-        code, stopped = Exit.INTERRUPTED, "Ctrl-C"
+        code, stopped = Exit.INTERRUPTED, signals.received or "Ctrl-C"
     if code is Exit.PASS and any(check.status == "fault" for check in work.checks):
         code = Exit.FAULT
     summary = {
@@ -64,12 +71,12 @@ def commission(
         "values": work.values,
     }
     if as_json:
-        click.echo(json.dumps(summary | {"file": str(out)}))
+        say(json.dumps(summary | {"file": str(out)}))
     else:
         _conclude(work, traffic.warnings, stopped)
     heading = {"format": 1, "software": __version__, "instruments": recording.instruments()}
     _write(out, heading | summary | {"calls": recording.anonymous_calls()})
-    click.echo(printable(f"Wrote {out}. It contains no address or serial number."), err=as_json)
+    say(printable(f"Wrote {out}. It contains no address or serial number."), err=as_json)
     return code
 
 
@@ -100,7 +107,7 @@ def _write(out: Path, record: dict[str, Any]) -> None:
 
 def _show(check: Check, *, err: bool) -> None:
     line = f"{check.role:<10} {check.name:<13} {_STATUS[check.status]:<10} {check.detail}"
-    click.echo(printable(line), err=err)
+    say(printable(line), err=err)
 
 
 def _conclude(work: Commissioning, warnings: Sequence[str], stopped: str) -> None:
@@ -129,4 +136,4 @@ def _conclude(work: Commissioning, warnings: Sequence[str], stopped: str) -> Non
     elif not stopped:
         lines.append("No fault was found.")
     for line in lines:
-        click.echo(printable(line))
+        say(printable(line))

@@ -1,6 +1,7 @@
 """`check-bench --commission` on the simulator, and the replay of what it writes."""
 
 import json
+import signal
 
 import pytest
 import yaml
@@ -157,6 +158,23 @@ def test_a_stop_that_is_not_obeyed_is_a_fault_and_an_abort_keeps_the_record(
         assert simulator.truth.mast.position() == 1
     assert (result.exit_code, record["stopped"]) == (4, "the operator stopped the run")
     assert "kept moving after it was told to stop" in found(record)["turntable stop"]["detail"]
+
+
+def test_a_request_to_end_turns_the_generator_off_and_keeps_the_record(tmp_path, monkeypatch):
+    outputs = []
+
+    def ask(operator, question, choices=()):
+        if "front panel" in question:
+            outputs.append(simulator.truth.generator.output)
+            assert callable(signal.getsignal(signal.SIGTERM)), "it would end the process at once"
+            signal.raise_signal(signal.SIGTERM)
+        return "yes"
+
+    monkeypatch.setattr(Operator, "ask", ask)
+    with served(tmp_path, receiver="rigol-dsa800") as simulator:
+        result, record = commission(simulator)
+        assert [*outputs, simulator.truth.generator.output] == [(100e6, -30), None]
+    assert (result.exit_code, "SIGTERM" in record["stopped"]) == (130, True)
 
 
 def test_it_refuses_mocks_and_a_file_that_exists(tmp_path):
