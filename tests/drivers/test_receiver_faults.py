@@ -195,6 +195,13 @@ def test_a_sweep_that_is_done_at_once_was_never_made(dsa, serial):
     assert DSA_TRACE not in dsa.heard
 
 
+def test_a_strong_carriers_trace_is_stale_if_its_last_digit_flickers_alike(dsa, analyser):
+    dsa.replies[DSA_TRACE] = block([77.0, 77.01] * 300 + [77.0])
+    assert peak(analyser) == pytest.approx(77.01)
+    with pytest.raises(InstrumentError, match="the same trace twice"):
+        peak(analyser)
+
+
 def test_a_dwell_that_was_refused_does_not_pass_as_a_longer_one(esr, receiver, dsa, analyser):
     esr.replies["SCAN1:TIME?"] = "0.013"
     with pytest.raises(InstrumentError, match=r"'SCAN1:TIME 0.001' but reads back '0.013'"):

@@ -21,7 +21,7 @@ T = TypeVar("T")
 _LOWEST, _HIGHEST = -150.0, 170.0
 _BRIEF = 0.25  # a measurement shorter than this is over before an abort could help
 _SOONEST = 0.5  # of the time that its settings imply, before which no measurement can be over
-_NOISY = 50  # a trace with this many different levels holds noise, which never repeats
+_NOISY = 50  # a trace whose level changes this often, however little, holds noise and never repeats
 _EVENT_SUMMARY = 1 << 5
 _POLL = 0.02
 _COUPLING = "INP:COUP"
@@ -112,7 +112,7 @@ class ScpiReceiver:
 
     def _fresh(self, trace: Levels) -> Levels:
         """A brief measurement is quicker than the link, so its time can't show that it was made."""
-        if np.array_equal(trace, self._last_trace) and len(np.unique(trace)) >= _NOISY:
+        if np.array_equal(trace, self._last_trace) and np.count_nonzero(np.diff(trace)) >= _NOISY:
             raise WireError("it gave the same trace twice, so it has not measured again.")
         self._last_trace = trace
         return trace
