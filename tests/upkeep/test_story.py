@@ -84,6 +84,18 @@ def test_planted_faults_are_recovered_through_the_simulator(lab):
         assert [row["deviation_db"] for row in rows] == pytest.approx([4.5, 4.5], abs=0.3)
 
 
+def test_an_analyser_without_an_average_detector_can_prove_its_bench(lab):
+    receiver = {"driver": "rs-fsv", "resource": "TCPIP::192.0.2.1::INSTR"}
+    generator = {"driver": "scpi-generator", "resource": "TCPIP::192.0.2.2::INSTR"}
+    lab.change_bench(instruments={"receiver": receiver, "generator": generator})
+    narrow = {"range": {"from": "200 MHz", "to": "300 MHz"}}
+    nsa = NSA | narrow | {"frequencies": ["200 MHz"], "polarisations": ["vertical"]}
+    for test in (CHECK | narrow, nsa, CALIBRATION | narrow):
+        result = lab.run(test, cable(loss="5 dB"), command="dry-run")
+        assert result.exit_code == 0, result.output
+    assert [row["value"] for row in lab.found["deviations"]] == pytest.approx([7] * 11, abs=0.3)
+
+
 def cut_short(monkeypatch, lab, test, scene, prompt):
     """The operator's stand-in fails at one of the changes of set-up."""
     arrange, calls = MockOperator.arrange, iter(range(1, 100))

@@ -32,7 +32,9 @@ _TITLES: dict[Stage, str] = {
 
 def demands(job: Calibration) -> list[Demand]:
     """Its path's tables need not be whole or in date: this is how they become so."""
-    return [replace(demand(each, "", None, generator=True), uses_path=False) for each in bands(job)]
+    return [
+        replace(demand(job, each, "", None, generator=True), uses_path=False) for each in bands(job)
+    ]
 
 
 def problems(job: Calibration, *, real: bool) -> Iterator[Problem]:

@@ -37,7 +37,7 @@ _DIRECTIONS = {
 def demands(job: Validation) -> list[Demand]:
     heights = receiving_heights(job.test)
     return [
-        demand(each, transducer, heights, generator=True)
+        demand(job, each, transducer, heights, generator=True)
         for unit, transducer in (("dBuV/m", "an antenna"), ("dBpW", "a `transmitting-antenna`"))
         for each in stretches(job, paths_measuring(job, [unit]))
     ]

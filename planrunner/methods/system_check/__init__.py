@@ -11,7 +11,7 @@ from planrunner.measure.setup.model import Setup, fixed_setups, paths_measuring,
 from planrunner.methods.method import Demand, Setting
 from planrunner.methods.system_check.evaluation import judge_check
 from planrunner.methods.system_check.lines import line_time, lines_in, read_lines, seen_by
-from planrunner.methods.upkeep.steps import demand, in_order, state_of, step
+from planrunner.methods.upkeep.steps import demand, detector, in_order, state_of, step
 from planrunner.problems import Problem, Severity
 from planrunner.results.model import TestResult
 from planrunner.units import format_frequency, format_length, format_span
@@ -22,10 +22,11 @@ Check = Job[SystemCheckTest]
 
 
 def demands(job: Check) -> list[Demand]:
-    height, detectors = job.test.height, frozenset({Detector.PEAK, Detector.AVERAGE})
+    height, detectors = job.test.height, frozenset({Detector.PEAK, detector(job)})
     return [
         replace(
-            demand(each, "an antenna", Span(height, height), generator=False), detectors=detectors
+            demand(job, each, "an antenna", Span(height, height), generator=False),
+            detectors=detectors,
         )
         for each in stretches(job, paths_measuring(job, ["dBuV/m"]))
     ]

@@ -14,6 +14,7 @@ from planrunner.methods.system_check.log import Check, line_at
 from planrunner.methods.system_check.shapes import hint, shape_of
 from planrunner.methods.upkeep import judging
 from planrunner.methods.upkeep.judging import Flag
+from planrunner.methods.upkeep.steps import detector
 from planrunner.results.levels import chain_correction
 from planrunner.results.model import (
     Chart,
@@ -27,6 +28,7 @@ from planrunner.results.model import (
 )
 from planrunner.results.verdict import conclude
 from planrunner.units import format_count, format_frequency
+from planrunner_hal.terms import Detector
 
 CLEARANCE = 12.0  # dB over the noise, which then adds under 0.3 dB
 _WARNING = 2 / 3  # of the tolerance
@@ -70,7 +72,7 @@ def judge_check(job: Job[SystemCheckTest], evidence: Evidence) -> TestResult:
         restrictions=tuple(_making_baseline(histories)),
         doubts=tuple(doubts),
         notes=tuple(notes),
-        facts=tuple(_facts(test, histories)),
+        facts=tuple(_facts(job, histories)),
         paths=tuple(histories),
         heights_m=(test.height, test.height),
         tables=tuple(tables),
@@ -139,10 +141,11 @@ def _since(path: str, history: History) -> str:
     return f"Review the tests made with the path '{path}' since its last good check, {good.when}."
 
 
-def _facts(test: SystemCheckTest, histories: dict[str, History]) -> Iterator[tuple[str, str]]:
+def _facts(job: Job[SystemCheckTest], histories: dict[str, History]) -> Iterator[tuple[str, str]]:
+    test, used = job.test, "RMS" if detector(job) is Detector.RMS else "average"
     spacing = f"Lines every {format_frequency(test.comb.spacing)}"
     yield "Comb generator", "; ".join(filter(None, (test.comb.name, spacing)))
-    yield "Reading", "The average detector, at the frequency where a short sweep finds the line"
+    yield "Reading", f"The {used} detector, at the frequency where a short sweep finds the line"
     for path, history in histories.items():
         if made := history.baseline_checks:
             days = " to ".join(

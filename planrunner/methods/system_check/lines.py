@@ -13,13 +13,13 @@ from planrunner.measure.control.station import Station
 from planrunner.measure.records import Position
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.sweeps import legal_sweep, sweep_time
-from planrunner.methods.upkeep.steps import reading_time
+from planrunner.methods.upkeep.steps import detector, reading_time
 from planrunner.results.levels import Floats
 from planrunner.standard.far_field import SPEED_OF_LIGHT
 from planrunner.standard.ground_plane import power_gain
 from planrunner.standard.microwave import MICROWAVE
 from planrunner_hal.protocols import FrontEnd, Sweep
-from planrunner_hal.terms import Detector, Polarisation, Site, Span
+from planrunner_hal.terms import Polarisation, Site, Span
 
 _DWELL = 0.1
 _CRYSTAL = 100e-6  # how far a comb's frequencies may be off, as a share
@@ -95,9 +95,10 @@ def _read(
     # The middle of the top is steadier against noise than its highest point.
     top = trace.frequencies[trace.levels >= trace.levels.max() - 3]
     found_at = float(round(np.median(top)))
+    used = detector(setup.job)
 
     def average(at: float) -> float:
-        return station.receiver.read(at, _DWELL, (Detector.AVERAGE,))[Detector.AVERAGE]
+        return station.receiver.read(at, _DWELL, (used,))[used]
 
     beside = (frequency + each * test.comb.spacing / 2 for each in (-1, 1))
     return CombLine(

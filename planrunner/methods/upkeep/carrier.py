@@ -13,10 +13,10 @@ from planrunner.measure.setup.job import Job
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.sweeps import more_attenuation
 from planrunner.methods.generator import transmitting
-from planrunner.methods.upkeep.steps import reading_time
+from planrunner.methods.upkeep.steps import detector, reading_time
 from planrunner.problems import Problem
 from planrunner_hal.protocols import FrontEnd
-from planrunner_hal.terms import MILLIWATT, Detector, Polarisation
+from planrunner_hal.terms import MILLIWATT, Polarisation
 
 Stage = Literal["before", "inserted", "after"]
 Transmitting = Job[PathCalibrationTest | SiteAttenuationTest]
@@ -64,8 +64,8 @@ class Carriers:
         return Station(context, self.setup, front_end(self.setup), activity)
 
     def read(self, station: Station, frequency: float) -> float:
-        """A carrier reads the same on every detector, and noise lifts the average least."""
-        return station.receiver.read(frequency, self.dwell, (Detector.AVERAGE,))[Detector.AVERAGE]
+        used = detector(self.setup.job)
+        return station.receiver.read(frequency, self.dwell, (used,))[used]
 
     def overloaded(self, station: Station) -> bool:
         """Another attenuation has another error, which the difference of two sweeps would keep."""

@@ -15,13 +15,23 @@ class Cleared(Record, frozen=True, tag="cleared"):
     """The operator has put the bench back as it is for tests."""
 
 
-def demand(stretch: Stretch, transducer: str, heights: Span | None, *, generator: bool) -> Demand:
+def detector(job: Job[Test]) -> Detector:
+    """A carrier reads the same on every detector. Noise lifts the average least, and then RMS."""
+    has = job.abilities.receiver.detectors
+    return next(
+        (each for each in (Detector.AVERAGE, Detector.RMS) if each in has), Detector.AVERAGE
+    )
+
+
+def demand(
+    job: Job[Test], stretch: Stretch, transducer: str, heights: Span | None, *, generator: bool
+) -> Demand:
     return Demand(
         span=stretch.span,
         path=stretch.path.id if stretch.path else None,
         transducer=transducer,
         bandwidth=stretch.bandwidth,
-        detectors=frozenset({Detector.AVERAGE}),
+        detectors=frozenset({detector(job)}),
         heights=heights,
         generator=generator,
     )
