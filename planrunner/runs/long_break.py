@@ -14,7 +14,7 @@ from planrunner.engine.journal import Journal
 from planrunner.engine.steps import Context, LabState, Step
 from planrunner.engine.traces import unpack
 from planrunner.measure.analysis.noise import noise_threshold
-from planrunner.measure.records import Measurement, Position, Rotation
+from planrunner.measure.records import AmbientBand, Measurement, Position, Rotation
 from planrunner.program.compile import Program
 from planrunner.standard.bands import band_of
 from planrunner.units import format_frequency
@@ -82,13 +82,19 @@ def _known_emissions(program: Program, journal: Journal, left: list[Step]) -> It
     history = journal.history
     in_use = {step.state.arrangement for step in left if step.state}
     asked = {test.id: test.receiver.bandwidth for test in program.plan.tests}
+    # An ambient says nothing about the EUT's place, and its level has its own changes.
+    ambients = history.records([step.id for step in program.steps], AmbientBand)
     for step in (each for each in program.steps if each.state):
         assert step.state
         known = partial(_Known, state=step.state, still_in_use=step.state.arrangement in in_use)
         for final in history.records([step.id], Measurement):
             reading = final.readings[Detector.PEAK]
             sound = final.signal_type == "steady" and not final.flag and final.under is None
-            if sound and reading > final.threshold + _CLEAR_OF_NOISE:
+            if (
+                sound
+                and not final.ambient_band(ambients)
+                and reading > final.threshold + _CLEAR_OF_NOISE
+            ):
                 yield known(
                     is_final=True,
                     over_noise=reading - final.threshold,
@@ -99,6 +105,9 @@ def _known_emissions(program: Program, journal: Journal, left: list[Step]) -> It
         for turn in history.records([step.id], Rotation):
             arrays = unpack(journal.store[turn.traces.path])
             over = arrays["steady"] - noise_threshold(arrays["levels"].max(axis=0) / 100)
+            at = arrays["frequencies"]
+            for ambient in ambients:
+                over[(at >= ambient.span.start) & (at <= ambient.span.stop)] = -np.inf
             point = int(over.argmax())
             levels = arrays["levels"][:, point] / 100
             if over[point] > _CLEAR_OF_NOISE and not turn.overloaded:
@@ -108,7 +117,7 @@ def _known_emissions(program: Program, journal: Journal, left: list[Step]) -> It
                 yield known(
                     is_final=False,
                     over_noise=float(over[point]),
-                    tuning=_tuning(float(arrays["frequencies"][point]), bandwidth, turn.front_end),
+                    tuning=_tuning(float(at[point]), bandwidth, turn.front_end),
                     position=Position(azimuth, turn.height, turn.polarisation),
                     reading=float(levels.max()),
                 )

@@ -1,5 +1,6 @@
 """What may happen in a lab between the parts of a run."""
 
+import re
 import shutil
 from datetime import datetime, timedelta
 
@@ -73,12 +74,16 @@ def test_a_corrected_bench_may_be_another_file(lab, monkeypatch):
 
 @pytest.mark.parametrize("stage", ["reduction", "ambient-check"], ids=["prescan", "final"])
 def test_after_a_long_break_a_known_emission_is_read_again(lab, monkeypatch, stage):
+    edit(lab.scene, "emitters:", "ambient: [{frequency: 115 MHz, level: 50 dBuV/m}]\nemitters:")
     cut_short(lab, monkeypatch, stage)
     a_month_passes(monkeypatch)
     assert cli("resume", lab.out).exit_code == 0
     result = result_in(lab.out)
     assert "distance of 3 m. Is everything unchanged?" in result["answers"][0]["question"]
-    assert "After a break of 30 days the set-up was confirmed. 1" in result["warnings"][-1]
+    read = re.match(
+        r"After a break of 30 days the set-up was confirmed. (\S+)", result["warnings"][-1]
+    )
+    assert round(float(read[1])) in (125, 180)  # the EUT's, though the ambient is stronger
     assert cli("verify", lab.out).exit_code == 0
 
 
