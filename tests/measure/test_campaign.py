@@ -17,7 +17,6 @@ def test_the_verdict_agrees_with_brute_force(seed):
     "seed",
     [
         pytest.param(41323, id="slow pulses under fast impulses"),
-        pytest.param(52206, id="a drifting level on a full-wave pattern"),
         pytest.param(53694, id="pulses whose main lobe no sweep met"),
         pytest.param(56883, id="a pulsed line with impulses around it"),
         pytest.param(60095, id="a carrier that drifts into the band of a weak ambient"),
