@@ -15,8 +15,12 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
     (codecs.BOM_UTF8, "UTF-8"),
 )
 _WESTERN, _CYRILLIC = "Windows-1252", "Windows-1251"
-# Bytes that those two pages read differently. They agree on µ, °, ±, dashes and quotes.
-_DISPUTED = re.compile(rb"[\xc0-\xff\xa8\xb8]")
+# Those two pages agree on µ, °, ±, dashes and quotes, so these need no warning outside a word.
+_DISPUTED = re.compile(
+    rb"[\x81\x83\x88\x8a\x8c-\x90\x98\x9a\x9c-\x9f\xa1\xa2\xa5\xa8\xaf\xb8\xb9\xbf-\xff]"
+    rb"|[A-Za-z][\x86\x87\x94\xa3\xa4\xb1\xb3\xb6\xbc-\xbe][a-z]|[\xa1-\xbe]{4}"
+    rb"|[A-Za-z][\x82\x84]"
+)
 _WORD = re.compile(rb"[A-Za-z\xc0-\xff]{2,}")
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 # The bytes of an everyday character, in the code pages that take two for one.
@@ -32,6 +36,25 @@ _UNLIKE_WESTERN = re.compile(
     r"|[À-ÖÙ-Þ][¯±¶¸¹¼-¿]|[¯¶¸¼-¾][À-ÖÙ-Þ]"  # half-width katakana
 )
 _UNLIKE_CYRILLIC = re.compile(r"[\ufffd¦¤¬¶]|[А-я][±°·»©®§][А-я]|[а-я][А-Я]{2}|[А-Я]{3}[а-я][А-Я]")
+_LOWER, _LETTER = "[a-zà-öø-ÿšœž]", "[A-Za-zÀ-ÖØ-öø-ÿŠšŒœŽžŸ]"
+# What no language of the guessed page writes, but the letters of another page turn into.
+_NEVER = {
+    _WESTERN: re.compile(
+        r"\ufffd|[¢-¦¨¬¯][¢-¯À-ÿ]|[¢-¯À-ÿ][¢¤-¦¨¬¯]"  # code page 866
+        rf"|{_LETTER}[¢-¥¨¬¯¸¹³¼¾¿¡ˆ˜†‡‰ƒ]{_LOWER}{{2}}|\B[£¥¯]{_LOWER}{{3}}"  # Central European
+        r"|(?<![\w-])[ðÐ]\w|þ(?![aeiouyáéíóúýæöjrv.])|ðý\b|ý\w+ý\w+ý"  # Turkish, unlike Icelandic
+    ),
+    _CYRILLIC: re.compile(
+        r"\ufffd|[¤¦¬][Ѐ-ґ]|[Ѐ-ґ][¤¦¬]|[а-яў][ЁҐЄЇЈ]\B|[Ѐ-ґ][«®§][а-яў]"  # code page 866
+        r"|Ґ[\xa0\xad«]|\xad\xa0|\B[’”™†‡‰][ўЈҐЁЄЇ]"  # the same
+        r"|\b[а-я][А-Я]{4}|[а-я]Ь|[а-я][ЭЮЯ]\b"  # KOI8-R and Greek
+    ),
+}
+# The accented letters that each language takes from Windows-1252. A word keeps to one language.
+_ALPHABETS = (
+    *("àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíóúüñ", "àáâãçéêíóôõúü", "àèéìíîòóùú", "àçèéíïòóúü"),
+    *("æøåéèêóòô", "åäöéüõšž", "áðéíóúýþæöø", "áéíóúýšžäô", "áéíóúèëïöü", "çöüâîû"),
+)
 _SAMPLE = 4096
 _RESAVE = "Save it as UTF-8 text."
 
@@ -60,7 +83,7 @@ def decode(file: InputFile) -> Decoded:
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if legacy and _is_another_page(file.data[: 256 * _SAMPLE], encoding):
         line = next(at for at, each in enumerate(text.split("\n"), 1) if not each.isascii())
-        message = "this file is not UTF-8, and may be in a Chinese, Japanese or Korean code page"
+        message = f"this file is not UTF-8, and doesn't read as {_WESTERN} or {_CYRILLIC} either"
         problem = Problem(message, _RESAVE, Position(file.name, line))
         return Decoded(text, encoding, (replace(problem, severity=Severity.WARNING),), problem)
     return Decoded(text, encoding, _guess_warnings(file, encoding) if legacy else ())
@@ -90,7 +113,7 @@ def _code_page(data: bytes) -> str:
 
 
 def _is_another_page(data: bytes, guess: str) -> bool:
-    """Chinese, Japanese or Korean. A few words can't show which, so none of them is guessed."""
+    """A few words can't show which other page it is, so none of them is guessed."""
     lines = b"\n".join(line for line in data.splitlines() if not line.isascii())
     if lines.translate(None, _SIGNS).isascii():
         return False
@@ -98,8 +121,16 @@ def _is_another_page(data: bytes, guess: str) -> bool:
         return True
     # Western words have accents here and there, and Cyrillic ones have no symbols inside.
     text = lines.decode(guess, "replace")
+    if _NEVER[guess].search(text) or (guess == _WESTERN and _mixes_alphabets(text)):
+        return True
     unlikely = _UNLIKE_WESTERN if guess == _WESTERN else _UNLIKE_CYRILLIC
     return bool(unlikely.search(text)) and any(_decoded(lines, page) for page in _EVERYDAY)
+
+
+def _mixes_alphabets(text: str) -> bool:
+    words = set(re.findall(f"{_LETTER}{{2,}}", text.lower()))
+    accents = ({letter for letter in word if not letter.isascii()} for word in words)
+    return any(not any(map(each.issubset, _ALPHABETS)) for each in accents)
 
 
 def _decoded(data: bytes, page: str) -> str:

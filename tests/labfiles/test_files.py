@@ -44,9 +44,18 @@ def test_a_guess_that_changes_nothing_is_not_mentioned():
         *((each, "gbk") for each in ("辐射发射测试", "电源", "USB线", "開關電源")),
         *((each, "shift_jis") for each in ("放射エミッション", "電波", "テスト", "ﾃｽﾄ")),
         *((each, "euc_kr") for each in ("방사 시험", "전원")),
+        *((each, "big5") for each in ("電源供應器", "測試")),
+        *((each, "cp866") for each in ("Блок питания", "Тест", "Камера", "Реле")),
+        *(
+            (each, "cp1254")
+            for each in ("Güç kaynağı", "Işık ölçümü başlat", "Şarj cihazı girişli")
+        ),
+        *((each, "cp1250") for each in ("Zasilacz główny", "Měření")),
+        ("Источник питания", "koi8_r"),
+        ("Τροφοδοτικό ισχύος δοκιμή", "cp1253"),
     ],
 )
-def test_an_east_asian_name_is_refused_rather_than_garbled(tmp_path, name, encoding):
+def test_a_name_in_another_code_page_is_refused_rather_than_garbled(tmp_path, name, encoding):
     plan = tmp_path / "plan.yaml"
     plan.write_bytes(PLAN.replace("Box", name).encode(encoding))
     with pytest.raises(InputError, match=r"plan\.yaml:3: error: .*\n +Save it as UTF-8"):
@@ -61,9 +70,11 @@ def test_an_east_asian_name_is_refused_rather_than_garbled(tmp_path, name, encod
     [
         *((each, "cp1252") for each in ("Bob\u2019s box", "INFORMAÇÃO", "§§ 3", "Größe", "A—B—C")),
         *((each, "cp1251") for each in ("Тест", "Реле", "40 дБмкВ/м", "ООО «Ромашка»")),
+        *((each, "cp1252") for each in ("Þórður Müller", "I²C, 3 m³/h", "¿Qué?", "£5", "Nº 1ª")),
+        *((each, "cp1251") for each in ("РосЭнерго, 5 кВт", "Ґанок і їжак", "Ёмкость")),
     ],
 )
-def test_western_and_cyrillic_text_is_not_taken_for_east_asian(text, encoding):
+def test_western_and_cyrillic_text_is_not_taken_for_another_page(text, encoding):
     decoded = decode(as_file(f"name: {text}\n".encode(encoding)))
     assert (decoded.text, decoded.garbled) == (f"name: {text}\n", None)
 
