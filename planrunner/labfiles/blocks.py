@@ -13,7 +13,9 @@ from planrunner.problems import InputError, Position, Problem
 MAX_BLOCKS = 200
 _NUMBER_LIKE = re.compile(r"[^\w(\[]{0,2}\w?\d|[+-]?(?:nan|inf|infinity)$|#[A-Z]", re.I)
 _DATE = re.compile(r"\d+([./-])\w+\1\d+\b")
-_THEN_BRACKETS = re.compile(r'"?\d[\d.,e+]*(?: ?[kmg]?hz)?["\s,;|]+(\( ?[\d.,]+ ?\))', re.I)
+_THEN_BRACKETS = re.compile(
+    r'"?\d[\d.,e+]*(?: ?[kmg]?hz)?["\s,;|]+(\( ?[\d.,]+ ?(?:db\S*?)?\))', re.I
+)
 _ENOUGH = 8  # rows that show which way a block's frequencies run
 _DECLARATIONS = (
     labels.frequency_unit,

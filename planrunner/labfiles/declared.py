@@ -31,6 +31,7 @@ _NOTHING = re.compile(
     r"(?:all )?off|none|not?(?: [a-z]+)?|false|disabled?|inactive|unused|n/?a|aus|keine?r?|[- ]*"
     r"|0[.,]?0*(?: ?db)?"
 )
+_ON = re.compile(r"on|true|yes|enabled?|active|ein|1(?:[.,]0*)?", re.I)
 _SEVENTY_FIVE = re.compile(r"(?<![\d.,])75(?:[.,]0*)?(?![\d.,])|seventy.?five|7[.,]50*e\+?0*1\b")
 _OHMS = re.compile(r"(?<![\d.,])(50|75)(?:[.,]0*)?[ -]?(?:ohm|ω|ом)")
 _REMARK = re.compile(r"comment|note|remark|title|name|descr|cable|antenna")
@@ -204,6 +205,12 @@ def applied_corrections(column: Column) -> list[str]:
     applied = [f"transducer {name!r}" for name in names if _is_something(name)]
     states = (cells[0] for cells in settings("correction"))
     applied += [f"an amplitude correction ({state!r})" for state in states if _is_something(state)]
+    if any(_ON.fullmatch(cells[0]) for cells in settings("field strength")):
+        applied.append("a conversion to field strength")
+    # An analyser keeps this offset while its trace math is off.
+    math_is_on = _is_something(_of_its_trace(column, "math") or "on")
+    if math_is_on and (offset := numbers.rough(_of_its_trace(column, "math offset"))):
+        applied.append(f"a trace math offset of {offset:g} dB")
     for cells in settings("offset"):
         in_hertz = any(labels.frequency_unit(cell.lstrip("+-0123456789., ")) for cell in cells[:2])
         if (offset := numbers.rough(cells[0])) and not in_hertz:
@@ -214,6 +221,20 @@ def applied_corrections(column: Column) -> list[str]:
         used = (each for each in column.beside(*CORRECTIONS) if any(each.figures(column.rows)))
         applied += [f"the correction in column {each.heading!r}" for each in used]
     return list(dict.fromkeys(applied))
+
+
+def named_antenna(column: Column) -> str:
+    """An analyser may name the antenna whose factor it added. A person names the one in use."""
+    name = "".join(column.preamble.setting("antenna")[:1])
+    return name if _is_something(name) and not column.preamble.setting("field strength") else ""
+
+
+def _of_its_trace(column: Column, name: str) -> str:
+    """A setting that has one value, or one for each of the traces that stand side by side."""
+    cells = [each for each in column.preamble.setting(name) if not labels.bare_unit(each)]
+    traces = [each.index for each in column.fields if each.role is not Role.FREQUENCY]
+    place = traces.index(column.value.index) if len(cells) == len(traces) else 0
+    return "".join(cells[place : place + 1])
 
 
 def _is_something(value: str) -> bool:

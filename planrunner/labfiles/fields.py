@@ -12,6 +12,7 @@ from planrunner.labfiles.rows import Row
 LARGEST_LEVEL = 400.0  # dB; what lies beyond is an instrument's filler, such as −893 or 9.91E37
 _MOST_TRACES = 9
 _LOWEST = 9e3  # hertz, where the standard begins
+_LOOPS_BELOW = 10e6  # hertz
 
 
 @dataclass(frozen=True)
@@ -89,12 +90,23 @@ def _by_place(
             found |= dict.fromkeys(after[1:], Role.MARGIN)
         elif _are_bounds(rows, values):
             found |= dict.fromkeys(values[1:], Role.UNCERTAINTY)
+    letters = {each: roles.factor_letter(each.heading) for each in values}
+    if "v" not in letters.values() and _may_be_a_loops(frequency, rows, preamble):
+        factors = (each for each in values if each.role in (Role.FACTOR, Role.UNSTATED))
+        found |= {each: Role.MAGNETIC_FACTOR for each in factors if letters[each] == "h"}
     titled = None if preamble.is_of_a_sweep else roles.by_titles(preamble.prose)
     for each in values:
         units = each.own_units(rows) or preamble.value_units
         if titled and each not in found and _takes_title(each, units, titled):
             found[each] = titled
     return [replace(each, role=found.get(each, each.role)) for each in values]
+
+
+def _may_be_a_loops(frequency: Field, rows: list[Row], preamble: Preamble) -> bool:
+    """Whether a table may begin under the range of any antenna that is held horizontal."""
+    stated = frequency.unit_in(rows[0]) or labels.frequency_unit(frequency.heading)
+    unit = stated or next(iter(preamble.frequency_units), "Hz")
+    return min(_sampled(frequency, rows), default=0.0) * labels.HERTZ.get(unit, 1.0) < _LOOPS_BELOW
 
 
 def _takes_title(field: Field, units: list[str], titled: Role) -> bool:

@@ -17,6 +17,8 @@ _NUMBER = re.compile(
 )
 _PLAIN = re.compile(r"-?\d+\.?\d*")
 _WITH_UNIT = re.compile(r"(.{0,40}?[\d.]) ?([^\W\d].{1,20})")
+# 1.5- and 1.5- dB are negative, but the 6-dB of "6-dB bandwidth" is not.
+_TRAILING_MINUS = re.compile(r"(\d[\d.,'’ ]{0,40}?(?:e[+-]?\d+)?) *-(?:( (?:db|дб).*)|$)", re.I)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPING = str.maketrans("", "", " '’")
 
@@ -25,8 +27,8 @@ def split(cell: str) -> tuple[str, str | None] | None:
     """The digits of a cell and the unit written after them; None if it isn't a number."""
     if _NUMBER.fullmatch(cell):
         return cell, None
-    if cell.endswith("-") and cell[0].isdigit() and _NUMBER.fullmatch(cell[:-1].rstrip()):
-        return f"-{cell[:-1].rstrip()}", None
+    if (minus := _TRAILING_MINUS.fullmatch(cell)) and (found := split("".join(minus.groups("")))):
+        return f"-{found[0]}", found[1]
     start = _NUMBER.match(cell)
     if start and (unit := labels.bare_unit(cell[start.end() :])):
         return start[0], unit

@@ -22,7 +22,11 @@ _KEYS = {  # an underscore in a key counts as a space
     "type": r"type|mode|[xy] ?axis ?scale ?mode",
     "interpolation": r"(?:frequency )?interpolation|x ?axis ?scaling",
     "antenna unit": r"(?:antenna|transducer) unit",
-    "transducer": rf"(?:\w+\.? )?(?:transd(?:ucers?|\.)?|tdf){_WHICH}",
+    "transducer": rf"(?:\w+\.? )?(?:transd(?:ucers?|\.)?|tdf|(?:mess)?wandler){_WHICH}",
+    "antenna": r"(?:selected |current )?antenn[ae](?: ?(?:name|type|model|file))?",
+    "field strength": r"field ?strength(?: (?:state|mode|enabled?))?",
+    "math": r"trace math(?: function| type)?",
+    "math offset": r"(?:trace )?math (?:log )?offset",
     "correction": r"(?:(?:(?:amp\w*|level|user|antenna|cable|apply|ext(?:ernal|\.)?) ?)?"
     r"(?:corr(?:ections?|\.)?|amp ?cor\w*)|antenna ?factors?"
     rf"|ext(?:ernal|\.)? ?(?:gain/)?loss ?table){_WHICH}",

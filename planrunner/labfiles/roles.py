@@ -40,7 +40,8 @@ _COMPANIONS = {
     r"|reserve|запас",
     Role.LIMIT: r"limit(?!er)|\blim\b|grenzwert|предел|норма",
     Role.UNCERTAINTY: r"uncert|toleran|unsicher|погрешн|неопредел",
-    Role.REFLECTION: r"return ?loss|^rl\W+db|^reflection|rückfluss|(?<![a-z])s(\d)\1(?!\d)",
+    Role.REFLECTION: r"return ?loss|^rl\W+db|^reflection|rückfluss|(?<![a-z])s(\d)\1(?!\d)"
+    r"|^(?:(?:in|out)put |cable )?(?:mis-?match|fehlanpass)(?!.*(?:corr|korr))",
     Role.OTHER: r"noise fig|^nf\W*(?:db\W*)?$|front.to.back|^f/b\b|cross.?pol"
     r"|\bo?p1db|\b[io]?ip3\b|^rf att\W*(?:db\W*)?$",
 }
@@ -58,7 +59,8 @@ _COUNTER = re.compile(
 )
 _CORRECTION_WORDS = {
     Role.MAGNETIC_FACTOR: r"(?:magnet\w*|\bh[ -]field)(?: field)?(?: ant\w*\.?)?"
-    r"[ -]?(?:fa[ck]tor|af\b|[(\[]|db|$)|(?:af|fa[ck]tor)\W+magnet",
+    r"[ -]?(?:fa[ck]tor|af\b|[(\[]|db|$)|(?:af|fa[ck]tor)\W+magnet"
+    r"|(?<![a-z])(?:maf|afm)(?![a-z]|-\d)",
     Role.FACTOR: r"(?<![a-z])(?:afe?|acf)(?![a-z]|-\d)|\bant\w*\W*(?:correction )?fa[ck]tor"
     r"|wandlungsma|коэф\w*\.? калибр|антенн\w* фактор",
     Role.TRANSMISSION: r"(?<![a-z])s\d\d(?!\d)|transmission(?! loss)",
@@ -114,6 +116,12 @@ def role_of(heading: str, own_unit: str | None, common_unit: str | None) -> Role
 def by_titles(titles: Sequence[str]) -> Role | None:
     found = {role for role, words in _TITLES.items() for t in titles if re.match(words, _words(t))}
     return found.pop() if len(found) == 1 else None
+
+
+def factor_letter(heading: str) -> str:
+    """The h of "AFH" or "AF (H)", or the v of "AF_V". An h is for the H-field, or horizontal."""
+    found = re.search(r"(?<![a-z])(?:af\W{0,2}([hv])|([hv])\W?af)(?![a-z])", _words(heading))
+    return found[1] or found[2] if found else ""
 
 
 def may_count(heading: str) -> bool:

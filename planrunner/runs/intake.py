@@ -175,6 +175,13 @@ def _corrected_in_part(trace: _Trace, given: Circumstances) -> Iterator[Problem]
         )
         fix = "Check that this path contains only the rest of the chain."
         yield Problem(message, fix, Position(column.file), Severity.WARNING)
+    elif trace.unit == RAW and (antenna := declared.named_antenna(column)):
+        message = (
+            f"{PurePath(column.file).name} names the antenna {antenna!r}, and is taken to be "
+            "without its factor"
+        )
+        fix = "If the analyser added that factor, give `--path ID` for the rest of the chain."
+        yield Problem(message, fix, Position(column.file), Severity.WARNING)
 
 
 def _matches(

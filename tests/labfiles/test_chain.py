@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 
 from planrunner.documents.load import load_bench
+from planrunner.labfiles.columns import read_columns
 from planrunner.problems import InputError
 from planrunner.results.levels import chain_correction
 from planrunner_hal.terms import Polarisation
 from tests.labfiles.lab import ANTENNA, write, write_bench
+from tests.labfiles.reading import as_file
 
 H, V = Polarisation
 
@@ -93,6 +95,7 @@ def test_signs(tmp_path, keys, heading, value, stored):
         ("kind: cable, column: 2", "Return loss (dB)", 20, "holds the reflection"),
         ("kind: cable, column: 2, unit: dB, accept_implausible: x", "Phase", 9, "is a phase"),
         ("kind: antenna", "IL (dB)", 1, "holds the loss"),
+        ("kind: cable", "Mismatch loss (dB)", 0.2, "reflection"),
         ("kind: cable", "RL (dB)", 20, "reflection"),
         ("kind: cable", "ReturnLoss(dB)", 20, "reflection"),
         ("kind: cable, unit: dB", "S21 Ang", -45, "phase"),
@@ -190,6 +193,19 @@ def test_an_antenna_takes_the_column_of_factors(tmp_path, headings, unit):
     table = f"MHz,{headings}\n30,1,12\n1000,2,24\n"
     antenna = element(tmp_path, "kind: antenna, file: t.csv", table)
     assert (antenna.unit, antenna.curves[H].values, warnings_of(tmp_path)) == (unit, (12, 24), "")
+
+
+@pytest.mark.parametrize(
+    ("table", "magnetic"),
+    [
+        *((f"MHz,{each} (dB)\n0.009,9\n30,8\n", True) for each in ("AFH", "MAF", "AF_H")),
+        ("MHz,AF_H (dB)\n30,12\n1000,24\n", False),
+        ("MHz,AF H (dB),AF V (dB)\n1,12,13\n1000,24,25\n", False),
+    ],
+)
+def test_an_h_means_the_magnetic_field_only_in_a_loops_range(table, magnetic):
+    column = read_columns(as_file(table))[0]
+    assert column.units == ["dBS/m" if magnetic else "dB"]
 
 
 def test_one_polarisations_placeholder_is_not_filled_from_the_other(tmp_path):

@@ -47,6 +47,11 @@ def test_a_trace_is_corrected_once_and_is_never_a_pass(tmp_path, unit, peak, cor
     assert {final["verdict"] for final in test["finals"]} == {"inconclusive"}
 
 
+def test_a_named_antenna_draws_a_warning_that_its_factor_may_be_in(tmp_path):
+    result = evaluate(tmp_path, trace(tmp_path, 30, preamble=f"Antenna,HL562\n{QUASI_PEAK}"))
+    assert (result.exit_code, "names the antenna 'HL562'" in result.output) == (3, True)
+
+
 def test_a_quasi_peak_reading_over_the_limit_fails(tmp_path):
     result = evaluate(tmp_path, trace(tmp_path, 36))
     assert (result.exit_code, outcome(result)[1]["margin_db"]) == (1, -3)

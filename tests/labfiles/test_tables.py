@@ -123,6 +123,7 @@ REFUSALS = {
     "brackets in the first row": (HEADER + "30,(1.5)\n40,2\n50,3\n", ":2: error: '(1.5)' is in br"),
     "brackets further down": (HEADER + "30,1\n40,(2)\n50,3\n", ":3: error: '(2)' is in brackets"),
     "brackets throughout": ("MHz dB\n30 (1,5)\n40 (2,5)\n", "'(1,5)' is in brackets"),
+    "brackets with a unit": ("MHz,Gain\n30,(1.5 dB)\n40,(2 dB)\n", "'(1.5 dB)' is in brackets"),
     "brackets beside numbers": ("MHz,Gain (dB),AF (dB/m)\n30,1,(1)\n40,2,(2)\n", "in brackets"),
     "half a pair": ("Freq1=3e7\nLev1=1\nFreq2=4e7\n", ":3: error: 'Freq2=4e7' is only half"),
     "a pair twice": ("Freq1=3e7\nLev1=1\nFreq1=4e7\nLev1=2\n", "is given twice"),

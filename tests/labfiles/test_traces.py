@@ -183,6 +183,9 @@ def trace_under(preamble):
         *((f"Transducer,{state}", False) for state in ("Not used", "No transducer", "Inactive")),
         ("Auto Correction,On\nAntenna,BILOG\nPreamp Gain,20 dB\nTrigger Offset,10", False),
         ("Primary Transducer,---,,Primary Transducer,---", False),
+        *((each, True) for each in ("Wandler,HL562", "Field Strength,On", "Trace Math Offset,6")),
+        ("Trace Math,Log Offset\nTrace Math Offset,6,dB", True),
+        ("Trace Math,Off\nTrace Math Offset,6\nField Strength,Off\nWandler,---", False),
         ("Corrections,FALSE\nRef Offset,0.000,dB", False),
         ("Frequency Offset,1000,Hz\nOffset,5 kHz\nNoise Marker Offset,-49,dB", False),
     ],
@@ -228,6 +231,17 @@ def test_averaging_sweeps_is_not_the_average_detector(headings, detector):
     content = f"Unit,dBuV\nMHz,{headings}\n30,9,1\n40,9,2\n"
     table = read(content, column=headings.split(",")[1])
     assert declared.detector(table.column) == detector
+
+
+def test_trace_math_counts_for_its_own_trace_only():
+    content = ALL_TRACES.replace("Offset,0,0,0", "Offset,0,6,0")
+    traces = (read(content, column=name).column for name in ("Trace1", "Trace2"))
+    assert [bool(declared.applied_corrections(each)) for each in traces] == [False, True]
+
+
+@pytest.mark.parametrize("cell", ["1.5- dB", "1,5 - dB", "1.5-"])
+def test_a_trailing_minus_is_read_before_a_unit(cell):
+    assert points(read(f"MHz;Gain (dB)\n30;{cell}\n40;{cell}\n")) == [(30e6, -1.5), (40e6, -1.5)]
 
 
 def test_corrections_that_the_instrument_applied_are_found():
