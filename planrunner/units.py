@@ -254,6 +254,11 @@ def format_frequency(hertz: float) -> str:
     return f"{hertz:g} Hz"
 
 
+def format_measured(hertz: float) -> str:
+    """A measured frequency, to no more places than a measurement supports."""
+    return format_frequency(round(hertz, -3 if hertz >= 30e6 else -1))
+
+
 def format_span(span: Span) -> str:
     """A range of frequencies: 30 MHz to 1 GHz."""
     return f"{format_frequency(span.start)} to {format_frequency(span.stop)}"

@@ -9,7 +9,15 @@ from planrunner.documents.convert import Section, span_between
 from planrunner.documents.document import Document
 from planrunner.documents.methods import ApdPair
 from planrunner.labfiles.files import Files, InputFile
-from planrunner.labfiles.limit import Averaging, Cylinder, Limit, Segment, Status, TopFrequency
+from planrunner.labfiles.limit import (
+    UNNAMED,
+    Averaging,
+    Cylinder,
+    Limit,
+    Segment,
+    Status,
+    TopFrequency,
+)
 from planrunner.problems import InputError, Position, Problem, Severity, did_you_mean
 from planrunner.units import Quantity, UnitError
 from planrunner_hal.terms import Detector, Site, Span
@@ -53,7 +61,7 @@ class ApdLimit:
 @dataclass(frozen=True, kw_only=True)
 class LimitTable:
     stretches: tuple[Stretch, ...]
-    name: str = "inline"
+    name: str = UNNAMED
     title: str = ""
     loop_diameter: float | None = None
     top_frequency: tuple[TopFrequency, ...] = ()

@@ -18,7 +18,7 @@ from planrunner.measure.setup.model import Setup
 from planrunner.measure.stages.again import peaks_and_finals, reach, seen_at
 from planrunner.results.model import Final, OpenPoint, Table, TestResult, Verdict
 from planrunner.results.verdict import conclude
-from planrunner.units import format_frequency, format_unit
+from planrunner.units import format_measured, format_unit
 from planrunner_hal.terms import Detector, Span
 
 # A few turns say less about the whole range than the earlier prescan did.
@@ -113,7 +113,7 @@ def remeasured(
         restrictions=tuple(dict.fromkeys((*before.restrictions, *again.restrictions))),
         finals=tuple(sorted(finals, key=lambda row: row.frequency_hz)),
         doubts=tuple(dict.fromkeys((*standing, *points, *found.doubts))),
-        notes=(*before.notes, *map(_still_fails, failures)),
+        notes=(*before.notes, *dict.fromkeys(_still_fails(row, spots) for row in failures)),
         earlier_failures=(*before.earlier_failures, *failures),
         before_and_after=table,
     )
@@ -140,16 +140,26 @@ def _modified(before: TestResult, modification: str, spots: Sequence[Spot]) -> O
     failures = (row for row in before.deciding if row.verdict is Verdict.FAIL)
     left = {row.frequency_hz for row in failures if not any(spot.has(row) for spot in spots)}
     if left:
-        listed = ", ".join(map(format_frequency, sorted(left)))
+        listed = ", ".join(dict.fromkeys(map(format_measured, sorted(left))))
         reason += f" Before that it also failed at {listed}."
     return OpenPoint(code="modified", reason=reason, advice="Run the whole test again.")
 
 
-def _still_fails(row: Final) -> str:
+def _still_fails(row: Final, spots: Sequence[Spot]) -> str:
+    setup = next(spot.setup for spot in spots if spot.has(row))
+    details = ", ".join(filter(None, (condition_of(setup), row.detector, _against(row, setup))))
     return (
-        f"The same EUT failed earlier at {format_frequency(row.frequency_hz)}, by "
+        f"The same EUT failed earlier at {format_measured(row.frequency_hz)} ({details}), by "
         f"{-(row.margin_db or 0.0):.2f} dB. A later reading does not cancel that failure."
     )
+
+
+def _against(row: Final, setup: Setup) -> str:
+    """Which limit line a row is compared with, unless that goes without saying."""
+    limits = setup.job.test.limits
+    names = [each.label for each in limits if each.name == row.limit_name and len(limits) > 1]
+    other = [f"{row.limit_detector} limit"] * (row.limit_detector not in (None, row.detector))
+    return ", ".join((*names, *other))
 
 
 def _table(before: TestResult, again: TestResult, spots: Sequence[Spot]) -> Table | None:
@@ -169,5 +179,7 @@ def _change(spot: Spot, before: TestResult, row: Final) -> tuple[str, ...]:
     elif (level := max((each.level for each in peaks), default=None)) is not None:
         was = f"no final measurement; prescan peak {level:.1f}"
     limit = "" if row.limit is None else f"{row.limit:.2f} {unit}"
+    if against := _against(row, spot.setup):
+        limit += f" ({against})"
     after = f"{row.level:.2f} {unit}"
-    return format_frequency(row.frequency_hz), condition, row.detector, was, after, change, limit
+    return format_measured(row.frequency_hz), condition, row.detector, was, after, change, limit

@@ -69,13 +69,16 @@ def _suspect_list(setup: Setup, evidence: Evidence, findings: Findings) -> Suspe
     """The set-up's reduced prescan, if it was measured as the plan now asks."""
     suspect_list = next(iter(recorded(evidence, SuspectList, setup.key)), None)
     asked = (setup.state.arrangement, setup.bandwidth)
+    rotations = recorded(evidence, Rotation, setup.key)
     if suspect_list is None or (suspect_list.arrangement, suspect_list.bandwidth) != asked:
-        why = (
-            "has no finished prescan" if suspect_list is None else "was measured in another set-up"
-        )
+        if suspect_list:
+            why = "was measured in another set-up"
+        elif len(rotations) < len(setup.rows):
+            why = "has no finished prescan"
+        else:
+            why = "was prescanned, but the run stopped before its suspect list was settled"
         findings.open_point(setup, "not-measured", setup.span, f"this range {why}", "Measure it.")
         return None
-    rotations = recorded(evidence, Rotation, setup.key)
     turned = {each.polarisation for each in rotations}
     if not suspect_list.span.covers(setup.span) or not turned >= set(setup.polarisations):
         reason = "the prescan covers only a part of this range or its polarisations"
@@ -98,4 +101,4 @@ def _lacks_heights(setup: Setup, rotations: Sequence[Rotation]) -> bool:
 def _powers(test: Test) -> Iterator[str]:
     for limit in test.limits:
         if kinds := dict.fromkeys(line.power for line in limit.lines if line.power):
-            yield f"The levels in dBpW of the limit '{limit.name}' are {' and '.join(kinds)}."
+            yield f"The levels in dBpW of the {limit.called} are {' and '.join(kinds)}."

@@ -88,7 +88,7 @@ def _unproven(finals: list[Final]) -> Iterator[OpenPoint]:
 
 
 def _other_unit(limit: Limit, line: LimitLine) -> OpenPoint:
-    reason = f"The limit '{limit.name}' was not applied: no trace gives levels in {line.unit}."
+    reason = f"The {limit.called} was not applied: no trace gives levels in {line.unit}."
     return OpenPoint(
         code="not-judged", reason=reason, advice="Use 'planrunner run' for this limit."
     )

@@ -9,6 +9,7 @@ from planrunner_hal.terms import Detector, Span
 Status = Literal["confirmed", "stated", "secondary", "unconfirmed"]  # from the best known down
 # An average is the CISPR-average detector's (D.3), or that of the worst 100 ms (47 CFR 15.35(c)).
 Averaging = Literal["cispr", "worst-100-ms"]
+UNNAMED = "inline"  # in results and fingerprints, the name of a limit that was given none
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,7 +91,14 @@ class Limit:
     @property
     def label(self) -> str:
         """What a reader is told that it is."""
-        return (self.title or self.name) + (" (the lab's own)" if self.own else "")
+        name = self.title or ("Limit in the test plan" if self.name == UNNAMED else self.name)
+        return name + (" (the lab's own)" if self.own else "")
+
+    @property
+    def called(self) -> str:
+        """What follows "the" in a sentence about it."""
+        name = self.title or self.name
+        return "limit in the test plan" if name == UNNAMED else f"limit '{name}'"
 
     def top_frequency(self, clock: float) -> float | None:
         """How far up an EUT with this highest clock must be measured, if the limit says."""

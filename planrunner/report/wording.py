@@ -10,7 +10,7 @@ from planrunner.report.emissions import worst
 from planrunner.report.model import SIMULATED
 from planrunner.results.model import Deviation, Final, OpenPoint, Result, TestResult, Verdict
 from planrunner.results.verdict import worst_deviation
-from planrunner.units import format_count, format_frequency, format_unit
+from planrunner.units import format_count, format_measured, format_unit
 from planrunner_hal.terms import Detector, Site
 
 DETECTORS = {
@@ -32,8 +32,11 @@ _RULE_ID = re.compile(r" \[[a-z0-9-]+\]$|(?<=The rule) '[a-z0-9-]+'(?= is waived
 
 def without_ids(text: str, tests: Iterable[Test]) -> str:
     """A stored message names limits and rules as a plan does. A customer knows neither name."""
-    for limit in (limit for test in tests for limit in test.limits if limit.title):
-        text = text.replace(f"'{limit.name}'", f"'{limit.title}'")
+    for limit in (limit for test in tests for limit in test.limits):
+        if limit.title:
+            text = text.replace(f"'{limit.name}'", f"'{limit.title}'")
+        else:
+            text = text.replace(f"limit '{limit.name}'", limit.called)
     return _RULE_ID.sub("", text)
 
 
@@ -58,9 +61,7 @@ def margin(db: float) -> str:
     return signed(db, decimals)
 
 
-def frequency(hertz: float) -> str:
-    """A measured frequency, to no more places than a measurement supports."""
-    return format_frequency(round(hertz, -3 if hertz >= 30e6 else -1))
+frequency = format_measured
 
 
 def verdict(found: Verdict, simulated: bool) -> str:

@@ -70,11 +70,10 @@ def _conditions(plan: Plan, test: Test) -> Iterator[tuple[str, str]]:
 
 def _limits(test: Test) -> Iterator[tuple[str, str]]:
     for limit in test.limits:
-        name = limit.title or limit.name
         if limit.own:
-            yield "own-limit", f"the limit '{name}' is the lab's own, and not the library's"
+            yield "own-limit", f"the {limit.called} is the lab's own, and not the library's"
         if limit.conversion:
-            yield "converted-distance", f"for the limit '{name}', {limit.conversion}"
+            yield "converted-distance", f"for the {limit.called}, {limit.conversion}"
     if isinstance(test, ApdTest):
         least = test.apd.selection_level
         if least > min(pair.level for pair in test.apd.pairs):

@@ -101,3 +101,15 @@ def test_a_line_on_a_broadband_emission_is_not_its_level_before(lab):
     (test,) = result_in(again)["tests"]
     (change,) = (row[5] for row in test["before_and_after"]["rows"] if row[0].startswith("14"))
     assert abs(float(change.replace("−", "-").split()[0])) < 1  # the pulses are the same
+
+
+def test_rows_and_earlier_failures_name_their_limit_and_mode(lab):
+    plan = PLAN.replace("cispr32-class-b", "[cispr32-class-b, cispr32-class-a]")
+    lab.write("plan.yaml", plan.replace("R100", "R100\n  modes: [idle]"))
+    lab.write("scene.yaml", LOUD)
+    lab.dry_run()
+    (test,) = result_in(remeasure(lab, lab.out, "125MHz")[1])["tests"]
+    limits = [row[6].casefold() for row in test["before_and_after"]["rows"] if row[6]]
+    assert sorted(("class a" in each, "class b" in each) for each in limits) == [(0, 1), (1, 0)]
+    (note,) = (each.casefold() for each in test["notes"] if "failed earlier" in each)
+    assert ("idle" in note, "class b" in note) == (True, True)

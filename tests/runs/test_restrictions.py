@@ -126,3 +126,11 @@ def test_a_folder_verifies_in_an_ascii_locale(lab):
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     command = [sys.executable, "-m", "planrunner", "verify", lab.out]
     assert subprocess.run(command, env=ascii_only, capture_output=True).returncode == 0
+
+
+def test_a_limit_without_a_name_is_called_by_plain_words(lab):
+    own = "{from: 100 MHz, to: 200 MHz, level: 50 dBuV/m}"
+    lab.write("plan.yaml", PLAN.replace("cispr32-class-b", own))
+    shown = lab.dry_run().stdout + (lab.out / "report.html").read_text(encoding="utf-8")
+    assert "The limit in the test plan is the lab's own" in shown
+    assert not [each for each in ("inline (", "'inline'", "&#39;inline") if each in shown]

@@ -13,7 +13,14 @@ from planrunner.measure.setup.limits import level_and_limit, plotted_unit
 from planrunner.measure.setup.settled import settled, with_marks
 from planrunner.measure.stages.draft import Draft
 from planrunner.measure.stages.selection import SETTLED
-from planrunner.units import UnitError, format_frequency, format_span, format_unit, parse_quantity
+from planrunner.units import (
+    UnitError,
+    format_frequency,
+    format_measured,
+    format_span,
+    format_unit,
+    parse_quantity,
+)
 
 _QUESTION = (
     "To change the suspect list, type 'add 125 MHz', 'drop 125 MHz REASON' or "
@@ -53,7 +60,8 @@ def _follow(draft: Draft, answer: str) -> None:
     elif (index := draft.find(frequency)) is None:
         raise _RefusedError(f"there is no suspect at {format_frequency(frequency)}")
     elif verb == "drop":
-        reason = ": ".join(filter(None, ("dropped by the operator", words)))
+        # Scripts answer without a reason, and to refuse that would shift their later answers.
+        reason = f"dropped by the operator: {words or 'no reason given'}"
         draft.decisions[index] = structs.replace(
             draft.decisions[index], kept=False, reason=reason, dropped_by="operator"
         )
@@ -86,5 +94,5 @@ def _table(draft: Draft) -> Iterator[str]:
         against = " " * 14 if limit is None else f"{limit:6.1f}  {limit - level:+6.1f}"
         side = peak.position.polarisation if draft.setup.heights else ""
         ambient = "seen with the EUT off" if peak.signal_type == "masked" else ""
-        line = f"{format_frequency(peak.frequency):>14}  {level:6.1f}  {against}  {side}  {ambient}"
+        line = f"{format_measured(peak.frequency):>14}  {level:6.1f}  {against}  {side}  {ambient}"
         yield line.rstrip()
