@@ -1,12 +1,17 @@
 """Radiated power on a test site, and the care that its generator gets."""
 
+from dataclasses import replace
+
 import pytest
 
+from benchmarks.chamber import default_bench
 from planrunner.audit.validation import bench_problems
 from planrunner.documents.load import load_bench, load_plan
 from planrunner.resources import PLANS
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.mock.scene import Emitter, Signal
+from planrunner_hal.registry import declared
+from planrunner_hal.terms import Detector
 from tests.measure.chamber import Through, codes
 from tests.methods.lab import EITHER_SIDE, H, V, flat, run, span, term, worst, write_plan
 
@@ -48,6 +53,14 @@ def test_the_power_either_side_of_its_limit(tmp_path, polarisation, attitude, ov
     # The generator gave the EUT's reading, so the result is its power at the dipole (7.4.4).
     assert final.reading_dbuv + term(final, "substitute") == pytest.approx(0, abs=0.2)
     assert term(final, "attenuator") == -6
+
+
+def test_an_analyser_without_an_average_detector_can_substitute(tmp_path):
+    abilities = declared(default_bench().specs)
+    has = frozenset({Detector.PEAK, Detector.QUASI_PEAK, Detector.RMS})
+    abilities = replace(abilities, receiver=replace(abilities.receiver, detectors=has))
+    result = run(tmp_path, TEST | {"site": "sac"}, source(41), abilities=abilities)
+    assert (result.verdict, worst(result).level) == ("fail", pytest.approx(41, abs=0.3))
 
 
 def test_each_polarisation_has_its_own_calibration(tmp_path):

@@ -10,7 +10,7 @@ from planrunner.measure.records import Measurement, Position, ReceiverSettings
 from planrunner.measure.search.scans import trace_pattern
 from planrunner.measure.setup.limits import final_detectors
 from planrunner.measure.signals.kinds import signal_for
-from planrunner.methods.generator import transmitting
+from planrunner.methods.generator import carrier_detector, transmitting
 from planrunner.methods.substitution.sightline import Levelled, Offset, Shifted, Sightline
 from planrunner.units import format_frequency
 from planrunner_hal.protocols import FrontEnd
@@ -120,8 +120,8 @@ class Transmitter:
 
 
 def _read(station: Station, frequency: float) -> float:
-    """A carrier reads the same on every detector, and noise lifts the average least."""
-    return station.receiver.read(frequency, DWELL, (Detector.AVERAGE,))[Detector.AVERAGE]
+    used = carrier_detector(station.setup.job)
+    return station.receiver.read(frequency, DWELL, (used,))[used]
 
 
 def _quietest(station: Station, frequencies: list[float]) -> tuple[float, float]:
@@ -138,7 +138,7 @@ def _seek_height(station: Station, carrier: float) -> None:
         span=station.setup.around(Span(carrier, carrier), 1.0),
         bandwidth=station.setup.bandwidth,
         signal_type="steady",
-        detector=Detector.AVERAGE,
+        detector=carrier_detector(station.setup.job),
     )
     position = Position(None, None, station.setup.polarisations[0])
     station.positioners.go_to(

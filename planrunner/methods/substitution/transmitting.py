@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from planrunner.documents.plan import Test
 from planrunner.measure.setup.job import Job
 from planrunner.measure.setup.model import Setup, paths_measuring, stretches
+from planrunner.methods.generator import carrier_detector
 from planrunner.methods.method import Demand
 from planrunner.methods.needs import demands_of
 from planrunner.methods.substitution.levelling import CLEARANCE, TOLERANCE
-from planrunner_hal.terms import Detector
 
 
 def substitution_demands(job: Job[Test], setups: Sequence[Setup]) -> list[Demand]:
@@ -18,7 +18,7 @@ def substitution_demands(job: Job[Test], setups: Sequence[Setup]) -> list[Demand
             path=stretch.path.id if stretch.path else None,
             transducer="a `transmitting-antenna`",
             bandwidth=stretch.bandwidth,
-            detectors=frozenset({Detector.AVERAGE}),
+            detectors=frozenset({carrier_detector(job)}),
             generator=True,
         )
         for stretch in stretches(job, paths_measuring(job, ["dBpW"]))

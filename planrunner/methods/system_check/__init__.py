@@ -8,10 +8,11 @@ from planrunner.documents.upkeep import SystemCheckTest
 from planrunner.engine.steps import Evidence, Step
 from planrunner.measure.setup.job import Job
 from planrunner.measure.setup.model import Setup, fixed_setups, paths_measuring, stretches
+from planrunner.methods.generator import carrier_detector
 from planrunner.methods.method import Demand, Setting
 from planrunner.methods.system_check.evaluation import judge_check
 from planrunner.methods.system_check.lines import line_time, lines_in, read_lines, seen_by
-from planrunner.methods.upkeep.steps import demand, detector, in_order, state_of, step
+from planrunner.methods.upkeep.steps import demand, in_order, state_of, step
 from planrunner.problems import Problem, Severity
 from planrunner.results.model import TestResult
 from planrunner.units import format_frequency, format_length, format_span
@@ -22,7 +23,7 @@ Check = Job[SystemCheckTest]
 
 
 def demands(job: Check) -> list[Demand]:
-    height, detectors = job.test.height, frozenset({Detector.PEAK, detector(job)})
+    height, detectors = job.test.height, frozenset({Detector.PEAK, carrier_detector(job)})
     return [
         replace(
             demand(job, each, "an antenna", Span(height, height), generator=False),

@@ -8,13 +8,13 @@ import numpy as np
 from planrunner.documents.upkeep import SystemCheckTest
 from planrunner.engine.steps import Evidence
 from planrunner.measure.setup.job import Job
+from planrunner.methods.generator import carrier_detector
 from planrunner.methods.system_check.baseline import History, checks_of, history_of
 from planrunner.methods.system_check.lines import CombLine
 from planrunner.methods.system_check.log import Check, line_at
 from planrunner.methods.system_check.shapes import hint, shape_of
 from planrunner.methods.upkeep import judging
 from planrunner.methods.upkeep.judging import Flag
-from planrunner.methods.upkeep.steps import detector
 from planrunner.results.levels import chain_correction
 from planrunner.results.model import (
     Chart,
@@ -142,7 +142,7 @@ def _since(path: str, history: History) -> str:
 
 
 def _facts(job: Job[SystemCheckTest], histories: dict[str, History]) -> Iterator[tuple[str, str]]:
-    test, used = job.test, "RMS" if detector(job) is Detector.RMS else "average"
+    test, used = job.test, "RMS" if carrier_detector(job) is Detector.RMS else "average"
     spacing = f"Lines every {format_frequency(test.comb.spacing)}"
     yield "Comb generator", "; ".join(filter(None, (test.comb.name, spacing)))
     yield "Reading", f"The {used} detector, at the frequency where a short sweep finds the line"

@@ -13,7 +13,8 @@ from planrunner.measure.control.station import Station
 from planrunner.measure.records import Position
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.sweeps import legal_sweep, sweep_time
-from planrunner.methods.upkeep.steps import detector, reading_time
+from planrunner.methods.generator import carrier_detector
+from planrunner.methods.upkeep.steps import reading_time
 from planrunner.results.levels import Floats
 from planrunner.standard.far_field import SPEED_OF_LIGHT
 from planrunner.standard.ground_plane import power_gain
@@ -95,7 +96,7 @@ def _read(
     # The middle of the top is steadier against noise than its highest point.
     top = trace.frequencies[trace.levels >= trace.levels.max() - 3]
     found_at = float(round(np.median(top)))
-    used = detector(setup.job)
+    used = carrier_detector(setup.job)
 
     def average(at: float) -> float:
         return station.receiver.read(at, _DWELL, (used,))[used]

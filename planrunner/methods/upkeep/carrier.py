@@ -12,8 +12,8 @@ from planrunner.measure.control.station import Station
 from planrunner.measure.setup.job import Job
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.sweeps import more_attenuation
-from planrunner.methods.generator import transmitting
-from planrunner.methods.upkeep.steps import detector, reading_time
+from planrunner.methods.generator import carrier_detector, transmitting
+from planrunner.methods.upkeep.steps import reading_time
 from planrunner.problems import Problem
 from planrunner_hal.protocols import FrontEnd
 from planrunner_hal.terms import MILLIWATT, Polarisation
@@ -64,7 +64,7 @@ class Carriers:
         return Station(context, self.setup, front_end(self.setup), activity)
 
     def read(self, station: Station, frequency: float) -> float:
-        used = detector(self.setup.job)
+        used = carrier_detector(self.setup.job)
         return station.receiver.read(frequency, self.dwell, (used,))[used]
 
     def overloaded(self, station: Station) -> bool:

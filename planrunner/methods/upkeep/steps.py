@@ -7,20 +7,13 @@ from planrunner.documents.plan import Test
 from planrunner.engine.steps import Context, LabState, Record, Step
 from planrunner.measure.setup.job import Job
 from planrunner.measure.setup.model import Setup, Stretch
+from planrunner.methods.generator import carrier_detector
 from planrunner.methods.method import Demand
-from planrunner_hal.terms import Arrangement, Detector, EutState, Span
+from planrunner_hal.terms import Arrangement, EutState, Span
 
 
 class Cleared(Record, frozen=True, tag="cleared"):
     """The operator has put the bench back as it is for tests."""
-
-
-def detector(job: Job[Test]) -> Detector:
-    """A carrier reads the same on every detector. Noise lifts the average least, and then RMS."""
-    has = job.abilities.receiver.detectors
-    return next(
-        (each for each in (Detector.AVERAGE, Detector.RMS) if each in has), Detector.AVERAGE
-    )
 
 
 def demand(
@@ -31,7 +24,7 @@ def demand(
         path=stretch.path.id if stretch.path else None,
         transducer=transducer,
         bandwidth=stretch.bandwidth,
-        detectors=frozenset({detector(job)}),
+        detectors=frozenset({carrier_detector(job)}),
         heights=heights,
         generator=generator,
     )
