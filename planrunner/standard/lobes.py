@@ -34,6 +34,8 @@ def step_loss(step: float, lobe: Floats) -> Floats:
     A reading is at most half a step off a lobe's top. But narrow lobes come from many sources,
     and so there are many of them: some reading meets one that is nearly as high.
     """
+    if not step:  # nothing turns, as in situ
+        return np.zeros_like(lobe)
     many = np.minimum(_half_a_step(step, lobe), sampling_loss(360 / lobe, 360 / step))
     lone = np.minimum(_half_a_step(step, np.maximum(lobe, _SINGLE_BEAM)), _BEHIND_A_BEAM)
     return np.asarray(np.maximum(many, lone))

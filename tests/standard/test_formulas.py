@@ -1,8 +1,9 @@
 import math
 
+import numpy as np
 import pytest
 
-from planrunner.standard import ambients, microwave, uncertainty
+from planrunner.standard import ambients, lobes, microwave, uncertainty
 from planrunner_hal.terms import Detector
 
 # Annex C: distribution, biconical, log-periodic.
@@ -73,3 +74,7 @@ def test_equation_4():
 def test_equation_5():
     assert microwave.field_over_erp(3) == 7.4
     assert microwave.field_over_erp(1) == pytest.approx(16.94, abs=0.005)
+
+
+def test_nothing_is_lost_between_steps_where_nothing_turns():
+    assert lobes.step_loss(0.0, np.asarray(30.0)) == 0
