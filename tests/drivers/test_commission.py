@@ -2,6 +2,7 @@
 
 import json
 import signal
+from dataclasses import replace
 
 import pytest
 import yaml
@@ -15,7 +16,7 @@ from planrunner_hal.simulator.clients import Operator
 from planrunner_hal.simulator.dialects.rs_receiver import RsReceiver
 from planrunner_hal.simulator.motors import Motor
 from planrunner_hal.specs import InstrumentSpec
-from planrunner_hal.terms import Detector
+from planrunner_hal.terms import Detector, Wired
 from tests.commands import cli
 from tests.drivers.replay import replay
 from tests.simulator.served import CARRIER, served
@@ -146,6 +147,16 @@ def test_what_the_operator_sees_is_compared_with_what_the_drivers_say(tmp_path, 
     assert "Not ready: receiver level, turntable direction, mast polarisation." in result.output
     assert "Look for an offset" in found(record)["receiver level"]["detail"]
     assert "turntable stop" not in found(record)
+
+
+@pytest.mark.parametrize(("pads", "status"), [(0, "ok"), (5, "fault")])
+def test_the_level_of_a_generator_that_it_drives_need_not_be_typed(tmp_path, answers, pads, status):
+    answers |= {"cabled straight": "yes", "The mast will": "skip", "table will": "skip"}
+    with served(tmp_path, receiver="rigol-dsa800") as simulator:
+        chamber = simulator.truth.chamber
+        chamber.arrange(replace(chamber.arrangement, wired=Wired(pads=pads, through=True)))
+        level = found(commission(simulator)[1])["receiver level"]
+    assert (level["status"], "gives 77.0 dBµV" in level["detail"]) == (status, True)  # −30 dBm
 
 
 def test_a_stop_that_is_not_obeyed_is_a_fault_and_an_abort_keeps_the_record(

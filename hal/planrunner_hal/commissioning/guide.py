@@ -7,11 +7,10 @@ from typing import Literal
 
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.protocols import Clock, Operator
+from planrunner_hal.terms import MILLIWATT
 
 Status = Literal["ok", "fault", "unchecked"]
 Outcome = tuple[Status, str]
-
-_DBM = 107.0  # dBµV
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ class Guide:
         """None if the operator doesn't know. A level may also be given in dBm."""
         units = {"": 0.0, unit.casefold(): 0.0}
         if unit == "dBµV":
-            units |= {"dbuv": 0.0, "dbm": _DBM}
+            units |= {"dbuv": 0.0, "dbm": MILLIWATT}
             unit += " (or add dBm)"
         while answer := self._operator.ask(f"{question} Give it in {unit}, or press Enter:"):
             text = answer.casefold().replace(",", ".").replace("−", "-")

@@ -17,7 +17,7 @@ from planrunner_hal.declaring import Specs, driver_named
 from planrunner_hal.errors import InstrumentError
 from planrunner_hal.opening import open_each
 from planrunner_hal.protocols import EutControl, Generator, Receiver, Switch
-from planrunner_hal.terms import Detector, EutState
+from planrunner_hal.terms import MILLIWATT, Detector, EutState
 from planrunner_hal.visa.link import TIMEOUT
 from planrunner_hal.visa.traffic import TrafficLog
 
@@ -128,13 +128,13 @@ def _commands(receiver: Receiver, needs: Sequence[Need] | None) -> Outcome:
 
 
 def _known_signal(guide: Guide, receiver: Receiver | None, generator: Generator | None) -> None:
-    frequency = generator.abilities.span.clamp(100e6) if generator else None
-    if generator and frequency:
-        power = generator.abilities.power.clamp(_POWER)
-        if not guide.check("generator", "output", partial(_emit, generator, frequency, power)):
-            frequency = None
+    carrier = None
+    if generator:
+        wanted = generator.abilities.span.clamp(100e6), generator.abilities.power.clamp(_POWER)
+        if guide.check("generator", "output", partial(_emit, generator, *wanted)):
+            carrier = wanted
     if receiver:
-        guide.check("receiver", "level", partial(_level, guide, receiver, frequency))
+        guide.check("receiver", "level", partial(_level, guide, receiver, carrier))
     if generator:
         guide.check("generator", "off", partial(_switch_off, generator))
 
@@ -149,8 +149,9 @@ def _switch_off(generator: Generator) -> Outcome:
     return "ok", "Its output is off again. Restore the cables."
 
 
-def _level(guide: Guide, receiver: Receiver, frequency: float | None) -> Outcome:
-    """An offset in the receiver is on its own display too, so the source's level is also asked."""
+def _level(guide: Guide, receiver: Receiver, carrier: tuple[float, float] | None) -> Outcome:
+    """An offset in the receiver is on its own display too, so the source's level is needed."""
+    frequency, power = carrier or (None, None)
     question = (
         "Connect a steady signal of 70 to 100 dBµV straight to the receiver's input. "
         "What is its frequency?"
@@ -158,17 +159,21 @@ def _level(guide: Guide, receiver: Receiver, frequency: float | None) -> Outcome
     while frequency is None or frequency not in receiver.abilities.span:
         if (megahertz := guide.number(question, "MHz")) is None:
             return "unchecked", "No known signal was read, so an offset would go unnoticed."
-        frequency = megahertz * 1e6
+        frequency, power = megahertz * 1e6, None
     tuning = replace(usual_tuning(receiver.abilities), frequency=frequency, dwell=1.0)
     level = receiver.read(tuning).levels[Detector.PEAK]
     panel = guide.number("What peak level does the receiver's front panel show?", "dBµV")
-    source = guide.number("What level does the source give, by its own panel or label?", "dBµV")
+    question = "What level does the source give, by its own panel or label?"
+    source = guide.number(question, "dBµV") if power is None else power + MILLIWATT
     read = f"It read {level:.1f} dBµV at {frequency / 1e6:g} MHz"
     if panel is not None and abs(level - panel) > _PANEL_TOLERANCE:
         return "fault", f"{read}, but its front panel shows {panel:.1f} dBµV. Look for an offset."
     if source is None:
         return "unchecked", f"{read}. Without the source's level, an offset would go unnoticed."
     if abs(level - source) > _SOURCE_TOLERANCE:
+        question = f"{read}, not {source:.1f} dBµV. Is the generator cabled straight to its input?"
+        if power is not None and guide.choose(question, "no", "yes") == "no":
+            return "unchecked", f"{read}. The generator was not connected to it."
         return "fault", (
             f"{read}, but the source gives {source:.1f} dBµV. Look for an offset, an external "
             "gain or a transducer in the receiver, and check which RF input is in use."
