@@ -162,6 +162,28 @@ def test_an_emission_under_a_carrier_that_comes_and_goes(seed):
     assert test.verdict != "pass"
 
 
+@pytest.mark.parametrize(("rate", "under"), [(20, -3), (100, -2), (0, -2)])
+def test_a_pulsed_line_under_the_higher_peaks_of_impulses_or_noise(rate, under):
+    """Both beam the same way, but for 25°, so the line stands clear at no angle."""
+    cover = Signal(kind="broadband", bandwidth=20e6, rate=rate)
+    pulses = Signal(kind="pulsed", period=0.02, duration=2e-4)
+    test = run(
+        emission(150, under, beamwidth=140, signal=cover),
+        emission(150, 1.5, azimuth=125, beamwidth=40, signal=pulses),
+        range=band(145, 155),
+        eut={"cycle_time": "20 ms", "shortest_burst": "0.2 ms"},
+    )
+    assert worst(test) < -1
+
+
+def test_carriers_under_impulses_are_watched_together(monkeypatch):
+    monkeypatch.setattr(watch, "recognise", lambda _: pytest.fail("one was watched alone"))
+    impulses = emission(150, -4, signal=Signal(kind="broadband", bandwidth=30e6, rate=100))
+    test = run(impulses, *(emission(each, -3) for each in (146, 150, 154)), range=band(100, 200))
+    assert test.verdict == "pass"
+    assert [final_at(test, each).margin_db < 3.5 for each in (146, 150, 154)] == [True] * 3
+
+
 def test_a_spread_clock_under_the_higher_peaks_of_impulses():
     impulses = emission(94, -3, signal=Signal(kind="broadband", bandwidth=12e6, rate=100))
     spread = Signal(kind="spread-spectrum", spread=2, rate=32e3)

@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 
 from planrunner.measure.analysis.lines import NEXT_POINT, PROMINENCE, REACH
 from planrunner.measure.analysis.prescan import MergedPrescan
-from planrunner.measure.analysis.traces import NOTHING, Flags, running_mean, runs, spread
+from planrunner.measure.analysis.traces import NOTHING, Flags, beside, running_mean, runs, spread
 from planrunner.results.levels import Floats
 
 Indices = NDArray[np.intp]
 
 _BESIDE = np.r_[-2 * REACH : -REACH, REACH + 1 : 2 * REACH + 1]  # points past a line's foot
 _SURROUNDINGS = 60  # points on each side
+_AROUND, _OVER_THE_REST = 40, 1.5  # points on each side, and dB
 _DEVIATIONS = 5  # of a count; there are thousands of points at which to be unlucky
 
 
@@ -78,3 +79,17 @@ class Spikes:
     def held_near(self, point: int) -> float:
         """The highest level that two points in a row have both reached there."""
         return float(self.skirts[np.abs(self.points - point) <= 1].max(initial=NOTHING))
+
+
+def clearest_line(levels: Floats, sought: Flags, clear: Flags) -> int | None:
+    """In sweeps by the average detector, the highest `sought` point that is surely a line's.
+
+    Two sweeps must lift it over all that any sweep shows at the `clear` points around it.
+    """
+    held, twice = levels.max(axis=0), np.sort(levels, axis=0)[-2:][0]
+    tops = np.flatnonzero(sought & (twice >= spread(twice, REACH)))
+    for point in sorted(map(int, tops), key=lambda each: -twice[each]):
+        sides = np.concatenate([held[e][clear[e]] for e in beside(point, REACH + 1, _AROUND)])
+        if len(sides) and twice[point] > sides.max() + _OVER_THE_REST:
+            return point
+    return None

@@ -58,9 +58,12 @@ def _quick_pace(job: Job[Test], span: Span, bandwidth: float) -> Pace:
 
 
 def prescan_pace(setup: Setup, span: Span, interval: float = 0.0) -> Pace:
-    """The pace that covers the EUT's stated cycle, and an interval that was measured."""
+    return covering(setup, quick_pace(setup, span), interval)
+
+
+def covering(setup: Setup, pace: Pace, interval: float) -> Pace:
+    """A pace, slowed to cover the EUT's stated cycle and an interval that was measured."""
     abilities, eut = setup.job.abilities.receiver, setup.job.plan.eut
-    pace = quick_pace(setup, span)
     hold = max(interval, eut.cycle_time or 0.0)
     if eut.cycle_time:
         # Either dwell for a whole cycle, or sweep until one burst is due at each position.

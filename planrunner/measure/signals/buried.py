@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from planrunner.engine.steps import Evidence
 from planrunner.measure.analysis import lines
 from planrunner.measure.analysis.noise import STEADY_ADVANTAGE
-from planrunner.measure.analysis.traces import NOTHING, running_mean, runs
+from planrunner.measure.analysis.traces import NOTHING, amplitude, decibels, running_mean, runs
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import (
     Maximum,
@@ -47,24 +47,19 @@ class Buried(Signal):
     @classmethod
     def recognise(cls, study: Study) -> ReceiverSettings | None:
         station, kind = study.station, study.peak.signal_type
-        buried = (
-            kind == "buried"
-            or study.under_broadband
-            or (kind == "steady" and _pulses_beside(station, study.peak))
-        )
+        buried = study.is_buried or (kind == "steady" and _pulses_beside(station, study.peak))
         if not buried or (detector := _slow_detector(station.setup)) is None:
             return None
-        settings = replace(study.first, signal_type=cls.code, detector=detector)
         # Whatever the prescan took it for, the pulses hid whether it has gaps of its own.
-        series = study.watch(settings, NOTHING)
-        if kind == "unsteady":
-            beside = station.setup.around(study.peak.span, _BESIDE)
-            sides = (study.signal(replace(settings, frequency=f)) for f in astuple(beside))
-            if series.top < min(max(side.read() for _ in range(10)) for side in sides) + _AS_STRONG:
-                return replace(settings, signal_type="absent", part_of_another=True)
-        if series.interval:
-            return paced(settings, series, cls.code)
-        return replace(settings, hold=series.spacing)  # a briefer reading could fall into a gap
+        settings, top = _watched(study, replace(study.first, detector=detector))
+        if kind != "unsteady":
+            return settings
+        contrast = top - _beside(study, settings)
+        if narrow := _in_a_narrow_filter(study, settings, max(contrast, 0.0) + _AS_STRONG):
+            return narrow
+        if contrast < _AS_STRONG:
+            return replace(settings, signal_type="absent", part_of_another=True)
+        return settings
 
     def read(self) -> float:
         """A mean over a long reading would take in the gaps."""
@@ -74,13 +69,68 @@ class Buried(Signal):
         return max(self.read_briefly() for _ in range(count))
 
     def _zoom_sweep(self) -> Sweep:
-        return self.sweep if self.settings.sweeps else super()._zoom_sweep()
+        settings = self.settings
+        if settings.bandwidth < self.setup.bandwidth:
+            return self._legal(settings.bandwidth / 2, dwell=settings.hold, seconds=0.0)
+        return self.sweep if settings.sweeps else super()._zoom_sweep()
 
     def check_final(
         self, peak: Peak, maximum: Maximum, levels: list[float], noise: float
     ) -> QualityFlag:
         """The earlier readings were of the pulses, or on another detector."""
         return ""
+
+
+def _watched(study: Study, settings: ReceiverSettings) -> tuple[ReceiverSettings, float]:
+    """Settings whose reading can't fall into a gap, and the highest level."""
+    settings = replace(settings, signal_type=Buried.code, hold=0.0)
+    series = study.watch(settings, NOTHING)
+    if series.interval:
+        return paced(settings, series, Buried.code), series.top
+    return replace(settings, hold=series.spacing), series.top
+
+
+def _beside(study: Study, settings: ReceiverSettings) -> float:
+    ends = astuple(study.station.setup.around(study.peak.span, _BESIDE))
+    sides = (study.signal(replace(settings, frequency=each, hold=0.0)) for each in ends)
+    return min(max(side.read() for _ in range(10)) for side in sides)
+
+
+def _in_a_narrow_filter(
+    study: Study, slow: ReceiverSettings, contrast: float
+) -> ReceiverSettings | None:
+    """For a pulsed line that stands so many dB clear in a tenth of the bandwidth: its peak there.
+
+    The RMS loses a line that is seldom on. Such a filter keeps it, and takes 20 dB off impulses
+    and 10 dB off noise (A.4.3).
+    """
+    setup, receiver = study.station.setup, study.station.receiver
+    if not (narrower := [e for e in receiver.abilities.bandwidths if e <= slow.bandwidth / 10]):
+        return None
+    # A sweep may have met its pulses only on a skirt.
+    span = setup.around(Span(slow.frequency, slow.frequency), 1.0)
+    settings = replace(
+        study.first,
+        span=span,
+        blanked=study.others_in(span),
+        signal_type=Buried.code,
+        bandwidth=narrower[-1],
+        hold=min(slow.hold, _PULSE_WAIT),
+    )
+    frequency, level = study.signal(settings).zoom()
+    beside, detector = _beside(study, settings), slow.detector
+    mean = receiver.read(frequency, _PULSE_WAIT, (detector,), narrower[-1])[detector]
+    is_pulsed = decibels(amplitude(level) - amplitude(beside)) > mean + _AS_STRONG
+    if not is_pulsed or level < beside + contrast:
+        return None
+    span = setup.around(Span(frequency, frequency), 0.25)
+    settings, top = _watched(study, replace(settings, frequency=frequency, span=span))
+    return settings if top > level - _AS_STRONG else None  # or a rare impulse met the zoom
+
+
+def peak_excess(setup: Setup, span: Span, measured: Measurement) -> float:
+    limit = input_limit_over(setup, span, measured.position.polarisation)
+    return measured.readings[Detector.PEAK] - limit
 
 
 def carrier_under(
@@ -91,14 +141,13 @@ def carrier_under(
     The first went by the peak. Pulses may pass with their peak far over the limit, and a carrier
     that is over it at another angle would then never have been the highest.
     """
-    settings, polarisation = target.settings, measured.position.polarisation
+    settings = target.settings
     broadband = settings.signal_type == "broadband"
     span = settings.span if broadband else setup.around(target.peak.span, 2)
-    over = measured.readings[Detector.PEAK] - input_limit_over(setup, span, polarisation)
     if (
         (detector := _slow_detector(setup)) is None
-        or over <= 1
-        or settings.signal_type in ("masked", "buried")
+        or peak_excess(setup, span, measured) <= 1
+        or settings.signal_type in ("steady", "masked", "buried")
         or fails_every_limit(setup, measured)
     ):
         return None

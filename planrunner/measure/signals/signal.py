@@ -78,10 +78,7 @@ class Signal:
         settings = self.settings
         if settings.sweeps:
             return float(self.held(self.sweep, settings.hold)[1].max())
-        dwell = max(settings.hold, READING)
-        return self.receiver.read(settings.frequency, dwell, (settings.detector,))[
-            settings.detector
-        ]
+        return self._tuned(max(settings.hold, READING), settings.detector)
 
     @property
     def is_gated(self) -> bool:
@@ -100,8 +97,7 @@ class Signal:
         if settings.sweeps and not settings.dwell:
             return self.read()
         detector = settings.detector if settings.lift is None else Detector.AVERAGE
-        level = self.receiver.read(settings.frequency, self._brief_dwell, (detector,))[detector]
-        return level + (settings.lift or 0.0)
+        return self._tuned(self._brief_dwell, detector) + (settings.lift or 0.0)
 
     def follow_drift(self) -> Floats:
         """Readings of a second each, until a drifting level has crested or settled."""
@@ -188,6 +184,10 @@ class Signal:
     def _short_reading(self) -> float:
         meter = _METER_CONSTANTS * band_of(self.setup.span).meter_time
         return max(SETTLING, meter, self.settings.hold)
+
+    def _tuned(self, dwell: float, detector: Detector) -> float:
+        frequency, bandwidth = self.settings.frequency, self.settings.bandwidth
+        return self.receiver.read(frequency, dwell, (detector,), bandwidth)[detector]
 
     def _own(self, levels: Floats, clear: Flags, polarisation: Polarisation) -> Floats:
         """What a trace shows of this signal, at the points that are clear of others."""

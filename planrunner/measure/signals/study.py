@@ -52,7 +52,7 @@ class Study:
     peak: Peak
     noise: float  # the level that noise doesn't reach there
     lines: Sequence[Peak]  # other carriers, which are known to stay where they are
-    under_broadband: bool  # it is a line, and a broadband emission there is about as strong
+    is_buried: bool  # it is a line, and a broadband emission there is about as strong
     signal: Callable[[ReceiverSettings], Signal]
 
     @property

@@ -5,6 +5,7 @@ reading of some tens of milliseconds they are as steady as a carrier.
 """
 
 from collections.abc import Mapping
+from dataclasses import astuple
 
 import numpy as np
 from msgspec.structs import replace
@@ -20,6 +21,7 @@ from planrunner.standard.timing import WATCH
 from planrunner_hal.terms import Detector, Span
 
 _DWELLS = (BRIEF, 1.1 * READING)  # the longer one is for pulses down to 10 Hz
+_SLOW = (Detector.RMS, Detector.AVERAGE)
 _LEAST_READINGS = 10
 _CLEAR = 3.0  # dB over the noise's peaks, and over whatever lies beside a line
 _IN_VIEW = 10.0  # dB under its level in the prescan; any lower, it may be another source
@@ -30,6 +32,8 @@ _NOISE_CREST = 13.0  # dB: the most by which the peak of noise lies over its ave
 def in_view(study: Study) -> bool:
     """Whether a suspect shows well enough from here to tell what it is."""
     receiver, peak = study.station.receiver, study.peak
+    if study.is_buried:
+        return _shows_as_a_carrier(study)
     level = receiver.peak(peak.frequency, _DWELLS[-1])
     if level < max(study.noise + _CLEAR, peak.reading - _IN_VIEW):
         return False
@@ -38,9 +42,20 @@ def in_view(study: Study) -> bool:
     return study.is_wide or level > min(beside) + _CLEAR
 
 
+def _shows_as_a_carrier(study: Study) -> bool:
+    """Under a broadband emission. The RMS of pulses would lie further over their average."""
+    receiver, frequency = study.station.receiver, study.peak.frequency
+    if not set(_SLOW) <= receiver.abilities.detectors:
+        return False
+    sides = study.station.setup.around(Span(frequency, frequency), _BESIDE)
+    own, *beside = (receiver.read(f, _DWELLS[-1], _SLOW) for f in (frequency, *astuple(sides)))
+    rest = max(own[Detector.RMS] - _CLEAR, min(each[Detector.RMS] for each in beside) + _CLEAR)
+    return own[Detector.AVERAGE] > rest
+
+
 def watch_together(studies: Mapping[int, Study]) -> dict[int, ReceiverSettings]:
     """Read the suspects in turn for 15 s. Settings for those whose readings all agree."""
-    watches = {number: _Watch(study) for number, study in studies.items()}
+    watches = {n: (_BuriedWatch if s.is_buried else _Watch)(s) for n, s in studies.items()}
     while unfinished := [each for each in watches.values() if each.goes_on]:
         for each in unfinished:
             each.read()
@@ -52,7 +67,9 @@ class _Watch:
         self._study, self._receiver = study, study.station.receiver
         self._clock = study.station.context.rig.clock
         both = (Detector.PEAK, Detector.AVERAGE)
-        self._detectors = tuple(d for d in both if d in self._receiver.abilities.detectors)
+        self._detectors: tuple[Detector, ...] = tuple(
+            d for d in both if d in self._receiver.abilities.detectors
+        )
         self._dwells, self._began = list(_DWELLS), self._clock.now()
         self._levels: list[list[float]] = []  # peak, and average
 
@@ -107,3 +124,18 @@ class _Watch:
         peaks, averages = np.array(self._levels).T[[0, -1]]
         steadier = scatter_of(averages) < scatter_of(peaks) / 2
         return bool(steadier and _NOISE_CREST / 2 < np.mean(peaks - averages) < _NOISE_CREST)
+
+
+class _BuriedWatch(_Watch):
+    def __init__(self, study: Study) -> None:
+        super().__init__(study)
+        self._detectors, self._dwells = _SLOW, [_DWELLS[-1]]
+
+    @property
+    def agrees(self) -> bool:
+        levels = np.array([rms for rms, _ in self._levels])
+        return bool(self._dwells) and is_constant(levels) and not drifts(levels)
+
+    def settings(self) -> ReceiverSettings:
+        first = self._study.first
+        return replace(first, signal_type="buried", detector=Detector.RMS, hold=self._dwells[0])

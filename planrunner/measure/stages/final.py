@@ -76,8 +76,8 @@ def take_final(
     out_of_time = watch.seconds >= setup.job.test.final.longest_watch
     if not flag and out_of_time and is_rising(watch.quietest, watch.stretch):
         flag = "drifting"
-    # A search by another detector has its bound on that detector's scale.
-    reached = max(watch.peaks) if signal.settings.detector is Detector.PEAK else maximum.reading
+    # A search under another emission has its bound on the scale of its own readings.
+    reached = maximum.reading if signal.code == "buried" else max(watch.peaks)
     final = Measurement(
         setup=setup.key,
         number=target.number,

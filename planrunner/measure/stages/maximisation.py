@@ -25,6 +25,7 @@ from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried import carrier_under
 from planrunner.measure.stages.capture import Capture, capture, neighbours
 from planrunner.measure.stages.final import NEAR_LIMIT, take_final
+from planrunner.measure.stages.hidden import covers_among, hidden_lines
 from planrunner.measure.stages.strategy import strategy_of
 from planrunner.measure.stages.time_left import close_call_time, time_left
 from planrunner.measure.stages.watch import Watcher
@@ -43,7 +44,7 @@ def maximise_and_measure(setup: Setup, context: Context) -> None:
     left = stage.measure("", [*steady, *others])
     stage.measure("again-", watcher.one_by_one("again-study", left))
     stage.settle_close_calls()
-    stage.measure("under-", stage.carriers_under())
+    stage.measure("under-", stage.lines_under(watcher, others))
 
 
 def known_time(setup: Setup, evidence: Evidence) -> float:
@@ -123,12 +124,18 @@ class _Stage:
                         found = replace(found, bound=most if first.unexplored else None)
                     self._conclude(f"{name}final", target, found)
 
-    def carriers_under(self) -> list[Target]:
+    def lines_under(self, watcher: Watcher, studied: Sequence[Target]) -> list[Target]:
+        """Those that could fail under the peaks of a suspect that passes."""
         if self._fails:
             return []
-        unsteady = (each for each in self._finals.values() if each[1].signal_type != "steady")
-        under = (carrier_under(self._setup, self._context.inputs, *each) for each in unsteady)
-        return [each for each in under if each]
+        setup, context, finals = self._setup, self._context, list(self._finals.values())
+        covers = covers_among(setup, finals)
+        lines = hidden_lines(setup, context, covers, studied)
+        found = watcher.one_by_one("under-study", {e.number: (e, e.peak.position) for e in lines})
+        # Between impulses the prescan shows what lasts, such as a spread clock. Noise hides it.
+        rest = (each for each in finals if each not in covers or each[0].settings.lift is None)
+        under = filter(None, (carrier_under(setup, context.inputs, *each) for each in rest))
+        return list({each.number: each for each in (*under, *found)}.values())
 
     @property
     def _fails(self) -> bool:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +13,12 @@ from planrunner.measure.control.positioners import PlacedReading, moves_while_re
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Position, Rotation, TimingCheck
 from planrunner.measure.setup.model import Row, Setup
-from planrunner.measure.setup.pacing import prescan_pace
+from planrunner.measure.setup.pacing import Pace, prescan_pace
 from planrunner.results.levels import Floats
 from planrunner.standard.microwave import MICROWAVE
 from planrunner_hal.protocols import FrontEnd
+
+R = TypeVar("R", bound=Rotation)
 
 _LEEWAY = 1.5
 
@@ -28,7 +30,8 @@ def prescan(setup: Setup, context: Context) -> None:
     interval = max(check.interval or 0.0 for check in checks)
     front_end = checks[-1].front_end
     for number, row in enumerate(setup.rows):
-        turn = partial(_rotate, setup, context, row, front_end, interval)
+        pace = prescan_pace(setup, row.span, interval)
+        turn = partial(rotate, setup, context, row, front_end, pace, Rotation)
         front_end = context.item(f"rotation-{number}", Rotation, turn).front_end
 
 
@@ -41,11 +44,10 @@ def prescan_time(setup: Setup) -> float:
     return sum(readings) + float(np.abs(np.diff(heights)).sum()) / mast.speed
 
 
-def _rotate(
-    setup: Setup, context: Context, row: Row, front_end: FrontEnd, interval: float
-) -> Rotation:
-    station = Station(context, setup, front_end, "scanning")
-    pace, step = prescan_pace(setup, row.span, interval), setup.azimuth_step
+def rotate(
+    setup: Setup, context: Context, row: Row, front_end: FrontEnd, pace: Pace, kind: type[R]
+) -> R:
+    station, step = Station(context, setup, front_end, "scanning"), setup.azimuth_step
     turntable, sweeps = context.rig.turntable.abilities, 0
     turning = moves_while_reading(turntable, step, pace.reading_time)
     clock, due = context.rig.clock, -math.inf
@@ -69,7 +71,7 @@ def _rotate(
     leeway = 1.0 if firm else _LEEWAY
     position = Position(None, row.height, row.polarisation)
     readings = station.positioners.scan("azimuth", position, step, read, pace.reading_time, leeway)
-    return Rotation(
+    return kind(
         setup=setup.key,
         polarisation=row.polarisation,
         height=row.height,

@@ -34,14 +34,12 @@ class Watcher:
 
     def together(self, targets: Sequence[Target]) -> list[Target]:
         """Most are settled in a few shared watches. The others get one of their own."""
-        waiting = {
-            t.number: t
-            for t in targets
-            if t.peak.signal_type in ("unsteady", "broadband") and not _is_under_broadband(t.peak)
-        }
+        kinds = ("unsteady", "broadband", "buried")
+        waiting = {t.number: t for t in targets if t.peak.signal_type in kinds}
         known: dict[int, Target] = {}
         for number in count():
-            if not waiting:
+            # A buried line is watched where it happens to show, as no position is known for that.
+            if all(_is_buried(each.peak) for each in waiting.values()):
                 break
             watch = partial(self._watch, list(waiting.values()), move=number > 0)
             watched = self._context.item(f"watch-{number}", Watched, watch)
@@ -71,7 +69,8 @@ class Watcher:
         """From where the axes stand, or else from where the weakest was strongest."""
         station = self._station(f"observing {len(targets)} varying signals")
         studies = {each.number: self._study(station, each, set()) for each in targets}
-        first = min(targets, key=lambda each: each.peak.reading - studies[each.number].noise)
+        leading = (each for each in targets if not _is_buried(each.peak))
+        first = min(leading, key=lambda each: each.peak.reading - studies[each.number].noise)
         if move:
             station.positioners.go_to(first.peak.position)
         seen = {n: s for n, s in studies.items() if (move and n == first.number) or in_view(s)}
@@ -89,7 +88,8 @@ class Watcher:
             for number, each in enumerate(self._list.decisions)
             if number != target.number and number not in unsettled and each.peak.sweeps
         )
-        kinds = ("steady", "unsteady") if peak.signal_type == "broadband" else ("steady",)
+        kinds = ["steady", "unsteady"] if peak.signal_type == "broadband" else ["steady"]
+        kinds += ["buried"] * _is_buried(peak)
         return Study(
             station=station,
             peak=peak,
@@ -100,7 +100,7 @@ class Watcher:
                 for e in others
                 if e.signal_type in kinds and self._is_line(e) and not e.is_shoulder
             ],
-            under_broadband=_is_under_broadband(peak),
+            is_buried=_is_buried(peak),
             signal=partial(signal_for, station),
         )
 
@@ -111,5 +111,6 @@ class Watcher:
         return Station.after_prescan(self._context, self._setup, activity)
 
 
-def _is_under_broadband(peak: Peak) -> bool:
-    return peak.beside is not None and peak.beside > peak.reading - _AS_STRONG
+def _is_buried(peak: Peak) -> bool:
+    covered = peak.beside is not None and peak.beside > peak.reading - _AS_STRONG
+    return covered or peak.signal_type == "buried"

@@ -80,12 +80,11 @@ def from_prescan(setup: Setup, turns: Sequence[StoredTurn], target: Target) -> l
     rough = [_rough_rotation(setup, turn, target) for turn in own]
     if settings.signal_type != "buried":
         return rough
-    if settings.sweeps:  # the pulses show only where a carrier could be, and how high at most
+    if settings.sweeps or target.peak.signal_type == "unsteady":
+        # The pulses show only where a line could be, and how high at most.
         limits = (input_limit_over(setup, settings.span, each) for each in setup.polarisations)
         most = min(limits) + _OVER_THE_LIMIT
         return [replace(r, levels=r.levels.clip(max=most), counts=r.levels > np.inf) for r in rough]
-    if target.peak.signal_type == "unsteady":
-        return [replace(each, counts=each.levels > np.inf) for each in rough]
     return [replace(each, levels=_without_pulses(each.levels), counts=None) for each in rough]
 
 

@@ -70,7 +70,7 @@ class Suspect:
         unseen = NOTHING
         if not signal.prescanned:
             rotations, unseen = [], min(self.limits.values()) + _ROOM
-        elif wary:
+        elif wary or settings.bandwidth < setup.bandwidth:  # no sweep showed its own pattern
             unseen = min(self.limits.values())
         elif settings.signal_type != "steady" and target.peak.reading > threshold + _ROOM:
             unseen = min(_unseen(target, rotations), *self.limits.values())

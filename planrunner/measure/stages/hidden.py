@@ -1,0 +1,130 @@
+"""Looking for lines under a broadband emission that passes with its peak over the limit.
+
+The prescan and the search went by that peak, so they say nothing of a line under it. Impulses
+hardly move the average detector, while a line's pulses do, if they last as long as a dwell.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from planrunner.engine.steps import Context
+from planrunner.measure.analysis.spikes import clearest_line
+from planrunner.measure.analysis.traces import amplitude
+from planrunner.measure.records import (
+    AmbientBand,
+    Measurement,
+    Peak,
+    Position,
+    Rotation,
+    SuspectList,
+    Target,
+)
+from planrunner.measure.setup.model import Row, Setup
+from planrunner.measure.setup.pacing import Pace, covering
+from planrunner.measure.setup.sweeps import SWEPT_READING, legal_sweep, sweep_time
+from planrunner.measure.signals.buried import peak_excess
+from planrunner.measure.signals.signal import first_settings
+from planrunner.measure.stages.prescan import rotate
+from planrunner.measure.stored import StoredTurn, load_turns
+from planrunner_hal.terms import Detector, Span
+
+_UNDER_THE_LIMIT = 25.0  # dB, for one impulse in a dwell: a line is seldom met at its maximum
+_USUAL_LOSS = 2.0  # dB under its maximum at which the prescan may have met a line
+_SKIRTS = 2.0  # bandwidths on each side of a line
+
+Cover = tuple[Target, Measurement]
+
+
+class AverageTurn(Rotation, frozen=True, kw_only=True, tag="average-turn"):
+    """A turn like those of the prescan, with the average detector."""
+
+
+def covers_among(setup: Setup, finals: Sequence[Cover]) -> list[Cover]:
+    if Detector.AVERAGE not in setup.job.abilities.receiver.detectors:
+        return []
+    wide = (each for each in finals if each[0].settings.signal_type == "broadband")
+    return [each for each in wide if _over(setup, each) > -_USUAL_LOSS]
+
+
+def hidden_lines(
+    setup: Setup, context: Context, covers: Sequence[Cover], studied: Sequence[Target]
+) -> Iterator[Target]:
+    """The clearest line under each, after one more turn in each polarisation."""
+    if not covers:
+        return
+    (listed,) = context.inputs.all(SuspectList)
+    records = [
+        context.item(
+            f"average-turn-{row.polarisation}",
+            AverageTurn,
+            partial(rotate, setup, context, row, listed.front_end, pace, AverageTurn),
+        )
+        for row, pace in _turns(setup, context, covers)
+    ]
+    turns, known = load_turns(context.inputs, records), _known(setup, context, listed, studied)
+    for cover, _ in covers:
+        if peak := _line(setup, turns, cover, known):
+            number, settings = listed.carrier_number(cover.number), first_settings(setup, peak)
+            yield Target(setup=setup.key, number=number, peak=peak, settings=settings)
+
+
+def _over(setup: Setup, cover: Cover) -> float:
+    return peak_excess(setup, cover[0].settings.span, cover[1])
+
+
+def _turns(setup: Setup, context: Context, covers: Sequence[Cover]) -> Iterator[tuple[Row, Pace]]:
+    """At the height where the emission showed best: the ground reflects a line in the same way."""
+    spans = [target.settings.span for target, _ in covers]
+    span = Span(min(each.start for each in spans), max(each.stop for each in spans))
+    abilities = setup.job.abilities.receiver
+    # An impulse lasts for about one over the bandwidth, and its average is less by that share.
+    worst = max(covers, key=partial(_over, setup))
+    dwell = float(amplitude(_over(setup, worst) + _UNDER_THE_LIMIT)) / setup.bandwidth
+    sweep = legal_sweep(span, setup.bandwidth, abilities, dwell=dwell, seconds=SWEPT_READING)
+    sweep = replace(sweep, detector=Detector.AVERAGE)  # table D.1 is for levels that are judged
+    turns = load_turns(context.inputs, context.inputs.all(Rotation))
+    for side in setup.polarisations:
+        own = (e for e in turns if e.record.polarisation is side and worst[1].frequency in e.span)
+        best = max(own, key=lambda each: each.high[each.points_in(span)].max()).record
+        pace = covering(setup, Pace(sweep, sweep_time(sweep, abilities)), best.hold)
+        yield Row(side, best.height, span), pace
+
+
+def _known(
+    setup: Setup, context: Context, listed: SuspectList, studied: Sequence[Target]
+) -> list[Span]:
+    """Ambients, excluded ranges, and the lines that lasted or were seen again."""
+    peaks = (each.peak for each in listed.decisions)
+    lines = [each.span for each in peaks if each.signal_type in ("steady", "buried")]
+    lines += (each.settings.span for each in studied if each.settings.signal_type != "broadband")
+    ambients = (each.span for each in context.inputs.all(AmbientBand))
+    excluded = (each.range for each in setup.job.test.reduction.exclude)
+    return [*(setup.around(each, _SKIRTS) for each in (*lines, *ambients)), *excluded]
+
+
+def _line(
+    setup: Setup, turns: Sequence[StoredTurn], cover: Target, known: Sequence[Span]
+) -> Peak | None:
+    found = []
+    for turn in turns:
+        clear = turn.points_in(turn.span, known)
+        sought = clear & turn.points_in(cover.settings.span)
+        if (point := clearest_line(turn.centibels / 100, sought, clear)) is not None:
+            frequency = float(turn.frequencies[point])
+            azimuths, levels = turn.pattern(frequency, frequency)
+            azimuth = float(azimuths[levels.argmax()]) if setup.azimuths else None
+            position = Position(azimuth, turn.record.height, turn.record.polarisation)
+            found.append((float(levels.max()), frequency, position))
+    if not found:
+        return None
+    reading, frequency, position = max(found, key=lambda each: each[0])
+    return Peak(
+        frequency=frequency,
+        span=setup.around(Span(frequency, frequency), 0.5),
+        reading=reading,
+        position=position,
+        signal_type="unsteady",
+        worst=cover.peak.worst,
+        beside=max(cover.peak.reading, reading),
+    )
