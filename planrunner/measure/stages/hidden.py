@@ -29,8 +29,9 @@ from planrunner.measure.stages.prescan import rotate
 from planrunner.measure.stored import StoredTurn, load_turns
 from planrunner_hal.terms import Detector, Span
 
+HIDES = 2.0  # dB under the limit from which a peak can hide a line that the prescan read low
+
 _UNDER_THE_LIMIT = 25.0  # dB, for one impulse in a dwell: a line is seldom met at its maximum
-_USUAL_LOSS = 2.0  # dB under its maximum at which the prescan may have met a line
 _SKIRTS = 2.0  # bandwidths on each side of a line
 
 Cover = tuple[Target, Measurement]
@@ -44,7 +45,7 @@ def covers_among(setup: Setup, finals: Sequence[Cover]) -> list[Cover]:
     if Detector.AVERAGE not in setup.job.abilities.receiver.detectors:
         return []
     wide = (each for each in finals if each[0].settings.signal_type == "broadband")
-    return [each for each in wide if _over(setup, each) > -_USUAL_LOSS]
+    return [each for each in wide if _over(setup, each) > -HIDES]
 
 
 def hidden_lines(

@@ -27,12 +27,15 @@ from planrunner.measure.stages.capture import Capture, capture, neighbours
 from planrunner.measure.stages.final import NEAR_LIMIT, take_final
 from planrunner.measure.stages.hidden import covers_among, hidden_lines
 from planrunner.measure.stages.strategy import strategy_of
-from planrunner.measure.stages.time_left import close_call_time, time_left
+from planrunner.measure.stages.time_left import (
+    CLOSE_CALL,
+    average_turns_time,
+    close_call_time,
+    time_left,
+)
 from planrunner.measure.stages.watch import Watcher
 from planrunner.measure.stored import threshold_at
 from planrunner.units import format_frequency
-
-_CLOSE_CALL = 1.5  # dB under the limit: about the most that a shared search loses of such a signal
 
 
 def maximise_and_measure(setup: Setup, context: Context) -> None:
@@ -49,7 +52,8 @@ def maximise_and_measure(setup: Setup, context: Context) -> None:
 
 def known_time(setup: Setup, evidence: Evidence) -> float:
     (suspect_list,) = evidence.all(SuspectList)
-    return time_left(setup, suspect_list, range(len(suspect_list.decisions)), watched=False)
+    seconds = time_left(setup, suspect_list, range(len(suspect_list.decisions)), watched=False)
+    return seconds + average_turns_time(setup, suspect_list)
 
 
 def search_time(setup: Setup, suspects: int) -> float:
@@ -63,10 +67,11 @@ class _Stage:
         (self._list,) = context.inputs.all(SuspectList)
         self._finals: dict[int, tuple[Target, Measurement]] = {}  # the latest of each suspect
         self._latest: Capture | None = None
+        self._later = average_turns_time(setup, self._list)
 
     def announce(self, targets: Collection[Target], *, watched: bool = True) -> None:
         seconds = time_left(self._setup, self._list, {each.number for each in targets}, watched)
-        self._context.progress(f"{len(targets)} more to measure", time_left=seconds)
+        self._context.progress(f"{len(targets)} more to measure", time_left=seconds + self._later)
 
     def measure(self, name: str, targets: Sequence[Target]) -> dict[int, tuple[Target, Position]]:
         """Returns the suspects that lack a sound final, each with where it was strongest."""
@@ -96,7 +101,7 @@ class _Stage:
         for done, (target, final) in enumerate(close):
             if self._fails:
                 return
-            seconds = close_call_time(self._setup, len(close) - done)
+            seconds = close_call_time(self._setup, len(close) - done) + self._later
             self._context.progress(f"{len(close) - done} more to confirm", time_left=seconds)
             settings = target.settings
             if settings.sweeps and settings.dwell and settings.lift is None:
@@ -110,7 +115,7 @@ class _Stage:
             self._search_warily(target, final)
 
     def _is_close(self, final: Measurement) -> bool:
-        close = any(-_CLOSE_CALL < each <= 0 for each in excess_of_each_limit(self._setup, final))
+        close = any(-CLOSE_CALL < each <= 0 for each in excess_of_each_limit(self._setup, final))
         return close and final.signal_type not in ("steady", "masked")
 
     def _search_warily(self, target: Target, first: Measurement) -> None:
@@ -126,6 +131,7 @@ class _Stage:
 
     def lines_under(self, watcher: Watcher, studied: Sequence[Target]) -> list[Target]:
         """Those that could fail under the peaks of a suspect that passes."""
+        self._later = 0.0
         if self._fails:
             return []
         setup, context, finals = self._setup, self._context, list(self._finals.values())
@@ -140,7 +146,7 @@ class _Stage:
     @property
     def _fails(self) -> bool:
         own = (final for _, final in self._finals.values() if final.signal_type != "masked")
-        return any(fails_every_limit(self._setup, final, _CLOSE_CALL) for final in own)
+        return any(fails_every_limit(self._setup, final, CLOSE_CALL) for final in own)
 
     def _maxima(
         self, name: str, targets: Sequence[Target]

@@ -8,12 +8,15 @@ from planrunner.measure.search import adaptive, textbook
 from planrunner.measure.setup.limits import input_limit_over
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.stages.final import NEAR_LIMIT
+from planrunner.measure.stages.hidden import HIDES
+from planrunner.measure.stages.prescan import prescan_time
 from planrunner.measure.stages.strategy import strategy_of
 from planrunner.standard.timing import WATCH
 
+CLOSE_CALL = 1.5  # dB under the limit: the most that a shared search loses of a varying signal
+
 _USUAL_LOSS = 1.0  # dB by which the prescan reads a maximum low
-_FOR_PULSES = 25.0  # seconds: the prescan shows little of their pattern
-_UNDER_BROADBAND = 35.0  # seconds: with its peak over the limit, it may be searched again
+_FOR_PULSES = 35.0  # seconds: the prescan shows little of their pattern
 _UNDER_ANOTHER = 90.0  # seconds, to seek and measure a carrier under a suspect
 _ZOOM = 3.0  # seconds, across a piece of a broadband emission
 
@@ -31,11 +34,19 @@ def time_left(
     if not watched:  # a few positions, each for a watch
         seconds += 2 * WATCH * math.sqrt(len(unsteady))
     if strategy is adaptive:
-        seconds += sum(_extra_moves(setup, kept[n]) for n in unsteady)
+        seconds += _FOR_PULSES * sum(kept[n].peak.signal_type == "unsteady" for n in unsteady)
         return seconds + adaptive.search_time(setup, len(due), len(due) < len(_due(setup, kept)))
     # A thorough search climbs in each polarisation.
     thorough = 2 * textbook.search_time(setup, len(unsteady))
     return seconds + strategy.search_time(setup, len(due) - len(unsteady)) + thorough
+
+
+def average_turns_time(setup: Setup, suspect_list: SuspectList) -> float:
+    """If a broadband emission looks high enough to hide a line, and no carrier to fail."""
+    kept = [each for each in suspect_list.decisions if each.kept]
+    covers = any(e.peak.signal_type == "broadband" and _over(setup, e) > -HIDES for e in kept)
+    fails = any(e.peak.signal_type == "steady" and _over(setup, e) > CLOSE_CALL for e in kept)
+    return prescan_time(setup) / len(setup.rows) * len(setup.polarisations) * (covers and not fails)
 
 
 def close_call_time(setup: Setup, suspects: int) -> float:
@@ -65,13 +76,6 @@ def _over(setup: Setup, decision: Decision) -> float:
     return (
         peak.reading + _USUAL_LOSS - input_limit_over(setup, peak.span, peak.position.polarisation)
     )
-
-
-def _extra_moves(setup: Setup, decision: Decision) -> float:
-    """In seconds, as the benchmark's products took them."""
-    if decision.peak.signal_type == "broadband":
-        return _UNDER_BROADBAND * (_over(setup, decision) > 1)
-    return _FOR_PULSES * (decision.peak.signal_type == "unsteady")
 
 
 def _final_time(setup: Setup, decision: Decision) -> float:
