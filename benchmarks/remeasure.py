@@ -34,7 +34,13 @@ def remeasure_table(scenes, jobs):
 
 
 def _scene(seed):
-    load, bench, journal = wire_workload(seed), default_bench(), Journal.in_memory()
+    load = wire_workload(seed)
+    return measure_again(load, load.emissions[seed % _EACH :: _EACH][:_EACH], seed)
+
+
+def measure_again(load, carriers, seed):
+    """After one prescan: the seconds that each carrier takes, and its final's shortfall in dB."""
+    bench, journal = default_bench(), Journal.in_memory()
     plan = class_b_plan(load.distance, **load.keys)
     program = compile_plan(plan, bench, declared(bench.specs), Scope(prescan_only=True))
     rig = mock_twin(bench, load.scene, seed=seed)
@@ -42,7 +48,7 @@ def _scene(seed):
     assert not Executor(rig, journal, only_path=None).run(program.steps)
     (setup,), found = setups_of(program.jobs[0]), []
     evidence = evidence_of(journal.history, journal.store, setup.job.test.id)
-    for carrier in load.emissions[seed % _EACH :: _EACH][:_EACH]:
+    for carrier in carriers:
         steps = steps_again([(setup, [carrier.frequency])], evidence, f"{carrier.frequency}")
         began = journal.history.elapsed
         assert not Executor(

@@ -1,12 +1,15 @@
 """Patterns with many lobes and deep nulls, on motors and by hand. They need no solver."""
 
+from dataclasses import replace
+
 import pytest
 
 from benchmarks import truth
 from benchmarks.chamber import class_b_plan, measure
 from benchmarks.full_wave.scenes import microwave
-from benchmarks.full_wave.workload import emitter, microwave_workload
+from benchmarks.full_wave.workload import Carrier, Workload, emitter, microwave_workload
 from benchmarks.hands import by_hand
+from benchmarks.remeasure import measure_again
 from benchmarks.workload import workload
 from planrunner_hal.mock.scene import Scene, Signal
 from tests.adaptive.scenes import worst_shortfall
@@ -59,3 +62,13 @@ def test_by_hand_a_lobe_between_the_heights_that_were_turned_is_not_passed(over,
     decoy = emission(620, -9, height=0.8, azimuth=20)
     hidden = emission(620, over, height=0.36, azimuth=200, beamwidth=25)
     assert by_hand(class_b_plan(), Scene(emitters=(decoy, hidden)))[0].verdict in verdicts
+
+
+def test_a_failing_carrier_with_many_lobes_is_measured_again_in_three_minutes():
+    box = microwave(216, 1)
+    carrier = Carrier(replace(box.fields[0], frequency=900e6), truth.class_b(900e6, 3) + 3, 3)
+    ((seconds, shortfall),) = measure_again(
+        Workload(3, (carrier,), {"eut": box.eut}), [carrier], 216
+    )
+    assert seconds < 180
+    assert shortfall < 3  # so it still fails

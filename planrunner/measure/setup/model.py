@@ -74,6 +74,7 @@ class Setup:
     sources: Span | None = None  # the heights that they can have, if a ground plane reflects them
     other_loss: float = 0.0  # dB that the method's own geometry can lose in the prescan
     turned_step: float | None = None  # the widest step of azimuth, once the prescan is made
+    again: bool = False  # a person waits while single frequencies are measured again
     corrections: tuple[Correction, ...] = ()
 
     @cached_property

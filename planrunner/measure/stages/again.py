@@ -71,7 +71,7 @@ def steps_again(
     wanted: Sequence[tuple[Setup, Sequence[float]]], evidence: Evidence, prefix: str
 ) -> list[Step]:
     """For each set-up and its frequencies. `prefix` sets their ids apart from the earlier ones."""
-    setups = [replace(each, rows=_rows(each, evidence, listed)) for each, listed in wanted]
+    setups = [replace(e, rows=_rows(e, evidence, listed), again=True) for e, listed in wanted]
     steps = procedure(setups)
     timing = {step.id for step in steps if step.stage == "timing"}
     steps = [step for step in steps if step.stage not in STILL_SERVE]

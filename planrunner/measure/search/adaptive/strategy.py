@@ -32,6 +32,7 @@ _RMS_CREST = 20.0
 _MOST_MOVES = 40  # for one suspect; several times what a hard one takes
 _MOVES_IF_SAFE = 10  # for one that can't come near the limit
 _MOVES_IF_UNDER, _UNDER = 20, 2.0  # for one that stays so many dB under it everywhere
+_MOVES_AGAIN = 6  # for a carrier that is measured again; further ones seldom find a higher lobe
 _LAST_TRIES = 4  # moves, after the most, towards a maximum that shifts with each reading
 _ROUGHLY_THERE = 3.0  # dB that a return to the prescan's position can lose
 _BESIDE_A_LINE = 15.0  # dB; the prescan's reading of a shoulder may be the stronger line's
@@ -65,6 +66,12 @@ def search_time(setup: Setup, suspects: int, begun: bool = False) -> float:
     """The first height scans, and then about a sixth of a turn and a short detour for each."""
     alone = textbook.search_time(setup, 1)
     return alone * (_EACH * suspects + (_FIRST_SCANS if suspects and not begun else 0.0))
+
+
+def _is_decided(suspect: Suspect) -> bool:
+    """A carrier that fails, or that can't fail anywhere."""
+    carrier = suspect.target.settings.signal_type == "steady"
+    return carrier and (suspect.over_limit > TOLERANCE or suspect.worst_excess < 0)
 
 
 class _Search:
@@ -133,6 +140,8 @@ class _Search:
         if not (suspect.signal.provable or suspect.shows):
             return len(suspect.estimate.moves) >= _GLANCES
         led = self._led[suspect]
+        if self._setup.again and led >= _MOVES_AGAIN and _is_decided(suspect):
+            return True
         if led >= _MOVES_IF_UNDER and suspect.worst_excess < -_UNDER:
             return True
         return led >= _MOST_MOVES or (led >= _MOVES_IF_SAFE and self._is_safe(suspect))
