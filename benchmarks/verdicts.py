@@ -2,6 +2,7 @@
 
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from statistics import fmean
 
 from benchmarks.chamber import class_b_plan, default_bench, measure
@@ -14,6 +15,7 @@ from planrunner.runs.memory import run_in_memory
 from planrunner_hal.registry import declared
 
 _VERDICTS = ("pass", "fail", "inconclusive")
+_LATENCY = {"receiver": 0.15, "turntable": 0.3, "mast": 0.3}  # seconds
 _OTHERS = (-3, -4, -5, -6, -8)  # dB over the limit, beside the carrier that decides
 _NEAR = {  # the workload, and whether a person moves the axes
     "to 1 GHz, motors": (wire_workload, False),
@@ -26,11 +28,17 @@ _NEAR = {  # the workload, and whether a person moves the axes
 def product_table(scenes, jobs):
     """Tuning used the seeds under 100, and those from 100,000 up."""
     with ProcessPoolExecutor(jobs) as pool:
-        runs = list(pool.map(_product, range(100, 100 + scenes)))
+        seeds = range(100, 100 + scenes)
+        runs, slow = (list(pool.map(_product, seeds, [each] * scenes)) for each in (False, True))
+    groups = {
+        "under the limit": [each for each in runs if not each[0]],
+        "2 dB over": [each for each in runs if each[0]],
+        "all": runs,
+        "all, with slow replies": slow,
+    }
     yield "| Products | Count | Pass | Fail | Inconclusive | Mean | Longest | Rows | Foreseen |"
     yield "|---|" + "---:|" * 8
-    for name, over in (("under the limit", {False}), ("2 dB over", {True}), ("all", {False, True})):
-        own = [each for each in runs if each[0] in over]
+    for name, own in groups.items():
         _, verdicts, minutes, rows, foreseen = zip(*own, strict=True)
         cells = (
             len(own),
@@ -56,8 +64,11 @@ def near_limit_table(scenes, jobs):
                 yield f"| {name} | {over:+g} dB | {' | '.join(map(str, cells))} |"
 
 
-def _product(seed):
+def _product(seed, slow):
     drawn, bench, shown = product(seed), default_bench(), []
+    if slow:
+        late = {role: replace(bench.instruments[role], latency=t) for role, t in _LATENCY.items()}
+        bench = replace(bench, instruments={**bench.instruments, **late})
     plan = class_b_plan(drawn.distance, **drawn.keys)
     program = compile_plan(plan, bench, declared(bench.specs))
     result = run_in_memory(program, mock_twin(bench, drawn.scene, seed=seed), watch=shown.append)

@@ -7,7 +7,7 @@ from planrunner.measure.analysis.broadband import emissions
 from planrunner.measure.analysis.noise import noise_threshold
 from planrunner.measure.analysis.peaks import find_peaks
 from planrunner.measure.analysis.prescan import MergedPrescan, Turn
-from planrunner.measure.analysis.spikes import Spikes
+from planrunner.measure.analysis.spikes import Spikes, clearest_line
 from planrunner_hal.terms import Span
 
 BANDWIDTH, SWEEPS = 120e3, 24
@@ -114,3 +114,11 @@ def test_pieces_of_a_hump_and_lines_of_a_dense_comb_are_one_emission_each():
     comb = [Span(f, f) for f in 100e6 + 1e6 * np.arange(5)]
     clock = [Span(f, f) for f in (200e6, 225e6)]
     assert emissions([*hump, *comb, *clock], BANDWIDTH) == [0, 0, 2, 2, 2, 2, 2, 7, 8]
+
+
+@pytest.mark.parametrize(("sweeps", "found"), [([3], None), ([3, 17], 100)])
+def test_a_line_must_stand_over_the_impulses_in_two_sweeps(sweeps, found):
+    levels, everywhere = np.zeros((SWEEPS, 200)), np.ones(200, dtype=bool)
+    levels[np.arange(60) % SWEEPS, np.arange(60) * 7 % 200] = 20  # impulses
+    levels[sweeps, 99:102] = (24, 30, 24)
+    assert clearest_line(levels, everywhere, everywhere) == found
