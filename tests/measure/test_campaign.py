@@ -20,6 +20,7 @@ def test_the_verdict_agrees_with_brute_force(seed):
         pytest.param(53694, id="pulses whose main lobe no sweep met"),
         pytest.param(56883, id="a pulsed line with impulses around it"),
         pytest.param(60095, id="a carrier that drifts into the band of a weak ambient"),
+        pytest.param(69941, id="a carrier beside an ambient's bursts"),
     ],
 )
 def test_a_hidden_emission_over_the_limit_fails(seed):
