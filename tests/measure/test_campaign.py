@@ -2,6 +2,7 @@
 
 import pytest
 
+from benchmarks import campaign_scenes
 from benchmarks.campaign import trial
 
 
@@ -21,8 +22,17 @@ def test_the_verdict_agrees_with_brute_force(seed):
         pytest.param(56883, id="a pulsed line with impulses around it"),
         pytest.param(60095, id="a carrier that drifts into the band of a weak ambient"),
         pytest.param(69941, id="a carrier beside an ambient's bursts"),
+        pytest.param(70684, id="bursts beside an ambient's bursts"),
     ],
 )
 def test_a_hidden_emission_over_the_limit_fails(seed):
     outcome = trial(seed)
     assert (outcome.excess > 1, outcome.verdict) == (True, "fail")
+
+
+def test_a_search_that_never_settles_under_an_ambient_gives_no_narrow_pass(monkeypatch):
+    """The level goes up and down by 4.7 dB in 81 s, inside the band of a weak ambient."""
+    shares = dict.fromkeys(campaign_scenes.FEATURES, 0) | {"intermittent ambient": 1}
+    monkeypatch.setattr(campaign_scenes, "FEATURES", shares)
+    outcome = trial(201596)
+    assert (outcome.excess > 2, outcome.verdict != "pass") == (True, True)

@@ -112,7 +112,12 @@ class Signal:
         """
         self.receiver.pause(_STAGGER * sweep_time(sweep, self.receiver.abilities))
         frequencies, levels, _ = self.receiver.hold(sweep, seconds)
-        return self._ranked(sweep, frequencies, levels)
+        polarisation = self.station.positioners.polarisation()
+        if (sweep, polarisation) not in self._handicaps:
+            self._handicaps[sweep, polarisation] = self._handicap(frequencies, polarisation)
+        handicap = self._handicaps[sweep, polarisation]
+        clear = np.isfinite(handicap)
+        return frequencies[clear], self._own(levels, clear, polarisation) - handicap[clear]
 
     def zoom(self) -> tuple[float, float]:
         """The frequency in the span at which it reads highest, and that level."""
@@ -183,14 +188,6 @@ class Signal:
     def _tuned(self, dwell: float, detector: Detector) -> float:
         frequency, bandwidth = self.settings.frequency, self.settings.bandwidth
         return self.receiver.read(frequency, dwell, (detector,), bandwidth)[detector]
-
-    def _ranked(self, sweep: Sweep, frequencies: Floats, levels: Floats) -> tuple[Floats, Floats]:
-        polarisation = self.station.positioners.polarisation()
-        if (sweep, polarisation) not in self._handicaps:
-            self._handicaps[sweep, polarisation] = self._handicap(frequencies, polarisation)
-        handicap = self._handicaps[sweep, polarisation]
-        clear = np.isfinite(handicap)
-        return frequencies[clear], self._own(levels, clear, polarisation) - handicap[clear]
 
     def _own(self, levels: Floats, clear: Flags, polarisation: Polarisation) -> Floats:
         """What a trace shows of this signal, at the points that are clear of others."""

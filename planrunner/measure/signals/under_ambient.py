@@ -23,7 +23,6 @@ from planrunner.measure.records import (
     ReceiverSettings,
     ambient_band_at,
 )
-from planrunner.measure.setup.limits import excesses, final_detectors
 from planrunner.measure.setup.sweeps import ambient_sweep
 from planrunner.measure.signals.checks import DRIFT_REACH
 from planrunner.measure.signals.signal import Signal
@@ -81,16 +80,10 @@ class UnderAmbient(Signal):
     def zoom(self) -> tuple[float, float]:
         if not self._background:
             return super().zoom()
-        seconds = max(2 * self.settings.hold, 5 * self.time)
-        frequencies, *holds = self.receiver.hold(self.sweep, seconds)
-        highest, lasting = (self._top(*self._ranked(self.sweep, frequencies, e)) for e in holds)
-        if highest[1] <= self.floor + 0.01:  # the EUT adds nothing that shows
-            return self.settings.frequency, highest[1]
-        # An ambient's bursts, which its own trace may have missed, draw the top off a carrier.
-        if lasting[1] > self.floor + 0.01 and abs(lasting[0] - highest[0]) > self.sweep.step / 2:
-            over = self._excess(highest[0])
-            return lasting if over <= 0 and self._excess(lasting[0]) > over else highest
-        return highest
+        frequencies, levels = self.held(self.sweep, max(2 * self.settings.hold, 5 * self.time))
+        if levels.max() <= self.floor + 0.01:  # the EUT adds nothing that shows
+            return self.settings.frequency, float(levels.max())
+        return self._top(frequencies, levels)
 
     @property
     def final_reading_time(self) -> float:
@@ -108,14 +101,6 @@ class UnderAmbient(Signal):
     def completed(self, final: Measurement, frequencies: list[float]) -> Measurement:
         narrow = self._narrow_reading(final.frequency)
         return replace(final, under=self.settings.frequency, narrow=narrow)
-
-    def _excess(self, frequency: float) -> float:
-        """Of the EUT and the ambient together."""
-        setup = self.setup
-        detectors = tuple(dict.fromkeys((Detector.PEAK, *final_detectors(setup, frequency))))
-        readings = self.receiver.read(frequency, self._short_reading, detectors)
-        polarisation = self.station.positioners.polarisation()
-        return max(excesses(setup, readings, frequency, polarisation), default=NOTHING)
 
     def _own(self, levels: Floats, clear: Flags, polarisation: Polarisation) -> Floats:
         if self._background:

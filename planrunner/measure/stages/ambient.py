@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from planrunner.engine.steps import Context
+from planrunner.measure.analysis.intervals import OFF
 from planrunner.measure.analysis.noise import noise_threshold
 from planrunner.measure.analysis.traces import NOTHING, on_grid, runs
 from planrunner.measure.control.station import Station
@@ -135,8 +136,7 @@ def _ambient_band(
     background = {}
     for each in sorted(setup.polarisations, key=lambda each: each is not polarisation):
         station.positioners.go_to(Position(None, None, each))
-        sweep = ambient_sweep(setup, span, bandwidth)
-        background[str(each)] = station.receiver.hold(sweep, 0.0, 5)[1]
+        background[str(each)] = _own_trace(station, ambient_sweep(setup, span, bandwidth), level)
     return ambient_band(
         frequency=frequency,
         readings=readings,
@@ -144,6 +144,15 @@ def _ambient_band(
         bandwidth=bandwidth,
         background=context.save("background", background),
     )
+
+
+def _own_trace(station: Station, sweep: Sweep, level: float) -> Floats:
+    """An ambient's max hold. A burst that is missing from it would be taken for the EUT's."""
+    _, high, low = station.receiver.hold(sweep, 0.0, 5)
+    least = level - 10 * np.log10(station.setup.bandwidth / sweep.bandwidth) - OFF / 2
+    if high.max() > least and (high - low)[high > least].max() < OFF:
+        return high
+    return np.maximum(high, station.receiver.hold(sweep, WATCH)[1])
 
 
 def _bandwidth_under(setup: Setup, span: Span, over: float, carrier: bool) -> float:

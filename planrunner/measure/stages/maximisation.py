@@ -37,6 +37,9 @@ from planrunner.measure.stages.watch import Watcher
 from planrunner.measure.stored import threshold_at
 from planrunner.units import format_frequency
 
+# dB that a climb can lose under an ambient, where two searches found no pattern that stays put
+_UNSETTLED = 4.0
+
 
 def maximise_and_measure(setup: Setup, context: Context) -> None:
     stage, watcher = _Stage(setup, context), Watcher(setup, context)
@@ -90,7 +93,10 @@ class _Stage:
             self.announce(to_go.values())
         if name:  # there is no further round
             for target in to_go.values():
-                self._conclude(f"{name}final-{target.number}", target, self._thorough(name, target))
+                found = self._thorough(name, target)
+                if target.settings.signal_type == "masked":
+                    found = replace(found, bound=found.reading + _UNSETTLED)
+                self._conclude(f"{name}final-{target.number}", target, found)
         return left
 
     def settle_close_calls(self) -> None:
