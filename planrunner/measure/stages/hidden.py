@@ -10,7 +10,7 @@ from functools import partial
 
 from planrunner.engine.steps import Context
 from planrunner.measure.analysis.spikes import clearest_line
-from planrunner.measure.analysis.traces import amplitude
+from planrunner.measure.analysis.traces import NOTHING, amplitude
 from planrunner.measure.records import (
     AmbientBand,
     Measurement,
@@ -32,6 +32,7 @@ from planrunner_hal.terms import Detector, Span
 HIDES = 2.0  # dB under the limit from which a peak can hide a line that the prescan read low
 
 _UNDER_THE_LIMIT = 25.0  # dB, for one impulse in a dwell: a line is seldom met at its maximum
+_LONGEST_DWELL = 3e-3  # seconds; in the narrow filters under 30 MHz a turn could take an hour
 _SKIRTS = 2.0  # bandwidths on each side of a line
 
 Cover = tuple[Target, Measurement]
@@ -82,12 +83,14 @@ def _turns(setup: Setup, context: Context, covers: Sequence[Cover]) -> Iterator[
     # An impulse lasts for about one over the bandwidth, and its average is less by that share.
     worst = max(covers, key=partial(_over, setup))
     dwell = float(amplitude(_over(setup, worst) + _UNDER_THE_LIMIT)) / setup.bandwidth
+    dwell = min(dwell, _LONGEST_DWELL)
     sweep = legal_sweep(span, setup.bandwidth, abilities, dwell=dwell, seconds=SWEPT_READING)
     sweep = replace(sweep, detector=Detector.AVERAGE)  # table D.1 is for levels that are judged
     turns = load_turns(context.inputs, context.inputs.all(Rotation))
     for side in setup.polarisations:
-        own = (e for e in turns if e.record.polarisation is side and worst[1].frequency in e.span)
-        best = max(own, key=lambda each: each.high[each.points_in(span)].max()).record
+        own = [each for each in turns if each.record.polarisation is side]
+        own = [each for each in own if worst[1].frequency in each.span] or own
+        best = max(own, key=lambda e: e.high[e.points_in(span)].max(initial=NOTHING)).record
         pace = covering(setup, Pace(sweep, sweep_time(sweep, abilities)), best.hold)
         yield Row(side, best.height, span), pace
 
