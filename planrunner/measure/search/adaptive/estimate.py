@@ -86,6 +86,10 @@ class Estimate:
         else:
             self._surprises += self._take_in(samples)
 
+    def allow_for(self, unseen: float) -> None:
+        self._unseen = power(unseen)
+        self._start_afresh()
+
     def _start_afresh(self) -> None:
         tops = (self._powers(each).max() for each in (*self.rotations, *self.moves))
         self._highest = float(max([self.floor, *tops]))

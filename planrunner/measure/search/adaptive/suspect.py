@@ -33,6 +33,7 @@ _SURE_IF_WARY = 3.0
 _SURE_OF_A_BOUND = 3.0  # a bound is used with a margin of its own
 _ENOUGH_SWEEPS = 12  # of the prescan; fewer that met a signal say little of its pattern
 _ROOM = 6.0  # dB
+_ALL_ROUND = 0.75  # of the azimuths, and of the heights
 _LIFTED = 3.0  # dB that noise or a neighbour can add to the prescan's reading
 _NOT_WORTH_A_MOVE = 0.12  # dB
 _UNDER_THRESHOLD = 6.0  # dB: with noise on top, a carrier this weak just reaches the threshold
@@ -68,12 +69,14 @@ class Suspect:
         span = settings.span if settings.sweeps else Span(self.frequency, self.frequency)
         self.limits = {p: input_limit_over(setup, span, p) for p in setup.polarisations}
         unseen = NOTHING
+        self._seen: float | None = None  # by a few sweeps, which may all have missed the maximum
         if not signal.prescanned:
             rotations, unseen = [], min(self.limits.values()) + _ROOM
         elif wary or settings.bandwidth < setup.bandwidth:  # no sweep showed its own pattern
             unseen = min(self.limits.values())
         elif settings.signal_type != "steady" and target.peak.reading > threshold + _ROOM:
             unseen = min(_unseen(target, rotations), *self.limits.values())
+            self._seen = target.peak.reading if unseen > target.peak.reading else None
         faintest = max(threshold - _UNDER_THRESHOLD, signal.floor)
         scatter = power(settings.scatter) - 1
         self.estimate = Estimate(self.grid, rotations, faintest, unseen, scatter)
@@ -88,6 +91,9 @@ class Suspect:
         samples = from_track(self.signal, track, end, self._noise)
         self.estimate.learn(samples)
         self._unread[self.grid.cells(self._way_to(end, samples))] = False
+        if self._seen is not None and self._was_read_all_round():
+            self.estimate.allow_for(self._seen)  # and for its own highest reading, as always
+            self._seen = None
         self._review()
 
     def give_up(self, *, for_good: bool = False) -> None:
@@ -175,6 +181,11 @@ class Suspect:
     def relief_at(self, position: Position) -> float:
         cell = self.grid.cells(Positions.of(self.grid.setup, [position])).item()
         return max((float(each.relief[cell]) for each in self.candidates), default=0.0)
+
+    def _was_read_all_round(self) -> bool:
+        """At most azimuths and at most heights, in each polarisation."""
+        read = ~self._unread.reshape(self.grid.shape)
+        return all(read.any(axis=axis).mean(axis=1).min() >= _ALL_ROUND for axis in (1, 2))
 
     def _way_to(self, end: Position, samples: Samples) -> Positions:
         """A move's way as it was planned: between its readings too, and right up to its end."""
