@@ -44,7 +44,10 @@ def test_a_carrier_just_over_the_limit_never_passes_above_1_ghz(seed):
 )
 def test_an_unsteady_signal_on_a_lobe_that_the_prescan_read_low_is_not_passed(seed, signal):
     box = microwave(seed, 1)
-    sources = truth.placed([emitter(box.fields[0], 0.0, frequency=900e6, signal=signal)], 3, 1.1)
+    (field,) = box.fields
+    # The pattern's own maximum may lie under the mast's travel.
+    over = 1.1 - max(each[:, field.heights >= 1].max() for each in field.levels.values())
+    sources = truth.placed([emitter(field, 0.0, frequency=900e6, signal=signal)], 3, over)
     result = measure(class_b_plan(3, eut=box.eut), Scene(emitters=tuple(sources)), seed=seed)
     assert result.verdict != "pass"
 
