@@ -26,15 +26,19 @@ _NEAR = {  # the workload, and whether a person moves the axes
 
 
 def product_table(scenes, jobs):
-    """Tuning used the seeds under 100, and those from 100,000 up."""
+    """Tuning used the seeds under 200, and those from 100,000 up."""
     with ProcessPoolExecutor(jobs) as pool:
-        seeds = range(100, 100 + scenes)
-        runs, slow = (list(pool.map(_product, seeds, [each] * scenes)) for each in (False, True))
+        seeds = range(200, 200 + scenes)
+        runs, axes, slow = (
+            list(pool.map(_product, seeds, [roles] * scenes))
+            for roles in ((), ("turntable", "mast"), tuple(_LATENCY))
+        )
     groups = {
         "under the limit": [each for each in runs if not each[0]],
         "2 dB over": [each for each in runs if each[0]],
         "all": runs,
-        "all, with slow replies": slow,
+        "slow positioners": axes,
+        "slow receiver too": slow,
     }
     yield "| Products | Count | Pass | Fail | Inconclusive | Mean | Longest | Rows | Foreseen |"
     yield "|---|" + "---:|" * 8
@@ -66,9 +70,8 @@ def near_limit_table(scenes, jobs):
 
 def _product(seed, slow):
     drawn, bench, shown = product(seed), default_bench(), []
-    if slow:
-        late = {role: replace(bench.instruments[role], latency=t) for role, t in _LATENCY.items()}
-        bench = replace(bench, instruments={**bench.instruments, **late})
+    late = {role: replace(bench.instruments[role], latency=_LATENCY[role]) for role in slow}
+    bench = replace(bench, instruments={**bench.instruments, **late})
     plan = class_b_plan(drawn.distance, **drawn.keys)
     program = compile_plan(plan, bench, declared(bench.specs))
     result = run_in_memory(program, mock_twin(bench, drawn.scene, seed=seed), watch=shown.append)

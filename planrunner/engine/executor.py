@@ -120,7 +120,7 @@ class Executor:
                 self.journal.append(events.StepFinished(step=step.id, elapsed=self.elapsed))
             if self.watch and (waiting := refines.get(step.id)) and waiting.refine:
                 better = waiting.refine[1](
-                    Excerpt(self.journal.history, self.journal.store, [step.id])
+                    Excerpt(self.journal.history, self.journal.store, [*step.inputs, step.id])
                 )
                 later, estimates[waiting.id] = later + better - estimates[waiting.id], better
         # A forgotten pad would make the next run read low.

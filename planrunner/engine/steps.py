@@ -112,5 +112,5 @@ class Step:
     after: tuple[str, ...] = ()  # steps that only have to come first
     state: LabState | None = None  # None for work that needs no instrument
     estimate: float = 0.0  # seconds of chamber time
-    # A better estimate, as soon as the step that is named has finished.
+    # A better estimate, as soon as the named step has finished, from its records and inputs.
     refine: tuple[str, Callable[[Evidence], float]] | None = None

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from benchmarks import truth
-from benchmarks.chamber import class_b_plan, default_bench, measure
+from benchmarks.chamber import class_b_plan, default_bench, measure, one_path_bench
 from planrunner.mocks.twin import mock_twin
 from planrunner.program.compile import compile_plan
 from planrunner.runs.memory import run_in_memory
@@ -13,6 +13,7 @@ from planrunner_hal.terms import Polarisation
 
 H, V = Polarisation
 LOW_BAND = {"from": "30 MHz", "to": "300 MHz"}
+PREAMPLIFIED = ({"kind": "antenna", "value": "12 dB/m"}, {"kind": "preamplifier", "value": "20 dB"})
 
 
 def emission(megahertz, over, distance=3, **keys):
@@ -35,6 +36,14 @@ def run_with(change, *emitters, bench=None, **keys):
     rig = mock_twin(bench, Scene(emitters=emitters), seed=0)
     program = compile_plan(class_b_plan(**keys), bench, declared(bench.specs))
     return run_in_memory(program, replace(rig, **change(rig)))
+
+
+def slow_bench(**latencies):
+    instruments = {
+        role: {"driver": "mock", "latency": latencies.get(role, "0 ms")}
+        for role in ("receiver", "turntable", "mast")
+    }
+    return one_path_bench(*PREAMPLIFIED, instruments=instruments)
 
 
 def final_at(test, megahertz, within=0.06):

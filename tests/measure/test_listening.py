@@ -1,5 +1,7 @@
 """Following a run as it goes: what a live view is built on."""
 
+import pytest
+
 from benchmarks.chamber import class_b_plan, default_bench
 from planrunner.engine.executor import Executor
 from planrunner.engine.journal import Journal
@@ -11,11 +13,11 @@ from planrunner.runs.memory import opening
 from planrunner_hal.errors import AbortedError
 from planrunner_hal.mock.scene import Scene
 from planrunner_hal.registry import declared
-from tests.measure.chamber import LOW_BAND, emission
+from tests.measure.chamber import LOW_BAND, emission, slow_bench
 
 
-def execute(*emitters, **listeners):
-    bench, journal = default_bench(), Journal.in_memory()
+def execute(*emitters, bench=None, **listeners):
+    bench, journal = bench or default_bench(), Journal.in_memory()
     program = compile_plan(class_b_plan(range=LOW_BAND), bench, declared(bench.specs))
     rig = mock_twin(bench, Scene(emitters=emitters), seed=0)
     journal.append(opening(program, rig))
@@ -38,9 +40,22 @@ def test_a_listener_can_stop_a_run():
     assert isinstance(stop.error, AbortedError)
 
 
-def test_after_the_prescan_the_time_left_is_about_right():
+def shown_and_true_time_left(bench=None):
     shown = []
     sources = (emission(50 + 40 * n, -3, azimuth=60 * n) for n in range(6))
-    _, history = execute(*sources, watch=shown.append)
+    _, history = execute(*sources, bench=bench, watch=shown.append)
     first = next(each for each in shown if each.step.stage == "zoom")
-    assert 0.75 < first.time_left / (history.elapsed - first.elapsed) < 1.25
+    return first.time_left, history.elapsed - first.elapsed
+
+
+def test_after_the_prescan_the_time_left_is_about_right():
+    shown, true = shown_and_true_time_left()
+    assert 0.75 < shown / true < 1.25
+
+
+@pytest.mark.parametrize("role", ["receiver", "turntable"])
+def test_the_time_left_allows_for_slow_replies(role):
+    quick, _ = shown_and_true_time_left(slow_bench())
+    shown, true = shown_and_true_time_left(slow_bench(**{role: "200 ms"}))
+    assert shown > 1.15 * quick
+    assert true < shown < 1.5 * true  # a few smooth lobes lose less time than a product does

@@ -2,14 +2,22 @@
 
 import pytest
 
-from benchmarks.chamber import class_b_plan, measure, one_path_bench
+from benchmarks.chamber import class_b_plan, measure
 from benchmarks.products import product
 from benchmarks.workload import workload
 from planrunner_hal.mock.scene import Harmonics, Scene, Signal
 from tests.adaptive.scenes import abilities, worst_shortfall
-from tests.measure.chamber import LOW_BAND, H, Through, V, emission, final_at, run, run_with
-
-PREAMPLIFIED = ({"kind": "antenna", "value": "12 dB/m"}, {"kind": "preamplifier", "value": "20 dB"})
+from tests.measure.chamber import (
+    LOW_BAND,
+    H,
+    Through,
+    V,
+    emission,
+    final_at,
+    run,
+    run_with,
+    slow_bench,
+)
 
 
 def worst(test):
@@ -24,6 +32,16 @@ def test_an_ordinary_product_gets_its_verdict_from_a_few_rows():
     assert drawn.excess - 1 < worst(test) < drawn.excess + 2  # emissions that overlap add up
     assert 6 <= len(test.finals) < len(test.peaks) / 2
     assert result.duration_s < 30 * 60
+
+
+@pytest.mark.parametrize("over", [-6, 2])
+def test_pulses_that_few_sweeps_met_are_searched_all_round_and_no_longer(over):
+    pulses = Signal(kind="pulsed", period=0.1, duration=0.03)
+    scene = Scene(emitters=(emission(930, over, 10, signal=pulses, beamwidth=30),))
+    result = measure(class_b_plan(10), scene)
+    assert worst(result.tests[0]) == pytest.approx(over, abs=1)
+    assert result.verdict == ("fail" if over > 0 else "pass")
+    assert result.duration_s < 14 * 60
 
 
 def test_the_default_cap_cuts_nothing_that_could_fail():
@@ -91,20 +109,27 @@ def test_a_time_domain_receiver_watches_neighbours_in_one_capture():
 
 
 def test_slow_replies_cost_half_as_much_again_at_most():
-    def bench(**latencies):
-        instruments = {
-            role: {"driver": "mock", "latency": latencies.get(role, "0 ms")}
-            for role in ("receiver", "turntable", "mast")
-        }
-        return one_path_bench(*PREAMPLIFIED, instruments=instruments)
-
     load = workload(1002)
     plan = class_b_plan(load.distance)
     slow = measure(
-        plan, load.scene, bench=bench(receiver="150 ms", turntable="300 ms", mast="300 ms")
+        plan, load.scene, bench=slow_bench(receiver="150 ms", turntable="300 ms", mast="300 ms")
     )
     assert worst_shortfall(load, slow) < 1
-    assert slow.duration_s < 1.5 * measure(plan, load.scene, bench=bench()).duration_s
+    assert slow.duration_s < 1.5 * measure(plan, load.scene, bench=slow_bench()).duration_s
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"bench": slow_bench(turntable="300 ms", mast="300 ms")},  # a poll takes all the spare time
+        {"abilities": abilities(turntable={"speed": 24.0})},  # it stops for each sweep
+    ],
+)
+def test_impulses_are_no_lines_though_each_sweep_takes_the_same_time(keys):
+    impulses = Signal(kind="broadband", bandwidth=40e6, rate=100)
+    test = run(emission(150, -4, signal=impulses), **keys)
+    assert test.verdict == "pass"
+    assert len(test.peaks) < 15
 
 
 @pytest.mark.parametrize(

@@ -31,6 +31,7 @@ from planrunner.measure.stages.time_left import (
     CLOSE_CALL,
     average_turns_time,
     close_call_time,
+    slowness,
     time_left,
 )
 from planrunner.measure.stages.watch import Watcher
@@ -56,7 +57,7 @@ def maximise_and_measure(setup: Setup, context: Context) -> None:
 def known_time(setup: Setup, evidence: Evidence) -> float:
     (suspect_list,) = evidence.all(SuspectList)
     seconds = time_left(setup, suspect_list, range(len(suspect_list.decisions)), watched=False)
-    return seconds + average_turns_time(setup, suspect_list)
+    return (seconds + average_turns_time(setup, suspect_list)) * slowness(evidence)
 
 
 def search_time(setup: Setup, suspects: int) -> float:
@@ -71,10 +72,14 @@ class _Stage:
         self._finals: dict[int, tuple[Target, Measurement]] = {}  # the latest of each suspect
         self._latest: Capture | None = None
         self._later = average_turns_time(setup, self._list)
+        self._slowness = slowness(context.inputs)
 
     def announce(self, targets: Collection[Target], *, watched: bool = True) -> None:
         seconds = time_left(self._setup, self._list, {each.number for each in targets}, watched)
-        self._context.progress(f"{len(targets)} more to measure", time_left=seconds + self._later)
+        self._show(f"{len(targets)} more to measure", seconds)
+
+    def _show(self, detail: str, seconds: float) -> None:
+        self._context.progress(detail, time_left=(seconds + self._later) * self._slowness)
 
     def measure(self, name: str, targets: Sequence[Target]) -> dict[int, tuple[Target, Position]]:
         """Returns the suspects that lack a sound final, each with where it was strongest."""
@@ -107,8 +112,8 @@ class _Stage:
         for done, (target, final) in enumerate(close):
             if self._fails:
                 return
-            seconds = close_call_time(self._setup, len(close) - done) + self._later
-            self._context.progress(f"{len(close) - done} more to confirm", time_left=seconds)
+            left = len(close) - done
+            self._show(f"{left} more to confirm", close_call_time(self._setup, left))
             settings = target.settings
             if settings.sweeps and settings.dwell and settings.lift is None:
                 # Sweeps meet impulses by chance, and a reading at one frequency doesn't.

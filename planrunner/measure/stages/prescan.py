@@ -11,9 +11,12 @@ from numpy.typing import NDArray
 from planrunner.engine.steps import Context
 from planrunner.measure.control.positioners import PlacedReading, moves_while_reading, pass_time
 from planrunner.measure.control.station import Station
-from planrunner.measure.records import Position, Rotation, TimingCheck
+from planrunner.measure.records import Observation, Position, Rotation, TimingCheck
+from planrunner.measure.search import adaptive
+from planrunner.measure.search.adaptive.moves import Delays, measure_delays
 from planrunner.measure.setup.model import Row, Setup
 from planrunner.measure.setup.pacing import Pace, prescan_pace
+from planrunner.measure.stages.strategy import strategy_of
 from planrunner.results.levels import Floats
 from planrunner.standard.microwave import MICROWAVE
 from planrunner_hal.protocols import FrontEnd
@@ -21,8 +24,16 @@ from planrunner_hal.protocols import FrontEnd
 R = TypeVar("R", bound=Rotation)
 
 _LEEWAY = 1.5
+# Of a step's time. With no pause, sweeps keep step with impulses, which then pass for lines.
+_LEAST_PAUSE = 0.04
 
 _Held = tuple[Floats, Floats, Floats]  # frequencies, max hold, min hold
+
+
+class Replies(Observation, frozen=True, kw_only=True, tag="replies"):
+    """How slowly the bench answers, for the time left."""
+
+    delays: Delays
 
 
 def prescan(setup: Setup, context: Context) -> None:
@@ -33,6 +44,11 @@ def prescan(setup: Setup, context: Context) -> None:
         pace = prescan_pace(setup, row.span, interval)
         turn = partial(rotate, setup, context, row, front_end, pace, Rotation)
         front_end = context.item(f"rotation-{number}", Rotation, turn).front_end
+    if strategy_of(setup) is adaptive and not setup.again:
+        station = partial(Station, context, setup, front_end, "timing the replies")
+        context.item(
+            "replies", Replies, lambda: Replies(setup=setup.key, delays=measure_delays(station()))
+        )
 
 
 def prescan_time(setup: Setup) -> float:
@@ -50,7 +66,7 @@ def rotate(
     station, step = Station(context, setup, front_end, "scanning"), setup.azimuth_step
     turntable, sweeps = context.rig.turntable.abilities, 0
     turning = moves_while_reading(turntable, step, pace.reading_time)
-    clock, due = context.rig.clock, -math.inf
+    clock, due, step_time = context.rig.clock, -math.inf, step / turntable.speed
 
     def read() -> _Held:
         nonlocal sweeps, due
@@ -60,9 +76,10 @@ def rotate(
         for trace in station.receiver.sweeps(pace.sweep, pace.hold):
             levels.append(trace.levels)
         sweeps += len(levels)
+        pause = _LEAST_PAUSE * step_time
         if turning:
-            spare = step / turntable.speed - (clock.now() - began) - late
-            station.receiver.pause(min(max(0.8 * spare, 0.0), pace.sweep_time / 2))
+            pause = max(pause, 0.8 * (step_time - (clock.now() - began) - late))
+        station.receiver.pause(min(pause, pace.sweep_time / 2))
         due = clock.now()
         return trace.frequencies, np.max(levels, axis=0), np.min(levels, axis=0)
 

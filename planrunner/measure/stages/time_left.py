@@ -3,13 +3,14 @@
 import math
 from collections.abc import Collection, Sequence
 
+from planrunner.engine.steps import Evidence
 from planrunner.measure.records import Decision, SuspectList
 from planrunner.measure.search import adaptive, textbook
 from planrunner.measure.setup.limits import input_limit_over
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.stages.final import NEAR_LIMIT
 from planrunner.measure.stages.hidden import HIDES
-from planrunner.measure.stages.prescan import prescan_time
+from planrunner.measure.stages.prescan import Replies, prescan_time
 from planrunner.measure.stages.strategy import strategy_of
 from planrunner.standard.timing import WATCH
 
@@ -19,6 +20,13 @@ _USUAL_LOSS = 1.0  # dB by which the prescan reads a maximum low
 _FOR_PULSES = 35.0  # seconds: the prescan shows little of their pattern
 _UNDER_ANOTHER = 90.0  # seconds, to seek and measure a carrier under a suspect
 _ZOOM = 3.0  # seconds, across a piece of a broadband emission
+_PER_POLL, _PER_READING = 1.1, 1.9  # how the time grows with each second of delay, in benchmarks
+
+
+def slowness(evidence: Evidence) -> float:
+    """How many times as long the suspects take as on a bench that answers at once."""
+    delays = (each.delays for each in evidence.all(Replies))
+    return math.prod((1 + _PER_POLL * e.poll) * (1 + _PER_READING * e.reading) for e in delays)
 
 
 def time_left(
