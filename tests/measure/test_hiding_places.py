@@ -53,6 +53,24 @@ def test_a_carrier_under_peaks_that_pass(signal):
     assert test.verdict == "fail"
 
 
+def impulses(rate, megahertz):
+    return Signal(kind="broadband", bandwidth=megahertz * 1e6, rate=rate)
+
+
+@pytest.mark.parametrize(("rare", "frequent"), [(20, 1000), (100, 1000), (20, 100)])
+def test_frequent_impulses_that_fail_under_rarer_and_higher_ones_that_pass(rare, frequent):
+    cover = emission(150, -2.5, signal=impulses(rare, 40), polarisation=V)
+    hidden = emission(153, 2, signal=impulses(frequent, 8), azimuth=280)
+    assert worst(run(cover, hidden, range=band(130, 170))) == pytest.approx(-2, abs=1)
+
+
+@pytest.mark.parametrize("rate", [20, 100, 1000])
+def test_one_train_of_impulses_is_not_taken_for_two(rate):
+    test = run(emission(150, -2.5, signal=impulses(rate, 40)), range=band(130, 170))
+    assert test.verdict == "pass"
+    assert all(note.startswith("Broadband") for final in test.finals for note in final.notes)
+
+
 def test_a_carrier_over_the_average_limit_inside_a_spread_spectrum():
     clock = Emitter(frequency=2e9, erp=57 - 7.4, azimuth=100, beamwidth=60, signal=spread(2))
     carrier = Emitter(frequency=2.005e9, erp=53 - 7.4, azimuth=280, beamwidth=60)

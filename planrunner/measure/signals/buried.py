@@ -25,9 +25,10 @@ from planrunner.measure.records import (
 from planrunner.measure.setup.bounds import ROUGHNESS
 from planrunner.measure.setup.limits import fails_every_limit, input_limit_over
 from planrunner.measure.setup.model import Setup
-from planrunner.measure.signals.signal import Signal
+from planrunner.measure.signals.signal import Signal, first_settings
 from planrunner.measure.signals.study import Study, paced
 from planrunner.measure.stored import StoredTurn, as_prescanned, load_turns
+from planrunner.standard.bands import band_of
 from planrunner.standard.lobes import step_loss
 from planrunner_hal.protocols import Sweep
 from planrunner_hal.terms import Detector, Span
@@ -37,6 +38,7 @@ _NOISE_POINTS = 15  # on each side
 _OVER_THE_NOISE = 2.5  # dB: a carrier 9 dB under it adds this much
 _PULSE_WAIT = 2.0  # seconds
 _AS_STRONG = 3.0  # dB under the carrier at which pulses would mislead a peak reading
+_SETTLED = 5  # time constants of the meter, which then reads 0.4 dB low
 
 
 class Buried(Signal):
@@ -79,6 +81,21 @@ class Buried(Signal):
     ) -> QualityFlag:
         """The earlier readings were of the pulses, or on another detector."""
         return ""
+
+
+class BuriedImpulses(Buried):
+    """No quicker detector ranks two trains of impulses as the quasi-peak does."""
+
+    polarisation_is_known = True  # from the turns with the average detector
+
+    @staticmethod
+    def settings_for(setup: Setup, peak: Peak) -> ReceiverSettings:
+        hold = _SETTLED * band_of(setup.span).meter_time
+        return replace(first_settings(setup, peak), detector=Detector.QUASI_PEAK, hold=hold)
+
+    @property
+    def is_gated(self) -> bool:
+        return False
 
 
 def _watched(study: Study, settings: ReceiverSettings) -> tuple[ReceiverSettings, float]:

@@ -3,7 +3,7 @@
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import ReceiverSettings
 from planrunner.measure.signals.broadband import Broadband
-from planrunner.measure.signals.buried import Buried
+from planrunner.measure.signals.buried import Buried, BuriedImpulses
 from planrunner.measure.signals.drifting import Drifting
 from planrunner.measure.signals.pulsed import Pulsed
 from planrunner.measure.signals.signal import Signal
@@ -11,6 +11,7 @@ from planrunner.measure.signals.steady import Steady
 from planrunner.measure.signals.study import Study
 from planrunner.measure.signals.under_ambient import UnderAmbient
 from planrunner.measure.signals.wandering import Wandering
+from planrunner_hal.terms import Detector
 
 _KINDS: dict[str, type[Signal]] = {
     each.code: each
@@ -19,6 +20,8 @@ _KINDS: dict[str, type[Signal]] = {
 
 
 def signal_for(station: Station, settings: ReceiverSettings) -> Signal:
+    if settings.detector is Detector.QUASI_PEAK:
+        return BuriedImpulses(station, settings)
     return _KINDS[settings.signal_type](station, settings)
 
 

@@ -22,7 +22,7 @@ from planrunner.measure.signals.checks import is_carrier, is_steady
 from planrunner.measure.signals.kinds import signal_for
 from planrunner.measure.stored import load_turns, threshold_at
 from planrunner.standard.timing import WATCH
-from planrunner_hal.terms import Polarisation
+from planrunner_hal.terms import Detector, Polarisation
 
 _FIRST_SCANS, _EACH = 0.55, 0.085  # of the textbook's time for one suspect, in the benchmarks
 _REQUESTS = 14  # to the axes in each move, beside the polls on the way
@@ -40,7 +40,9 @@ _GLANCES = 6  # positions at which to seek a failure where nothing could prove a
 
 
 def can_search(setup: Setup, target: Target) -> bool:
-    return not is_too_fine(setup, target.settings.frequency)
+    """Quasi-peak readings are too slow to share moves."""
+    slow = target.settings.detector is Detector.QUASI_PEAK
+    return not (slow or is_too_fine(setup, target.settings.frequency))
 
 
 def search(

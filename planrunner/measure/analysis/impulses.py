@@ -1,0 +1,44 @@
+"""Frequent impulses under rarer and higher ones, in sweeps by the average detector.
+
+Impulses add their height times their rate to the mean. So of two trains with the same quasi-peak,
+the one with the lower peak has the higher mean.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planrunner.measure.analysis.traces import Flags, amplitude, running_mean
+from planrunner.results.levels import Floats
+
+_POINTS, _SWEEPS = 25, 1  # on each side
+_SPARE = 1.2  # for the tolerance of the pulse response
+_BY_CHANCE = 1  # impulse more than their rate puts into one window
+
+
+class Lift(NamedTuple):
+    """How far the mean around a point of a sweep lies over the noise, as an amplitude."""
+
+    amplitude: float
+    sweep: int
+    point: int
+
+
+def greatest_lift(levels: Floats, sought: Flags, clear: Flags) -> Lift | None:
+    """Only `clear` points count. The lowest that any sweep shows there is taken for the noise."""
+    points = np.flatnonzero(clear)
+    wanted = sought[points]
+    wanted[:_POINTS] = wanted[-_POINTS:] = False  # the window of one further in covers these
+    if not wanted.any():
+        return None
+    means = np.apply_along_axis(running_mean, 1, amplitude(levels[:, points]), _POINTS)
+    means = np.apply_along_axis(running_mean, 0, means, _SWEEPS)
+    lifts = (means - means.min(axis=0)) * wanted
+    sweep, index = np.unravel_index(lifts.argmax(), lifts.shape)
+    return Lift(float(lifts.max()), int(sweep), int(points[index]))
+
+
+def most_lift(peak: float, rate: float, bandwidth: float, dwell: float) -> float:
+    """That one train of impulses can cause. Each lasts for about one over the bandwidth."""
+    window = dwell * (2 * _POINTS + 1) * (2 * _SWEEPS + 1)
+    return float(amplitude(peak)) * (_SPARE * rate + _BY_CHANCE / window) / bandwidth
