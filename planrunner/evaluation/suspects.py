@@ -113,8 +113,8 @@ class Suspects:
                 continue
             elif not why_excluded(setup, peak) and not self._is_an_ambient(number, peak):
                 self._unmeasured(decision, absent=number in self._absent)
-            if carrier := self._attempts(suspect_list.carrier_number(number)):
-                self._judge(decision, carrier)
+            for under in filter(None, map(self._attempts, suspect_list.numbers_under(number))):
+                self._judge(decision, under)
         for judged, ambient_band in self._undecided:
             self._last_resort(judged, ambient_band)
         for peak in self._unsearched:

@@ -169,6 +169,13 @@ class SuspectList(Observation, frozen=True, kw_only=True, tag="reduction"):
         """The number of a carrier that is sought under the peaks of another suspect."""
         return number + len(self.decisions)
 
+    def pulses_number(self, number: int) -> int:
+        """The same for pulses, which are sought beside such a carrier."""
+        return number + 2 * len(self.decisions)
+
+    def numbers_under(self, number: int) -> tuple[int, int]:
+        return self.carrier_number(number), self.pulses_number(number)
+
     def peak_of(self, number: int) -> Peak:
         return self.decisions[number % len(self.decisions)].peak
 

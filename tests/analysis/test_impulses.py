@@ -20,9 +20,15 @@ def test_the_lift_is_what_the_mean_has_over_the_noise():
     assert greatest_lift(sweeps(), EVERYWHERE, EVERYWHERE) == (pytest.approx(1), 8, 150)
 
 
+def test_a_narrow_lift_is_placed_at_its_own_middle():
+    volts = np.ones((20, 300))
+    volts[7:10, 148:153] = 10
+    assert greatest_lift(20 * np.log10(volts), EVERYWHERE, EVERYWHERE).point == 150
+
+
 def test_a_known_signal_lifts_nothing():
     clear = np.abs(np.arange(300) - 150) > 30
-    assert greatest_lift(sweeps(), EVERYWHERE, clear).amplitude == pytest.approx(0, abs=1e-9)
+    assert greatest_lift(sweeps(), EVERYWHERE, clear) is None
     assert greatest_lift(sweeps(), ~clear, clear) is None
 
 

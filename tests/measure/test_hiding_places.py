@@ -64,6 +64,21 @@ def test_frequent_impulses_that_fail_under_rarer_and_higher_ones_that_pass(rare,
     assert worst(run(cover, hidden, range=band(130, 170))) == pytest.approx(-2, abs=1)
 
 
+@pytest.mark.parametrize(
+    ("cover", "hidden"),
+    [
+        (PULSES, Signal(kind="intermittent", period=1, duration=0.4)),
+        (PULSES, Signal(kind="pulsed", period=1e-3, duration=2e-4)),
+        (impulses(1000, 39), spread(1)),
+        (impulses(20, 15), spread(1)),
+        (Signal(kind="broadband", bandwidth=4e6), impulses(1000, 28)),
+    ],
+)
+def test_what_fails_at_another_angle_than_a_signal_that_passes(cover, hidden):
+    sources = emission(150, -3, signal=cover), emission(150, 2, signal=hidden, azimuth=280)
+    assert run(*sources, range=band(130, 170)).verdict == "fail"
+
+
 @pytest.mark.parametrize("rate", [20, 100, 1000])
 def test_one_train_of_impulses_is_not_taken_for_two(rate):
     test = run(emission(150, -2.5, signal=impulses(rate, 40)), range=band(130, 170))

@@ -31,11 +31,17 @@ def greatest_lift(levels: Floats, sought: Flags, clear: Flags) -> Lift | None:
     wanted[:_POINTS] = wanted[-_POINTS:] = False  # the window of one further in covers these
     if not wanted.any():
         return None
-    means = np.apply_along_axis(running_mean, 1, amplitude(levels[:, points]), _POINTS)
-    means = np.apply_along_axis(running_mean, 0, means, _SWEEPS)
-    lifts = (means - means.min(axis=0)) * wanted
-    sweep, index = np.unravel_index(lifts.argmax(), lifts.shape)
-    return Lift(float(lifts.max()), int(sweep), int(points[index]))
+    volts = np.apply_along_axis(running_mean, 0, amplitude(levels[:, points]), _SWEEPS)
+    means = np.apply_along_axis(running_mean, 1, volts, _POINTS)
+    noise = means.min(axis=0)
+    lifts = (means - noise) * wanted
+    sweep, index = map(int, np.unravel_index(lifts.argmax(), lifts.shape))
+    if (top := float(lifts.max())) <= 0:
+        return None
+    # What is narrower than the window can lie anywhere in it.
+    window = np.arange(index - _POINTS, index + _POINTS + 1)
+    middle = np.average(window, weights=np.maximum(volts[sweep, window] - noise[index], 0.0))
+    return Lift(top, sweep, int(points[round(middle)]))
 
 
 def most_lift(peak: float, rate: float, bandwidth: float, dwell: float) -> float:

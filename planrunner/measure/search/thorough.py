@@ -59,8 +59,7 @@ def _climbs(signal: Signal, start: Position) -> list[list[Pattern]]:
     if setup.heights and start.height is not None:
         start = replace(start, height=setup.heights.clamp(start.height))
     climbs: list[list[Pattern]] = []
-    sides = sorted(setup.polarisations, key=lambda p: p is not start.polarisation)
-    for polarisation in sides[:1] if signal.polarisation_is_known else sides:
+    for polarisation in sorted(setup.polarisations, key=lambda p: p is not start.polarisation):
         to_beat = max((climb[-1].level for climb in climbs), default=None)
         climbs.append(_climb(signal, replace(start, polarisation=polarisation), to_beat))
     return climbs

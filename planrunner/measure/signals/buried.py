@@ -79,19 +79,18 @@ class Buried(Signal):
     def check_final(
         self, peak: Peak, maximum: Maximum, levels: list[float], noise: float
     ) -> QualityFlag:
-        """The earlier readings were of the pulses, or on another detector."""
-        return ""
+        """The prescan read the pulses. The search's detector never reads over the peak."""
+        return "lost" if maximum.reading > max(*levels, noise) + _AS_STRONG else ""
 
 
-class BuriedImpulses(Buried):
-    """No quicker detector ranks two trains of impulses as the quasi-peak does."""
-
-    polarisation_is_known = True  # from the turns with the average detector
+class BuriedPulses(Buried):
+    """No quicker detector ranks two trains of pulses as the quasi-peak does."""
 
     @staticmethod
-    def settings_for(setup: Setup, peak: Peak) -> ReceiverSettings:
-        hold = _SETTLED * band_of(setup.span).meter_time
-        return replace(first_settings(setup, peak), detector=Detector.QUASI_PEAK, hold=hold)
+    def settings_for(setup: Setup, peak: Peak, interval: float) -> ReceiverSettings:
+        hold = max(_SETTLED * band_of(setup.span).meter_time, min(interval, _PULSE_WAIT))
+        first = first_settings(setup, peak)
+        return replace(first, signal_type=Buried.code, detector=Detector.QUASI_PEAK, hold=hold)
 
     @property
     def is_gated(self) -> bool:
@@ -181,6 +180,7 @@ def carrier_under(
         signal_type="buried",
         detector=detector,
         sweeps=True,
+        hold=0.0 if broadband else min(settings.hold, _PULSE_WAIT),  # the gaps may be its own
         blanked=settings.blanked,
     )
     (suspect_list,) = evidence.all(SuspectList)

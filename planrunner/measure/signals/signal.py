@@ -52,7 +52,6 @@ class Signal:
     retunes: ClassVar[bool] = False  # between the readings of a final
     prescanned: ClassVar[bool] = True  # the prescan's levels are its own
     provable = True  # a search that finds nothing can lead to a pass
-    polarisation_is_known = False
     floor = NOTHING  # what it reads when nothing shows, if that is not the receiver's noise
 
     def __init__(self, station: Station, settings: ReceiverSettings) -> None:

@@ -41,12 +41,13 @@ def reach(setup: Setup, peak: Peak) -> Span:
 
 
 def peaks_and_finals(setup: Setup, evidence: Evidence) -> Iterator[tuple[Peak, list[Measurement]]]:
-    """Of one round. A carrier that was found under a peak counts as a line of its own."""
+    """Of one round. A signal that was found under a peak counts as a line of its own."""
     finals = recorded(evidence, Measurement, setup.key)
     for listed in recorded(evidence, SuspectList, setup.key):
         for number, decision in enumerate(listed.decisions):
             yield decision.peak, [each for each in finals if each.number == number]
-            if under := [each for each in finals if each.number == listed.carrier_number(number)]:
+            found = ([e for e in finals if e.number == n] for n in listed.numbers_under(number))
+            for under in filter(None, found):
                 at = under[-1].frequency
                 line = structs.replace(decision.peak, frequency=at, span=Span(at, at))
                 yield structs.replace(line, signal_type="unsteady", reading=NOTHING), under

@@ -1,18 +1,14 @@
-"""Looking for signals under a broadband emission that passes with its peak over the limit.
+"""Looking for lines under a broadband emission that passes with its peak over the limit.
 
-The prescan and the search went by that peak, so they say nothing of what is under it. Its
-impulses hardly move the average detector. Frequent ones do, and pulses as long as a dwell.
+The prescan and the search went by that peak, so they say nothing of a line under it. Impulses
+hardly move the average detector, while a line's pulses do, if they last as long as a dwell.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-from msgspec import structs
-
 from planrunner.engine.steps import Context
-from planrunner.measure.analysis.impulses import greatest_lift, most_lift
 from planrunner.measure.analysis.spikes import clearest_line
 from planrunner.measure.analysis.traces import NOTHING, amplitude
 from planrunner.measure.records import (
@@ -27,19 +23,16 @@ from planrunner.measure.records import (
 from planrunner.measure.setup.model import Row, Setup
 from planrunner.measure.setup.pacing import Pace, covering
 from planrunner.measure.setup.sweeps import SWEPT_READING, legal_sweep, sweep_time
-from planrunner.measure.signals.buried import BuriedImpulses, peak_excess
+from planrunner.measure.signals.buried import peak_excess
 from planrunner.measure.signals.signal import first_settings
 from planrunner.measure.stages.prescan import rotate
 from planrunner.measure.stored import StoredTurn, load_turns
-from planrunner.standard.detectors import impulse_rate
 from planrunner_hal.terms import Detector, Span
 
 HIDES = 2.0  # dB under the limit from which a peak can hide a line that the prescan read low
 
 _UNDER_THE_LIMIT = 25.0  # dB, for one impulse in a dwell: a line is seldom met at its maximum
 _LONGEST_DWELL = 3e-3  # seconds; in the narrow filters under 30 MHz a turn could take an hour
-_OTHER_HEIGHTS = 4.0  # dB of quasi-peak, for a mean that is 7 dB higher than the turn shows
-_TOO_FREQUENT = 700.0  # Hz; their peak is too near their quasi-peak to hide other impulses
 _SKIRTS = 2.0  # bandwidths on each side of a line
 
 Cover = tuple[Target, Measurement]
@@ -56,12 +49,8 @@ def covers_among(setup: Setup, finals: Sequence[Cover]) -> list[Cover]:
     return [each for each in wide if _over(setup, each) > -HIDES]
 
 
-def hidden_signals(
-    setup: Setup, context: Context, covers: Sequence[Cover], studied: Sequence[Target]
-) -> Iterator[Target]:
-    """The clearest line under each, or else other impulses, after a turn in each polarisation."""
-    if not covers:
-        return
+def average_turns(setup: Setup, context: Context, covers: Sequence[Cover]) -> list[StoredTurn]:
+    """One more turn in each polarisation, if anything can be hidden."""
     (listed,) = context.inputs.all(SuspectList)
     records = [
         context.item(
@@ -69,14 +58,22 @@ def hidden_signals(
             AverageTurn,
             partial(rotate, setup, context, row, listed.front_end, pace, AverageTurn),
         )
-        for row, pace in _turns(setup, context, covers)
+        for row, pace in (_turns(setup, context, covers) if covers else ())
     ]
-    turns, known = load_turns(context.inputs, records), _known(setup, context, listed, studied)
-    for cover, final in covers:
-        peak = _line(setup, turns, cover, known) or _impulses(setup, turns, (cover, final), known)
-        if peak:
-            tuned = BuriedImpulses.settings_for if peak.signal_type == "buried" else first_settings
-            number, settings = listed.carrier_number(cover.number), tuned(setup, peak)
+    return list(load_turns(context.inputs, records))
+
+
+def hidden_lines(
+    setup: Setup,
+    listed: SuspectList,
+    turns: Sequence[StoredTurn],
+    covers: Sequence[Cover],
+    known: Sequence[Span],
+) -> Iterator[Target]:
+    """The clearest line under each."""
+    for cover, _ in covers:
+        if peak := _line(setup, turns, cover, known):
+            number, settings = listed.carrier_number(cover.number), first_settings(setup, peak)
             yield Target(setup=setup.key, number=number, peak=peak, settings=settings)
 
 
@@ -104,7 +101,7 @@ def _turns(setup: Setup, context: Context, covers: Sequence[Cover]) -> Iterator[
         yield Row(side, best.height, span), pace
 
 
-def _known(
+def known_signals(
     setup: Setup, context: Context, listed: SuspectList, studied: Sequence[Target]
 ) -> list[Span]:
     """Ambients, excluded ranges, and the lines that lasted or were seen again."""
@@ -125,34 +122,11 @@ def _line(
         sought = clear & turn.points_in(cover.settings.span)
         if (point := clearest_line(turn.centibels / 100, sought, clear)) is not None:
             sweep = int(turn.centibels[:, point].argmax())
-            found.append(_peak_at(setup, turn, sweep, point, cover))
+            found.append(peak_at(setup, turn, sweep, point, cover))
     return max(found, key=lambda each: each.reading, default=None)
 
 
-def _impulses(
-    setup: Setup, turns: Sequence[StoredTurn], cover: Cover, known: Sequence[Span]
-) -> Peak | None:
-    """Where the mean is higher than the impulses that were measured can make it."""
-    (target, final), first = cover, turns[0]
-    if target.settings.lift is not None or Detector.QUASI_PEAK not in final.readings:
-        return None
-    top = final.readings[Detector.PEAK]
-    # Hidden impulses are no higher than these, so they can fail only if they are frequent enough.
-    crest = min(top - final.readings[Detector.QUASI_PEAK], _over(setup, cover) + _OTHER_HEIGHTS)
-    rate = impulse_rate(crest, setup.bandwidth)
-    if rate is None or rate > _TOO_FREQUENT:
-        return None
-    levels = np.vstack([turn.centibels for turn in turns]) / 100
-    sought, clear = first.points_in(target.settings.span), first.points_in(first.span, known)
-    if (lift := greatest_lift(levels, sought, clear)) is None:
-        return None
-    if lift.amplitude <= most_lift(top, rate, setup.bandwidth, first.record.dwell):
-        return None
-    turn, sweep = [(each, n) for each in turns for n in range(len(each.centibels))][lift.sweep]
-    return structs.replace(_peak_at(setup, turn, sweep, lift.point, target), signal_type="buried")
-
-
-def _peak_at(setup: Setup, turn: StoredTurn, sweep: int, point: int, cover: Target) -> Peak:
+def peak_at(setup: Setup, turn: StoredTurn, sweep: int, point: int, cover: Target) -> Peak:
     frequency = float(turn.frequencies[point])
     azimuths, levels = turn.pattern(frequency, frequency)
     azimuth, reading = float(azimuths[sweep]) if setup.azimuths else None, float(levels[sweep])

@@ -25,7 +25,13 @@ from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried import carrier_under
 from planrunner.measure.stages.capture import Capture, capture, neighbours
 from planrunner.measure.stages.final import NEAR_LIMIT, take_final
-from planrunner.measure.stages.hidden import covers_among, hidden_signals
+from planrunner.measure.stages.hidden import (
+    average_turns,
+    covers_among,
+    hidden_lines,
+    known_signals,
+)
+from planrunner.measure.stages.hidden_pulses import pulses_under
 from planrunner.measure.stages.strategy import strategy_of
 from planrunner.measure.stages.time_left import (
     CLOSE_CALL,
@@ -147,10 +153,11 @@ class _Stage:
             return []
         setup, context, finals = self._setup, self._context, list(self._finals.values())
         covers = covers_among(setup, finals)
-        hidden = list(hidden_signals(setup, context, covers, studied))
-        lines = {e.number: (e, e.peak.position) for e in hidden if e.peak.signal_type != "buried"}
-        found = watcher.one_by_one("under-study", lines)
-        found += (each for each in hidden if each.number not in lines)
+        turns = average_turns(setup, context, covers)
+        known = known_signals(setup, context, self._list, studied)
+        lines = hidden_lines(setup, self._list, turns, covers, known)
+        found = watcher.one_by_one("under-study", {e.number: (e, e.peak.position) for e in lines})
+        found += filter(None, (pulses_under(setup, self._list, turns, e, known) for e in finals))
         # Between impulses the prescan shows what lasts, such as a spread clock. Noise hides it.
         rest = (each for each in finals if each not in covers or each[0].settings.lift is None)
         under = filter(None, (carrier_under(setup, context.inputs, *each) for each in rest))

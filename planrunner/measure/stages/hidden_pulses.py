@@ -1,0 +1,96 @@
+"""Signs of pulses that could fail under the higher peaks of a suspect that passes.
+
+The quasi-peak of pulses grows with their rate and length, so the highest need not be the worst.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from msgspec.structs import replace
+
+from planrunner.measure.analysis.impulses import greatest_lift, most_lift
+from planrunner.measure.records import Measurement, Peak, SuspectList, Target
+from planrunner.measure.setup.limits import fails_every_limit, input_limit_at
+from planrunner.measure.setup.model import Setup
+from planrunner.measure.signals.buried import BuriedPulses, peak_excess
+from planrunner.measure.stages.hidden import HIDES, Cover, peak_at
+from planrunner.measure.stored import StoredTurn
+from planrunner.standard.detectors import impulse_rate
+from planrunner_hal.terms import Detector, Span
+
+_OTHER_HEIGHTS = 4.0  # dB of quasi-peak, for a mean that is 7 dB higher than the turn shows
+_TELLS_THE_RATE, _USUAL_MOST = 700.0, 4e3  # Hz; at higher rates the quasi-peak hardly changes
+_HIGHER = 0.5  # dB
+_SHORT = 3.0  # dB of the peak over the quasi-peak
+_AMONG = 25.0  # bandwidths
+
+
+def pulses_under(
+    setup: Setup,
+    listed: SuspectList,
+    turns: Sequence[StoredTurn],
+    cover: Cover,
+    known: Sequence[Span],
+) -> Target | None:
+    """A search by quasi-peak, where one is called for. `turns` are by the average detector."""
+    target, final = cover
+    settings, peak = target.settings, None
+    over = peak_excess(setup, settings.span, final)
+    if Detector.QUASI_PEAK not in final.readings or fails_every_limit(setup, final):
+        return None
+    if settings.signal_type == "unsteady" and over > 1:
+        peak = _short_pulses(setup, listed, target, final)
+    elif settings.signal_type == "broadband" and settings.lift is not None:
+        peak = _seen_higher(setup, target.peak, final)
+    elif settings.signal_type == "broadband" and turns and over > -HIDES:
+        peak = _frequent_impulses(setup, turns, cover, over, known)
+    if peak is None:
+        return None
+    peak = replace(peak, span=setup.around(Span(peak.frequency, peak.frequency), 0.5))
+    interval = settings.hold if settings.signal_type == "unsteady" else 0.0
+    return replace(
+        target,
+        number=listed.pulses_number(target.number),
+        peak=peak,
+        settings=BuriedPulses.settings_for(setup, peak, interval),
+    )
+
+
+def _short_pulses(
+    setup: Setup, listed: SuspectList, target: Target, final: Measurement
+) -> Peak | None:
+    """No sweep shows longer ones under them. A broadband emission's impulses don't count."""
+    wide = (each.peak.span for each in listed.decisions if each.peak.signal_type == "broadband")
+    among = any(final.frequency in setup.around(each, _AMONG) for each in wide)
+    if among or _crest(final) <= _SHORT:
+        return None
+    return replace(target.peak, frequency=final.frequency)
+
+
+def _seen_higher(setup: Setup, peak: Peak, final: Measurement) -> Peak | None:
+    """The search for noise goes by its mean, and so passes over impulses that the prescan met."""
+    seen = peak.reading - input_limit_at(setup, peak.frequency, peak.position.polarisation)
+    limit = input_limit_at(setup, final.frequency, final.position.polarisation)
+    return peak if seen > max(final.readings[Detector.PEAK] - limit, 0.0) + _HIGHER else None
+
+
+def _frequent_impulses(
+    setup: Setup, turns: Sequence[StoredTurn], cover: Cover, over: float, known: Sequence[Span]
+) -> Peak | None:
+    """Where the mean is higher than the impulses that were measured can make it."""
+    (target, final), first = cover, turns[0]
+    # Hidden impulses are no higher than these, so they can fail only if they are frequent enough.
+    rate = impulse_rate(min(_crest(final), over + _OTHER_HEIGHTS), setup.bandwidth)
+    levels = np.vstack([turn.centibels for turn in turns]) / 100
+    sought, clear = first.points_in(target.settings.span), first.points_in(first.span, known)
+    if rate is None or (lift := greatest_lift(levels, sought, clear)) is None:
+        return None
+    rate, top = rate if rate < _TELLS_THE_RATE else _USUAL_MOST, final.readings[Detector.PEAK]
+    if lift.amplitude <= most_lift(top, rate, setup.bandwidth, first.record.dwell):
+        return None
+    turn, sweep = [(each, n) for each in turns for n in range(len(each.centibels))][lift.sweep]
+    return peak_at(setup, turn, sweep, lift.point, target)
+
+
+def _crest(final: Measurement) -> float:
+    return final.readings[Detector.PEAK] - final.readings[Detector.QUASI_PEAK]
