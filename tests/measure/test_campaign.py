@@ -23,6 +23,8 @@ def test_the_verdict_agrees_with_brute_force(seed):
         pytest.param(60095, id="a carrier that drifts into the band of a weak ambient"),
         pytest.param(69941, id="a carrier beside an ambient's bursts"),
         pytest.param(70684, id="bursts beside an ambient's bursts"),
+        pytest.param(78018, id="frequent impulses under rare ones"),
+        pytest.param(81764, id="bursts under an ambient, in a null at the prescan's height"),
     ],
 )
 def test_a_hidden_emission_over_the_limit_fails(seed):

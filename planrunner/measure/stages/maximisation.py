@@ -71,6 +71,10 @@ def search_time(setup: Setup, suspects: int) -> float:
     return strategy_of(setup).search_time(setup, suspects) + finals
 
 
+def _starting_at(target: Target, position: Position) -> Target:
+    return replace(target, peak=replace(target.peak, position=position))
+
+
 class _Stage:
     def __init__(self, setup: Setup, context: Context) -> None:
         self._setup, self._context = setup, context
@@ -91,8 +95,12 @@ class _Stage:
         """Returns the suspects that lack a sound final, each with where it was strongest."""
         left = {each.number: (each, each.peak.position) for each in targets}
         to_go = {each.number: each for each in targets}
+        unsettled: list[tuple[Target, Position]] = []
         self.announce(targets)
         for target, found in self._maxima(name, targets):
+            if isinstance(found, Position):
+                unsettled.append((target, found))
+                continue
             del to_go[target.number]
             if isinstance(found, Maximum):
                 self._capture(f"{name}capture-{target.number}", target, found, list(to_go.values()))
@@ -103,8 +111,8 @@ class _Stage:
                 del left[target.number]
             self.announce(to_go.values())
         if name:  # there is no further round
-            for target in to_go.values():
-                found = self._thorough(name, target)
+            for target, strongest in unsettled:  # the prescan's position may be in a null
+                found = self._thorough(name, _starting_at(target, strongest))
                 if target.settings.signal_type == "masked":
                     found = replace(found, bound=found.reading + _UNSETTLED)
                 self._conclude(f"{name}final-{target.number}", target, found)
@@ -126,8 +134,7 @@ class _Stage:
                 settings = replace(
                     settings, frequency=final.frequency, sweeps=False, hold=settings.dwell
                 )
-            peak = replace(target.peak, position=final.position)
-            start = replace(target, peak=peak, settings=settings)
+            start = _starting_at(replace(target, settings=settings), final.position)
             self._conclude(f"close-final-{target.number}", target, self._thorough("close-", start))
             self._search_warily(target, final)
 
@@ -170,7 +177,7 @@ class _Stage:
 
     def _maxima(
         self, name: str, targets: Sequence[Target]
-    ) -> Iterator[tuple[Target, Maximum | Cleared]]:
+    ) -> Iterator[tuple[Target, Maximum | Cleared | Position]]:
         setup, strategy = self._setup, strategy_of(self._setup)
         if strategy is adaptive:
             shared = [each for each in targets if adaptive.can_search(setup, each)]

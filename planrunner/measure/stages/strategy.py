@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Protocol
 
 from planrunner.engine.steps import Context
-from planrunner.measure.records import Cleared, Maximum, Target
+from planrunner.measure.records import Cleared, Maximum, Position, Target
 from planrunner.measure.search import adaptive, by_hand, textbook
 from planrunner.measure.setup.model import Setup
 
@@ -14,10 +14,10 @@ class Strategy(Protocol):
 
     def search(
         self, setup: Setup, context: Context, targets: Sequence[Target]
-    ) -> Iterator[tuple[Target, Maximum | Cleared]]:
+    ) -> Iterator[tuple[Target, Maximum | Cleared | Position]]:
         """Yield each target once: when the motors are at its maximum, or it needs no final.
 
-        One that proves to be another kind of signal may be left out, and is watched again.
+        One that it can't settle is left out, or comes with where it seemed strongest.
         """
 
     def search_time(self, setup: Setup, suspects: int) -> float: ...

@@ -47,7 +47,7 @@ def can_search(setup: Setup, target: Target) -> bool:
 
 def search(
     setup: Setup, context: Context, targets: Sequence[Target], name: str = "", wary: bool = False
-) -> Iterator[tuple[Target, Maximum | Cleared]]:
+) -> Iterator[tuple[Target, Maximum | Cleared | Position]]:
     if not targets:
         return
     state = _Search(setup, context, targets, wary)
@@ -56,7 +56,7 @@ def search(
         move = context.item(f"{name}leg-{number}", Move, state.next_move)
         state.follow(move)
         if move.abandoned is not None:
-            del state.pending[move.abandoned]
+            yield state.pending.pop(move.abandoned).target, move.position
         for found in (*move.cleared, move.maximum):
             if found:
                 yield state.pending.pop(found.number).target, found
