@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from planrunner.measure.analysis.impulses import greatest_lift, most_lift
-from planrunner.standard.detectors import impulse_rate
+from planrunner.measure.analysis.impulses import greatest_lift, impulse_rate, most_lift
 
 EVERYWHERE = np.ones(300, dtype=bool)
 

@@ -15,6 +15,13 @@ _POINTS, _SWEEPS = 25, 1  # on each side
 _SPARE = 1.2  # for the tolerance of the pulse response
 _BY_CHANCE = 1  # impulse more than their rate puts into one window
 
+# By bandwidth: the dB by which impulses read lower in quasi-peak than in peak, at some rates.
+# It is the pulse response of CISPR 16-1-1, in part from memory, so no level may depend on it.
+_CREST = {
+    9e3: {1000: 2.1, 100: 6.6, 20: 13.1, 10: 16.6, 2: 27.1, 1: 29.1},
+    120e3: {1000: 4.0, 100: 12.0, 20: 21.0, 10: 26.0, 2: 38.0, 1: 40.5},
+}
+
 
 class Lift(NamedTuple):
     """How far the mean around a point of a sweep lies over the noise, as an amplitude."""
@@ -48,3 +55,10 @@ def most_lift(peak: float, rate: float, bandwidth: float, dwell: float) -> float
     """That one train of impulses can cause. Each lasts for about one over the bandwidth."""
     window = dwell * (2 * _POINTS + 1) * (2 * _SWEEPS + 1)
     return float(amplitude(peak)) * (_SPARE * rate + _BY_CHANCE / window) / bandwidth
+
+
+def impulse_rate(crest: float, bandwidth: float) -> float | None:
+    """Of impulses whose peak is so many dB over their quasi-peak; 1 kHz at most."""
+    if not (table := _CREST.get(bandwidth)):
+        return None
+    return float(np.exp(np.interp(crest, list(table.values()), np.log(list(table)))))

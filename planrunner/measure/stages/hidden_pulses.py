@@ -8,14 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec.structs import replace
 
-from planrunner.measure.analysis.impulses import greatest_lift, most_lift
+from planrunner.measure.analysis.impulses import greatest_lift, impulse_rate, most_lift
 from planrunner.measure.records import Measurement, Peak, SuspectList, Target
 from planrunner.measure.setup.limits import fails_every_limit, input_limit_at
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried import BuriedPulses, peak_excess
 from planrunner.measure.stages.hidden import HIDES, Cover, peak_at
 from planrunner.measure.stored import StoredTurn
-from planrunner.standard.detectors import impulse_rate
 from planrunner_hal.terms import Detector, Span
 
 _OTHER_HEIGHTS = 4.0  # dB of quasi-peak, for a mean that is 7 dB higher than the turn shows
