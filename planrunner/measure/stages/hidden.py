@@ -122,11 +122,11 @@ def _line(
         sought = clear & turn.points_in(cover.settings.span)
         if (point := clearest_line(turn.centibels / 100, sought, clear)) is not None:
             sweep = int(turn.centibels[:, point].argmax())
-            found.append(peak_at(setup, turn, sweep, point, cover))
+            found.append(peak_in_turn(setup, turn, sweep, point, cover))
     return max(found, key=lambda each: each.reading, default=None)
 
 
-def peak_at(setup: Setup, turn: StoredTurn, sweep: int, point: int, cover: Target) -> Peak:
+def peak_in_turn(setup: Setup, turn: StoredTurn, sweep: int, point: int, cover: Target) -> Peak:
     frequency = float(turn.frequencies[point])
     azimuths, levels = turn.pattern(frequency, frequency)
     azimuth, reading = float(azimuths[sweep]) if setup.azimuths else None, float(levels[sweep])

@@ -13,7 +13,7 @@ from planrunner.measure.records import Measurement, Peak, SuspectList, Target
 from planrunner.measure.setup.limits import fails_every_limit, input_limit_at
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried import BuriedPulses, peak_excess
-from planrunner.measure.stages.hidden import HIDES, Cover, peak_at
+from planrunner.measure.stages.hidden import HIDES, Cover, peak_in_turn
 from planrunner.measure.stored import StoredTurn
 from planrunner_hal.terms import Detector, Span
 
@@ -88,7 +88,7 @@ def _frequent_impulses(
     if lift.amplitude <= most_lift(top, rate, setup.bandwidth, first.record.dwell):
         return None
     turn, sweep = [(each, n) for each in turns for n in range(len(each.centibels))][lift.sweep]
-    return peak_at(setup, turn, sweep, lift.point, target)
+    return peak_in_turn(setup, turn, sweep, lift.point, target)
 
 
 def _crest(final: Measurement) -> float:

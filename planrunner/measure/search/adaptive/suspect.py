@@ -183,7 +183,7 @@ class Suspect:
         return max((float(each.relief[cell]) for each in self.candidates), default=0.0)
 
     def _was_read_all_round(self) -> bool:
-        """At most azimuths and at most heights, in each polarisation."""
+        """Over most of the turn and most of the mast, in each polarisation."""
         read = ~self._unread.reshape(self.grid.shape)
         return all(read.any(axis=axis).mean(axis=1).min() >= _ALL_ROUND for axis in (1, 2))
 
