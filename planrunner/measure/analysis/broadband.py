@@ -55,11 +55,15 @@ def pieces(span: Span, edges: Iterable[float]) -> Iterator[Span]:
             yield Span(*piece)
 
 
-def stands_out(prescan: MergedPrescan, index: int) -> bool:
-    """Whether a peak is far stronger than the emission around it, or far more often there."""
+def stands_out(prescan: MergedPrescan, index: int, *, on_a_skirt: bool) -> bool:
+    """Whether a peak is far stronger than the emission around it, or far more often there.
+
+    The skirt of a line is there in every sweep, so on one only strength counts.
+    """
     high, hits = prescan.high, prescan.hits
     usual = max(hits[side].sum() / 6 for side in beside(index, REACH + 1, REACH + 6))
     often = hits[around(index)].max() > usual + 4 * math.sqrt(usual) + 3  # of a count's deviation
+    often &= not on_a_skirt
     sides = (high[side] for side in beside(index, REACH + 1, _SURROUNDINGS))
     return bool(often or high[index] > max(side.max() for side in sides if len(side)) + PROMINENCE)
 

@@ -20,7 +20,12 @@ class Series:
     """Readings of one signal, one after another, with nothing moving."""
 
     levels: Floats
-    spacing: float
+    look: float  # how long each takes, by its settings
+    delay: float = 0.0  # of each reply; the receiver is deaf meanwhile
+
+    @property
+    def spacing(self) -> float:
+        return self.look + self.delay
 
     @property
     def seconds(self) -> float:
@@ -37,7 +42,8 @@ class Series:
             return 0.0
         agreeing = np.flatnonzero(self.levels >= self.top - AGREEMENT)
         misses = int(np.diff(agreeing, prepend=-1, append=len(self.levels)).max()) - 1
-        return (misses + 2) * self.spacing if misses else 0.0
+        # This covers the gap if no look is shorter than the delay.
+        return (misses + 2) * self.look + (misses - 1) * self.delay if misses else 0.0
 
     @property
     def burst(self) -> float:
@@ -58,16 +64,16 @@ class Series:
 
 
 def watch(
-    read: Callable[[], float], spacing: float, expected: float, cycle_time: float | None
+    read: Callable[[], float], look: float, delay: float, expected: float, cycle_time: float | None
 ) -> Series:
     """Watch for 15 s, and on until the `expected` level has come round more than twice."""
     longest = max(LONGEST_WATCH, 3 * (cycle_time or 0.0))
     seconds = max(WATCH, 2.2 * (cycle_time or 0.0))
     levels: list[float] = []
     while True:
-        while len(levels) * spacing < seconds or len(levels) < 5:
+        while len(levels) * (look + delay) < seconds or len(levels) < 5:
             levels.append(read())
-        series = Series(np.array(levels), spacing)
+        series = Series(np.array(levels), look, delay)
         understood = series.smooth or series.seconds >= 2.2 * series.interval
         if (series.top >= expected and understood) or seconds >= longest:
             return series

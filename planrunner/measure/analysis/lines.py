@@ -31,6 +31,7 @@ _WIDEST_SKIRT = 30  # points: there the widest filter is 100 dB down
 _MISPLACED = 0.6  # bandwidths: a point of the grid holds the highest level a quarter to each side
 _DEEPEST_SKIRT = 15.0  # dB; further down, a small error in the line's frequency counts for much
 _OVER_THE_SKIRT = 4.0  # dB that such an error, and noise, can add nearer the top
+_GONE, _ENOUGH_PAIRS = 20.0, 4  # dB, and pairs of sweeps
 
 
 class Top(NamedTuple):
@@ -116,6 +117,20 @@ def second_carrier(prescan: MergedPrescan, frequency: float, side: Span) -> floa
             index, highest = first + int(levels.argmax()), levels.max()
             found = side.clamp(vertex(turn.frequencies, turn.steady, int(index))[0])
     return found and prescan.span.clamp(rounded(found, prescan.bandwidth))
+
+
+def has_gaps(prescan: MergedPrescan, index: int) -> bool:
+    """Whether a line is often gone in the sweep next to one in which it is strong.
+
+    The nulls of a carrier's pattern are narrow, and do that about one time in eight at most.
+    """
+    patterns = [levels for *_, levels in prescan.patterns(around(index))]
+    pairs = np.hstack([(each[:-1], each[1:]) for each in patterns])
+    here, after = np.hstack([pairs, pairs[::-1]])
+    noise = prescan.threshold[index]
+    strong = here > max(here.max(initial=NOTHING) - 2 * PROMINENCE, noise + PROMINENCE)
+    gone = (after < np.maximum(here - _GONE, noise))[strong]
+    return bool(len(gone) >= _ENOUGH_PAIRS and gone.mean() >= 1 / 3)
 
 
 def recurs(prescan: MergedPrescan, index: int) -> bool:

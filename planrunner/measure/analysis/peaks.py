@@ -85,11 +85,13 @@ def _lines(
             in_lines[around(index)] |= high[around(index)] <= both + PROMINENCE / 2
         elif lines.is_prominent(high, index, prescan.threshold):
             in_lines |= lines.on_skirts(prescan, index, frequency)
-            # While the table turns, a null can't be told from a pause. Only time at rest tells.
+            # While the table turns, a null is hard to tell from a pause. Time at rest tells.
+            held = prescan.at_rest[around(index)].max() > threshold[index]
             varies = prescan.intermittent[around(index)].any()
+            varies = varies or (not held and lines.has_gaps(prescan, index))
             yield Found(index, here, "unsteady" if varies else "steady", frequency)
             # Two carriers that beat vary too, but pulses leave nothing in a min hold.
-            if not varies or prescan.at_rest[around(index)].max() > threshold[index]:
+            if not varies or held:
                 yield from _shoulders(prescan, frequency)
 
 
@@ -114,7 +116,8 @@ def _bursts(
     high, hits = prescan.high, prescan.hits
     tops = ((high >= spread(high, REACH)) | (hits >= spread(hits, REACH))) & (spread(hits, 1) >= 2)
     highest = (group.start + run.start for group in wide for run in runs((tops & left)[group]))
-    plain = [index for index in highest if broadband.stands_out(prescan, index)]
+    skirts = spread(in_lines.astype(float), 1) > 0
+    plain = [i for i in highest if broadband.stands_out(prescan, i, on_a_skirt=skirts[i])]
     hidden = [i for i in spikes.recurring() if any(e.start <= i < e.stop for e in wide) and left[i]]
     for index in (*hidden, *plain):
         if not in_lines[index]:

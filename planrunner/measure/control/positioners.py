@@ -107,15 +107,19 @@ class Positioners:
         for axis in self._set_out(position):
             axis.wait()
 
-    def glide(self, position: Position, read: Callable[[float], T]) -> Iterator[MovingReading[T]]:
+    def glide(
+        self, origin: Position, position: Position, read: Callable[[float], T]
+    ) -> Iterator[MovingReading[T]]:
         """Go to a position, reading again and again on the way.
 
+        `origin` is where the axes were left. It saves requests, and does no harm if it is wrong.
         `read` is told how many seconds are left until an axis is due to arrive. A reading during
         which one came to rest is left out: nobody knows when it did.
         """
-        under_way = self._set_out(position)
+        under_way = self._set_out(position, origin)
         ends = {name: getattr(position, name) for name in self.axes if self.axes[name] in under_way}
-        before = self._polls(self.axes)
+        at_rest = {name: Poll(0.0, getattr(position, name) or 0.0, 0.0) for name in self.axes}
+        before = self._polls(ends, at_rest)
         while ends:
             due = min(
                 before[name].instant
@@ -263,32 +267,44 @@ class Positioners:
             polls[name] = Poll(asked + delay / 2, position, delay)
         return polls
 
-    def _set_out(self, position: Position) -> list[Axis]:
+    def _set_out(self, position: Position, origin: Position | None = None) -> list[Axis]:
         """Start every axis that has to move, and say which those are."""
         self.hands.place(position)
-        self._known = None if self._mast.abilities.manual else self._known
-        # The table sets off first, unless a person has yet to go in to the mast.
         by_hand = self._mast.abilities.manual
-        under_way = [] if by_hand else [self._set_off("azimuth", position.azimuth)]
-        if self._setup.heights and self._facing() is not position.polarisation:
+        self._known = None if by_hand else self._known
+        # All is asked first, so that a move can be read from its start.
+        targets = {
+            name: target
+            for name in self.axes
+            if (target := getattr(position, name)) is not None
+            and self._must_move(name, target, getattr(origin, name, None))
+        }
+        swivels = self._setup.heights and self._facing() is not position.polarisation
+        under_way = [self.axes[name] for name in targets]
+        # The table turns while a motor swivels the antenna, but not while a person does.
+        if swivels and not by_hand and "azimuth" in targets:
+            self._start("azimuth", targets.pop("azimuth"))
+        if swivels:
             self._mast.polarise(position.polarisation)
             self._known = position.polarisation
-        under_way.append(self._set_off("height", position.height))
-        if by_hand:
-            under_way.append(self._set_off("azimuth", position.azimuth))
+        for name in sorted(targets, reverse=by_hand):
+            self._start(name, targets[name])
         self.show(position)
-        return [axis for axis in under_way if axis]
+        return under_way
 
-    def _set_off(self, name: AxisName, target: float | None) -> Axis | None:
+    def _must_move(self, name: AxisName, target: float, left_at: float | None) -> bool:
         axis = self.axes[name]
-        if target is None or self.span(name) is None or self.hands.guides(name):
-            return None
+        if self.span(name) is None or self.hands.guides(name):
+            return False
         # Nothing reads where a hand left an axis; its driver knows whether it has to prompt.
-        abilities = axis.abilities
-        if not abilities.manual and abs(axis.position() - target) <= abilities.tolerance / 2:
-            return None
-        axis.start(abilities.travel.clamp(target))
-        return axis
+        near = axis.abilities.tolerance / 2
+        if axis.abilities.manual or (left_at is not None and abs(left_at - target) > 4 * near):
+            return True
+        return abs(axis.position() - target) > near
+
+    def _start(self, name: AxisName, target: float) -> None:
+        axis = self.axes[name]
+        axis.start(axis.abilities.travel.clamp(target))
 
 
 def _gaps(seen: list[float], span: Span, step: float, turns: bool) -> list[float]:

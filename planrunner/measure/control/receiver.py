@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import count
 from typing import TypeVar
 
@@ -21,6 +22,7 @@ T = TypeVar("T", Trace, Reading)
 
 _MIXER_LIMIT = 97.0  # dBµV: 6 dB short of the 150 mV of B.2
 _PREAMPLIFIER_GAIN = 20.0  # of a typical receiver's own
+_PROBE = 0.02  # seconds
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -35,6 +37,17 @@ class ReceiverControl:
         self.abilities = rig.receiver.abilities
         self.front_end = front_end
         self.overloaded = False  # with no attenuation left to add
+
+    @cached_property
+    def delay(self) -> float:
+        """How much longer a reading takes than its settings say, in seconds."""
+        took = []
+        for _ in range(3):
+            began = self._clock.now()
+            self.peak(self._setup.span.start, _PROBE)
+            took.append(self._clock.now() - began)
+        usual = self.abilities.dwell.clamp(_PROBE) + self.abilities.reading_overhead
+        return round(max(min(took) - usual, 0.0), 3)
 
     def read(
         self,

@@ -103,7 +103,7 @@ def _watched(study: Study, settings: ReceiverSettings) -> tuple[ReceiverSettings
     series = study.watch(settings, NOTHING)
     if series.interval:
         return paced(settings, series, Buried.code), series.top
-    return replace(settings, hold=series.spacing), series.top
+    return replace(settings, hold=series.look), series.top
 
 
 def _beside(study: Study, settings: ReceiverSettings) -> float:

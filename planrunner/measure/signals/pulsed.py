@@ -31,5 +31,5 @@ class Pulsed(Signal):
             # It is no pulse train, so what marked it out may be a drift too slow for this watch.
             settings = replace(settings, drifts=True)
         elif not settings.drifts:
-            settings = replace(settings, hold=max(settings.hold, series.spacing))
+            settings = replace(settings, hold=max(settings.hold, series.look))
         return replace(settings, frequency=study.signal(settings).zoom()[0])

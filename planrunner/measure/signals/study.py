@@ -90,8 +90,8 @@ class Study:
         return tuple(part for each in taken for part in each.gaps([own]) if part.overlap(span))
 
     def watch(self, settings: ReceiverSettings, expected: float) -> Series:
-        signal = self.signal(settings)
-        return watch(signal.read, signal.time, expected, self.station.setup.job.plan.eut.cycle_time)
+        signal = self.signal(replace(settings, hold=max(settings.hold, self._delay)))
+        return watch(signal.read, signal.time, self._delay, expected, self._cycle_time)
 
     @cached_property
     def swept(self) -> Swept:
@@ -106,7 +106,7 @@ class Study:
 
         polarisation = self.station.positioners.polarisation()
         expected = ranked_by_margin(setup, self.expected, peak.frequency, span, polarisation)
-        series = watch(read, signal.time, expected, setup.job.plan.eut.cycle_time)
+        series = watch(read, signal.time, self._delay, expected, self._cycle_time)
         levels, frequencies, alone = np.array(tops).T
         strong, frequency = levels >= series.top - 3, float(frequencies[levels.argmax()])
         return Swept(
@@ -118,6 +118,14 @@ class Study:
             visited=Span(float(frequencies[strong].min()), float(frequencies[strong].max())),
             narrow=bool(alone[strong].mean() > 0.7),
         )
+
+    @property
+    def _delay(self) -> float:
+        return self.station.receiver.delay
+
+    @property
+    def _cycle_time(self) -> float | None:
+        return self.station.setup.job.plan.eut.cycle_time
 
 
 def paced(settings: ReceiverSettings, series: Series, signal_type: SignalType) -> ReceiverSettings:

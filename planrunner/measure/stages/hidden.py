@@ -5,12 +5,10 @@ hardly move the average detector, while a line's pulses do, if they last as long
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 
 from planrunner.engine.steps import Context
 from planrunner.measure.analysis.spikes import clearest_line
-from planrunner.measure.analysis.traces import NOTHING, amplitude
 from planrunner.measure.records import (
     AmbientBand,
     Measurement,
@@ -20,19 +18,16 @@ from planrunner.measure.records import (
     SuspectList,
     Target,
 )
-from planrunner.measure.setup.model import Row, Setup
-from planrunner.measure.setup.pacing import Pace, covering
-from planrunner.measure.setup.sweeps import SWEPT_READING, legal_sweep, sweep_time
+from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried import peak_excess
 from planrunner.measure.signals.signal import first_settings
+from planrunner.measure.stages.average_turns import Piece, plan_turns
 from planrunner.measure.stages.prescan import rotate
 from planrunner.measure.stored import StoredTurn, load_turns
 from planrunner_hal.terms import Detector, Span
 
 HIDES = 2.0  # dB under the limit from which a peak can hide a line that the prescan read low
 
-_UNDER_THE_LIMIT = 25.0  # dB, for one impulse in a dwell: a line is seldom met at its maximum
-_LONGEST_DWELL = 3e-3  # seconds; in the narrow filters under 30 MHz a turn could take an hour
 _SKIRTS = 2.0  # bandwidths on each side of a line
 
 Cover = tuple[Target, Measurement]
@@ -50,15 +45,19 @@ def covers_among(setup: Setup, finals: Sequence[Cover]) -> list[Cover]:
 
 
 def average_turns(setup: Setup, context: Context, covers: Sequence[Cover]) -> list[StoredTurn]:
-    """One more turn in each polarisation, if anything can be hidden."""
+    """One more turn or a few in each polarisation, if anything can be hidden."""
     (listed,) = context.inputs.all(SuspectList)
+    pieces = [
+        Piece(cover[0].settings.span, _over(setup, cover), cover[0].settings.lift is None)
+        for cover in covers
+    ]
     records = [
         context.item(
-            f"average-turn-{row.polarisation}",
+            f"average-turn-{number}",
             AverageTurn,
             partial(rotate, setup, context, row, listed.front_end, pace, AverageTurn),
         )
-        for row, pace in (_turns(setup, context, covers) if covers else ())
+        for number, (row, pace) in enumerate(plan_turns(setup, context.inputs, pieces))
     ]
     return list(load_turns(context.inputs, records))
 
@@ -79,26 +78,6 @@ def hidden_lines(
 
 def _over(setup: Setup, cover: Cover) -> float:
     return peak_excess(setup, cover[0].settings.span, cover[1])
-
-
-def _turns(setup: Setup, context: Context, covers: Sequence[Cover]) -> Iterator[tuple[Row, Pace]]:
-    """At the height where the emission showed best: the ground reflects a line in the same way."""
-    spans = [target.settings.span for target, _ in covers]
-    span = Span(min(each.start for each in spans), max(each.stop for each in spans))
-    abilities = setup.job.abilities.receiver
-    # An impulse lasts for about one over the bandwidth, and its average is less by that share.
-    worst = max(covers, key=partial(_over, setup))
-    dwell = float(amplitude(_over(setup, worst) + _UNDER_THE_LIMIT)) / setup.bandwidth
-    dwell = min(dwell, _LONGEST_DWELL)
-    sweep = legal_sweep(span, setup.bandwidth, abilities, dwell=dwell, seconds=SWEPT_READING)
-    sweep = replace(sweep, detector=Detector.AVERAGE)  # table D.1 is for levels that are judged
-    turns = load_turns(context.inputs, context.inputs.all(Rotation))
-    for side in setup.polarisations:
-        own = [each for each in turns if each.record.polarisation is side]
-        own = [each for each in own if worst[1].frequency in each.span] or own
-        best = max(own, key=lambda e: e.high[e.points_in(span)].max(initial=NOTHING)).record
-        pace = covering(setup, Pace(sweep, sweep_time(sweep, abilities)), best.hold)
-        yield Row(side, best.height, span), pace
 
 
 def known_signals(

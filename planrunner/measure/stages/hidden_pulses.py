@@ -9,6 +9,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from planrunner.measure.analysis.impulses import greatest_lift, impulse_rate, most_lift
+from planrunner.measure.analysis.traces import amplitude
 from planrunner.measure.records import Measurement, Peak, SuspectList, Target
 from planrunner.measure.setup.limits import fails_every_limit, input_limit_at
 from planrunner.measure.setup.model import Setup
@@ -21,6 +22,7 @@ _OTHER_HEIGHTS = 4.0  # dB of quasi-peak, for a mean that is 7 dB higher than th
 _TELLS_THE_RATE, _USUAL_MOST = 700.0, 4e3  # Hz; at higher rates the quasi-peak hardly changes
 _HIGHER = 0.5  # dB
 _SHORT = 3.0  # dB of the peak over the quasi-peak
+_NOISE_CREST, _NOISE_MEAN = 7.5, 20.0  # dB: noise's quasi-peak and mean are nearer its peak
 _AMONG = 25.0  # bandwidths
 
 
@@ -41,7 +43,7 @@ def pulses_under(
         peak = _short_pulses(setup, listed, target, final)
     elif settings.signal_type == "broadband" and settings.lift is not None:
         peak = _seen_higher(setup, target.peak, final)
-    elif settings.signal_type == "broadband" and turns and over > -HIDES:
+    elif settings.signal_type == "broadband" and over > -HIDES:
         peak = _frequent_impulses(setup, turns, cover, over, known)
     if peak is None:
         return None
@@ -77,7 +79,11 @@ def _frequent_impulses(
     setup: Setup, turns: Sequence[StoredTurn], cover: Cover, over: float, known: Sequence[Span]
 ) -> Peak | None:
     """Where the mean is higher than the impulses that were measured can make it."""
-    (target, final), first = cover, turns[0]
+    target, final = cover
+    first = next((each for each in turns if each.record.span.covers(target.settings.span)), None)
+    if first is None or _crest(final) <= _SHORT:
+        return None
+    turns = [each for each in turns if each.record.span == first.record.span]
     # Hidden impulses are no higher than these, so they can fail only if they are frequent enough.
     rate = impulse_rate(min(_crest(final), over + _OTHER_HEIGHTS), setup.bandwidth)
     levels = np.vstack([turn.centibels for turn in turns]) / 100
@@ -85,7 +91,8 @@ def _frequent_impulses(
     if rate is None or (lift := greatest_lift(levels, sought, clear)) is None:
         return None
     rate, top = rate if rate < _TELLS_THE_RATE else _USUAL_MOST, final.readings[Detector.PEAK]
-    if lift.amplitude <= most_lift(top, rate, setup.bandwidth, first.record.dwell):
+    is_noise = _crest(final) < _NOISE_CREST and lift.amplitude > amplitude(top - _NOISE_MEAN)
+    if is_noise or lift.amplitude <= most_lift(top, rate, setup.bandwidth, first.record.dwell):
         return None
     turn, sweep = [(each, n) for each in turns for n in range(len(each.centibels))][lift.sweep]
     return peak_in_turn(setup, turn, sweep, lift.point, target)

@@ -67,9 +67,12 @@ def _is_quick(station: Station, frequency: float, level: float) -> bool:
 
 
 def _interval(station: Station, frequency: float, level: float) -> float | None:
+    receiver = station.receiver
+    dwell = max(READING, receiver.delay)
     series = watch(
-        partial(station.receiver.peak, frequency, READING),
-        READING + station.receiver.abilities.reading_overhead,
+        partial(receiver.peak, frequency, dwell),
+        dwell + receiver.abilities.reading_overhead,
+        receiver.delay,
         level - 3,
         station.setup.job.plan.eut.cycle_time,
     )
@@ -77,5 +80,5 @@ def _interval(station: Station, frequency: float, level: float) -> float | None:
     if not repeats or series.smooth:
         return None
     # A carrier that wanders in and out of the filter is always there for a sweep.
-    sweeps = station.receiver.sweeps(drift_sweep(station, frequency), series.interval, 3)
+    sweeps = receiver.sweeps(drift_sweep(station, frequency), series.interval, 3)
     return series.interval if any(each.levels.max() < level - 6 for each in sweeps) else None

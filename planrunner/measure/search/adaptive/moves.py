@@ -18,7 +18,7 @@ _MOST_READINGS = 4  # of a suspect in each lobe or fringe; more add data, and li
 _LATE = 0.2  # of a lobe or fringe: how far an axis may move while a reply is overdue
 _BETWEEN_POLLS = 0.3  # seconds of readings, at least
 _READING_SHARE = 3.0  # times as long as the polls take
-_QUICK = 0.4  # seconds: a reading at rest that takes longer must be of use
+_QUICK = 0.15  # seconds: a reading at rest that takes longer must be of use
 _OF_USE = 0.2  # of what would settle a candidate
 _AT_ITS_TOP = 0.3  # dB
 _MOST_KEPT = 60  # readings of a gated signal in one move
@@ -53,18 +53,12 @@ class _Taken(NamedTuple):
 
 
 def measure_delays(station: Station) -> Delays:
-    clock, frequency = station.context.rig.clock, station.setup.span.start
-    readings = []
-    for _ in range(3):
-        due = clock.now() + BRIEF + station.receiver.abilities.reading_overhead
-        station.receiver.peak(frequency, BRIEF)
-        readings.append(max(clock.now() - due, 0.0))
-    return Delays(round(min(readings), 3), round(station.positioners.poll_time(), 3))
+    return Delays(station.receiver.delay, round(station.positioners.poll_time(), 3))
 
 
 class Mover:
-    def __init__(self, station: Station, delays: Delays) -> None:
-        self.station, self.delays = station, delays
+    def __init__(self, station: Station, delays: Delays, here: Position) -> None:
+        self.station, self.delays, self._here = station, delays, here
 
     def reading_time(self, suspect: Suspect) -> float:
         return suspect.signal.brief_time + self.delays.reading
@@ -85,9 +79,8 @@ class Mover:
         rows: dict[Suspect, list[_Row]] = {each: [] for each in suspects}
         signals = {each: signal_for(station, each.target.settings) for each in suspects}
         if carried := self.sharing(suspects):
-            for reading in station.positioners.glide(
-                end, _Round(self, {e: signals[e] for e in carried})
-            ):
+            read_round = _Round(self, {each: signals[each] for each in carried})
+            for reading in station.positioners.glide(self._here, end, read_round):
                 for suspect, level, instant, delay in reading.value:
                     # After a late reply, nobody knows where a reading was taken.
                     late = max(delay, reading.delay - self.delays.poll)
@@ -95,13 +88,13 @@ class Mover:
                         rows[suspect].append((*reading.place_at(instant), level, instant))
         else:
             station.positioners.go_to(end)
-        rest, tracks = station.positioners.position(), []
+        tracks = []
         for suspect, signal in signals.items():
             own = _while_on(suspect, rows[suspect]) if signal.is_gated else rows[suspect]
             read = signal.read if signal.is_gated else signal.read_briefly
             slow = (signal.time if signal.is_gated else self.reading_time(suspect)) > _QUICK
             if suspect is suspects[0] or not slow or suspect.relief_at(end) > _OF_USE:
-                own.append((rest.azimuth or 0.0, rest.height or 0.0, read(), 0.0))
+                own.append((end.azimuth or 0.0, end.height or 0.0, read(), 0.0))
             if own:
                 columns = np.round(own, 3).T[:3].tolist()
                 tracks.append(Track(suspect.target.number, *map(tuple, columns)))
@@ -113,15 +106,18 @@ def _while_on(suspect: Suspect, rows: list[_Row]) -> list[_Row]:
     if not rows:
         return []
     settings, (*_, levels, instants) = suspect.target.settings, np.array(rows).T
-    near = np.abs(instants[:, None] - instants) <= settings.hold / 2
+    half = settings.hold / 2
+    near = np.abs(instants[:, None] - instants) <= half
     highest = np.where(near, levels, -np.inf).max(axis=1)
     on = (levels >= highest - (OFF / 2 if settings.switches else _AT_ITS_TOP)) & (
         levels > suspect.threshold
     )
+    # Where a whole interval showed nothing, it is weak, if the axes didn't go far meanwhile.
+    watched = near.sum(axis=1) * suspect.longest_gap >= settings.hold
+    if half <= suspect.grid.crossing_time:
+        on |= watched & (levels == highest) & (highest <= suspect.threshold)
     if not settings.switches:  # at each end, its top may lie outside the readings
-        on &= (instants >= instants[0] + settings.hold / 2) & (
-            instants <= instants[-1] - settings.hold / 2
-        )
+        on &= (instants >= instants[0] + half) & (instants <= instants[-1] - half)
     kept = [row for row, caught in zip(rows, on, strict=True) if caught]
     return kept[:: len(kept) // _MOST_KEPT + 1]
 

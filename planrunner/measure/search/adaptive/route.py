@@ -17,12 +17,14 @@ _HEIGHT_STEP = 0.5
 _ALONG_A_MOVE = np.linspace(0, 1, 21)[1:]
 _LATER = 0.5  # what a later suspect's candidate is worth, as later moves may settle it anyway
 _LEAST = 3.0  # seconds charged for any move, lest many small ones look cheap
+_REQUESTS = 10  # to the axes in each move, beside the polls on the way
+_BLIND = 4  # polls: for so long, nothing is read after a start and around a stop
 
 
 class Router:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
-        self.overhead = 0.0  # seconds that slow replies add to each move
+        self.poll_time = 0.0
         self._turntable, self._mast = setup.job.abilities.turntable, setup.job.abilities.mast
         self._azimuths = points(setup.azimuths, _AZIMUTH_STEP)
         heights = points(setup.heights, _HEIGHT_STEP)
@@ -51,7 +53,7 @@ class Router:
         added = there + onward
         way = self._way(start, ends)
         relief = _relief([goal], way) + _LATER * _relief(others, way)
-        worth = (there > 0) * relief / (added + _LEAST + self.overhead)
+        worth = (there > 0) * relief / (added + _LEAST + _REQUESTS * self.poll_time)
         return stops[int(worth.argmax())] if worth.any() else goal.candidates[0].position
 
     def height_scan(self, here: Position, end: Position, suspects: Sequence[Suspect]) -> Position:
@@ -87,7 +89,10 @@ class Router:
         # The table turns, unread, while a motor changes the polarisation.
         head_start = (ends.sides != start.sides) * POLARISATION_TIME
         turning, climbing = np.abs(turn) / turntable.speed - head_start, np.abs(climb) / mast.speed
-        seconds = np.maximum(turning, climbing) * _ALONG_A_MOVE
+        whole, blind = np.maximum(turning, climbing), _BLIND * self.poll_time
+        seconds = whole * _ALONG_A_MOVE
+        unread = (seconds < blind) | (np.abs(seconds - turning) < blind / 2)
+        seconds = np.where(unread | (np.abs(seconds - climbing) < blind / 2), whole, seconds)
         return Positions(
             ends.sides,
             start.azimuths + _progress(turntable, turn, seconds + head_start),

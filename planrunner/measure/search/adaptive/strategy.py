@@ -25,7 +25,6 @@ from planrunner.standard.timing import WATCH
 from planrunner_hal.terms import Detector, Polarisation
 
 _FIRST_SCANS, _EACH = 0.55, 0.085  # of the textbook's time for one suspect, in the benchmarks
-_REQUESTS = 14  # to the axes in each move, beside the polls on the way
 _MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom reaches 1
 # dB by which the RMS of a spread clock, the least dense of steady signals, lies under its peak
 _RMS_CREST = 20.0
@@ -111,7 +110,7 @@ class _Search:
         if there != here:
             self._here, self._read_here = there, set()
         self._delays = move.delays or self._delays
-        self._router.overhead = _REQUESTS * self._delays.poll
+        self._router.poll_time = self._delays.poll
         self._read_here.update(s for s in read if s is read[0] or not s.signal.is_gated)
         self._steady.add(move.steady)
         self._led.update(read[:1])
@@ -135,7 +134,7 @@ class _Search:
         if not self._arrived:  # after a break, the motors may be anywhere
             station.positioners.go_to(here)
             self._arrived = True
-        mover = Mover(station, self._delays)
+        mover = Mover(station, self._delays, here)
         return self._scan(mover, here) or self._conclude(mover, here) or self._go(mover, here)
 
     def _has_had_enough(self, suspect: Suspect) -> bool:

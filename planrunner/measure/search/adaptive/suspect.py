@@ -73,7 +73,7 @@ class Suspect:
         if not signal.prescanned:
             rotations, unseen = [], min(self.limits.values()) + _ROOM
         elif wary or settings.bandwidth < setup.bandwidth:  # no sweep showed its own pattern
-            unseen = min(self.limits.values())
+            unseen, self._seen = min(self.limits.values()), None if wary else threshold
         elif settings.signal_type != "steady" and target.peak.reading > threshold + _ROOM:
             unseen = min(_unseen(target, rotations), *self.limits.values())
             self._seen = target.peak.reading if unseen > target.peak.reading else None
