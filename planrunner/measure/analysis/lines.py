@@ -87,6 +87,12 @@ def line_frequency(prescan: MergedPrescan, index: int) -> float:
     return prescan.span.clamp(rounded(max(tops, key=lambda top: top[1])[0], prescan.bandwidth))
 
 
+def pulsed_frequency(prescan: MergedPrescan, index: int) -> float:
+    """From the parabola through the max hold."""
+    frequency, _ = vertex(prescan.grid, prescan.high, index)
+    return prescan.span.clamp(rounded(frequency, prescan.bandwidth))
+
+
 def on_skirts(prescan: MergedPrescan, index: int, frequency: float) -> Flags:
     """The points that a line could account for, through the widest filter."""
     skirt = slice(max(index - _WIDEST_SKIRT, 0), index + _WIDEST_SKIRT + 1)

@@ -84,15 +84,29 @@ def _lines(
             both = decibels(amplitude(max(map(np.max, pulses))) + amplitude(steady[index]))
             in_lines[around(index)] |= high[around(index)] <= both + PROMINENCE / 2
         elif lines.is_prominent(high, index, prescan.threshold):
-            in_lines |= lines.on_skirts(prescan, index, frequency)
-            # While the table turns, a null is hard to tell from a pause. Time at rest tells.
-            held = prescan.at_rest[around(index)].max() > threshold[index]
-            varies = prescan.intermittent[around(index)].any()
-            varies = varies or (not held and lines.has_gaps(prescan, index))
-            yield Found(index, here, "unsteady" if varies else "steady", frequency)
-            # Two carriers that beat vary too, but pulses leave nothing in a min hold.
-            if not varies or held:
-                yield from _shoulders(prescan, frequency)
+            yield from _clear_line(prescan, index, frequency, in_lines)
+
+
+def _clear_line(
+    prescan: MergedPrescan, index: int, frequency: float, in_lines: Flags
+) -> Iterator[Found]:
+    """One with no broadband emission around it."""
+    # While the table turns, a null is hard to tell from a pause. Time at rest tells.
+    held = prescan.at_rest[around(index)].max() > prescan.threshold[index] - STEADY_ADVANTAGE
+    varies = prescan.intermittent[around(index)].any()
+    # Two carriers that beat vary too, but pulses leave nothing in a min hold.
+    pulsed = not held and (varies or lines.has_gaps(prescan, index))
+    if pulsed:  # it is chance which of its points three sweeps running have met
+        first = max(index - REACH + 1, 0)
+        index = first + int(prescan.high[first : index + REACH].argmax())
+        frequency = lines.pulsed_frequency(prescan, index)
+        if in_lines[index]:
+            return
+    in_lines |= lines.on_skirts(prescan, index, frequency)
+    kind: Literal["steady", "unsteady"] = "unsteady" if varies or pulsed else "steady"
+    yield Found(index, Span(frequency, frequency), kind, frequency)
+    if not pulsed:
+        yield from _shoulders(prescan, frequency)
 
 
 def _shoulders(prescan: MergedPrescan, frequency: float) -> Iterator[Found]:

@@ -22,7 +22,7 @@ _OTHER_HEIGHTS = 4.0  # dB of quasi-peak, for a mean that is 7 dB higher than th
 _TELLS_THE_RATE, _USUAL_MOST = 700.0, 4e3  # Hz; at higher rates the quasi-peak hardly changes
 _HIGHER = 0.5  # dB
 _SHORT = 3.0  # dB of the peak over the quasi-peak
-_NOISE_CREST, _NOISE_MEAN = 7.5, 20.0  # dB: noise's quasi-peak and mean are nearer its peak
+_NOISE_CREST, _NOISE_MEAN = 8.5, 20.0  # dB: noise's quasi-peak and mean are nearer its peak
 _AMONG = 25.0  # bandwidths
 
 

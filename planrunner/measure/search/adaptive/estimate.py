@@ -87,7 +87,7 @@ class Estimate:
             self._surprises += self._take_in(samples)
 
     def allow_for(self, unseen: float) -> None:
-        self._unseen = power(unseen)
+        self._unseen = min(self._unseen, power(unseen))
         self._start_afresh()
 
     def _start_afresh(self) -> None:

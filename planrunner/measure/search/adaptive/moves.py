@@ -7,6 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from planrunner.measure.analysis.intervals import OFF
+from planrunner.measure.analysis.traces import runs
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Cleared, Maximum, Observation, Position
 from planrunner.measure.search.adaptive.samples import Track
@@ -21,6 +22,7 @@ _READING_SHARE = 3.0  # times as long as the polls take
 _QUICK = 0.15  # seconds: a reading at rest that takes longer must be of use
 _OF_USE = 0.2  # of what would settle a candidate
 _AT_ITS_TOP = 0.3  # dB
+_NO_ROOM = 1.5  # lobes or fringes
 _MOST_KEPT = 60  # readings of a gated signal in one move
 
 _Row = tuple[float, ...]  # azimuth, height, level, instant
@@ -112,12 +114,14 @@ def _while_on(suspect: Suspect, rows: list[_Row]) -> list[_Row]:
     on = (levels >= highest - (OFF / 2 if settings.switches else _AT_ITS_TOP)) & (
         levels > suspect.threshold
     )
-    # Where a whole interval showed nothing, it is weak, if the axes didn't go far meanwhile.
-    watched = near.sum(axis=1) * suspect.longest_gap >= settings.hold
-    if half <= suspect.grid.crossing_time:
-        on |= watched & (levels == highest) & (highest <= suspect.threshold)
     if not settings.switches:  # at each end, its top may lie outside the readings
         on &= (instants >= instants[0] + half) & (instants <= instants[-1] - half)
+    # Where a whole interval shows nothing it is weak, unless a lobe fits into one of its gaps.
+    if settings.hold <= _NO_ROOM * suspect.grid.crossing_time:
+        dark = (levels <= suspect.threshold) & (np.diff(instants, append=np.inf) <= settings.burst)
+        for run in runs(dark):
+            first, last = instants[run][[0, -1]]
+            on |= (first + half <= instants) & (instants <= last - half)
     kept = [row for row, caught in zip(rows, on, strict=True) if caught]
     return kept[:: len(kept) // _MOST_KEPT + 1]
 

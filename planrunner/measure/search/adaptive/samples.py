@@ -80,12 +80,21 @@ def from_prescan(setup: Setup, turns: Sequence[StoredTurn], target: Target) -> l
     rough = [_rough_rotation(setup, turn, target) for turn in own]
     if settings.signal_type != "buried":
         return rough
-    if settings.sweeps or target.peak.signal_type == "unsteady":
-        # The pulses show only where a line could be, and how high at most.
+    if is_covered(target):
         limits = (input_limit_over(setup, settings.span, each) for each in setup.polarisations)
-        most = min(limits) + _OVER_THE_LIMIT
-        return [replace(r, levels=r.levels.clip(max=most), counts=r.levels > np.inf) for r in rough]
+        return capped(rough, min(limits) + _OVER_THE_LIMIT)
     return [replace(each, levels=_without_pulses(each.levels), counts=None) for each in rough]
+
+
+def is_covered(target: Target) -> bool:
+    """Whether the prescan shows only the pulses over it."""
+    hidden = target.settings.sweeps or target.peak.signal_type == "unsteady"
+    return target.settings.signal_type == "buried" and hidden
+
+
+def capped(rotations: Sequence[Samples], most: float) -> list[Samples]:
+    """Turns that show only where a signal could be, and how high at most."""
+    return [replace(r, levels=r.levels.clip(max=most), counts=r.levels > np.inf) for r in rotations]
 
 
 def from_track(signal: Signal, track: Track, end: Position, noise: float) -> Samples:

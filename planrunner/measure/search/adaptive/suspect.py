@@ -14,8 +14,10 @@ from planrunner.measure.search.adaptive.grid import Grid, Positions, position_at
 from planrunner.measure.search.adaptive.samples import (
     Samples,
     Track,
+    capped,
     from_prescan,
     from_track,
+    is_covered,
     is_patchy,
     mean_noise,
     power,
@@ -69,14 +71,17 @@ class Suspect:
         span = settings.span if settings.sweeps else Span(self.frequency, self.frequency)
         self.limits = {p: input_limit_over(setup, span, p) for p in setup.polarisations}
         unseen = NOTHING
-        self._seen: float | None = None  # by a few sweeps, which may all have missed the maximum
+        self._seen: float | None = None  # the level to allow for, once it has been read all round
+        limit = min(self.limits.values())
         if not signal.prescanned:
-            rotations, unseen = [], min(self.limits.values()) + _ROOM
-        elif wary or settings.bandwidth < setup.bandwidth:  # no sweep showed its own pattern
-            unseen, self._seen = min(self.limits.values()), None if wary else threshold
+            rotations, unseen = [], limit + _ROOM
+        elif wary or settings.bandwidth < setup.bandwidth:
+            unseen = limit
         elif settings.signal_type != "steady" and target.peak.reading > threshold + _ROOM:
-            unseen = min(_unseen(target, rotations), *self.limits.values())
+            unseen = min(_unseen(target, rotations), limit)
             self._seen = target.peak.reading if unseen > target.peak.reading else None
+        if is_covered(target) and not wary:
+            self._seen = limit - _ROOM
         faintest = max(threshold - _UNDER_THRESHOLD, signal.floor)
         scatter = power(settings.scatter) - 1
         self.estimate = Estimate(self.grid, rotations, faintest, unseen, scatter)
@@ -92,6 +97,8 @@ class Suspect:
         self.estimate.learn(samples)
         self._unread[self.grid.cells(self._way_to(end, samples))] = False
         if self._seen is not None and self._was_read_all_round():
+            if is_covered(self.target) and self.over_limit < -_ROOM:
+                self.estimate.rotations = capped(self.estimate.rotations, self._seen)
             self.estimate.allow_for(self._seen)  # and for its own highest reading, as always
             self._seen = None
         self._review()
