@@ -1,6 +1,6 @@
 """Where and how fast to turn with the average detector, to see under broadband emissions."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,7 +20,9 @@ from planrunner_hal.terms import Detector, Polarisation, Span
 _UNDER_THE_LIMIT = 25.0  # dB, for one impulse in a dwell: a line is seldom met at its maximum
 _LONGEST_DWELL = 3e-3  # seconds; in the narrow filters under 30 MHz a turn could take an hour
 _HIDES_IMPULSES = 6.0  # dB over the limit; under a lower peak, few impulses can fail
-_MOST_LOSS = 6.0  # dB of a hidden source's mean, against its best height
+_MOST_LOSS = 4.0  # dB of a hidden source's mean, against its best height
+_BESIDE = 15.0  # bandwidths: what hides is known by how it differs from its surroundings
+_TO_THE_START = 0.25  # of a turn's time
 
 
 class Piece(NamedTuple):
@@ -40,10 +42,14 @@ def plan_turns(
     for side in setup.polarisations:
         for group in groups:
             for height in _heights(setup, prescan, group, side):
-                yield Row(side, height, _span(group)), _pace(setup, group, hold)
+                yield Row(side, height, _span(setup, group)), _pace(setup, group, hold)
 
 
-def turn_time(setup: Setup, pace: Pace) -> float:
+def turns_time(setup: Setup, turns: Iterable[tuple[Row, Pace]]) -> float:
+    return sum(_turn_time(setup, pace) for _, pace in turns) * (1 + _TO_THE_START)
+
+
+def _turn_time(setup: Setup, pace: Pace) -> float:
     if not setup.azimuths:
         return pace.reading_time
     turntable = setup.job.abilities.turntable
@@ -56,13 +62,14 @@ def _groups(setup: Setup, pieces: Sequence[Piece], hold: float) -> list[list[Pie
     ways = [[ordered], *([ordered[:cut], ordered[cut:]] for cut in range(1, len(ordered)))]
 
     def seconds(way: list[list[Piece]]) -> float:
-        return sum(turn_time(setup, _pace(setup, group, hold)) for group in way)
+        return sum(_turn_time(setup, _pace(setup, group, hold)) for group in way)
 
     return min(ways, key=seconds) if pieces else []
 
 
-def _span(pieces: Sequence[Piece]) -> Span:
-    return Span(min(each.span.start for each in pieces), max(each.span.stop for each in pieces))
+def _span(setup: Setup, pieces: Sequence[Piece]) -> Span:
+    ends = min(each.span.start for each in pieces), max(each.span.stop for each in pieces)
+    return setup.around(Span(*ends), _BESIDE)
 
 
 def _pace(setup: Setup, pieces: Sequence[Piece], hold: float) -> Pace:
@@ -70,7 +77,7 @@ def _pace(setup: Setup, pieces: Sequence[Piece], hold: float) -> Pace:
     # An impulse lasts for about one over the bandwidth, and its average is less by that share.
     dwell = min(float(amplitude(over + _UNDER_THE_LIMIT)) / setup.bandwidth, _LONGEST_DWELL)
     sweep = legal_sweep(
-        _span(pieces), setup.bandwidth, abilities, dwell=dwell, seconds=SWEPT_READING
+        _span(setup, pieces), setup.bandwidth, abilities, dwell=dwell, seconds=SWEPT_READING
     )
     sweep = replace(sweep, detector=Detector.AVERAGE)  # table D.1 is for levels that are judged
     return covering(setup, Pace(sweep, sweep_time(sweep, abilities)), hold)
@@ -86,7 +93,8 @@ def _heights(
     worst = max(pieces, key=lambda each: each.over).span
     own = [each for each in prescan if each.record.polarisation is side]
     own = [each for each in own if each.span.overlap(worst)] or own
-    best = max(own, key=lambda e: e.high[e.points_in(_span(pieces))].max(initial=NOTHING)).record
+    span = _span(setup, pieces)
+    best = max(own, key=lambda e: e.high[e.points_in(span)].max(initial=NOTHING)).record
     high = [each.span for each in pieces if each.pulsed and each.over > _HIDES_IMPULSES]
     if not (high and setup.sources and setup.heights):
         return [best.height]
@@ -101,8 +109,8 @@ def _heights(
                 scan=setup.heights,
                 sources=setup.sources,
             )
-            for span in high
-            for frequency in (span.start, span.stop)
+            for each in high
+            for frequency in (each.start, each.stop)
         ]
     )
     chosen, left = {0}, losses[:, 0]

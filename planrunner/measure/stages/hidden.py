@@ -21,7 +21,7 @@ from planrunner.measure.records import (
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried import peak_excess
 from planrunner.measure.signals.signal import first_settings
-from planrunner.measure.stages.average_turns import Piece, plan_turns
+from planrunner.measure.stages.average_turns import Piece, plan_turns, turns_time
 from planrunner.measure.stages.prescan import rotate
 from planrunner.measure.stored import StoredTurn, load_turns
 from planrunner_hal.terms import Detector, Span
@@ -51,14 +51,11 @@ def average_turns(setup: Setup, context: Context, covers: Sequence[Cover]) -> li
         Piece(cover[0].settings.span, _over(setup, cover), cover[0].settings.lift is None)
         for cover in covers
     ]
-    records = [
-        context.item(
-            f"average-turn-{number}",
-            AverageTurn,
-            partial(rotate, setup, context, row, listed.front_end, pace, AverageTurn),
-        )
-        for number, (row, pace) in enumerate(plan_turns(setup, context.inputs, pieces))
-    ]
+    turns, records = list(plan_turns(setup, context.inputs, pieces)), []
+    for number, (row, pace) in enumerate(turns):
+        context.progress("looking under the peaks", time_left=turns_time(setup, turns[number:]))
+        turn = partial(rotate, setup, context, row, listed.front_end, pace, AverageTurn)
+        records.append(context.item(f"average-turn-{number}", AverageTurn, turn))
     return list(load_turns(context.inputs, records))
 
 

@@ -34,10 +34,13 @@ from planrunner.measure.stages.hidden import (
 from planrunner.measure.stages.hidden_pulses import pulses_under
 from planrunner.measure.stages.strategy import strategy_of
 from planrunner.measure.stages.time_left import (
+    ANOTHER_SEARCH,
     CLOSE_CALL,
     average_turns_time,
     close_call_time,
+    finals_time,
     slowness,
+    thorough_time,
     time_left,
 )
 from planrunner.measure.stages.watch import Watcher
@@ -63,7 +66,7 @@ def maximise_and_measure(setup: Setup, context: Context) -> None:
 def known_time(setup: Setup, evidence: Evidence) -> float:
     (suspect_list,) = evidence.all(SuspectList)
     seconds = time_left(setup, suspect_list, range(len(suspect_list.decisions)), watched=False)
-    return (seconds + average_turns_time(setup, suspect_list)) * slowness(evidence)
+    return (seconds + average_turns_time(setup, evidence)) * slowness(evidence)
 
 
 def search_time(setup: Setup, suspects: int) -> float:
@@ -81,7 +84,8 @@ class _Stage:
         (self._list,) = context.inputs.all(SuspectList)
         self._finals: dict[int, tuple[Target, Measurement]] = {}  # the latest of each suspect
         self._latest: Capture | None = None
-        self._later = average_turns_time(setup, self._list)
+        self._turns = average_turns_time(setup, context.inputs)  # 0 once they are past
+        self._again: list[Target] = []  # those that will need a second search
         self._slowness = slowness(context.inputs)
 
     def announce(self, targets: Collection[Target], *, watched: bool = True) -> None:
@@ -89,17 +93,25 @@ class _Stage:
         self._show(f"{len(targets)} more to measure", seconds)
 
     def _show(self, detail: str, seconds: float) -> None:
-        self._context.progress(detail, time_left=(seconds + self._later) * self._slowness)
+        seconds += ANOTHER_SEARCH * len(self._again) + (0.0 if self._fails else self._turns)
+        self._context.progress(detail, time_left=seconds * self._slowness)
+
+    def _show_outlook(self, alone: Sequence[Target], outlook: adaptive.Outlook) -> None:
+        """Those that are searched `alone` come after the shared search."""
+        due = [each.peak for each in (*outlook.due, *alone)]
+        seconds = finals_time(self._setup, due) + thorough_time(self._setup, len(alone))
+        self._show(f"{len(due)} more to measure", outlook.seconds + seconds)
 
     def measure(self, name: str, targets: Sequence[Target]) -> dict[int, tuple[Target, Position]]:
         """Returns the suspects that lack a sound final, each with where it was strongest."""
         left = {each.number: (each, each.peak.position) for each in targets}
         to_go = {each.number: each for each in targets}
         unsettled: list[tuple[Target, Position]] = []
-        self.announce(targets)
+        self._again = []
         for target, found in self._maxima(name, targets):
             if isinstance(found, Position):
                 unsettled.append((target, found))
+                self._again.append(target)
                 continue
             del to_go[target.number]
             if isinstance(found, Maximum):
@@ -107,9 +119,9 @@ class _Stage:
             final = self._conclude(f"{name}final-{target.number}", target, found)
             if final and isinstance(found, Maximum) and final.flag in ("unsteady", "moved"):
                 left[target.number] = (target, found.position)
+                self._again.append(target)
             elif not (final and final.flag == "lost"):
                 del left[target.number]
-            self.announce(to_go.values())
         if name:  # there is no further round
             for target, strongest in unsettled:  # the prescan's position may be in a null
                 found = self._thorough(name, _starting_at(target, strongest))
@@ -155,7 +167,7 @@ class _Stage:
 
     def lines_under(self, watcher: Watcher, studied: Sequence[Target]) -> list[Target]:
         """Those that could fail under the peaks of a suspect that passes."""
-        self._later = 0.0
+        self._turns, self._again = 0.0, []
         if self._fails:
             return []
         setup, context, finals = self._setup, self._context, list(self._finals.values())
@@ -181,11 +193,19 @@ class _Stage:
         setup, strategy = self._setup, strategy_of(self._setup)
         if strategy is adaptive:
             shared = [each for each in targets if adaptive.can_search(setup, each)]
-            yield from adaptive.search(setup, self._context, shared, name)
+            alone = [each for each in targets if each not in shared]
+            show = partial(self._show_outlook, alone)
+            yield from adaptive.search(setup, self._context, shared, name, show=show)
         else:
             shared = [e for e in targets if e.settings.signal_type == "steady" and not name]
-            yield from strategy.search(setup, self._context, shared)
-        yield from ((each, self._thorough(name, each)) for each in targets if each not in shared)
+            alone = [each for each in targets if each not in shared]
+            self.announce(targets)
+            for done, found in enumerate(strategy.search(setup, self._context, shared), start=1):
+                yield found
+                self.announce([*shared[done:], *alone])
+        for done, target in enumerate(alone):
+            self._show_outlook(alone[done:], adaptive.Outlook(0.0, ()))
+            yield target, self._thorough(name, target)
 
     def _thorough(self, name: str, target: Target) -> Maximum:
         return self._context.item(

@@ -1,26 +1,29 @@
 """How long the suspects of a set-up will take, once they are known."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from planrunner.engine.steps import Evidence
-from planrunner.measure.records import Decision, SuspectList
+from planrunner.measure.records import Decision, Peak, SuspectList
 from planrunner.measure.search import adaptive, textbook
 from planrunner.measure.setup.limits import input_limit_over
 from planrunner.measure.setup.model import Setup
+from planrunner.measure.stages.average_turns import Piece, plan_turns, turns_time
 from planrunner.measure.stages.final import NEAR_LIMIT
 from planrunner.measure.stages.hidden import HIDES
-from planrunner.measure.stages.prescan import Replies, prescan_time
+from planrunner.measure.stages.prescan import Replies
 from planrunner.measure.stages.strategy import strategy_of
+from planrunner.measure.stages.watch import is_buried
 from planrunner.standard.timing import WATCH
 
 CLOSE_CALL = 1.5  # dB under the limit: the most that a shared search loses of a varying signal
+ANOTHER_SEARCH = 120.0  # seconds, to watch, seek and measure one signal on its own
 
 _USUAL_LOSS = 1.0  # dB by which the prescan reads a maximum low
-_FOR_PULSES = 35.0  # seconds: the prescan shows little of their pattern
-_UNDER_ANOTHER = 90.0  # seconds, to seek and measure a carrier under a suspect
+_WATCHES = 2.6  # with the moves to them
+_SPREAD = 0.03  # of a clock's frequency, at most
 _ZOOM = 3.0  # seconds, across a piece of a broadband emission
-_PER_POLL, _PER_READING = 1.1, 1.9  # how the time grows with each second of delay, in benchmarks
+_PER_POLL, _PER_READING = 0.7, 1.5  # how the time grows with each second of delay, in benchmarks
 
 
 def slowness(evidence: Evidence) -> float:
@@ -32,34 +35,50 @@ def slowness(evidence: Evidence) -> float:
 def time_left(
     setup: Setup, suspect_list: SuspectList, numbers: Collection[int], watched: bool
 ) -> float:
-    """In seconds, for the suspects that have no final yet."""
+    """In seconds, from what the prescan showed of the suspects that have no final yet."""
     kept = {n: each for n, each in enumerate(suspect_list.decisions) if each.kept}
-    due = {n: kept[n] for n in _due(setup, kept) if n in numbers}
-    unsteady = [n for n, each in kept.items() if n in numbers and each.peak.signal_type != "steady"]
-    seconds = sum(_final_time(setup, each) for each in due.values())
-    seconds += _UNDER_ANOTHER * sum(n >= len(suspect_list.decisions) for n in numbers)
+    due = [kept[n].peak for n in _due(setup, kept) if n in numbers]
+    peaks = (each.peak for n, each in kept.items() if n in numbers)
+    unsteady = [each for each in peaks if each.signal_type != "steady"]
+    seconds = finals_time(setup, due)
+    seconds += ANOTHER_SEARCH * sum(n >= len(suspect_list.decisions) for n in numbers)
     strategy = strategy_of(setup)
     if not watched:  # a few positions, each for a watch
-        seconds += 2 * WATCH * math.sqrt(len(unsteady))
+        seconds += _WATCHES * WATCH * math.sqrt(len(unsteady))
     if strategy is adaptive:
-        seconds += _FOR_PULSES * sum(kept[n].peak.signal_type == "unsteady" for n in unsteady)
-        return seconds + adaptive.search_time(setup, len(due), len(due) < len(_due(setup, kept)))
-    # A thorough search climbs in each polarisation.
-    thorough = 2 * textbook.search_time(setup, len(unsteady))
-    return seconds + strategy.search_time(setup, len(due) - len(unsteady)) + thorough
+        pulsed = (e for e in unsteady if e.signal_type == "unsteady" and not is_buried(e))
+        lines = [(each.frequency, _over(setup, each)) for each in pulsed]
+        return seconds + adaptive.search_time(setup, len(due), lines)
+    seconds += strategy.search_time(setup, len(due) - len(unsteady))
+    return seconds + thorough_time(setup, len(unsteady))
 
 
-def average_turns_time(setup: Setup, suspect_list: SuspectList) -> float:
-    """If a broadband emission looks high enough to hide a line, and no carrier to fail."""
-    kept = [each for each in suspect_list.decisions if each.kept]
-    covers = any(e.peak.signal_type == "broadband" and _over(setup, e) > -HIDES for e in kept)
-    fails = any(e.peak.signal_type == "steady" and _over(setup, e) > CLOSE_CALL for e in kept)
-    return prescan_time(setup) / len(setup.rows) * len(setup.polarisations) * (covers and not fails)
+def finals_time(setup: Setup, peaks: Iterable[Peak]) -> float:
+    return sum(_final_time(setup, each) for each in peaks)
+
+
+def thorough_time(setup: Setup, suspects: int) -> float:
+    """A climb in each polarisation."""
+    return 2 * textbook.search_time(setup, suspects)
+
+
+def average_turns_time(setup: Setup, evidence: Evidence) -> float:
+    """If a broadband emission looks high enough to hide a line, and nothing to fail."""
+    (suspect_list,) = evidence.all(SuspectList)
+    peaks = [(e.peak, _over(setup, e.peak)) for e in suspect_list.decisions if e.kept]
+    if any(_looks_like_a_failure(*each) for each in peaks):
+        return 0.0
+    pieces = [
+        Piece(peak.span, over, pulsed=True)
+        for peak, over in peaks
+        if peak.signal_type == "broadband" and over > -HIDES
+    ]
+    return turns_time(setup, plan_turns(setup, evidence, pieces))
 
 
 def close_call_time(setup: Setup, suspects: int) -> float:
     """A climb in each polarisation, a wary search of about the same length, and two finals."""
-    return 4 * textbook.search_time(setup, suspects) + 2 * WATCH * suspects
+    return 2 * thorough_time(setup, suspects) + 2 * WATCH * suspects
 
 
 def _due(setup: Setup, kept: dict[int, Decision]) -> Sequence[int]:
@@ -67,7 +86,7 @@ def _due(setup: Setup, kept: dict[int, Decision]) -> Sequence[int]:
     if strategy_of(setup) is not adaptive:
         return list(kept)
     tops: dict[int | None, int] = {}
-    for number in sorted(kept, key=lambda number: -_over(setup, kept[number])):
+    for number in sorted(kept, key=lambda number: -_over(setup, kept[number].peak)):
         tops.setdefault(kept[number].emission, number)
     highest = list(tops.values())[: setup.job.test.reduction.min_frequencies]
     return [
@@ -75,20 +94,26 @@ def _due(setup: Setup, kept: dict[int, Decision]) -> Sequence[int]:
         for number, each in kept.items()
         if number in highest
         or each.needed_over is None
-        or _over(setup, each) + _USUAL_LOSS > each.needed_over
+        or _over(setup, each.peak) + _USUAL_LOSS > each.needed_over
     ]
 
 
-def _over(setup: Setup, decision: Decision) -> float:
-    peak = decision.peak
+def _looks_like_a_failure(peak: Peak, over: float) -> bool:
+    """The quasi-peak of a line or a spread clock is about its peak."""
+    if peak.signal_type == "broadband":
+        return peak.span.width < _SPREAD * peak.frequency and over > CLOSE_CALL + 1
+    return peak.signal_type != "masked" and not is_buried(peak) and over > CLOSE_CALL
+
+
+def _over(setup: Setup, peak: Peak) -> float:
     return (
         peak.reading + _USUAL_LOSS - input_limit_over(setup, peak.span, peak.position.polarisation)
     )
 
 
-def _final_time(setup: Setup, decision: Decision) -> float:
-    asked, kind = setup.job.test.final, decision.peak.signal_type
+def _final_time(setup: Setup, peak: Peak) -> float:
+    asked, kind = setup.job.test.final, peak.signal_type
     if kind == "broadband":
         return max(WATCH, asked.dwell_near_limit) + _ZOOM
-    near = kind != "steady" or _over(setup, decision) >= -NEAR_LIMIT
+    near = kind != "steady" or _over(setup, peak) >= -NEAR_LIMIT
     return asked.dwell_near_limit if near else asked.dwell

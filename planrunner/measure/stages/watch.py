@@ -39,7 +39,7 @@ class Watcher:
         known: dict[int, Target] = {}
         for number in count():
             # A buried line is watched where it happens to show, as no position is known for that.
-            if all(_is_buried(each.peak) for each in waiting.values()):
+            if all(is_buried(each.peak) for each in waiting.values()):
                 break
             watch = partial(self._watch, list(waiting.values()), move=number > 0)
             watched = self._context.item(f"watch-{number}", Watched, watch)
@@ -69,7 +69,7 @@ class Watcher:
         """From where the axes stand, or else from where the weakest was strongest."""
         station = self._station(f"observing {len(targets)} varying signals")
         studies = {each.number: self._study(station, each, set()) for each in targets}
-        leading = (each for each in targets if not _is_buried(each.peak))
+        leading = (each for each in targets if not is_buried(each.peak))
         first = min(leading, key=lambda each: each.peak.reading - studies[each.number].noise)
         if move:
             station.positioners.go_to(first.peak.position)
@@ -89,7 +89,7 @@ class Watcher:
             if number != target.number and number not in unsettled and each.peak.sweeps
         )
         kinds = ["steady", "unsteady"] if peak.signal_type == "broadband" else ["steady"]
-        kinds += ["buried"] * _is_buried(peak)
+        kinds += ["buried"] * is_buried(peak)
         return Study(
             station=station,
             peak=peak,
@@ -100,7 +100,7 @@ class Watcher:
                 for e in others
                 if e.signal_type in kinds and self._is_line(e) and not e.is_shoulder
             ],
-            is_buried=_is_buried(peak),
+            is_buried=is_buried(peak),
             signal=partial(signal_for, station),
         )
 
@@ -111,6 +111,6 @@ class Watcher:
         return Station.after_prescan(self._context, self._setup, activity)
 
 
-def _is_buried(peak: Peak) -> bool:
+def is_buried(peak: Peak) -> bool:
     covered = peak.beside is not None and peak.beside > peak.reading - _AS_STRONG
     return covered or peak.signal_type == "buried"

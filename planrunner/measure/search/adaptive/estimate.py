@@ -61,6 +61,10 @@ class Estimate:
         return (2 * _REPEATABILITY**2 + self._scatter**2) * self._highest**2
 
     @property
+    def may_be_anywhere(self) -> bool:
+        return self._unseen > 1e-9
+
+    @property
     def misfit(self) -> float:
         """How far the search's readings were from what was expected, in standard deviations."""
         return float(np.sqrt(np.mean(np.square(self._surprises)))) if self._surprises else 0.0
@@ -109,7 +113,7 @@ class Estimate:
         loss = power(grid.setup.height_loss(np.array([grid.frequency]), polarisation)[0])
         missed = (patterns.max(axis=0) + _UNDER_NOISE * self._highest) * loss
         fine = [self._unresolved(each) for each in own]
-        anywhere = max(self._unseen * gain, self._highest) * _ANYWHERE * (self._unseen > 1e-9)
+        anywhere = max(self._unseen * gain, self._highest) * _ANYWHERE * self.may_be_anywhere
         reach = np.minimum(missed, _SURPRISE * self._highest)
         return Surface(
             grid,

@@ -39,6 +39,15 @@ class Router:
             times[:, -1] = 0.0
         return short_tour(times)[1] - 1
 
+    def tour_time(self, stops: Sequence[Position]) -> float:
+        """Of a short way through all of them, from any one."""
+        if len(stops) < 2:
+            return 0.0
+        positions = Positions.of(self._setup, stops)
+        times = np.pad(self._times(positions, positions), 1)
+        order = short_tour(times)
+        return float(times[order[:-1], order[1:]].sum())
+
     def detour(self, here: Position, goal: Suspect, others: Sequence[Suspect]) -> Position:
         """The move that reduces uncertainty most per second that it adds to the way to a goal."""
         stops = [goal.best, *self._lattice]

@@ -1,7 +1,7 @@
 """Move by move: scan the height, settle what is uncertain, and visit each maximum."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 
 from msgspec.structs import replace
@@ -9,10 +9,10 @@ from msgspec.structs import replace
 from planrunner.engine.steps import Context
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Cleared, Maximum, Position, Rotation, SuspectList, Target
-from planrunner.measure.search import textbook
 from planrunner.measure.search.adaptive.cuts import cuts_of
 from planrunner.measure.search.adaptive.grid import is_too_fine, position_at
 from planrunner.measure.search.adaptive.moves import Delays, Move, Mover, measure_delays
+from planrunner.measure.search.adaptive.outlook import Outlook, outlook
 from planrunner.measure.search.adaptive.route import Router
 from planrunner.measure.search.adaptive.suspect import Suspect
 from planrunner.measure.setup.bounds import TOLERANCE
@@ -24,7 +24,6 @@ from planrunner.measure.stored import load_turns, threshold_at
 from planrunner.standard.timing import WATCH
 from planrunner_hal.terms import Detector, Polarisation
 
-_FIRST_SCANS, _EACH = 0.55, 0.085  # of the textbook's time for one suspect, in the benchmarks
 _MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom reaches 1
 # dB by which the RMS of a spread clock, the least dense of steady signals, lies under its peak
 _RMS_CREST = 20.0
@@ -45,12 +44,19 @@ def can_search(setup: Setup, target: Target) -> bool:
 
 
 def search(
-    setup: Setup, context: Context, targets: Sequence[Target], name: str = "", wary: bool = False
+    setup: Setup,
+    context: Context,
+    targets: Sequence[Target],
+    name: str = "",
+    wary: bool = False,
+    show: Callable[[Outlook], None] | None = None,
 ) -> Iterator[tuple[Target, Maximum | Cleared | Position]]:
     if not targets:
         return
     state = _Search(setup, context, targets, wary)
     for number in count():
+        if show:
+            show(state.outlook())
         # Every decision is made inside an item, so a resumed run follows those in its journal.
         move = context.item(f"{name}leg-{number}", Move, state.next_move)
         state.follow(move)
@@ -61,12 +67,6 @@ def search(
                 yield state.pending.pop(found.number).target, found
         if not state.pending:
             return
-
-
-def search_time(setup: Setup, suspects: int, begun: bool = False) -> float:
-    """The first height scans, and then about a sixth of a turn and a short detour for each."""
-    alone = textbook.search_time(setup, 1)
-    return alone * (_EACH * suspects + (_FIRST_SCANS if suspects and not begun else 0.0))
 
 
 def _is_decided(suspect: Suspect) -> bool:
@@ -137,6 +137,25 @@ class _Search:
         mover = Mover(station, self._delays, here)
         return self._scan(mover, here) or self._conclude(mover, here) or self._go(mover, here)
 
+    def outlook(self) -> Outlook:
+        decisions, highest, due = self._list.decisions, self._highest(), []
+        for number, each in self.pending.items():
+            needed = decisions[number].needed_over if number < len(decisions) else None
+            if each in highest or needed is None or each.over_limit + TOLERANCE > needed:
+                due.append(each)
+        tour = self._router.tour_time([each.best for each in due])
+        return outlook(self._setup, len(self.pending), due, tour)
+
+    def _highest(self) -> list[Suspect]:
+        """The highest part of each of the highest emissions."""
+        decisions = self._list.decisions
+        tops: dict[int | None, Suspect] = {}
+        for each in sorted(self._suspects, key=lambda each: -each.over_limit):
+            if each.target.number < len(decisions):
+                tops.setdefault(decisions[each.target.number].emission, each)
+        tops.pop(None, None)
+        return list(tops.values())[: self._setup.job.test.reduction.min_frequencies]
+
     def _has_had_enough(self, suspect: Suspect) -> bool:
         if not (suspect.signal.provable or suspect.shows):
             return len(suspect.estimate.moves) >= _GLANCES
@@ -159,13 +178,7 @@ class _Search:
 
         Under an ambient that rules out a pass, a final would add nothing unless something shows.
         """
-        decisions = self._list.decisions
-        tops: dict[int | None, Suspect] = {}
-        for each in sorted(self._suspects, key=lambda each: -each.over_limit):
-            if each.target.number < len(decisions):
-                tops.setdefault(decisions[each.target.number].emission, each)
-        tops.pop(None, None)
-        highest = list(tops.values())[: self._setup.job.test.reduction.min_frequencies]
+        decisions, highest = self._list.decisions, self._highest()
         for number, suspect in self.pending.items():
             if suspect.gave_up and not (suspect.signal.provable or suspect.shows):
                 # Its total is needed only to compare it with a shielded-room run.

@@ -39,6 +39,7 @@ _ALL_ROUND = 0.75  # of the azimuths, and of the heights
 _LIFTED = 3.0  # dB that noise or a neighbour can add to the prescan's reading
 _NOT_WORTH_A_MOVE = 0.12  # dB
 _UNDER_THRESHOLD = 6.0  # dB: with noise on top, a carrier this weak just reaches the threshold
+_LEAST_SAFETY = 1 / 30
 _MOST_CANDIDATES = 4  # at a time; more would guide the motors no better
 
 
@@ -168,11 +169,9 @@ class Suspect:
         """The strongest candidates, leaving out those that stand or fall with a stronger one."""
         if self.gave_up:
             return []
-        estimate, top = self.estimate, self._top
-        variance, with_top = estimate.variance, estimate.covariance_with(top)
-        # Of each cell's difference from the top, which for its neighbours is well known.
-        spread = np.sqrt(np.maximum(variance + variance[top] - 2 * with_top, 1e-6 * variance.max()))
-        safety = self._greatest_spread() / spread / max(estimate.misfit, 1.0)
+        estimate, top, variance = self.estimate, self._top, self.estimate.variance
+        with_top, spread, safety = self._against_top
+        safety = safety.copy()
         candidates: list[Candidate] = []
         while len(candidates) < _MOST_CANDIDATES and safety[cell := int(safety.argmin())] < 1:
             shared = (estimate.covariance_with(cell) - with_top) / spread[cell]
@@ -185,9 +184,26 @@ class Suspect:
             safety[(shared - shared[top]) / spread > 0.5] = safety[cell] = np.inf
         return candidates
 
+    @cached_property
+    def doubt(self) -> float:
+        """How much is left to learn: the mean log of the factor by which a cell is too unsure."""
+        *_, safety = self._against_top
+        return 0.0 if self.gave_up else float(-np.log(safety.clip(_LEAST_SAFETY, 1.0)).mean())
+
     def relief_at(self, position: Position) -> float:
         cell = self.grid.cells(Positions.of(self.grid.setup, [position])).item()
         return max((float(each.relief[cell]) for each in self.candidates), default=0.0)
+
+    @cached_property
+    def _against_top(self) -> tuple[Floats, Floats, Floats]:
+        """Each cell's covariance with the top, its spread from it, and its safety.
+
+        A cell with a safety under 1 could be higher than the top.
+        """
+        estimate, top = self.estimate, self._top
+        variance, with_top = estimate.variance, estimate.covariance_with(top)
+        spread = np.sqrt(np.maximum(variance + variance[top] - 2 * with_top, 1e-6 * variance.max()))
+        return with_top, spread, self._greatest_spread() / spread / max(estimate.misfit, 1.0)
 
     def _was_read_all_round(self) -> bool:
         """Over most of the turn and most of the mast, in each polarisation."""
@@ -225,7 +241,7 @@ class Suspect:
         azimuth, _ = vertex(grid.azimuths, surface[:, climb], turn)
         height, _ = vertex(grid.heights, surface[turn], climb)
         self.best = position_at(grid.setup, azimuth, height, grid.setup.polarisations[side])
-        for stale in ("candidates", "worst"):
+        for stale in ("candidates", "worst", "doubt", "_against_top"):
             vars(self).pop(stale, None)
 
 
