@@ -1,6 +1,6 @@
 """The verdict campaign: seeded random scenes, judged against brute-force truth.
 
-python -m benchmarks.campaign [--scenes 1000] [--first 0] [--jobs 2] [--unstated] [--plain]
+python -m benchmarks.campaign [--scenes 1000] [--first 0] [--jobs 2] [--unstated] [--plain] [--slow]
 """
 
 import argparse
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from benchmarks.campaign_scenes import FEATURES, KINDS, case
-from benchmarks.chamber import measure
+from benchmarks.chamber import default_bench, measure, slowed
 
 GUARD = 1.0  # dB: nearer to the limit than this, either verdict is right
 MOST_INCONCLUSIVE = 0.02
@@ -43,9 +43,10 @@ class Trial:
         return self.verdict == "inconclusive" and not self.problem
 
 
-def trial(seed, state_timing=True, plain=False):
+def trial(seed, state_timing=True, plain=False, slow=False):
     drawn = case(seed, state_timing=state_timing, plain=plain)
-    result = measure(drawn.plan, drawn.scene, seed=seed, bench=drawn.bench)
+    bench = slowed(drawn.bench or default_bench()) if slow else drawn.bench
+    result = measure(drawn.plan, drawn.scene, seed=seed, bench=bench)
     (test,) = result.tests
     return Trial(
         seed,
@@ -96,13 +97,13 @@ def main():
     parser.add_argument("--jobs", type=int, default=None, help="processes; by default one a core")
     parser.add_argument("--unstated", action="store_true", help="no plan states a cycle time")
     parser.add_argument("--plain", action="store_true", help="smooth patterns alone, and no solver")
+    parser.add_argument("--slow", action="store_true", help="every instrument is slow to reply")
     options = parser.parse_args()
     seeds = range(options.first, options.first + options.scenes)
     trials = []
     with ProcessPoolExecutor(options.jobs) as pool:
-        for each in pool.map(
-            partial(trial, state_timing=not options.unstated, plain=options.plain), seeds
-        ):
+        keys = {"state_timing": not options.unstated, "plain": options.plain, "slow": options.slow}
+        for each in pool.map(partial(trial, **keys), seeds):
             trials.append(each)
             if each.wrong_pass or each.wrong_fail or each.needlessly_inconclusive:
                 print(each, flush=True)

@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -10,6 +11,8 @@ from planrunner.mocks.twin import DEFAULT_BENCH, mock_twin
 from planrunner.program.compile import compile_plan
 from planrunner.runs.memory import run_in_memory
 from planrunner_hal.registry import declared
+
+LATENCY = {"receiver": 0.15, "turntable": 0.3, "mast": 0.3}  # seconds, of a slow bench
 
 
 def class_b_plan(distance=3, *, eut=None, **test):
@@ -68,3 +71,8 @@ def _loaded(text, load):
         path = Path(folder, "document.yaml")
         path.write_text(text, encoding="utf-8")
         return load(path)
+
+
+def slowed(bench, roles=tuple(LATENCY)):
+    late = {role: replace(bench.instruments[role], latency=LATENCY[role]) for role in roles}
+    return replace(bench, instruments={**bench.instruments, **late})

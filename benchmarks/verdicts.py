@@ -2,10 +2,9 @@
 
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from statistics import fmean
 
-from benchmarks.chamber import class_b_plan, default_bench, measure
+from benchmarks.chamber import LATENCY, class_b_plan, default_bench, measure, slowed
 from benchmarks.full_wave.workload import microwave_workload, wire_workload
 from benchmarks.hands import by_hand
 from benchmarks.products import product
@@ -15,7 +14,6 @@ from planrunner.runs.memory import run_in_memory
 from planrunner_hal.registry import declared
 
 _VERDICTS = ("pass", "fail", "inconclusive")
-_LATENCY = {"receiver": 0.15, "turntable": 0.3, "mast": 0.3}  # seconds
 _OTHERS = (-3, -4, -5, -6, -8)  # dB over the limit, beside the carrier that decides
 _NEAR = {  # the workload, and whether a person moves the axes
     "to 1 GHz, motors": (wire_workload, False),
@@ -31,7 +29,7 @@ def product_table(scenes, jobs):
         seeds = range(200, 200 + scenes)
         runs, axes, slow = (
             list(pool.map(_product, seeds, [roles] * scenes))
-            for roles in ((), ("turntable", "mast"), tuple(_LATENCY))
+            for roles in ((), ("turntable", "mast"), tuple(LATENCY))
         )
     groups = {
         "under the limit": [each for each in runs if not each[0]],
@@ -69,9 +67,7 @@ def near_limit_table(scenes, jobs):
 
 
 def _product(seed, slow):
-    drawn, bench, shown = product(seed), default_bench(), []
-    late = {role: replace(bench.instruments[role], latency=_LATENCY[role]) for role in slow}
-    bench = replace(bench, instruments={**bench.instruments, **late})
+    drawn, bench, shown = product(seed), slowed(default_bench(), slow), []
     plan = class_b_plan(drawn.distance, **drawn.keys)
     program = compile_plan(plan, bench, declared(bench.specs))
     result = run_in_memory(program, mock_twin(bench, drawn.scene, seed=seed), watch=shown.append)

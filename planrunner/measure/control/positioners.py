@@ -118,8 +118,7 @@ class Positioners:
         """
         under_way = self._set_out(position, origin)
         ends = {name: getattr(position, name) for name in self.axes if self.axes[name] in under_way}
-        at_rest = {name: Poll(0.0, getattr(position, name) or 0.0, 0.0) for name in self.axes}
-        before = self._polls(ends, at_rest)
+        before = self._polls(ends, position)
         while ends:
             due = min(
                 before[name].instant
@@ -127,25 +126,26 @@ class Positioners:
                 for name, end in ends.items()
             )
             value = read(due - self._context.rig.clock.now())
-            after = self._polls(ends, before)
+            after = self._polls(ends, position)
             azimuth, height = (poll.position if self.span(n) else None for n, poll in after.items())
             self.show(Position(azimuth, height, position.polarisation))
-            stopped = [
-                name
+            going = {
+                name: end
                 for name, end in ends.items()
-                if not self._goes_on(name, before[name].position, after[name].position, end)
-            ]
-            if not stopped:
+                if abs(after[name].position - end) > self.axes[name].abilities.tolerance / 2
+                and self._goes_on(name, before[name].position, after[name].position, end)
+            }
+            if going == ends:
                 yield MovingReading(before, after, value)
-            ends = {name: end for name, end in ends.items() if name not in stopped}
-            # One that has stopped may have gone a little further since it was polled.
-            before = self._polls(stopped, after, ends) if stopped and ends else after
+            ends, before = going, self._polls((), position) | {name: after[name] for name in going}
         for axis in under_way:
             axis.wait()
 
     def poll_time(self) -> float:
         """How long a position usually takes to come."""
-        return min(max(poll.delay for poll in self._polls(self.axes).values()) for _ in range(3))
+        return min(
+            max(poll.delay for poll in self._polls(self.axes, None).values()) for _ in range(3)
+        )
 
     def scan(
         self,
@@ -248,21 +248,13 @@ class Positioners:
             far and abs(target - now) < abs(target - before) - axis.abilities.tolerance / 2
         ) or axis.moving()
 
-    def _polls(
-        self,
-        names: Collection[AxisName],
-        earlier: Mapping[AxisName, Poll] | None = None,
-        keep: Collection[AxisName] = (),
-    ) -> dict[AxisName, Poll]:
-        """Poll some axes. Those to `keep` keep their earlier poll, and the others are at rest."""
+    def _polls(self, names: Collection[AxisName], rest: Position | None) -> dict[AxisName, Poll]:
+        """Poll some axes. The others stand where `rest` says."""
         clock, polls = self._context.rig.clock, {}
         for name, axis in self.axes.items():
-            asked, position = clock.now(), earlier[name].position if earlier else 0.0
-            if earlier and name not in names and name in keep:
-                polls[name] = earlier[name]
-                continue
-            if name in names and self.span(name):
-                position = axis.position()
+            asked = clock.now()
+            polled = name in names and self.span(name)
+            position = axis.position() if polled else getattr(rest, name, None) or 0.0
             delay = clock.now() - asked
             polls[name] = Poll(asked + delay / 2, position, delay)
         return polls

@@ -17,10 +17,10 @@ from planrunner.measure.stages.watch import is_buried
 from planrunner.standard.timing import WATCH
 
 CLOSE_CALL = 1.5  # dB under the limit: the most that a shared search loses of a varying signal
-ANOTHER_SEARCH = 120.0  # seconds, to watch, seek and measure one signal on its own
+ANOTHER_SEARCH = 200.0  # seconds, to watch, seek and measure one signal on its own
 
 _USUAL_LOSS = 1.0  # dB by which the prescan reads a maximum low
-_WATCHES = 2.6  # with the moves to them
+_WATCHES = 2.9  # with the moves to them
 _SPREAD = 0.03  # of a clock's frequency, at most
 _ZOOM = 3.0  # seconds, across a piece of a broadband emission
 _PER_POLL, _PER_READING = 0.7, 1.5  # how the time grows with each second of delay, in benchmarks

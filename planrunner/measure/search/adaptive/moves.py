@@ -18,11 +18,12 @@ from planrunner.measure.signals.signal import BRIEF, Signal
 _MOST_READINGS = 4  # of a suspect in each lobe or fringe; more add data, and little knowledge
 _LATE = 0.2  # of a lobe or fringe: how far an axis may move while a reply is overdue
 _BETWEEN_POLLS = 0.3  # seconds of readings, at least
-_READING_SHARE = 3.0  # times as long as the polls take
+_READING_SHARE = 5.0  # times as long as the polls take
 _QUICK = 0.15  # seconds: a reading at rest that takes longer must be of use
 _OF_USE = 0.2  # of what would settle a candidate
 _AT_ITS_TOP = 0.3  # dB
 _NO_ROOM = 1.5  # lobes or fringes
+_LOAD = 2.0  # at most, so that each suspect is read once in two of the narrowest lobes
 _MOST_KEPT = 60  # readings of a gated signal in one move
 
 _Row = tuple[float, ...]  # azimuth, height, level, instant
@@ -71,7 +72,7 @@ class Mover:
         load = 0.0
         for suspect in suspects:
             more = self.reading_time(suspect) / suspect.longest_gap
-            if load + more <= 1 or (not carried and more <= 2):
+            if load + more <= _LOAD:
                 carried, load = [*carried, suspect], load + more
         return carried
 

@@ -15,7 +15,7 @@ from planrunner.measure.setup.model import Setup
 
 _FIRST_SCANS, _EACH = 0.55, 0.085
 _PULSED = 1.4  # for a line at the limit, whose pattern the prescan mostly missed
-_PENDING, _IN_DOUBT, _ANYWHERE = 0.075, 0.35, 1.0
+_PENDING, _IN_DOUBT, _ANYWHERE = 0.125, 0.25, 1.5
 _USUAL_LOBE, _FINEST = 10.0, 1.5  # degrees; and a search gives up on a pattern that is much finer
 
 

@@ -17,7 +17,7 @@ _HEIGHT_STEP = 0.5
 _ALONG_A_MOVE = np.linspace(0, 1, 21)[1:]
 _LATER = 0.5  # what a later suspect's candidate is worth, as later moves may settle it anyway
 _LEAST = 3.0  # seconds charged for any move, lest many small ones look cheap
-_REQUESTS = 10  # to the axes in each move, beside the polls on the way
+_REQUESTS = 8  # to the axes in each move, beside the polls on the way
 _BLIND = 4  # polls: for so long, nothing is read after a start and around a stop
 
 
