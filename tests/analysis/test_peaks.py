@@ -67,6 +67,27 @@ def test_deep_nulls_do_not_make_a_carrier_unsteady():
     assert [peak.kind for peak in peaks_of(pattern * carrier(150, 40))] == ["steady"]
 
 
+def test_a_line_that_most_sweeps_miss_is_unsteady_though_three_running_met_it():
+    met = np.isin(np.arange(SWEEPS), (2, 6, 7, 8, 13, 17, 21))[:, None]
+    assert [peak.kind for peak in peaks_of(met * carrier(150, 40))] == ["unsteady"]
+
+
+def test_pulses_are_placed_by_their_top_though_three_sweeps_running_met_only_a_skirt():
+    met = np.zeros((SWEEPS, len(GRID)), dtype=bool)
+    met[[2, 13, 17, 21]] = True
+    met[6:9, GRID > 150.06e6] = True
+    (peak,) = peaks_of(met * carrier(150, 28), varies=True)
+    assert peak.frequency == pytest.approx(150e6, abs=BANDWIDTH / 4)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_skirts_of_a_carrier_under_impulses_are_no_lines(seed):
+    draw = np.random.default_rng(seed)
+    impulses = (draw.random((SWEEPS, len(GRID))) < 0.06) * (np.abs(GRID - 150e6) < 15e6) * 200.0
+    found = peaks_of(np.hypot(impulses, carrier(150.01 * (1 + seed * 7e-5), 44)))
+    assert sum(peak.kind != "broadband" for peak in found) == 1
+
+
 def test_a_carrier_that_varied_at_rest_is_unsteady():
     assert [peak.kind for peak in peaks_of(carrier(150, 40), varies=True)] == ["unsteady"]
 

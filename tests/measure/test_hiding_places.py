@@ -64,6 +64,13 @@ def test_frequent_impulses_that_fail_under_rarer_and_higher_ones_that_pass(rare,
     assert worst(run(cover, hidden, range=band(130, 170))) == pytest.approx(-2, abs=1)
 
 
+def test_frequent_impulses_with_a_null_where_the_rarer_ones_show_best():
+    # At 382 MHz and 3 m, a source 0.82 m high has a null near 1.6 m, and one 1.22 m high a lobe.
+    cover = emission(388, -2.7, signal=impulses(20, 33), height=1.22, azimuth=276)
+    hidden = emission(382, 2, signal=impulses(100, 9), height=0.82)
+    assert run(cover, hidden, range=band(340, 440)).verdict == "fail"
+
+
 @pytest.mark.parametrize(
     ("cover", "hidden"),
     [

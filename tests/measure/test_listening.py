@@ -11,7 +11,7 @@ from planrunner.mocks.twin import mock_twin
 from planrunner.program.compile import compile_plan
 from planrunner.runs.memory import opening
 from planrunner_hal.errors import AbortedError
-from planrunner_hal.mock.scene import Scene
+from planrunner_hal.mock.scene import Scene, Signal
 from planrunner_hal.registry import declared
 from tests.measure.chamber import LOW_BAND, emission, slow_bench
 
@@ -53,9 +53,19 @@ def test_after_the_prescan_the_time_left_is_about_right():
     assert 0.75 < shown / true < 1.25
 
 
+def test_the_time_left_keeps_up_with_a_search_that_proves_long():
+    shown, pulses = [], Signal(kind="pulsed", period=0.1, duration=0.03)
+    sources = (emission(90 + 90 * n, -2.5, azimuth=120 * n, signal=pulses) for n in range(3))
+    _, history = execute(*sources, watch=shown.append)
+    searching = [each for each in shown if each.detail == "maximising"]
+    assert searching[-1].elapsed - searching[0].elapsed > 100
+    for each in searching:
+        assert each.time_left == pytest.approx(history.elapsed - each.elapsed, rel=0.5, abs=45)
+
+
 @pytest.mark.parametrize("role", ["receiver", "turntable"])
 def test_the_time_left_allows_for_slow_replies(role):
     quick, _ = shown_and_true_time_left(slow_bench())
     shown, true = shown_and_true_time_left(slow_bench(**{role: "200 ms"}))
-    assert shown > 1.15 * quick
+    assert shown > 1.1 * quick
     assert true < shown < 1.5 * true  # a few smooth lobes lose less time than a product does

@@ -5,7 +5,7 @@ import pytest
 from planrunner_hal.abilities import ReceiverAbilities, RigAbilities
 from planrunner_hal.mock.scene import Drift, Signal
 from planrunner_hal.terms import EutState
-from tests.measure.chamber import LOW_BAND, Through, V, codes, emission, run, run_with
+from tests.measure.chamber import LOW_BAND, Through, V, codes, emission, run, run_with, slow_bench
 
 BURSTS = Signal(kind="intermittent", period=2, duration=0.3)
 AWKWARD = {
@@ -40,6 +40,12 @@ def test_the_interval_is_measured_and_paces_the_prescan():
     assert "no varying signal" in steady
     assert "every position if it repeats at least every 1.25 s" in steady
     assert "1.25 s" not in account
+
+
+def test_a_slow_receiver_does_not_make_the_gaps_look_shorter():
+    slow = slow_bench(receiver="150 ms")
+    test = run(emission(150, -2, signal=BURSTS), range=LOW_BAND, bench=slow)
+    assert 1.7 < float(test.finals[0].notes[0].split()[-2]) < 2.3
 
 
 def test_a_stated_cycle_catches_what_the_usual_pace_misses():

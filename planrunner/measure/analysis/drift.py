@@ -44,10 +44,11 @@ def has_trend(levels: Floats) -> bool:
 
 
 def has_crested(levels: Floats) -> bool:
-    """Whether the level rose to its highest, and fell again."""
+    """Whether the level rose to about its highest, and fell again. It may have begun there too."""
     smooth, noticeable = _smoothed(levels)
-    top = int(smooth.argmax())
-    return bool(smooth[top] - max(smooth[: top + 1].min(), smooth[top:].min()) >= noticeable)
+    before, after = np.minimum.accumulate(smooth), np.minimum.accumulate(smooth[::-1])[::-1]
+    crests = smooth - np.maximum(before, after) >= noticeable
+    return bool((smooth[crests] >= smooth.max() - noticeable / 2).any())
 
 
 def is_rising(levels: Floats, spacing: float) -> bool:

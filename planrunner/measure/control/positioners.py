@@ -143,9 +143,8 @@ class Positioners:
 
     def poll_time(self) -> float:
         """How long a position usually takes to come."""
-        return min(
-            max(poll.delay for poll in self._polls(self.axes, None).values()) for _ in range(3)
-        )
+        tries = (self._polls(self.axes, None).values() for _ in range(3))
+        return min(max(poll.delay for poll in polls) for polls in tries)
 
     def scan(
         self,

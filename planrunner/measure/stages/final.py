@@ -9,6 +9,7 @@ from planrunner.measure.analysis.drift import is_rising, keep_watching
 from planrunner.measure.analysis.traces import NOTHING
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Maximum, Measurement, Readings, Target
+from planrunner.measure.setup.bounds import TOLERANCE
 from planrunner.measure.setup.limits import excesses, final_detectors
 from planrunner.measure.signals.kinds import signal_for
 from planrunner.measure.signals.signal import Signal
@@ -78,6 +79,8 @@ def take_final(
         flag = "drifting"
     # A search under another emission has its bound on the scale of its own readings.
     reached = maximum.reading if signal.code == "buried" else max(watch.peaks)
+    if maximum.reading <= signal.floor + TOLERANCE:  # what lies under it may have no crest
+        reached = min(watch.highest.values())
     final = Measurement(
         setup=setup.key,
         number=target.number,

@@ -30,6 +30,7 @@ class Merged(MergedPrescan):
     turns: Sequence[StoredTurn]
     held: dict[Polarisation, Floats]
     ambient_bands: Sequence[AmbientBand]
+    backgrounds: Mapping[float, Mapping[Polarisation, float]]  # each band's top, by its frequency
     checks: Sequence[tuple[TimingCheck, Floats]]  # each with its max hold
 
 
@@ -74,9 +75,21 @@ def merge_prescan(setup: Setup, evidence: Evidence) -> Merged:
         ambient=np.max([quiet[each] for each in setup.polarisations], axis=0),
         intermittent=intermittent,
         ambient_bands=evidence.all(AmbientBand),
+        backgrounds=_backgrounds(setup, evidence),
         turns=turns,
         checks=checks,
     )
+
+
+def _backgrounds(setup: Setup, evidence: Evidence) -> dict[float, dict[Polarisation, float]]:
+    """Of the ambients that were held in the prescan's bandwidth until they had all their bursts."""
+    return {
+        band.frequency: {
+            each: float(evidence.load(band.background)[each].max()) for each in setup.polarisations
+        }
+        for band in evidence.all(AmbientBand)
+        if band.background and band.bandwidth == setup.bandwidth
+    }
 
 
 def _floor(check: Mapping[str, Floats], threshold: Floats) -> Floats:

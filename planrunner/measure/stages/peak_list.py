@@ -89,7 +89,20 @@ class _Lister:
             self.occupied |= own
             if len(points := np.flatnonzero(own)):
                 index = int(points[self.over_limit[points].argmax()])
-                yield self.peak(index, band.span, "masked", band.frequency)
+                peak = self.peak(index, band.span, "masked", band.frequency)
+                yield self._where_the_eut_shows(peak, points)
+
+    def _where_the_eut_shows(self, peak: Peak, points: NDArray[np.intp]) -> Peak:
+        """It may stand clear in the polarisation in which the ambient is weak, and nowhere else."""
+        merged = self._merged
+        if peak.ambient is None or peak.reading > peak.ambient + PROMINENCE / 2:
+            return peak
+        for side, ambient in merged.backgrounds.get(peak.frequency, {}).items():
+            top = int(points[merged.held[side][points].argmax()])
+            if (reading := float(merged.held[side][top])) > ambient + PROMINENCE:
+                position, _ = self._best_position(around(top), side)
+                return replace(peak, reading=reading, ambient=ambient, position=position)
+        return peak
 
     def limit_steps(self, frequency: float) -> Iterator[Peak]:
         """Where the limit steps down on a line's skirt."""
@@ -187,7 +200,7 @@ class _Lister:
             azimuth if self._setup.azimuths else None, record.height, record.polarisation
         )
 
-    def _best_position(self, points: slice) -> tuple[Position, int]:
+    def _best_position(self, points: slice, side: Polarisation | None = None) -> tuple[Position, int]:
         """Where some points read highest, and how many sweeps saw anything there."""
         merged = self._merged
         threshold = merged.threshold[points].max()
@@ -198,4 +211,5 @@ class _Lister:
             azimuth = float(azimuths[levels.argmax()]) if self._setup.azimuths else None
             seen.append((levels.max(), Position(azimuth, record.height, record.polarisation)))
             sweeps += (levels > threshold).sum()
-        return max(seen, key=lambda each: each[0])[1], int(sweeps)
+        own = (each for each in seen if side in (None, each[1].polarisation))
+        return max(own, key=lambda each: each[0])[1], int(sweeps)
