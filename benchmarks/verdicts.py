@@ -24,9 +24,9 @@ _NEAR = {  # the workload, and whether a person moves the axes
 
 
 def product_table(scenes, jobs):
-    """Tuning used the seeds under 200, and those from 100,000 up."""
+    """Tuning used the seeds under 300, and those from 100,000 up."""
     with ProcessPoolExecutor(jobs) as pool:
-        seeds = range(200, 200 + scenes)
+        seeds = range(300, 300 + scenes)
         runs, axes, slow = (
             list(pool.map(_product, seeds, [roles] * scenes))
             for roles in ((), ("turntable", "mast"), tuple(LATENCY))
@@ -38,19 +38,27 @@ def product_table(scenes, jobs):
         "slow positioners": axes,
         "slow receiver too": slow,
     }
-    yield "| Products | Count | Pass | Fail | Inconclusive | Mean | Longest | Rows | Foreseen |"
-    yield "|---|" + "---:|" * 8
+    titles = "Count | Pass | Fail | Inconclusive | Mean | Longest | Rows | At first | Halfway"
+    yield f"| Products | {titles} |"
+    yield "|---|" + "---:|" * 9
     for name, own in groups.items():
-        _, verdicts, minutes, rows, foreseen = zip(*own, strict=True)
+        _, verdicts, minutes, rows, at_first, halfway = zip(*own, strict=True)
         cells = (
             len(own),
             *map(Counter(verdicts).__getitem__, _VERDICTS),
             f"{fmean(minutes):.1f} min",
             f"{max(minutes):.1f} min",
             f"{fmean(rows):.1f}",
-            f"{fmean(foreseen):.0%}",
+            f"{fmean(at_first):.0%}",
+            f"{fmean(halfway):.0%}",
         )
         yield f"| {name} | {' | '.join(map(str, cells))} |"
+    ratios = [late[2] / quick[2] for quick, late in zip(runs, slow, strict=True)]
+    yield ""
+    yield (
+        f"With all replies slow, a product takes {fmean(ratios):.2f} times as long on average, "
+        f"and {sum(each > 1.5 for each in ratios)} take over 1.5 times."
+    )
 
 
 def near_limit_table(scenes, jobs):
@@ -72,9 +80,13 @@ def _product(seed, slow):
     program = compile_plan(plan, bench, declared(bench.specs))
     result = run_in_memory(program, mock_twin(bench, drawn.scene, seed=seed), watch=shown.append)
     first = next(each for each in shown if each.step.stage == "zoom")
-    foreseen = abs(first.time_left / (result.duration_s - first.elapsed) - 1) <= 0.25
+    middle = next(each for each in shown if each.elapsed >= (first.elapsed + result.duration_s) / 2)
+    foreseen = (
+        abs(each.time_left / (result.duration_s - each.elapsed) - 1) <= 0.25
+        for each in (first, middle)
+    )
     rows = len(result.tests[0].finals)
-    return drawn.excess > 0, result.verdict, result.duration_s / 60, rows, foreseen
+    return drawn.excess > 0, result.verdict, result.duration_s / 60, rows, *foreseen
 
 
 def _near(name, over, seed):

@@ -200,7 +200,9 @@ class _Lister:
             azimuth if self._setup.azimuths else None, record.height, record.polarisation
         )
 
-    def _best_position(self, points: slice, side: Polarisation | None = None) -> tuple[Position, int]:
+    def _best_position(
+        self, points: slice, side: Polarisation | None = None
+    ) -> tuple[Position, int]:
         """Where some points read highest, and how many sweeps saw anything there."""
         merged = self._merged
         threshold = merged.threshold[points].max()
