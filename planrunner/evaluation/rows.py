@@ -167,6 +167,6 @@ def _signal_notes(measured: Measurement) -> list[str]:
         "wandering": f"Unstable frequency, seen {format_where(measured.wandered)}.",
         "drifting": "The level drifts; this is the highest value seen.",
         "broadband": "Broadband emission: the highest point in this part of its range.",
-        "buried": "A signal under broadband pulses.",
+        "buried": "A signal under another emission.",
     }
     return [words[measured.signal_type]] if measured.signal_type in words else []

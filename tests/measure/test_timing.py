@@ -48,6 +48,15 @@ def test_a_slow_receiver_does_not_make_the_gaps_look_shorter():
     assert 1.7 < float(test.finals[0].notes[0].split()[-2]) < 2.3
 
 
+@pytest.mark.parametrize(
+    ("period", "latency"), [(0.135, "0 ms"), (0.2, "150 ms"), (0.3, "150 ms"), (0.2, "400 ms")]
+)
+def test_pulses_that_most_readings_of_a_watch_catch_are_no_long_bursts(period, latency):
+    pulses = emission(250, 1.5, signal=Signal(kind="pulsed", period=period, duration=0.02))
+    test = run(pulses, range=LOW_BAND, bench=slow_bench(receiver=latency))
+    assert test.finals[0].margin_db == pytest.approx(-1.5, abs=0.5)
+
+
 def test_a_stated_cycle_catches_what_the_usual_pace_misses():
     rare = emission(150, 3, signal=Signal(kind="pulsed", period=0.5, duration=2e-4))
     with_time_domain = RigAbilities(receiver=ReceiverAbilities(time_domain_span=30e6))

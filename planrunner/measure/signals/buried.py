@@ -26,7 +26,7 @@ from planrunner.measure.setup.bounds import ROUGHNESS
 from planrunner.measure.setup.limits import fails_every_limit, input_limit_over
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.signal import Signal, first_settings
-from planrunner.measure.signals.study import Study, paced
+from planrunner.measure.signals.study import Study, paced, unbroken
 from planrunner.measure.stored import StoredTurn, as_prescanned, load_turns
 from planrunner.standard.bands import band_of
 from planrunner.standard.lobes import step_loss
@@ -103,7 +103,7 @@ def _watched(study: Study, settings: ReceiverSettings) -> tuple[ReceiverSettings
     series = study.watch(settings, NOTHING)
     if series.interval:
         return paced(settings, series, Buried.code), series.top
-    return replace(settings, hold=series.look), series.top
+    return unbroken(settings, series), series.top
 
 
 def _beside(study: Study, settings: ReceiverSettings) -> float:

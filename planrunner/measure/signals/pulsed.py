@@ -2,11 +2,15 @@
 
 from msgspec.structs import replace
 
+from planrunner.measure.analysis.traces import amplitude
 from planrunner.measure.records import ReceiverSettings
 from planrunner.measure.signals.checks import is_steady
 from planrunner.measure.signals.signal import Signal
-from planrunner.measure.signals.study import Study, paced
-from planrunner_hal.terms import Span
+from planrunner.measure.signals.study import Study, paced, unbroken
+from planrunner_hal.terms import Detector, Span
+
+_LONG_GAP = 5.0  # seconds; quick pulses don't fall out of step with a watch for so long
+_OF_ITS_SHARE = 0.75
 
 
 class Pulsed(Signal):
@@ -30,6 +34,18 @@ class Pulsed(Signal):
         if continuous and is_steady(station, frequency, study.noise, series.top):
             # It is no pulse train, so what marked it out may be a drift too slow for this watch.
             settings = replace(settings, drifts=True)
-        elif not settings.drifts:
-            settings = replace(settings, hold=max(settings.hold, series.look))
-        return replace(settings, frequency=study.signal(settings).zoom()[0])
+        elif not (settings.drifts or settings.hold):
+            settings = unbroken(settings, series)
+        settings = replace(settings, frequency=study.signal(settings).zoom()[0])
+        doubtful = study.signal(settings).is_gated and settings.hold < _LONG_GAP
+        return replace(settings, burst=0.0) if doubtful and _flickers(study, settings) else settings
+
+
+def _flickers(study: Study, settings: ReceiverSettings) -> bool:
+    """Readings in a row that each catch a short pulse look like one burst. Their mean is lower."""
+    receiver, both = study.station.receiver, (Detector.PEAK, Detector.AVERAGE)
+    if not (settings.burst and Detector.AVERAGE in receiver.abilities.detectors):
+        return True
+    readings = receiver.read(settings.frequency, 3 * settings.hold, both)
+    duty = amplitude(readings[Detector.AVERAGE] - readings[Detector.PEAK])
+    return bool(duty < _OF_ITS_SHARE * settings.burst / (settings.burst + settings.hold))

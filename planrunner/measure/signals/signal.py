@@ -83,7 +83,8 @@ class Signal:
     @property
     def is_gated(self) -> bool:
         """Whether it has gaps that are too long to wait out while the axes move."""
-        return self.settings.hold > LONGEST_BRIEF and not self.settings.sweeps
+        settings = self.settings
+        return settings.hold > LONGEST_BRIEF and not (settings.sweeps or settings.dwell)
 
     @property
     def brief_time(self) -> float:

@@ -22,7 +22,7 @@ from planrunner.measure.setup.limits import (
     ranked_by_margin,
 )
 from planrunner.measure.signals.checks import DRIFT_REACH
-from planrunner.measure.signals.signal import Signal, first_settings
+from planrunner.measure.signals.signal import LONGEST_BRIEF, Signal, first_settings
 from planrunner_hal.terms import Detector, Span
 
 _SLOW = 5.0  # seconds: a smooth change that takes longer is a drift, not a modulation
@@ -139,3 +139,9 @@ def paced(settings: ReceiverSettings, series: Series, signal_type: SignalType) -
         burst=series.burst,
         switches=series.switches,
     )
+
+
+def unbroken(settings: ReceiverSettings, series: Series) -> ReceiverSettings:
+    """For a series with no gaps. There may be shorter ones, so no reading is shorter than its."""
+    slow = series.look > LONGEST_BRIEF
+    return replace(settings, hold=series.look, dwell=series.look if slow else settings.dwell)

@@ -12,6 +12,7 @@ from planrunner.measure.control.station import Station
 from planrunner.measure.records import Cleared, Maximum, Observation, Position
 from planrunner.measure.search.adaptive.samples import Track
 from planrunner.measure.search.adaptive.suspect import Suspect
+from planrunner.measure.setup.sweeps import READING
 from planrunner.measure.signals.kinds import signal_for
 from planrunner.measure.signals.signal import BRIEF, Signal
 
@@ -118,8 +119,9 @@ def _while_on(suspect: Suspect, rows: list[_Row]) -> list[_Row]:
     if not settings.switches:  # at each end, its top may lie outside the readings
         on &= (instants >= instants[0] + half) & (instants <= instants[-1] - half)
     # Where a whole interval shows nothing it is weak, unless a lobe fits into one of its gaps.
-    if settings.hold <= _NO_ROOM * suspect.grid.crossing_time:
-        dark = (levels <= suspect.threshold) & (np.diff(instants, append=np.inf) <= settings.burst)
+    if settings.signal_type != "buried" and settings.hold <= _NO_ROOM * suspect.grid.crossing_time:
+        dense = np.diff(instants, append=np.inf) <= settings.burst - READING
+        dark = dense & (levels <= suspect.threshold)
         for run in runs(dark):
             first, last = instants[run][[0, -1]]
             on |= (first + half <= instants) & (instants <= last - half)
