@@ -143,5 +143,5 @@ def paced(settings: ReceiverSettings, series: Series, signal_type: SignalType) -
 
 def unbroken(settings: ReceiverSettings, series: Series) -> ReceiverSettings:
     """For a series with no gaps. There may be shorter ones, so no reading is shorter than its."""
-    slow = series.look > LONGEST_BRIEF
-    return replace(settings, hold=series.look, dwell=series.look if slow else settings.dwell)
+    dwell = series.look if series.look > LONGEST_BRIEF else settings.dwell
+    return replace(settings, hold=series.look, dwell=dwell, burst=0.0)
