@@ -201,6 +201,7 @@ class ReceiverSettings(Struct, frozen=True, kw_only=True, rename=_STORED_AS):
     swing: float = 0.0  # of a level that goes up and down, in dB
     burst: float = 0.0  # how long it stays at its top between gaps
     switches: bool = False  # it is on or off, and seldom between
+    duty: float | None = None  # of a pulsed line, if it was measured
 
 
 class Target(Observation, frozen=True, kw_only=True, tag="zoom"):

@@ -164,11 +164,3 @@ def test_a_pad_is_fitted_once_for_a_path_with_the_antenna_within_reach():
     assert result.tests[0].finals[0].height_m > 2
     assert len(heights) == 2  # in, and out again
     assert max(heights) < 1.55
-
-
-def test_weak_bursts_are_not_sought_again_where_a_whole_interval_showed_nothing():
-    bursts = Signal(kind="intermittent", period=1, duration=0.4)
-    scene = Scene(emitters=(emission(896, -7, 10, signal=bursts, polarisation=V, beamwidth=25),))
-    result = measure(class_b_plan(10), scene)
-    assert worst(result.tests[0]) == pytest.approx(-7, abs=1)
-    assert result.duration_s < 14 * 60

@@ -104,3 +104,12 @@ def test_a_slow_cycle_that_misleads_the_search_gets_another():
     narrow = emission(190, 1.5, drift=drift, azimuth=60, beamwidth=40, height=1.6)
     wide = emission(190, -1.5, drift=drift, azimuth=140, polarisation=V)
     assert run(narrow, wide, range={"from": "150 MHz", "to": "230 MHz"}).verdict == "fail"
+
+
+def test_rare_pulses_whose_main_lobe_no_sweep_met_are_sought_all_round():
+    pulses = Signal(kind="pulsed", period=0.3, duration=0.01)
+    weak = emission(150, -19, signal=pulses, azimuth=0, beamwidth=140)
+    strong = emission(150, 2, signal=pulses, azimuth=180, beamwidth=30, polarisation=V)
+    others = [emission(40 + 10 * n, -7) for n in range(6)]
+    verdicts = {run(weak, strong, *others, range=LOW_BAND, seed=n).verdict for n in range(4)}
+    assert verdicts == {"fail"}

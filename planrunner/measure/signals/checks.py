@@ -1,9 +1,11 @@
 """Quick checks of a signal, with the axes at rest."""
 
 import itertools
+import math
+from dataclasses import astuple
 
 from planrunner.measure.analysis.steadiness import differ
-from planrunner.measure.analysis.traces import NOTHING
+from planrunner.measure.analysis.traces import NOTHING, amplitude
 from planrunner.measure.control.station import Station
 from planrunner.measure.setup.sweeps import READING, SWEPT_READING, legal_sweep
 from planrunner_hal.protocols import Sweep
@@ -11,6 +13,7 @@ from planrunner_hal.terms import Detector, Span
 
 _BRIEF = 0.002  # seconds: less than the gaps of any pulses that a search could fall into
 _DOZEN = 12
+_BESIDE = 3.0  # bandwidths
 _ALL_OF_IT = 6.0  # dB: `differ` allows for half of the noise, but an average has none of its peaks
 _LONGEST_PAUSE = 0.4  # seconds
 DRIFT_REACH = 12.0  # bandwidths on each side of where a signal was seen
@@ -42,6 +45,20 @@ def is_carrier(station: Station, frequency: float, noise: float) -> bool:
         return is_steady(station, frequency, noise, NOTHING)
     readings = receiver.read(frequency, READING, both)
     return not differ(readings[Detector.PEAK], readings[Detector.AVERAGE], noise + _ALL_OF_IT)
+
+
+def duty_of(station: Station, frequency: float, seconds: float) -> float | None:
+    """The share of the time for which a line is on, from its mean and that of the noise beside."""
+    receiver, both = station.receiver, (Detector.PEAK, Detector.AVERAGE)
+    if Detector.AVERAGE not in receiver.abilities.detectors:
+        return None
+    sides = astuple(station.setup.around(Span(frequency, frequency), _BESIDE))
+    own = receiver.read(frequency, max(seconds, 3 * READING), both)
+    beside = min((receiver.read(e, READING, both) for e in sides), key=lambda e: e[both[1]])
+    (top, mean), (highs, noise) = ([float(amplitude(e[d])) for d in both] for e in (own, beside))
+    # Near the noise this errs high, by up to a tenth.
+    mean = math.sqrt(max(mean**2 - noise**2, 0.0))
+    return round(min(mean / (top - highs), 1.0), 3) if top > highs else None
 
 
 def drift_sweep(station: Station, frequency: float) -> Sweep:

@@ -2,12 +2,11 @@
 
 from msgspec.structs import replace
 
-from planrunner.measure.analysis.traces import amplitude
 from planrunner.measure.records import ReceiverSettings
-from planrunner.measure.signals.checks import is_steady
+from planrunner.measure.signals.checks import duty_of, is_steady
 from planrunner.measure.signals.signal import Signal
 from planrunner.measure.signals.study import Study, paced, unbroken
-from planrunner_hal.terms import Detector, Span
+from planrunner_hal.terms import Span
 
 _LONG_GAP = 5.0  # seconds; quick pulses don't fall out of step with a watch for so long
 _OF_ITS_SHARE = 0.75
@@ -37,15 +36,9 @@ class Pulsed(Signal):
         elif not (settings.drifts or settings.hold):
             settings = unbroken(settings, series)
         settings = replace(settings, frequency=study.signal(settings).zoom()[0])
-        doubtful = study.signal(settings).is_gated and settings.hold < _LONG_GAP
-        return replace(settings, burst=0.0) if doubtful and _flickers(study, settings) else settings
-
-
-def _flickers(study: Study, settings: ReceiverSettings) -> bool:
-    """Readings in a row that each catch a short pulse look like one burst. Their mean is lower."""
-    receiver, both = study.station.receiver, (Detector.PEAK, Detector.AVERAGE)
-    if not (settings.burst and Detector.AVERAGE in receiver.abilities.detectors):
-        return True
-    readings = receiver.read(settings.frequency, 3 * settings.hold, both)
-    duty = amplitude(readings[Detector.AVERAGE] - readings[Detector.PEAK])
-    return bool(duty < _OF_ITS_SHARE * settings.burst / (settings.burst + settings.hold))
+        if study.is_wide or not 0 < settings.hold < _LONG_GAP:
+            return settings
+        duty = duty_of(station, settings.frequency, 3 * settings.hold)
+        # Readings in a row that each catch a short pulse look like one burst. Their mean is lower.
+        lasts = (duty or 0.0) >= _OF_ITS_SHARE * settings.burst / (settings.burst + settings.hold)
+        return replace(settings, duty=duty, burst=settings.burst if lasts else 0.0)

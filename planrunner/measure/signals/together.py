@@ -14,7 +14,7 @@ from planrunner.measure.analysis.drift import scatter_of
 from planrunner.measure.analysis.steadiness import drifts, is_constant
 from planrunner.measure.records import ReceiverSettings
 from planrunner.measure.setup.sweeps import READING
-from planrunner.measure.signals.checks import is_carrier
+from planrunner.measure.signals.checks import duty_of, is_carrier
 from planrunner.measure.signals.signal import BRIEF
 from planrunner.measure.signals.study import Study
 from planrunner.standard.timing import WATCH
@@ -116,7 +116,7 @@ class _Watch:
         frequency = study.signal(settings).zoom()[0]
         if is_carrier(study.station, frequency, study.noise):
             return replace(study.first, frequency=frequency, span=span, signal_type="steady")
-        return replace(settings, frequency=frequency)
+        return replace(settings, frequency=frequency, duty=duty_of(study.station, frequency, 0.0))
 
     @property
     def _is_noise(self) -> bool:

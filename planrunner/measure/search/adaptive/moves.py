@@ -23,7 +23,7 @@ _READING_SHARE = 5.0  # times as long as the polls take
 _QUICK = 0.15  # seconds: a reading at rest that takes longer must be of use
 _OF_USE = 0.2  # of what would settle a candidate
 _AT_ITS_TOP = 0.3  # dB
-_NO_ROOM = 1.5  # lobes or fringes
+_UNBROKEN = 1.2  # readings that start this many dwells apart miss little between them
 _LOAD = 2.0  # at most, so that each suspect is read once in two of the narrowest lobes
 _MOST_KEPT = 60  # readings of a gated signal in one move
 
@@ -118,9 +118,12 @@ def _while_on(suspect: Suspect, rows: list[_Row]) -> list[_Row]:
     )
     if not settings.switches:  # at each end, its top may lie outside the readings
         on &= (instants >= instants[0] + half) & (instants <= instants[-1] - half)
-    # Where a whole interval shows nothing it is weak, unless a lobe fits into one of its gaps.
-    if settings.signal_type != "buried" and settings.hold <= _NO_ROOM * suspect.grid.crossing_time:
-        dense = np.diff(instants, append=np.inf) <= settings.burst - READING
+    # Where a whole interval shows nothing, it is weak.
+    if suspect.shows_its_nulls:
+        longest = max(
+            settings.burst - READING, _UNBROKEN * READING * (settings.burst < 2 * READING)
+        )
+        dense = np.diff(instants, append=np.inf) <= longest
         dark = dense & (levels <= suspect.threshold)
         for run in runs(dark):
             first, last = instants[run][[0, -1]]

@@ -36,6 +36,8 @@ _SURE_OF_A_BOUND = 3.0  # a bound is used with a margin of its own
 _ENOUGH_SWEEPS = 12  # of the prescan; fewer that met a signal say little of its pattern
 _ROOM = 6.0  # dB
 _ALL_ROUND = 0.75  # of the azimuths, and of the heights
+_NO_ROOM = 1.5  # lobes or fringes
+_SELDOM = 0.16  # of the time; a dozen sweeps across a lobe then all miss it one time in eight
 _LIFTED = 3.0  # dB that noise or a neighbour can add to the prescan's reading
 _NOT_WORTH_A_MOVE = 0.12  # dB
 _UNDER_THRESHOLD = 6.0  # dB: with noise on top, a carrier this weak just reaches the threshold
@@ -76,12 +78,12 @@ class Suspect:
         limit = min(self.limits.values())
         if not signal.prescanned:
             rotations, unseen = [], limit + _ROOM
-        elif wary or settings.bandwidth < setup.bandwidth:
+        elif wary or self._is_seldom_met or settings.bandwidth < setup.bandwidth:
             unseen = limit
         elif settings.signal_type != "steady" and target.peak.reading > threshold + _ROOM:
             unseen = min(_unseen(target, rotations), limit)
             self._seen = target.peak.reading if unseen > target.peak.reading else None
-        if is_covered(target) and not wary:
+        if (is_covered(target) or self._is_seldom_met) and not wary:
             self._seen = limit - _ROOM
         faintest = max(threshold - _UNDER_THRESHOLD, signal.floor)
         scatter = power(settings.scatter) - 1
@@ -153,6 +155,12 @@ class Suspect:
         return gap
 
     @property
+    def shows_its_nulls(self) -> bool:
+        """Whether its gaps are known, and too short for a lobe to pass in one of them."""
+        settings = self.target.settings
+        return settings.duty is not None and settings.hold <= _NO_ROOM * self.grid.crossing_time
+
+    @property
     def loudness(self) -> float:
         """Its greatest power at the receiver."""
         return self._highest / self.estimate.gains[self.best.polarisation]
@@ -193,6 +201,12 @@ class Suspect:
     def relief_at(self, position: Position) -> float:
         cell = self.grid.cells(Positions.of(self.grid.setup, [position])).item()
         return max((float(each.relief[cell]) for each in self.candidates), default=0.0)
+
+    @property
+    def _is_seldom_met(self) -> bool:
+        """Whether the sweeps may have missed its main lobe, which the search can make up for."""
+        duty, paced = self.target.settings.duty, self.grid.setup.job.plan.eut.cycle_time
+        return duty is not None and duty < _SELDOM and not paced and self.shows_its_nulls
 
     @cached_property
     def _against_top(self) -> tuple[Floats, Floats, Floats]:
