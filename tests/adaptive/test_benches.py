@@ -84,6 +84,21 @@ def test_late_and_slow_polls_mislead_nothing():
     assert worst_shortfall(load, result) < 0.6
 
 
+def test_moving_the_axes_between_two_moves_of_the_search_misleads_nothing():
+    def meddle(progress):
+        if progress.detail.endswith("more to measure") and next(calls) % 3 == 0:
+            moved.append(progress)
+            for axis, place in ((rig.turntable, 40.0), (rig.mast, 2.2)):
+                axis.start(place)
+                axis.wait()
+
+    load, bench, calls, moved = workload(1014, 4), default_bench(), count(), []
+    rig = mock_twin(bench, load.scene, seed=0)
+    program = compile_plan(class_b_plan(load.distance), bench, abilities())
+    assert worst_shortfall(load, run_in_memory(program, rig, watch=meddle)) < 0.6
+    assert len(moved) > 3
+
+
 def test_motors_that_stop_short_of_their_targets_cost_no_more_time():
     class Short(Through):
         def start(self, target):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from planrunner.measure.control.positioners import MovingReading, Poll
+from planrunner.measure.search.adaptive.gated import caught, in_a_null
 from planrunner.measure.search.adaptive.route import short_tour
 from planrunner.measure.search.adaptive.surface import Surface
 
@@ -14,6 +15,17 @@ def test_a_tour_does_the_near_side_first_rather_than_the_nearest_stop():
     order = short_tour(np.abs(places[:, None] - places).astype(float))
     assert sorted(order) == list(range(6))
     assert sum(abs(places[a] - places[b]) for a, b in pairwise(order)) == 2 + 12
+
+
+@pytest.mark.parametrize(("apart", "weak"), [(0.2, True), (0.5, False)])
+def test_a_gap_is_no_null_but_a_whole_interval_of_close_readings_with_nothing_is(apart, weak):
+    bursts = SimpleNamespace(hold=0.8, burst=0.4, switches=True)  # on for 0.4 s in each second
+    instants = np.arange(0.05, 8, apart)
+    levels = np.where((instants % 1 < 0.4) & (instants < 4), 30.0, 0.0)  # a null from 4 s on
+    assert (caught(bursts, levels, instants, 10.0) == (levels > 0)).all()
+    nulls = in_a_null(bursts, levels, instants, 10.0)
+    assert not nulls[instants < 3.5].any()
+    assert set(nulls[(instants > 4.5) & (instants < 7)]) == {weak}
 
 
 def test_a_surface_agrees_with_conditioning_its_whole_covariance():

@@ -1,18 +1,17 @@
 """One move of the search, with the suspects read in turn on the way."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from msgspec import Struct
 
-from planrunner.measure.analysis.intervals import OFF
-from planrunner.measure.analysis.traces import runs
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Cleared, Maximum, Observation, Position
+from planrunner.measure.search.adaptive.gated import caught, in_a_null
 from planrunner.measure.search.adaptive.samples import Track
 from planrunner.measure.search.adaptive.suspect import Suspect
-from planrunner.measure.setup.sweeps import READING
 from planrunner.measure.signals.kinds import signal_for
 from planrunner.measure.signals.signal import BRIEF, Signal
 
@@ -22,8 +21,6 @@ _BETWEEN_POLLS = 0.3  # seconds of readings, at least
 _READING_SHARE = 5.0  # times as long as the polls take
 _QUICK = 0.15  # seconds: a reading at rest that takes longer must be of use
 _OF_USE = 0.2  # of what would settle a candidate
-_AT_ITS_TOP = 0.3  # dB
-_UNBROKEN = 1.2  # readings that start this many dwells apart miss little between them
 _LOAD = 2.0  # at most, so that each suspect is read once in two of the narrowest lobes
 _MOST_KEPT = 60  # readings of a gated signal in one move
 
@@ -94,7 +91,7 @@ class Mover:
             station.positioners.go_to(end)
         tracks = []
         for suspect, signal in signals.items():
-            own = _while_on(suspect, rows[suspect]) if signal.is_gated else rows[suspect]
+            own = _that_count(suspect, rows[suspect]) if signal.is_gated else rows[suspect]
             read = signal.read if signal.is_gated else signal.read_briefly
             slow = (signal.time if signal.is_gated else self.reading_time(suspect)) > _QUICK
             if suspect is suspects[0] or not slow or suspect.relief_at(end) > _OF_USE:
@@ -105,30 +102,14 @@ class Mover:
         return Move(setup=station.setup.key, position=end, tracks=tuple(tracks))
 
 
-def _while_on(suspect: Suspect, rows: list[_Row]) -> list[_Row]:
-    """The readings of a gated signal that caught it: those near the highest of an interval."""
+def _that_count(suspect: Suspect, rows: list[_Row]) -> list[_Row]:
+    """Of the readings of a gated signal."""
     if not rows:
         return []
-    settings, (*_, levels, instants) = suspect.target.settings, np.array(rows).T
-    half = settings.hold / 2
-    near = np.abs(instants[:, None] - instants) <= half
-    highest = np.where(near, levels, -np.inf).max(axis=1)
-    on = (levels >= highest - (OFF / 2 if settings.switches else _AT_ITS_TOP)) & (
-        levels > suspect.threshold
-    )
-    if not settings.switches:  # at each end, its top may lie outside the readings
-        on &= (instants >= instants[0] + half) & (instants <= instants[-1] - half)
-    # Where a whole interval shows nothing, it is weak.
-    if suspect.shows_its_nulls:
-        longest = max(
-            settings.burst - READING, _UNBROKEN * READING * (settings.burst < 2 * READING)
-        )
-        dense = np.diff(instants, append=np.inf) <= longest
-        dark = dense & (levels <= suspect.threshold)
-        for run in runs(dark):
-            first, last = instants[run][[0, -1]]
-            on |= (first + half <= instants) & (instants <= last - half)
-    kept = [row for row, caught in zip(rows, on, strict=True) if caught]
+    *_, levels, instants = np.array(rows).T
+    read = (suspect.target.settings, levels, instants, suspect.threshold)
+    counts = caught(*read) | (in_a_null(*read) & suspect.shows_its_nulls)
+    kept = list(compress(rows, counts))
     return kept[:: len(kept) // _MOST_KEPT + 1]
 
 
