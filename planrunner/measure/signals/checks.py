@@ -47,8 +47,17 @@ def is_carrier(station: Station, frequency: float, noise: float) -> bool:
     return not differ(readings[Detector.PEAK], readings[Detector.AVERAGE], noise + _ALL_OF_IT)
 
 
+def peak_beside(station: Station, frequency: float) -> float:
+    """On the quieter side of a line."""
+    sides = astuple(station.setup.around(Span(frequency, frequency), _BESIDE))
+    return min(station.receiver.peak(each, READING) for each in sides)
+
+
 def duty_of(station: Station, frequency: float, seconds: float) -> float | None:
-    """The share of the time for which a line is on, from its mean and that of the noise beside."""
+    """The share of the time for which a line is on, from its mean and that of the noise beside.
+
+    None if it does not stand clear of what is beside it, as impulses don't.
+    """
     receiver, both = station.receiver, (Detector.PEAK, Detector.AVERAGE)
     if Detector.AVERAGE not in receiver.abilities.detectors:
         return None
@@ -58,7 +67,7 @@ def duty_of(station: Station, frequency: float, seconds: float) -> float | None:
     (top, mean), (highs, noise) = ([float(amplitude(e[d])) for d in both] for e in (own, beside))
     # Near the noise this errs high, by up to a tenth.
     mean = math.sqrt(max(mean**2 - noise**2, 0.0))
-    return round(min(mean / (top - highs), 1.0), 3) if top > highs else None
+    return round(min(mean / (top - highs), 1.0), 3) if top > 2 * highs else None
 
 
 def drift_sweep(station: Station, frequency: float) -> Sweep:

@@ -18,7 +18,7 @@ from planrunner.measure.search.adaptive.suspect import Suspect
 from planrunner.measure.setup.bounds import TOLERANCE
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.overload import wants_check
-from planrunner.measure.signals.checks import is_carrier, is_steady
+from planrunner.measure.signals.checks import is_carrier, is_steady, peak_beside
 from planrunner.measure.signals.kinds import signal_for
 from planrunner.measure.stored import load_turns, threshold_at
 from planrunner.standard.timing import WATCH
@@ -203,7 +203,9 @@ class _Search:
         )
         expected = peak.reading - (_BESIDE_A_LINE if peak.is_shoulder else _ROUGHLY_THERE)
         station.positioners.go_to(position)
-        signal = (station, suspect.frequency, suspect.threshold)
+        # A broadband emission under a carrier makes it vary as the receiver's own noise does.
+        noise = max(suspect.threshold, peak_beside(station, suspect.frequency))
+        signal = (station, suspect.frequency, noise)
         steady = is_carrier(*signal) and is_steady(*signal, expected, WATCH)
         move = Move(setup=self._setup.key, position=position)
         return replace(move, steady=number) if steady else replace(move, abandoned=number)
