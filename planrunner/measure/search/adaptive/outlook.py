@@ -15,7 +15,8 @@ from planrunner.measure.setup.model import Setup
 
 _FIRST_SCANS, _EACH = 0.55, 0.085
 _PULSED = 1.4  # for a line at the limit, whose pattern the prescan mostly missed
-_PENDING, _IN_DOUBT, _ANYWHERE = 0.125, 0.25, 1.5
+_PENDING, _IN_DOUBT, _ANYWHERE = 0.125, 0.17, 1.0
+_LAST_CORNERS = 0.33  # for one that may be anywhere: its last few candidates lie far apart
 _USUAL_LOBE, _FINEST = 10.0, 1.5  # degrees; and a search gives up on a pattern that is much finer
 
 
@@ -41,7 +42,8 @@ def outlook(setup: Setup, pending: int, due: Sequence[Suspect], tour: float) -> 
         * math.sqrt(each.doubt * _fineness(setup, each.frequency) * SITE_FRINGE / each.grid.fringe)
         for each in due
     )
-    shares = _PENDING * pending + math.hypot(*detours)
+    unsure = sum(each.estimate.may_be_anywhere and each.doubt > 0 for each in due)
+    shares = _PENDING * pending + math.hypot(*detours) + _LAST_CORNERS * math.sqrt(unsure)
     return Outlook(tour + shares * textbook.search_time(setup, 1), [each.target for each in due])
 
 
