@@ -71,6 +71,13 @@ def test_frequent_impulses_with_a_null_where_the_rarer_ones_show_best():
     assert run(cover, hidden, range=band(340, 440)).verdict == "fail"
 
 
+def test_frequent_impulses_with_a_null_at_every_height_of_the_prescan():
+    # At 748 MHz, the two rays from 1.5 m differ by 2.2, 3.1 and 3.9 wavelengths at 1, 1.5 and 2 m.
+    cover = emission(752, -3.3, signal=impulses(20, 37), height=1.56, azimuth=314, polarisation=V)
+    hidden = emission(748, 2, signal=impulses(100, 11.5), height=1.5, azimuth=250)
+    assert run(cover, hidden, range=band(714, 790)).verdict == "fail"
+
+
 @pytest.mark.parametrize(
     ("cover", "hidden"),
     [

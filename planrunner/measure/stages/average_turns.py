@@ -10,6 +10,7 @@ from planrunner.engine.steps import Evidence
 from planrunner.measure.analysis.traces import NOTHING, amplitude
 from planrunner.measure.control.positioners import pass_time
 from planrunner.measure.records import Rotation
+from planrunner.measure.search.adaptive.grid import points
 from planrunner.measure.setup.model import Row, Setup
 from planrunner.measure.setup.pacing import Pace, covering
 from planrunner.measure.setup.sweeps import SWEPT_READING, legal_sweep, sweep_time
@@ -21,6 +22,7 @@ _UNDER_THE_LIMIT = 25.0  # dB, for one impulse in a dwell: a line is seldom met 
 _LONGEST_DWELL = 3e-3  # seconds; in the narrow filters under 30 MHz a turn could take an hour
 _HIDES_IMPULSES = 6.0  # dB over the limit; under a lower peak, few impulses can fail
 _MOST_LOSS = 4.0  # dB of a hidden source's mean, against its best height
+_HEIGHT_STEP = 0.25  # metres between the heights that are tried
 _BESIDE = 15.0  # bandwidths: what hides is known by how it differs from its surroundings
 _TO_THE_START = 0.25  # of a turn's time
 
@@ -98,7 +100,8 @@ def _heights(
     high = [each.span for each in pieces if each.pulsed and each.over > _HIDES_IMPULSES]
     if not (high and setup.sources and setup.heights):
         return [best.height]
-    heights = np.array([best.height, *(each.record.height for each in own)])
+    # The prescan's few heights can all lie near nulls of one source.
+    heights = np.append(best.height or 0.0, points(setup.heights, _HEIGHT_STEP).round(2))
     losses = np.concatenate(
         [
             height_losses(
@@ -110,7 +113,7 @@ def _heights(
                 sources=setup.sources,
             )
             for each in high
-            for frequency in (each.start, each.stop)
+            for frequency in np.linspace(each.start, each.stop, 3)
         ]
     )
     chosen, left = {0}, losses[:, 0]
