@@ -41,7 +41,7 @@ class Case:
     bench: object
     scene: Scene
     excess: float  # of the true maximum over the limit, at least
-    most: float  # and at most, where emissions overlap or jitter
+    most: float  # and at most, where emissions overlap, jitter or lie beside a step
     kind: str  # of the emission that decides
     problem: str  # "ambient", "overload", "noise" or none
     features: tuple[str, ...] = ()
@@ -99,6 +99,7 @@ def case(seed, *, state_timing=True, plain=False):
         emitters.append(other)
         shares = [(group[0], truth.excess(group, distance, ripple)) for group in emitters[1:-1]]
         most = truth.together([(emitters[0][0], over), (other[0], other_over), *shares])
+    most = max(most, *(truth.at_the_step(group, distance, ripple) for group in emitters))
     eut = eut | (_timing(emitters) if state_timing else {})
     emitters[0] = _conditional(draw, emitters[0], conditions, eut)
 

@@ -73,6 +73,17 @@ def excess(sources, distance, ripple=None):
     return worst + quasi_peak_weight(signal, sources[0].frequency) + sources[0].jitter
 
 
+def at_the_step(sources, distance, ripple=None):
+    """The excess at 230 MHz of a line just above it, whose skirt meets the lower limit there."""
+    source, worst = sources[0], -math.inf
+    for frequency, shape, lowest in _spectrum(source):
+        if source.signal.kind != "broadband" and 230e6 < lowest < 230.24e6:
+            skirt = -6.02 * ((lowest - 230e6) / 60e3) ** 2  # a Gaussian filter of 120 kHz
+            level = maximum(sources, frequency, distance, ripple) + shape + skirt
+            worst = max(worst, level - class_b(230e6, distance))
+    return worst + quasi_peak_weight(source.signal, source.frequency) + source.jitter
+
+
 def placed(sources, distance, over, ripple=None):
     """The same sources, all made louder or softer so that they are `over` class B by so much."""
     change = over - excess(sources, distance, ripple)
