@@ -191,6 +191,7 @@ class ReceiverSettings(Struct, frozen=True, kw_only=True, rename=_STORED_AS):
     sweeps: bool = False  # a reading sweeps the span, rather than reads the frequency
     drifts: bool = False  # in level, too slowly for a reading to wait for its highest
     cycles: bool = False  # that drift goes up and down, rather than settles
+    wanders: bool = False  # in frequency, for a buried carrier
     detector: Detector = Detector.PEAK
     blanked: tuple[Span, ...] = ()  # other signals within the span
     part_of_another: bool = False  # it is absent, as it was only a high point of that one

@@ -25,11 +25,17 @@ def test_the_verdict_agrees_with_brute_force(seed):
         pytest.param(70684, id="bursts beside an ambient's bursts"),
         pytest.param(78018, id="frequent impulses under rare ones"),
         pytest.param(81764, id="bursts under an ambient, in a null at the prescan's height"),
+        pytest.param(91235, id="a carrier that wanders under noise"),
     ],
 )
 def test_a_hidden_emission_over_the_limit_fails(seed):
     outcome = trial(seed)
     assert (outcome.excess > 1, outcome.verdict) == (True, "fail")
+
+
+def test_a_line_just_above_a_step_may_fail_at_the_step():
+    """46 kHz off tune, the filter takes 3.54 dB off a line that is 3.43 dB under 37 dBµV/m."""
+    assert campaign_scenes.case(92742).most == pytest.approx(37 - 3.43 - 3.54 - 30, abs=0.02)
 
 
 def test_a_search_that_never_settles_under_an_ambient_gives_no_narrow_pass(monkeypatch):

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 
 from benchmarks.chamber import one_path_bench
 from planrunner.measure.stages import watch
-from planrunner_hal.mock.scene import Ambient, Emitter, Signal
+from planrunner_hal.mock.scene import Ambient, Drift, Emitter, Signal
 from tests.measure.chamber import H, V, codes, emission, final_at, run
 
 BURSTS = Signal(kind="intermittent", period=2, duration=0.6)
@@ -229,6 +229,30 @@ def test_carriers_under_impulses_are_watched_together(monkeypatch):
     test = run(impulses, *(emission(each, -3) for each in (146, 150, 154)), range=band(100, 200))
     assert test.verdict == "pass"
     assert [final_at(test, each).margin_db < 3.5 for each in (146, 150, 154)] == [True] * 3
+
+
+@pytest.mark.parametrize(
+    "drift",
+    [
+        Drift(frequency=-480e3, time_constant=285),
+        Drift(frequency=250e3, time_constant=200),
+        Drift(frequency=440e3, period=95),
+        Drift(frequency=-150e3, period=41),
+    ],
+    ids=["far as it warms", "a little as it warms", "far and back", "a little and back"],
+)
+def test_a_carrier_whose_frequency_wanders_under_noise(drift):
+    noise = emission(119, -2, azimuth=252, signal=Signal(kind="broadband", bandwidth=24e6))
+    carrier = emission(119, 1.5, polarisation=V, drift=drift)
+    assert worst(run(noise, carrier)) == pytest.approx(-1.5, abs=0.7)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_carrier_that_wanders_quickly_under_impulses(seed):
+    cover = emission(707.7, -2, height=1.97, azimuth=210, signal=impulses(1000, 177))
+    drift = Drift(frequency=408e3, period=20.1)
+    carrier = emission(707.7, 1.5, height=1.19, azimuth=282, polarisation=V, drift=drift)
+    assert run(cover, carrier, range=band(650, 770), seed=seed).verdict == "fail"
 
 
 def test_a_spread_clock_under_the_higher_peaks_of_impulses():

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import astuple
+from typing import ClassVar
 
 import numpy as np
 from msgspec.structs import replace
@@ -19,14 +20,17 @@ from planrunner.measure.records import (
     QualityFlag,
     ReceiverSettings,
     Rotation,
+    SignalType,
     SuspectList,
     Target,
 )
 from planrunner.measure.setup.bounds import ROUGHNESS
 from planrunner.measure.setup.limits import fails_every_limit, input_limit_over
 from planrunner.measure.setup.model import Setup
+from planrunner.measure.signals.buried_wandering import following, has_moved, line_near
 from planrunner.measure.signals.signal import Signal, first_settings
 from planrunner.measure.signals.study import Study, paced, unbroken
+from planrunner.measure.signals.wandering import Wandering
 from planrunner.measure.stored import StoredTurn, as_prescanned, load_turns
 from planrunner.standard.bands import band_of
 from planrunner.standard.lobes import step_loss
@@ -44,7 +48,7 @@ _SETTLED = 5  # time constants of the meter, which then reads 0.4 dB low
 class Buried(Signal):
     """Impulses hardly move the RMS, so that detector follows the pattern of what is under them."""
 
-    code = "buried"
+    code: ClassVar[SignalType] = "buried"
 
     @classmethod
     def recognise(cls, study: Study) -> ReceiverSettings | None:
@@ -52,16 +56,23 @@ class Buried(Signal):
         buried = study.is_buried or (kind == "steady" and _pulses_beside(station, study.peak))
         if not buried or (detector := _slow_detector(station.setup)) is None:
             return None
+        slow = replace(study.first, signal_type=cls.code, detector=detector)
+        before = line_near(study, slow)
         # Whatever the prescan took it for, the pulses hid whether it has gaps of its own.
-        settings, top = _watched(study, replace(study.first, detector=detector))
+        settings, top = _watched(study, slow)
+        seen = [each for each in (before, line_near(study, slow)) if each]
+        if has_moved(study, seen):
+            return following(study, slow, seen)
         if kind != "unsteady":
             return settings
         contrast = top - _beside(study, settings)
         if narrow := _in_a_narrow_filter(study, settings, max(contrast, 0.0) + _AS_STRONG):
             return narrow
-        if contrast < _AS_STRONG:
-            return replace(settings, signal_type="absent", part_of_another=True)
-        return settings
+        if contrast >= _AS_STRONG:
+            return settings
+        if seen or settings.drifts:  # it has left this frequency, or passes through it
+            return following(study, slow, seen)
+        return replace(settings, signal_type="absent", part_of_another=True)
 
     def read(self) -> float:
         """A mean over a long reading would take in the gaps."""
@@ -81,6 +92,10 @@ class Buried(Signal):
     ) -> QualityFlag:
         """The prescan read the pulses. The search's detector never reads over the peak."""
         return "lost" if maximum.reading > max(*levels, noise) + _AS_STRONG else ""
+
+
+class BuriedWandering(Buried, Wandering):
+    """It is read as a buried carrier is, and its final follows it."""
 
 
 class BuriedPulses(Buried):

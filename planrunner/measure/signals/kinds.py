@@ -3,7 +3,7 @@
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import ReceiverSettings
 from planrunner.measure.signals.broadband import Broadband
-from planrunner.measure.signals.buried import Buried, BuriedPulses
+from planrunner.measure.signals.buried import Buried, BuriedPulses, BuriedWandering
 from planrunner.measure.signals.drifting import Drifting
 from planrunner.measure.signals.pulsed import Pulsed
 from planrunner.measure.signals.signal import Signal
@@ -22,6 +22,8 @@ _KINDS: dict[str, type[Signal]] = {
 def signal_for(station: Station, settings: ReceiverSettings) -> Signal:
     if settings.detector is Detector.QUASI_PEAK:
         return BuriedPulses(station, settings)
+    if settings.wanders:
+        return BuriedWandering(station, settings)
     return _KINDS[settings.signal_type](station, settings)
 
 

@@ -21,7 +21,7 @@ from planrunner.standard.timing import WATCH
 from planrunner_hal.terms import Detector, Span
 
 _DWELLS = (BRIEF, 1.1 * READING)  # the longer one is for pulses down to 10 Hz
-_SLOW = (Detector.RMS, Detector.AVERAGE)
+SLOW = (Detector.RMS, Detector.AVERAGE)
 _LEAST_READINGS = 10
 _CLEAR = 3.0  # dB over the noise's peaks, and over whatever lies beside a line
 _IN_VIEW = 10.0  # dB under its level in the prescan; any lower, it may be another source
@@ -45,10 +45,10 @@ def in_view(study: Study) -> bool:
 def _shows_as_a_carrier(study: Study) -> bool:
     """Under a broadband emission. The RMS of pulses would lie further over their average."""
     receiver, frequency = study.station.receiver, study.peak.frequency
-    if not set(_SLOW) <= receiver.abilities.detectors:
+    if not set(SLOW) <= receiver.abilities.detectors:
         return False
     sides = study.station.setup.around(Span(frequency, frequency), _BESIDE)
-    own, *beside = (receiver.read(f, _DWELLS[-1], _SLOW) for f in (frequency, *astuple(sides)))
+    own, *beside = (receiver.read(f, _DWELLS[-1], SLOW) for f in (frequency, *astuple(sides)))
     rest = max(own[Detector.RMS] - _CLEAR, min(each[Detector.RMS] for each in beside) + _CLEAR)
     return own[Detector.AVERAGE] > rest
 
@@ -129,7 +129,7 @@ class _Watch:
 class _BuriedWatch(_Watch):
     def __init__(self, study: Study) -> None:
         super().__init__(study)
-        self._detectors, self._dwells = _SLOW, [_DWELLS[-1]]
+        self._detectors, self._dwells = SLOW, [_DWELLS[-1]]
 
     @property
     def agrees(self) -> bool:

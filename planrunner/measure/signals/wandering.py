@@ -1,10 +1,12 @@
 """A carrier whose frequency wanders."""
 
+from typing import ClassVar
+
 import numpy as np
 from msgspec.structs import replace
 
 from planrunner.measure.analysis.steadiness import differ
-from planrunner.measure.records import Measurement, ReceiverSettings
+from planrunner.measure.records import Measurement, ReceiverSettings, SignalType
 from planrunner.measure.signals.checks import DRIFT_REACH, is_steady
 from planrunner.measure.signals.signal import Signal
 from planrunner.measure.signals.study import Study, paced
@@ -14,7 +16,7 @@ from planrunner_hal.terms import Span
 class Wandering(Signal):
     """A reading sweeps all that it wanders over, and its final follows it."""
 
-    code = "wandering"
+    code: ClassVar[SignalType] = "wandering"
     retunes = True
 
     @classmethod

@@ -112,13 +112,14 @@ def _loudest(setup: Setup, evidence: Evidence) -> _Signal:
 
     finals = {each.number: each for each in evidence.all(Measurement)}
     for f in finals.values():
-        add(f.readings[Detector.PEAK], f.frequency, f.position, f.signal_type, f.interval)
+        kind: SignalType = "wandering" if f.wandered.width else f.signal_type
+        add(f.readings[Detector.PEAK], f.frequency, f.position, kind, f.interval)
     for number, peak in enumerate(each.peak for each in suspect_list.decisions):
         if number not in finals and peak.signal_type != "masked":
             add(peak.reading, peak.frequency, peak.position, peak.signal_type)
     for band in evidence.all(AmbientBand):
         position = Position(None, None, band.polarisation)
-        kind: SignalType = "steady" if band.carrier else "broadband"
+        kind = "steady" if band.carrier else "broadband"
         add(band.readings[Detector.PEAK], band.frequency, position, kind)
     return max(signals)
 

@@ -58,7 +58,9 @@ def maximise_and_measure(setup: Setup, context: Context) -> None:
     steady = [each for each in targets if each.settings.signal_type == "steady"]
     others = watcher.together([each for each in targets if each not in steady])
     left = stage.measure("", [*steady, *others])
-    stage.measure("again-", watcher.one_by_one("again-study", left))
+    again = watcher.one_by_one("again-study", left)
+    stage.measure("again-", again)
+    stage.follow_wanderers(watcher, [*(e for e in others if e.number not in left), *again])
     stage.settle_close_calls()
     stage.measure("under-", stage.lines_under(watcher, others))
 
@@ -129,6 +131,10 @@ class _Stage:
                     found = replace(found, bound=found.reading + _UNSETTLED)
                 self._conclude(f"{name}final-{target.number}", target, found)
         return left
+
+    def follow_wanderers(self, watcher: Watcher, searched: Sequence[Target]) -> None:
+        if not self._fails:
+            self.measure("wandered-", watcher.wandered_off(searched))
 
     def settle_close_calls(self) -> None:
         """Brief readings at one frequency are a rough guide to a signal that is not a carrier."""

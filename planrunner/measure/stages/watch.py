@@ -10,10 +10,12 @@ from planrunner.engine.steps import Context
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Observation, Peak, Position, SuspectList, Target
 from planrunner.measure.setup.model import Setup
+from planrunner.measure.signals.buried_wandering import after_a_search
 from planrunner.measure.signals.kinds import recognise, signal_for
 from planrunner.measure.signals.study import Study
-from planrunner.measure.signals.together import in_view, watch_together
+from planrunner.measure.signals.together import SLOW, in_view, watch_together
 from planrunner.measure.signals.under_ambient import rises_over_ambient
+from planrunner.measure.stages.selection import worst_excess
 from planrunner.measure.stored import threshold_at
 from planrunner.units import format_frequency
 
@@ -64,6 +66,26 @@ class Watcher:
             for number, each in where.items()
         )
         return [each for each in known if each.settings.signal_type != "absent"]
+
+    def wandered_off(self, searched: Sequence[Target]) -> list[Target]:
+        """Buried lines that could fail, and are no longer where they were sought."""
+
+        def look(target: Target) -> Target:
+            station = self._station(f"observing {format_frequency(target.settings.frequency)}")
+            settings = after_a_search(self._study(station, target, set()), target.settings)
+            return replace(target, settings=settings)
+
+        looks = (
+            self._context.item(f"wandered-{each.number}", Target, partial(look, each))
+            for each in searched
+            if self._may_wander_off(each)
+        )
+        return [each for each in looks if each.settings.wanders]
+
+    def _may_wander_off(self, target: Target) -> bool:
+        settings, peak = target.settings, target.peak
+        tuned = settings.detector in SLOW and not settings.sweeps
+        return settings.signal_type == "buried" and tuned and worst_excess(self._setup, peak) > 0
 
     def _watch(self, targets: Sequence[Target], *, move: bool) -> Watched:
         """From where the axes stand, or else from where the weakest was strongest."""
