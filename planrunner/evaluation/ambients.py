@@ -81,7 +81,7 @@ def unchecked(judged: Judged, ambient_band: AmbientBand | None) -> Separation:
         _unscanned(setup, measured) and setup.arrangement.site in OPEN_SITES
     )
     if row.verdict is Verdict.FAIL and (
-        (suspected and not turns(measured)) or in_the_noise(setup, measured)
+        (suspected and not turns(measured)) or in_the_noise(setup, measured, judged.line)
     ):
         row = replace(row, verdict=Verdict.INCONCLUSIVE)
     return Separation(row.verdict, "", row)

@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.chamber import one_path_bench
 from planrunner_hal.abilities import ReceiverAbilities, RigAbilities
-from planrunner_hal.mock.scene import Ambient
+from planrunner_hal.mock.scene import Ambient, Signal
 from tests.measure.chamber import LOW_BAND, codes, emission, final_at, run
 
 ANTENNA = {"kind": "antenna", "value": "12 dB/m"}
@@ -35,6 +35,13 @@ def test_a_floor_that_the_prescans_losses_would_reach_is_inconclusive():
     band = {"from": "700 MHz", "to": "1 GHz"}
     assert codes(run(bench=lossy(29), range=band)) == {"noise"}
     assert run(bench=lossy(29), range=band, prescan={"heights": "auto"}).verdict == "pass"
+
+
+@pytest.mark.parametrize(("over", "verdict"), [(-1.1, "inconclusive"), (2, "fail")])
+def test_noise_that_lifts_the_quasi_peak_of_rare_impulses_is_no_failure(over, verdict):
+    impulses = emission(100, over, signal=Signal(kind="broadband", bandwidth=10e6, rate=20))
+    test = run(impulses, bench=lossy(26), range={"from": "90 MHz", "to": "110 MHz"})
+    assert test.verdict == verdict
 
 
 def test_a_bench_with_no_preamplifier_uses_the_receivers_own():

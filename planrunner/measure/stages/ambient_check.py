@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from planrunner.engine.steps import Context
+from planrunner.labfiles.limit import LimitLine
 from planrunner.measure.analysis.intervals import LONGEST_WATCH
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import (
@@ -15,7 +16,7 @@ from planrunner.measure.records import (
     Readings,
     recorded,
 )
-from planrunner.measure.setup.limits import excess, input_limit_at
+from planrunner.measure.setup.limits import excess, input_limit_at, lines_at, own_reading
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.signal import SETTLING
 from planrunner.standard.timing import WATCH
@@ -40,10 +41,12 @@ def recheck_ambient(setups: list[Setup], context: Context) -> None:
                 context.item(f"{setup.key}/{number}", AmbientCheck, check)
 
 
-def in_the_noise(setup: Setup, measured: Measurement) -> bool:
+def in_the_noise(setup: Setup, measured: Measurement, line: LimitLine) -> bool:
     """Whether noise is near enough to the limit to lift a reading there by 1 dB."""
     limit = input_limit_at(setup, measured.frequency, measured.position.polarisation)
-    return measured.threshold > max(limit, measured.readings[Detector.PEAK] - 12) - 6
+    # The peak of impulses stands far out of the noise even when their quasi-peak doesn't.
+    _, reading = own_reading(measured, line) or (Detector.PEAK, measured.readings[Detector.PEAK])
+    return measured.threshold > max(limit, reading - 12) - 6
 
 
 def is_steady(measured: Measurement) -> bool:
@@ -59,7 +62,9 @@ def turns(measured: Measurement) -> bool:
 
 def _may_be_shared(setup: Setup, measured: Measurement) -> bool:
     # Outdoors a transmitter may have come on the air since the ambient scan.
-    exposed = setup.arrangement.site in OPEN_SITES or in_the_noise(setup, measured)
+    exposed = setup.arrangement.site in OPEN_SITES or any(
+        in_the_noise(setup, measured, line) for _, line in lines_at(setup, measured.frequency)
+    )
     return exposed and excess(setup, measured) > 0
 
 
