@@ -8,6 +8,7 @@ from planrunner.measure.control.positioners import MovingReading, Poll
 from planrunner.measure.search.adaptive.gated import caught, in_a_null
 from planrunner.measure.search.adaptive.route import short_tour
 from planrunner.measure.search.adaptive.surface import Surface
+from planrunner.measure.search.adaptive.ties import first_highest
 
 
 def test_a_tour_does_the_near_side_first_rather_than_the_nearest_stop():
@@ -15,6 +16,14 @@ def test_a_tour_does_the_near_side_first_rather_than_the_nearest_stop():
     order = short_tour(np.abs(places[:, None] - places).astype(float))
     assert sorted(order) == list(range(6))
     assert sum(abs(places[a] - places[b]) for a, b in pairwise(order)) == 2 + 12
+
+
+@pytest.mark.parametrize(
+    ("scores", "first"),
+    [([0.1, 0.3, 0.1 + 0.2], 1), ([-np.inf, -0.1 - 0.2, -0.3], 1), ([0.3, 0.3001], 1), ([0, 0], 0)],
+)
+def test_rounding_does_not_choose_between_equal_scores(scores, first):
+    assert first_highest(np.array(scores)) == first
 
 
 @pytest.mark.parametrize(("apart", "weak"), [(0.2, True), (0.5, False)])

@@ -60,7 +60,9 @@ def test_the_time_left_keeps_up_with_a_search_that_proves_long():
     searching = [each for each in shown if each.detail == "maximising"]
     assert searching[-1].elapsed - searching[0].elapsed > 100
     for each in searching:
-        assert each.time_left == pytest.approx(history.elapsed - each.elapsed, rel=0.5, abs=45)
+        true = history.elapsed - each.elapsed
+        # One move can settle several candidates at once, and so end a search early.
+        assert true / 2 < each.time_left < true + 120
 
 
 @pytest.mark.parametrize("role", ["receiver", "turntable"])

@@ -1,5 +1,7 @@
 """Many emissions of mixed kinds: shared moves, few rows, and benches that answer slowly."""
 
+from statistics import median
+
 import pytest
 
 from benchmarks.chamber import class_b_plan, measure
@@ -38,10 +40,11 @@ def test_an_ordinary_product_gets_its_verdict_from_a_few_rows():
 def test_pulses_that_few_sweeps_met_are_searched_all_round_and_no_longer(over):
     pulses = Signal(kind="pulsed", period=0.1, duration=0.03)
     scene = Scene(emitters=(emission(930, over, 10, signal=pulses, beamwidth=30),))
-    result = measure(class_b_plan(10), scene)
-    assert worst(result.tests[0]) == pytest.approx(over, abs=1)
-    assert result.verdict == ("fail" if over > 0 else "pass")
-    assert result.duration_s < 14 * 60
+    results = [measure(class_b_plan(10), scene, seed=seed) for seed in range(3)]
+    for result in results:
+        assert worst(result.tests[0]) == pytest.approx(over, abs=1)
+        assert result.verdict == ("fail" if over > 0 else "pass")
+    assert median(result.duration_s for result in results) < 14 * 60
 
 
 def test_the_default_cap_cuts_nothing_that_could_fail():

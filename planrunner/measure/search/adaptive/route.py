@@ -8,6 +8,7 @@ import numpy as np
 from planrunner.measure.records import Position
 from planrunner.measure.search.adaptive.grid import Positions, points, position_at
 from planrunner.measure.search.adaptive.suspect import Suspect
+from planrunner.measure.search.adaptive.ties import first_highest
 from planrunner.measure.setup.model import Setup
 from planrunner.results.levels import Floats
 from planrunner_hal.abilities import POLARISATION_TIME, AxisAbilities
@@ -52,7 +53,7 @@ class Router:
         """The move that reduces uncertainty most per second that it adds to the way to a goal."""
         stops = [goal.best, *self._lattice]
         for candidate in goal.candidates:
-            stops += [candidate.position, goal.grid.position(int(candidate.relief.argmax()))]
+            stops += [candidate.position, goal.grid.position(first_highest(candidate.relief))]
         stops += self._along_one_axis(here, stops)
         start, ends, end = (
             Positions.of(self._setup, each) for each in ([here], stops, [goal.best])
@@ -63,7 +64,7 @@ class Router:
         way = self._way(start, ends)
         relief = _relief([goal], way) + _LATER * _relief(others, way)
         worth = (there > 0) * relief / (added + _LEAST + _REQUESTS * self.poll_time)
-        return stops[int(worth.argmax())] if worth.any() else goal.candidates[0].position
+        return stops[first_highest(worth)] if worth.any() else goal.candidates[0].position
 
     def height_scan(self, here: Position, end: Position, suspects: Sequence[Suspect]) -> Position:
         """An end for the mast, with the azimuth that it is best to turn to meanwhile."""
@@ -73,7 +74,7 @@ class Router:
         ]
         start, ends = Positions.of(self._setup, [here]), Positions.of(self._setup, stops)
         seconds = self._times(start, ends).ravel() + _LEAST
-        return stops[int(np.argmax(_relief(suspects, self._way(start, ends)) / seconds))]
+        return stops[first_highest(_relief(suspects, self._way(start, ends)) / seconds)]
 
     def _along_one_axis(self, here: Position, stops: Sequence[Position]) -> list[Position]:
         """The azimuths and the heights of some stops, each with the other axis left alone."""
@@ -113,14 +114,14 @@ def short_tour(times: Floats) -> list[int]:
     """An order from the first place to the last: nearest first, then improved by reversals."""
     visited, left = [0], list(range(1, len(times) - 1))
     while left:
-        visited.append(left.pop(int(times[visited[-1], left].argmin())))
+        visited.append(left.pop(first_highest(-times[visited[-1], left])))
     order = np.array([*visited, len(visited)])
     while True:
         starts, ends = order[:-1], order[1:]
         moves = times[starts, ends]
         saved = moves[:, None] + moves - times[np.ix_(starts, starts)] - times[np.ix_(ends, ends)]
         saved = np.triu(saved, 2)
-        first, last = divmod(int(saved.argmax()), len(moves))
+        first, last = divmod(first_highest(saved), len(moves))
         if saved[first, last] < 1e-6:
             return [int(each) for each in order]
         order[first + 1 : last + 1] = order[last:first:-1]

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from planrunner.measure.search.adaptive.grid import SITE_FRINGE, Grid, points
+from planrunner.measure.search.adaptive.ties import first_highest
 from planrunner.results.levels import Floats
 from planrunner.standard.ground_plane import power_gain
 from planrunner_hal.terms import Polarisation
@@ -108,7 +109,7 @@ def _thin_factor(covariance: Floats) -> Floats:
     left = covariance.diagonal().copy()
     factor, enough = np.zeros_like(covariance), _NEGLIGIBLE / 10 * left.max()
     for rank in range(len(left)):
-        pivot = left.argmax()
+        pivot = first_highest(left)
         if left[pivot] <= enough:
             return factor[:rank]
         column = covariance[pivot] - factor[:rank, pivot] @ factor[:rank]

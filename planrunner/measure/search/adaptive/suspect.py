@@ -22,6 +22,7 @@ from planrunner.measure.search.adaptive.samples import (
     mean_noise,
     power,
 )
+from planrunner.measure.search.adaptive.ties import first_highest
 from planrunner.measure.setup.bounds import TOLERANCE
 from planrunner.measure.setup.limits import input_limit_at, input_limit_over
 from planrunner.measure.signals.signal import Signal
@@ -181,7 +182,7 @@ class Suspect:
         with_top, spread, safety = self._against_top
         safety = safety.copy()
         candidates: list[Candidate] = []
-        while len(candidates) < _MOST_CANDIDATES and safety[cell := int(safety.argmin())] < 1:
+        while len(candidates) < _MOST_CANDIDATES and safety[cell := first_highest(-safety)] < 1:
             shared = (estimate.covariance_with(cell) - with_top) / spread[cell]
             # A cell read off its centre still promises relief, which a return won't give.
             explained = self._unread * shared**2 / (variance + estimate.reading_variance)
@@ -248,7 +249,7 @@ class Suspect:
 
     def _review(self) -> None:
         grid, self._mean = self.grid, self.estimate.mean
-        self._top = int(self._mean.argmax())
+        self._top = first_highest(self._mean)
         self._highest = float(self._mean[self._top])
         side, turn, climb = map(int, np.unravel_index(self._top, grid.shape))
         surface = self._mean.reshape(grid.shape)[side]
