@@ -55,6 +55,12 @@ def own_reading(measured: Measurement, line: LimitLine) -> tuple[Detector, float
     return None
 
 
+def reading_for(measured: Measurement, line: LimitLine) -> float:
+    """A line's own reading, or else the peak, which no other detector exceeds."""
+    own = own_reading(measured, line)
+    return own[1] if own else measured.readings[Detector.PEAK]
+
+
 def transitions(setup: Setup) -> list[float]:
     """The frequencies inside a set-up's span at which a limit changes."""
     spans = (segment.span for line in setup.job.test.limit_lines for segment in line.segments)
@@ -133,14 +139,12 @@ def fails_every_limit(setup: Setup, measured: Measurement, by: float = 0.0) -> b
 
 
 def excess_of_each_limit(setup: Setup, measured: Measurement) -> Iterator[float]:
-    here, highest = np.array([measured.frequency]), measured.readings[Detector.PEAK]
+    here = np.array([measured.frequency])
     added = correction(setup, here, measured.position.polarisation)
 
     def over(line: LimitLine) -> float:
-        own = own_reading(measured, line)
-        return float(
-            ((own[1] if own else highest) + added - limit_in_path_unit(setup, line, here))[0]
-        )
+        level = reading_for(measured, line) + added
+        return float((level - limit_in_path_unit(setup, line, here))[0])
 
     for limit in setup.job.test.limits:
         lines = (line for line in limit.lines if line.segment_at(measured.frequency))

@@ -16,7 +16,7 @@ from planrunner.measure.records import (
     Readings,
     recorded,
 )
-from planrunner.measure.setup.limits import excess, input_limit_at, lines_at, own_reading
+from planrunner.measure.setup.limits import excess, input_limit_at, lines_at, reading_for
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.signal import SETTLING
 from planrunner.standard.timing import WATCH
@@ -45,8 +45,7 @@ def in_the_noise(setup: Setup, measured: Measurement, line: LimitLine) -> bool:
     """Whether noise is near enough to the limit to lift a reading there by 1 dB."""
     limit = input_limit_at(setup, measured.frequency, measured.position.polarisation)
     # The peak of impulses stands far out of the noise even when their quasi-peak doesn't.
-    _, reading = own_reading(measured, line) or (Detector.PEAK, measured.readings[Detector.PEAK])
-    return measured.threshold > max(limit, reading - 12) - 6
+    return measured.threshold > max(limit, reading_for(measured, line) - 12) - 6
 
 
 def is_steady(measured: Measurement) -> bool:
