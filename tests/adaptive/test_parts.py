@@ -4,7 +4,6 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from planrunner.measure.control.positioners import MovingReading, Poll
 from planrunner.measure.search.adaptive.gated import caught, in_a_null
 from planrunner.measure.search.adaptive.route import short_tour
 from planrunner.measure.search.adaptive.surface import Surface
@@ -66,9 +65,3 @@ def test_a_surface_takes_readings_that_are_far_more_exact_than_what_it_expected(
         azimuths, heights = draw.integers(30, size=20), draw.integers(9, size=20)
         surface.learn(azimuths, heights, true[azimuths, heights], 1e-4 * np.eye(20))
     assert surface.mean == pytest.approx(true, abs=1e-5 * size)
-
-
-def test_a_reading_is_placed_between_each_axis_s_own_polls():
-    before = {"azimuth": Poll(0.0, 100.0, 0), "height": Poll(0.5, 2.0, 0)}
-    after = {"azimuth": Poll(2.0, 124.0, 0), "height": Poll(2.5, 1.7, 0)}
-    assert MovingReading(before, after, None).place_at(1.0) == pytest.approx([112.0, 1.925])

@@ -4,7 +4,7 @@ Only polled positions are trusted: wherever a pass leaves a gap, the axis goes b
 """
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Generic, TypeVar
@@ -14,6 +14,7 @@ from msgspec.structs import replace
 
 from planrunner.engine.steps import Context
 from planrunner.measure.control.hands import Hands, slow_scan_time
+from planrunner.measure.control.way import Travel, Way, goes_on, poll
 from planrunner.measure.records import AxisName, Position
 from planrunner.measure.setup.model import Setup
 from planrunner_hal.abilities import AxisAbilities
@@ -35,35 +36,6 @@ class PlacedReading(Generic[T]):
     @property
     def position(self) -> float:
         return (self.began + self.ended) / 2
-
-
-@dataclass(frozen=True)
-class Poll:
-    """Where an axis was polled, and when."""
-
-    instant: float
-    position: float
-    delay: float  # of the reply; the instant is in the middle of it
-
-
-@dataclass(frozen=True)
-class MovingReading(Generic[T]):
-    """A reading between two polls of each axis, which moved evenly from one to the other."""
-
-    before: Mapping[AxisName, Poll]
-    after: Mapping[AxisName, Poll]
-    value: T
-
-    @property
-    def delay(self) -> float:
-        return max(poll.delay for polls in (self.before, self.after) for poll in polls.values())
-
-    def place_at(self, instant: float) -> list[float]:
-        """Azimuth and height."""
-        return [
-            a.position + (b.position - a.position) * (instant - a.instant) / (b.instant - a.instant)
-            for a, b in zip(self.before.values(), self.after.values(), strict=True)
-        ]
 
 
 def moves_while_reading(axis: AxisAbilities, step: float, reading_time: float) -> bool:
@@ -108,43 +80,31 @@ class Positioners:
             axis.wait()
 
     def glide(
-        self, origin: Position, position: Position, read: Callable[[float], T]
-    ) -> Iterator[MovingReading[T]]:
-        """Go to a position, reading again and again on the way.
+        self, origin: Position, position: Position, poll_time: float, read: Callable[[Way], None]
+    ) -> Way:
+        """Go to a position, and let `read` use the time between the polls.
 
         `origin` is where the axes were left. It saves requests, and does no harm if it is wrong.
-        `read` is told how many seconds are left until an axis is due to arrive. A reading during
-        which one came to rest is left out: nobody knows when it did.
         """
-        under_way = self._set_out(position, origin)
-        ends = {name: getattr(position, name) for name in self.axes if self.axes[name] in under_way}
-        before = self._polls(ends, position)
-        while ends:
-            due = min(
-                before[name].instant
-                + abs(end - before[name].position) / self.axes[name].abilities.speed
-                for name, end in ends.items()
-            )
-            value = read(due - self._context.rig.clock.now())
-            after = self._polls(ends, position)
-            azimuth, height = (poll.position if self.span(n) else None for n, poll in after.items())
+        clock, under_way = self._context.rig.clock, self._set_out(position, origin)
+        ends = {name: getattr(position, name) or 0.0 for name in self.axes}
+        moving = {name: axis for name, axis in self.axes.items() if axis in under_way}
+        way = Way({n: Travel(axis, ends[n], clock, poll_time) for n, axis in moving.items()}, ends)
+        while moving:
+            read(way)
+            if not way.poll():
+                break
+            places = zip(self.axes, way.place_at(clock.now()), strict=True)
+            azimuth, height = (place if self.span(name) else None for name, place in places)
             self.show(Position(azimuth, height, position.polarisation))
-            going = {
-                name: end
-                for name, end in ends.items()
-                if abs(after[name].position - end) > self.axes[name].abilities.tolerance / 2
-                and self._goes_on(name, before[name].position, after[name].position, end)
-            }
-            if going == ends:
-                yield MovingReading(before, after, value)
-            ends, before = going, self._polls((), position) | {name: after[name] for name in going}
-        for axis in under_way:
-            axis.wait()
+        for travel in way.travels:
+            travel.axis.wait()
+        return way
 
     def poll_time(self) -> float:
         """How long a position usually takes to come."""
-        tries = (self._polls(self.axes, None).values() for _ in range(3))
-        return min(max(poll.delay for poll in polls) for polls in tries)
+        clock, used = self._context.rig.clock, [a for n, a in self.axes.items() if self.span(n)]
+        return min(max((poll(axis, clock).delay for axis in used), default=0.0) for _ in range(3))
 
     def scan(
         self,
@@ -228,7 +188,7 @@ class Positioners:
             ended = axis.position()
             readings.append(PlacedReading(began, ended, value))
             self.show(replace(position, **{name: ended}))
-            if not self._goes_on(name, began, ended, end):
+            if not goes_on(axis, began, ended, end):
                 axis.wait()
                 return readings
             began = ended
@@ -238,25 +198,6 @@ class Positioners:
         if self._setup.heights and not self._known:
             self._known = self._mast.polarisation()
         return self._known
-
-    def _goes_on(self, name: AxisName, before: float, now: float, target: float) -> bool:
-        """An axis that advances and is not yet there need not be asked: each reply takes time."""
-        axis = self.axes[name]
-        far = abs(target - now) > axis.abilities.tolerance
-        return (
-            far and abs(target - now) < abs(target - before) - axis.abilities.tolerance / 2
-        ) or axis.moving()
-
-    def _polls(self, names: Collection[AxisName], rest: Position | None) -> dict[AxisName, Poll]:
-        """Poll some axes. The others stand where `rest` says."""
-        clock, polls = self._context.rig.clock, {}
-        for name, axis in self.axes.items():
-            asked = clock.now()
-            polled = name in names and self.span(name)
-            position = axis.position() if polled else getattr(rest, name, None) or 0.0
-            delay = clock.now() - asked
-            polls[name] = Poll(asked + delay / 2, position, delay)
-        return polls
 
     def _set_out(self, position: Position, origin: Position | None = None) -> list[Axis]:
         """Start every axis that has to move, and say which those are."""

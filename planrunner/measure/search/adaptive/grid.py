@@ -77,6 +77,9 @@ class Grid:
         )
         return (positions.sides * turns + turn) * climbs + climb
 
+    def cell(self, position: Position) -> int:
+        return int(self.cells(Positions.of(self.setup, [position])).item())
+
     def position(self, cell: int) -> Position:
         side, turn, climb = np.unravel_index(cell, self.shape)
         polarisation = self.setup.polarisations[side]

@@ -19,7 +19,7 @@ _ALONG_A_MOVE = np.linspace(0, 1, 21)[1:]
 _LATER = 0.5  # what a later suspect's candidate is worth, as later moves may settle it anyway
 _LEAST = 3.0  # seconds charged for any move, lest many small ones look cheap
 _REQUESTS = 8  # to the axes in each move, beside the polls on the way
-_BLIND = 4  # polls: for so long, nothing is read after a start and around a stop
+_BLIND = 3  # polls: for so long, nothing is read after a start
 
 
 class Router:
@@ -99,10 +99,9 @@ class Router:
         # The table turns, unread, while a motor changes the polarisation.
         head_start = (ends.sides != start.sides) * POLARISATION_TIME
         turning, climbing = np.abs(turn) / turntable.speed - head_start, np.abs(climb) / mast.speed
-        whole, blind = np.maximum(turning, climbing), _BLIND * self.poll_time
+        whole = np.maximum(turning, climbing)
         seconds = whole * _ALONG_A_MOVE
-        unread = (seconds < blind) | (np.abs(seconds - turning) < blind / 2)
-        seconds = np.where(unread | (np.abs(seconds - climbing) < blind / 2), whole, seconds)
+        seconds = np.where(seconds < _BLIND * self.poll_time, whole, seconds)
         return Positions(
             ends.sides,
             start.azimuths + _progress(turntable, turn, seconds + head_start),

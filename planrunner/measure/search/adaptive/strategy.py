@@ -228,7 +228,7 @@ class _Search:
         end = Position(None, far if height == near else near, side)
         queue = sorted(suspects, key=lambda s: (s not in due, s.best.polarisation != side))
         carried = mover.sharing(queue)
-        return mover.travel(self._router.height_scan(here, end, carried), carried)
+        return mover.travel(self._router.height_scan(here, end, carried), carried, evenly=True)
 
     def _conclude(self, mover: Mover, here: Position) -> Move | None:
         """Give a suspect its maximum here, once a reading at rest has borne the estimate out."""

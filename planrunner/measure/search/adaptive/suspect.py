@@ -43,6 +43,7 @@ _LIFTED = 3.0  # dB that noise or a neighbour can add to the prescan's reading
 _NOT_WORTH_A_MOVE = 0.12  # dB
 _UNDER_THRESHOLD = 6.0  # dB: with noise on top, a carrier this weak just reaches the threshold
 _LEAST_SAFETY = 1 / 30
+_IN_DOUBT = 0.5  # of what a reading that settles a strong candidate is worth, at a weaker one
 _MOST_CANDIDATES = 4  # at a time; more would guide the motors no better
 
 
@@ -169,7 +170,7 @@ class Suspect:
     def as_good_as_best(self, position: Position) -> bool:
         if position == self.best or self._highest < self.estimate.floor:
             return True
-        there = self._mean[self.grid.cells(Positions.of(self.grid.setup, [position]))].item()
+        there = self._mean[self.grid.cell(position)]
         shares = self.grid.setup.job.abilities.receiver.time_domain_span  # a capture, and its 15 s
         return bool(there * power(_NOT_WORTH_A_MOVE * (2 if shares else 1)) >= self._highest)
 
@@ -199,8 +200,16 @@ class Suspect:
         *_, safety = self._against_top
         return 0.0 if self.gave_up else float(-np.log(safety.clip(_LEAST_SAFETY, 1.0)).mean())
 
+    def need_at(self, position: Position) -> float:
+        """How much a reading there is worth, up to 1."""
+        if self._seen is not None:  # it has yet to be read all round
+            return 1.0
+        *_, safety = self._against_top
+        in_doubt = safety[self.grid.cell(position)] < 1
+        return max(self.relief_at(position), _IN_DOUBT * in_doubt)
+
     def relief_at(self, position: Position) -> float:
-        cell = self.grid.cells(Positions.of(self.grid.setup, [position])).item()
+        cell = self.grid.cell(position)
         return max((float(each.relief[cell]) for each in self.candidates), default=0.0)
 
     @property
