@@ -1,5 +1,6 @@
 """Ordinary products: a converter's broadband emission, clock combs, a spread clock and a bus."""
 
+import math
 import random
 from dataclasses import dataclass, replace
 
@@ -41,6 +42,25 @@ def product(seed):
         emissions.append((truth.louder(source, 2 - over), 2.0))
     scene = Scene(emitters=tuple(source for source, _ in emissions))
     return Product(distance, scene, {"eut": eut}, max(over for _, over in emissions))
+
+
+def unlisted(drawn, finals):
+    """Those of the six highest emissions that are over 1 dB above the seventh, and have no row."""
+    levels = {each: truth.excess((each,), drawn.distance) for each in drawn.scene.emitters}
+    seventh = max(sorted(levels.values())[:-6], default=-math.inf)
+    return [
+        source
+        for source, level in levels.items()
+        if level > seventh + 1 and not any(_covers(source, each.frequency_hz) for each in finals)
+    ]
+
+
+def _covers(source, frequency):
+    signal = source.signal
+    reach = 240e3 + signal.spread / 100 * source.frequency
+    if signal.kind == "broadband":
+        reach = 0.75 * signal.bandwidth
+    return abs(frequency - source.frequency) <= reach
 
 
 def _parts(draw):

@@ -7,7 +7,7 @@ from statistics import fmean
 from benchmarks.chamber import LATENCY, class_b_plan, default_bench, measure, slowed
 from benchmarks.full_wave.workload import microwave_workload, wire_workload
 from benchmarks.hands import by_hand
-from benchmarks.products import product
+from benchmarks.products import product, unlisted
 from planrunner.mocks.twin import mock_twin
 from planrunner.program.compile import compile_plan
 from planrunner.runs.memory import run_in_memory
@@ -38,17 +38,18 @@ def product_table(scenes, jobs):
         "slow positioners": axes,
         "slow receiver too": slow,
     }
-    titles = "Count | Pass | Fail | Inconclusive | Mean | Longest | Rows | At first | Halfway"
+    titles = "Count | Pass | Fail | Inconclusive | Mean | Longest | Rows | Six | At first | Halfway"
     yield f"| Products | {titles} |"
-    yield "|---|" + "---:|" * 9
+    yield "|---|" + "---:|" * 10
     for name, own in groups.items():
-        _, verdicts, minutes, rows, at_first, halfway = zip(*own, strict=True)
+        _, verdicts, minutes, rows, whole, at_first, halfway = zip(*own, strict=True)
         cells = (
             len(own),
             *map(Counter(verdicts).__getitem__, _VERDICTS),
             f"{fmean(minutes):.1f} min",
             f"{max(minutes):.1f} min",
             f"{fmean(rows):.1f}",
+            f"{fmean(whole):.0%}",
             f"{fmean(at_first):.0%}",
             f"{fmean(halfway):.0%}",
         )
@@ -85,8 +86,9 @@ def _product(seed, slow):
         abs(each.time_left / (result.duration_s - each.elapsed) - 1) <= 0.25
         for each in (first, middle)
     )
-    rows = len(result.tests[0].finals)
-    return drawn.excess > 0, result.verdict, result.duration_s / 60, rows, *foreseen
+    finals = result.tests[0].finals
+    rows = len(finals), not unlisted(drawn, finals)
+    return drawn.excess > 0, result.verdict, result.duration_s / 60, *rows, *foreseen
 
 
 def _near(name, over, seed):

@@ -5,7 +5,7 @@ from statistics import median
 import pytest
 
 from benchmarks.chamber import class_b_plan, measure
-from benchmarks.products import product
+from benchmarks.products import product, unlisted
 from benchmarks.workload import workload
 from planrunner_hal.mock.scene import Harmonics, Scene, Signal
 from tests.adaptive.scenes import abilities, worst_shortfall
@@ -66,6 +66,13 @@ def test_the_six_highest_are_six_different_emissions():
     megahertz = [round(final.frequency_hz / 1e6) for final in test.finals]
     assert megahertz[-5:] == [100, 130, 160, 190, 220]
     assert 1 <= len(megahertz[:-5]) <= 3
+
+
+@pytest.mark.parametrize("seed", [36, 66])  # they have no solved patterns
+def test_a_high_emission_that_the_prescan_ranks_too_low_gets_its_row(seed):
+    drawn = product(seed)
+    (test,) = measure(class_b_plan(drawn.distance), drawn.scene).tests
+    assert unlisted(drawn, test.finals) == []
 
 
 def test_a_plan_can_ask_for_the_highest_in_each_polarisation():

@@ -23,7 +23,7 @@ _USUAL_LOSS = 1.0  # dB by which the prescan reads a maximum low
 _WATCHES = 2.9  # with the moves to them
 _SPREAD = 0.03  # of a clock's frequency, at most
 _ZOOM = 3.0  # seconds, across a piece of a broadband emission
-_PER_POLL, _PER_READING = 0.7, 1.5  # how the time grows with each second of delay, in benchmarks
+_PER_POLL, _PER_READING = 0.55, 1.2  # how the time grows with each second of delay, in benchmarks
 
 
 def slowness(evidence: Evidence) -> float:

@@ -1,8 +1,9 @@
 """Move by move: scan the height, settle what is uncertain, and visit each maximum."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import count
+from itertools import count, islice
 
 from msgspec.structs import replace
 
@@ -75,6 +76,14 @@ def _is_decided(suspect: Suspect) -> bool:
     return carrier and (suspect.over_limit > TOLERANCE or suspect.worst_excess < 0)
 
 
+def _may_rank(suspect: Suspect, emission: int | None, highest: dict[int | None, Suspect]) -> bool:
+    """Whether it is one of the highest emissions, or could still displace the last of them."""
+    if emission in highest:
+        return highest[emission] is suspect
+    last = min((each.likely for each in highest.values()), default=math.inf)
+    return not suspect.gave_up and suspect.worst_excess > last + TOLERANCE
+
+
 class _Search:
     def __init__(
         self, setup: Setup, context: Context, targets: Sequence[Target], wary: bool
@@ -141,20 +150,20 @@ class _Search:
         decisions, highest, due = self._list.decisions, self._highest(), []
         for number, each in self.pending.items():
             needed = decisions[number].needed_over if number < len(decisions) else None
-            if each in highest or needed is None or each.over_limit + TOLERANCE > needed:
+            if each in highest.values() or needed is None or each.over_limit + TOLERANCE > needed:
                 due.append(each)
         tour = self._router.tour_time([each.best for each in due])
         return outlook(self._setup, len(self.pending), due, tour)
 
-    def _highest(self) -> list[Suspect]:
+    def _highest(self) -> dict[int | None, Suspect]:
         """The highest part of each of the highest emissions."""
         decisions = self._list.decisions
         tops: dict[int | None, Suspect] = {}
-        for each in sorted(self._suspects, key=lambda each: -each.over_limit):
+        for each in sorted(self._suspects, key=lambda each: -each.likely):
             if each.target.number < len(decisions):
                 tops.setdefault(decisions[each.target.number].emission, each)
         tops.pop(None, None)
-        return list(tops.values())[: self._setup.job.test.reduction.min_frequencies]
+        return dict(islice(tops.items(), self._setup.job.test.reduction.min_frequencies))
 
     def _has_had_enough(self, suspect: Suspect) -> bool:
         if not (suspect.signal.provable or suspect.shows):
@@ -189,9 +198,10 @@ class _Search:
             if number < len(decisions):
                 needed_over = decisions[number].needed_over
                 low = needed_over is not None and suspect.stays_under(needed_over - TOLERANCE)
+                low = low and not _may_rank(suspect, decisions[number].emission, highest)
             else:  # it is sought under another signal, by its RMS
                 low = self._is_safe(suspect) and suspect.over_limit < -_RMS_CREST
-            if low and suspect.estimate.misfit <= _MISFIT and suspect not in highest:
+            if low and suspect.estimate.misfit <= _MISFIT:
                 yield Cleared(setup=self._setup.key, number=number, worst=suspect.worst)
 
     def _go_back(self, station: Station, suspect: Suspect) -> Move:

@@ -141,10 +141,20 @@ class Suspect:
 
     def stays_under(self, excess: float) -> bool:
         """By the estimate, and by the prescan too: a search may have lost what that one saw."""
+        return self.worst_excess < excess and self._prescanned <= excess + _LIFTED
+
+    @property
+    def likely(self) -> float:
+        """Its dB over the limit, for ranking. An estimate from few readings is too flat."""
+        return max(self.over_limit, self._prescanned)
+
+    @cached_property
+    def _prescanned(self) -> float:
+        """The dB over the limit that the prescan read, if that reading was its own."""
         peak, setup = self.target.peak, self.grid.setup
-        seen = peak.reading - input_limit_at(setup, peak.frequency, peak.position.polarisation)
-        own = self.signal.prescanned and self.signal.code != "buried" and not peak.is_shoulder
-        return self.worst_excess < excess and not (own and seen > excess + _LIFTED)
+        if not self.signal.prescanned or self.signal.code == "buried" or peak.is_shoulder:
+            return -math.inf
+        return peak.reading - input_limit_at(setup, peak.frequency, peak.position.polarisation)
 
     @property
     def longest_gap(self) -> float:
