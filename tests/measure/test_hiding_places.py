@@ -286,3 +286,18 @@ def test_a_suspect_that_the_search_has_lost_is_not_cleared(monkeypatch):
     others = (emission(160 + 5 * n, -4) for n in range(6))
     test = run(emission(150, 2, signal=PULSES), *others, range=band(140, 200))
     assert test.verdict in ("fail", "inconclusive")
+
+
+@pytest.mark.parametrize("megahertz", [497.44, 502.56, 502.6])
+@pytest.mark.parametrize("under", [3.5, 5])
+def test_a_carrier_at_the_edge_of_a_spread_clock_is_read_at_its_own_frequency(megahertz, under):
+    clock = emission(500, -3 - under, signal=spread(1))
+    test = run(clock, emission(megahertz, -3), range=band(400, 600))
+    assert (test.verdict, worst(test)) == ("pass", pytest.approx(3, abs=0.7))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_spread_clock_is_not_taken_for_the_carrier_at_its_edge(seed):
+    clock = emission(649.6, -1.5, signal=spread(2), azimuth=325)
+    carrier = emission(643.225, 2, azimuth=149, polarisation=V)
+    assert worst(run(clock, carrier, seed=seed)) == pytest.approx(-2, abs=0.7)

@@ -20,6 +20,7 @@ _DIP = 16  # points: a gap this short is a dip under the noise, within one emiss
 _BETWEEN_SPIKES, _BETWEEN_SPIKES_SHARE = 160, 0.05
 _PEAKS_OF_NOISE = 7.0  # dB by which noise's highest point can stand over the points around it
 _FEW = 0.02
+_LUCK = 7.0  # times the usual step from one point to the next
 _DENSE = 25.0  # bandwidths between lines; any closer, a report's plot shows them as one band
 _COMB = 5  # lines
 _SURROUNDINGS = 30  # points on each side
@@ -65,16 +66,23 @@ def stands_out(prescan: MergedPrescan, index: int, *, on_a_skirt: bool) -> bool:
     often = hits[around(index)].max() > usual + 4 * math.sqrt(usual) + 3  # of a count's deviation
     often &= not on_a_skirt
     sides = (high[side] for side in beside(index, REACH + 1, _SURROUNDINGS))
-    return bool(often or high[index] > max(side.max() for side in sides if len(side)) + PROMINENCE)
+    rest = max(side.max() for side in sides if len(side))
+    lasts = prescan.steady[index] > rest + PROMINENCE / 2  # three sweeps running are not luck
+    return bool(often or lasts or high[index] > rest + PROMINENCE)
 
 
 def evened(levels: Floats) -> Floats:
     """The shape of a broadband emission, whose highest single point is only its luckiest."""
     reach = len(levels) // 50
-    tops = -spread(-spread(levels, reach), reach)  # gaps are filled, and edges stay
+    if not reach:
+        return levels
+    tops = -spread(-spread(levels, reach), reach)  # gaps are filled, and so are the two ends
     # Noise fills every point. Pulses leave some of them empty, so only their tops tell.
-    filled = np.mean(tops - levels > _PEAKS_OF_NOISE) < _FEW
-    return running_mean(levels if filled else tops, reach)
+    if np.mean((tops - levels)[reach:-reach] > _PEAKS_OF_NOISE) >= _FEW:
+        return running_mean(tops, reach)
+    # What stands further out than luck can take it is real, like a carrier on a spread clock.
+    luck = _LUCK * np.median(np.abs(np.diff(levels)))
+    return np.clip(running_mean(levels, reach), levels - luck, levels + luck)
 
 
 def emissions(spans: Sequence[Span], bandwidth: float) -> list[int]:

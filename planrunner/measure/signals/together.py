@@ -39,7 +39,8 @@ def in_view(study: Study) -> bool:
         return False
     sides = study.station.setup.around(Span(peak.frequency, peak.frequency), _BESIDE)
     beside = (receiver.peak(each, _DWELLS[-1]) for each in (sides.start, sides.stop))
-    return study.is_wide or level > min(beside) + _CLEAR
+    # At the edge of a broadband emission, one side is quiet whether or not the line shows.
+    return study.is_wide or level > (min if peak.beside is None else max)(beside) + _CLEAR
 
 
 def _shows_as_a_carrier(study: Study) -> bool:
