@@ -26,6 +26,8 @@ def test_the_verdict_agrees_with_brute_force(seed):
         pytest.param(78018, id="frequent impulses under rare ones"),
         pytest.param(81764, id="bursts under an ambient, in a null at the prescan's height"),
         pytest.param(91235, id="a carrier that wanders under noise"),
+        pytest.param(101493, id="pulses under impulses and a weak ambient"),
+        pytest.param(102224, id="bursts under impulses, whose maximum only the prescan met"),
     ],
 )
 def test_a_hidden_emission_over_the_limit_fails(seed):

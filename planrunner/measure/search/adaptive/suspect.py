@@ -202,7 +202,14 @@ class Suspect:
                 Candidate(self.grid.position(cell), np.minimum(explained / needed, 1.0))
             )
             safety[(shared - shared[top]) / spread > 0.5] = safety[cell] = np.inf
-        return candidates
+        return candidates or self._where_it_was_seen()
+
+    def _where_it_was_seen(self) -> list[Candidate]:
+        """The estimate of a covered line leaves out the prescan, which may have met its maximum."""
+        cell = self.grid.cell(self.target.peak.position)
+        if not is_covered(self.target) or self.target.settings.sweeps or not self._unread[cell]:
+            return []
+        return [Candidate(self.grid.position(cell), (np.arange(self._unread.size) == cell) * 1.0)]
 
     @cached_property
     def doubt(self) -> float:
