@@ -301,3 +301,12 @@ def test_a_spread_clock_is_not_taken_for_the_carrier_at_its_edge(seed):
     clock = emission(649.6, -1.5, signal=spread(2), azimuth=325)
     carrier = emission(643.225, 2, azimuth=149, polarisation=V)
     assert worst(run(clock, carrier, seed=seed)) == pytest.approx(-2, abs=0.7)
+
+
+@pytest.mark.parametrize("line", [Signal(), Signal(kind="pulsed", period=0.02, duration=0.005)])
+def test_a_line_under_impulses_that_pass_together_with_an_ambient(line):
+    impulses = emission(114, -8, signal=Signal(kind="broadband", bandwidth=10e6, rate=100))
+    hidden = emission(114.3, 2, signal=line, azimuth=280, polarisation=V)
+    station = Ambient(frequency=114e6, level=37, bandwidth=2e6)
+    test = run(impulses, hidden, ambient=[station], site="oats", range=band(90, 140))
+    assert test.verdict == "fail"

@@ -30,6 +30,7 @@ from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried_wandering import following, has_moved, line_near
 from planrunner.measure.signals.signal import Signal, first_settings
 from planrunner.measure.signals.study import Study, paced, unbroken
+from planrunner.measure.signals.under_ambient import rises_over_ambient
 from planrunner.measure.signals.wandering import Wandering
 from planrunner.measure.stored import StoredTurn, as_prescanned, load_turns
 from planrunner.standard.bands import band_of
@@ -164,6 +165,18 @@ def peak_excess(setup: Setup, span: Span, measured: Measurement) -> float:
     return measured.readings[Detector.PEAK] - limit
 
 
+def is_wide_cover(setup: Setup, target: Target, measured: Measurement) -> bool:
+    """Whether its search went by the peaks of a whole span, as it does for impulses.
+
+    Those that rise over an ambient count too, if they and the ambient pass together.
+    """
+    settings = target.settings
+    if settings.signal_type != "masked":
+        return settings.signal_type == "broadband"
+    whole = settings.bandwidth == setup.bandwidth
+    return whole and rises_over_ambient(target.peak) and not fails_every_limit(setup, measured)
+
+
 def carrier_under(
     setup: Setup, evidence: Evidence, target: Target, measured: Measurement
 ) -> Target | None:
@@ -173,12 +186,12 @@ def carrier_under(
     that is over it at another angle would then never have been the highest.
     """
     settings = target.settings
-    broadband = settings.signal_type == "broadband"
+    broadband = is_wide_cover(setup, target, measured)
     span = settings.span if broadband else setup.around(target.peak.span, 2)
     if (
         (detector := _slow_detector(setup)) is None
         or peak_excess(setup, span, measured) <= 1
-        or settings.signal_type in ("steady", "masked", "buried")
+        or (settings.signal_type in ("steady", "masked", "buried") and not broadband)
         or fails_every_limit(setup, measured)
     ):
         return None

@@ -19,7 +19,7 @@ from planrunner.measure.records import (
     Target,
 )
 from planrunner.measure.setup.model import Setup
-from planrunner.measure.signals.buried import peak_excess
+from planrunner.measure.signals.buried import is_wide_cover, peak_excess
 from planrunner.measure.signals.signal import first_settings
 from planrunner.measure.stages.average_turns import Piece, plan_turns, turns_time
 from planrunner.measure.stages.prescan import rotate
@@ -40,7 +40,7 @@ class AverageTurn(Rotation, frozen=True, kw_only=True, tag="average-turn"):
 def covers_among(setup: Setup, finals: Sequence[Cover]) -> list[Cover]:
     if Detector.AVERAGE not in setup.job.abilities.receiver.detectors:
         return []
-    wide = (each for each in finals if each[0].settings.signal_type == "broadband")
+    wide = (each for each in finals if is_wide_cover(setup, *each))
     return [each for each in wide if _over(setup, each) > -HIDES]
 
 
@@ -93,6 +93,8 @@ def _line(
     setup: Setup, turns: Sequence[StoredTurn], cover: Target, known: Sequence[Span]
 ) -> Peak | None:
     found = []
+    if cover.settings.signal_type == "masked":  # its own ambient is where to look
+        known = [each for each in known if not each.covers(cover.settings.span)]
     for turn in turns:
         clear = turn.points_in(turn.span, known)
         sought = clear & turn.points_in(cover.settings.span)
