@@ -11,7 +11,7 @@ from planrunner_hal.registry import check_specs, open_rig
 from planrunner_hal.specs import InstrumentSpec
 
 DROP = object()  # close the connection instead of answering
-FAST = 1e5  # the time scale of these benches, at which a scripted reply is never too soon
+FAST = 1e7  # the time scale of these benches, at which a scripted reply is never too soon
 ESR = "Rohde&Schwarz,ESR-7,SIMULATED,3.48"
 NO_ERROR = '0,"No error"'
 OUTCOME = "STAT:QUES:POW:COND?;:STAT:QUES:POW?;:SYST:ERR?"
