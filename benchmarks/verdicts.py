@@ -87,8 +87,8 @@ def _product(seed, slow):
         for each in (first, middle)
     )
     finals = result.tests[0].finals
-    rows = len(finals), not unlisted(drawn, finals)
-    return drawn.excess > 0, result.verdict, result.duration_s / 60, *rows, *foreseen
+    rows, whole = len(finals), not unlisted(drawn, finals)
+    return drawn.excess > 0, result.verdict, result.duration_s / 60, rows, whole, *foreseen
 
 
 def _near(name, over, seed):

@@ -206,8 +206,9 @@ class Suspect:
 
     def _where_it_was_seen(self) -> list[Candidate]:
         """The estimate of a covered line leaves out the prescan, which may have met its maximum."""
-        cell = self.grid.cell(self.target.peak.position)
-        if not is_covered(self.target) or self.target.settings.sweeps or not self._unread[cell]:
+        if not is_covered(self.target) or self.target.settings.sweeps:
+            return []
+        if not self._unread[cell := self.grid.cell(self.target.peak.position)]:
             return []
         return [Candidate(self.grid.position(cell), (np.arange(self._unread.size) == cell) * 1.0)]
 
