@@ -36,6 +36,16 @@ def test_a_gap_is_no_null_but_a_whole_interval_of_close_readings_with_nothing_is
     assert set(nulls[(instants > 4.5) & (instants < 7)]) == {weak}
 
 
+@pytest.mark.parametrize("start", [0.0, 1.0, 2.0, 3.5])
+@pytest.mark.parametrize("seconds", [2, 6, 20])
+@pytest.mark.parametrize("apart", [0.1, 0.45])
+def test_what_shows_in_the_gaps_does_not_count_however_a_move_is_cut(start, seconds, apart):
+    bursts = SimpleNamespace(hold=4.4, burst=0.7, switches=True)  # on for 0.75 s in each 5 s
+    instants = np.arange(start + 0.05, start + seconds, apart)
+    on = instants % 5 < 0.75
+    assert (caught(bursts, np.where(on, 50.0, 35.0), instants, 10.0) == on).all()
+
+
 def test_a_surface_agrees_with_conditioning_its_whole_covariance():
     draw = np.random.default_rng(0)
     turns, climbs = draw.normal(size=(5, 3)), draw.normal(size=(4, 2))

@@ -33,6 +33,7 @@ from planrunner.measure.signals.study import Study, paced, unbroken
 from planrunner.measure.signals.under_ambient import rises_over_ambient
 from planrunner.measure.signals.wandering import Wandering
 from planrunner.measure.stored import StoredTurn, as_prescanned, load_turns
+from planrunner.results.levels import Floats
 from planrunner.standard.bands import band_of
 from planrunner.standard.lobes import step_loss
 from planrunner_hal.protocols import Sweep
@@ -81,6 +82,15 @@ class Buried(Signal):
             return super().read()
         count = math.ceil(self.settings.hold / self.brief_time)
         return max(self.read_briefly() for _ in range(count))
+
+    def _max_hold(self, sweep: Sweep, seconds: float) -> tuple[Floats, Floats]:
+        """A mean over a sweep's dwell would take in more of a gap at one point than at the next."""
+        if not self.is_gated or sweep.detector is Detector.PEAK:
+            return super()._max_hold(sweep, seconds)
+        span = sweep.span
+        frequencies = np.linspace(span.start, span.stop, math.ceil(span.width / sweep.step) + 1)
+        tuned = (replace(self.settings, frequency=each) for each in frequencies.tolist())
+        return frequencies, np.array([type(self)(self.station, each).read() for each in tuned])
 
     def _zoom_sweep(self) -> Sweep:
         settings = self.settings

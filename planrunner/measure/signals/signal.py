@@ -111,8 +111,7 @@ class Signal:
         Each level is lowered by as much as the limit there is more lenient than at its strictest,
         so that the highest is the one with the worst margin.
         """
-        self.receiver.pause(_STAGGER * sweep_time(sweep, self.receiver.abilities))
-        frequencies, levels, _ = self.receiver.hold(sweep, seconds)
+        frequencies, levels = self._max_hold(sweep, seconds)
         polarisation = self.station.positioners.polarisation()
         if (sweep, polarisation) not in self._handicaps:
             self._handicaps[sweep, polarisation] = self._handicap(frequencies, polarisation)
@@ -189,6 +188,10 @@ class Signal:
     def _tuned(self, dwell: float, detector: Detector) -> float:
         frequency, bandwidth = self.settings.frequency, self.settings.bandwidth
         return self.receiver.read(frequency, dwell, (detector,), bandwidth)[detector]
+
+    def _max_hold(self, sweep: Sweep, seconds: float) -> tuple[Floats, Floats]:
+        self.receiver.pause(_STAGGER * sweep_time(sweep, self.receiver.abilities))
+        return self.receiver.hold(sweep, seconds)[:2]
 
     def _own(self, levels: Floats, clear: Flags, polarisation: Polarisation) -> Floats:
         """What a trace shows of this signal, at the points that are clear of others."""

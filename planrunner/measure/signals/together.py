@@ -25,7 +25,7 @@ SLOW = (Detector.RMS, Detector.AVERAGE)
 _LEAST_READINGS = 10
 _CLEAR = 3.0  # dB over the noise's peaks, and over whatever lies beside a line
 _IN_VIEW = 10.0  # dB under its level in the prescan; any lower, it may be another source
-_BESIDE = 3.0  # bandwidths
+_BESIDE = 1.5  # bandwidths: off a line's skirts, and still on a narrow spread clock under it
 _NOISE_CREST = 13.0  # dB: the most by which the peak of noise lies over its average
 
 

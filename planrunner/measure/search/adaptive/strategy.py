@@ -221,22 +221,21 @@ class _Search:
         return replace(move, steady=number) if steady else replace(move, abandoned=number)
 
     def _scan(self, mover: Mover, here: Position) -> Move | None:
-        """Every suspect is read from end to end of the mast, in the polarisation of its maximum."""
+        """Every suspect is read from end to end of the mast, in the polarisations that matter."""
         heights, suspects = self._setup.heights, self.pending.values()
         due = [
-            each
+            (each, side)
             for each in suspects
-            if (each, each.best.polarisation) not in self._scanned
-            and mover.sharing([each])
-            and not each.gave_up
+            for side in each.sides_to_scan
+            if (each, side) not in self._scanned and mover.sharing([each])
         ]
         if not (due and heights and heights.width):
             return None
-        side = min((each.best.polarisation for each in due), key=lambda p: p != here.polarisation)
+        side = min((side for _, side in due), key=lambda side: side != here.polarisation)
         height = here.height or 0.0
         near, far = sorted((heights.start, heights.stop), key=lambda end: abs(end - height))
         end = Position(None, far if height == near else near, side)
-        queue = sorted(suspects, key=lambda s: (s not in due, s.best.polarisation != side))
+        queue = sorted(suspects, key=lambda s: ((s, side) not in due, s.best.polarisation != side))
         carried = mover.sharing(queue)
         return mover.travel(self._router.height_scan(here, end, carried), carried, evenly=True)
 

@@ -23,7 +23,7 @@ from planrunner.measure.search.adaptive.samples import (
     power,
 )
 from planrunner.measure.search.adaptive.ties import first_highest
-from planrunner.measure.setup.bounds import TOLERANCE
+from planrunner.measure.setup.bounds import ROUGHNESS, TOLERANCE
 from planrunner.measure.setup.limits import input_limit_at, input_limit_over
 from planrunner.measure.signals.signal import Signal
 from planrunner.measure.stored import StoredTurn, as_prescanned
@@ -155,6 +155,18 @@ class Suspect:
         if not self.signal.prescanned or self.signal.code == "buried" or peak.is_shoulder:
             return -math.inf
         return peak.reading - input_limit_at(setup, peak.frequency, peak.position.polarisation)
+
+    @property
+    def sides_to_scan(self) -> list[Polarisation]:
+        """That of its maximum, and one in which two rays leave room for a line to fail.
+
+        The estimate allows too little for a source at an unlikely height.
+        """
+        if self.gave_up:
+            return []
+        worst, line = self.target.peak.worst, self.signal.code in ("steady", "unsteady")
+        room = (p for p, limit in self.limits.items() if worst[p] > limit + TOLERANCE + ROUGHNESS)
+        return [self.best.polarisation, *(room if line and self.over_limit <= 0 else ())]
 
     @property
     def longest_gap(self) -> float:
