@@ -76,8 +76,8 @@ class Study:
         """The least level that counts as seeing it again."""
         return max(self.peak.reading - _SEEN_AGAIN, self.noise - 1)
 
-    def others_in(self, span: Span) -> tuple[Span, ...]:
-        """The other signals that a sweep over a span must not take for the suspect."""
+    def others_in(self, span: Span, over: float = NOTHING) -> tuple[Span, ...]:
+        """The ambients, and the lines `over` a level, that a sweep must not take for it."""
         setup, peak = self.station.setup, self.peak
         here = Span(peak.frequency, peak.frequency)
         own = peak.span if peak.signal_type == "masked" else setup.around(here, _IN_VIEW)
@@ -85,7 +85,7 @@ class Study:
         least = NOTHING if peak.signal_type == "masked" else peak.reading - _CLEAR_OF_AMBIENT
         taken = [
             *(band.span for band in self.ambient_bands if band.readings[Detector.PEAK] > least),
-            *(setup.around(each.span, _SKIRTS) for each in self.lines),
+            *(setup.around(each.span, _SKIRTS) for each in self.lines if each.reading > over),
         ]
         return tuple(part for each in taken for part in each.gaps([own]) if part.overlap(span))
 

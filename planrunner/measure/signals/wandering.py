@@ -38,7 +38,9 @@ class Wandering(Signal):
             if differ(highest, float(np.median(swept.series.levels)), study.noise):
                 return None
         span = station.setup.around(seen, DRIFT_REACH + seen.width / bandwidth)
-        settings = replace(swept.settings, span=span, blanked=study.others_in(span))
+        # The prescan may have listed it again wherever it passed. A weaker line can't mislead.
+        blanked = study.others_in(span, over=peak.reading)
+        settings = replace(swept.settings, span=span, blanked=blanked)
         return paced(settings, swept.series, cls.code)
 
     @property

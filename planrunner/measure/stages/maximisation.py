@@ -20,6 +20,7 @@ from planrunner.measure.records import (
     Target,
 )
 from planrunner.measure.search import adaptive, thorough
+from planrunner.measure.setup.bounds import TOLERANCE
 from planrunner.measure.setup.limits import excess_of_each_limit, fails_every_limit, input_limit_at
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried import carrier_under
@@ -46,6 +47,7 @@ from planrunner.measure.stages.time_left import (
 from planrunner.measure.stages.watch import Watcher
 from planrunner.measure.stored import threshold_at
 from planrunner.units import format_frequency
+from planrunner_hal.terms import Detector
 
 # dB that a climb can lose under an ambient, where two searches found no pattern that stays put
 _UNSETTLED = 4.0
@@ -240,7 +242,7 @@ class _Stage:
         if isinstance(found, Cleared):
             context.item(key, Cleared, lambda: found)
             return None
-        if self._was_followed(target):
+        if self._was_followed(target, found):
             absent = replace(target, settings=replace(target.settings, signal_type="absent"))
             context.item(key, Target, lambda: absent)
             return None
@@ -256,11 +258,12 @@ class _Stage:
         context.publish(Measured(self._setup, final))
         return final
 
-    def _was_followed(self, target: Target) -> bool:
+    def _was_followed(self, target: Target, found: Maximum) -> bool:
         """A carrier that wanders is seen at several frequencies, and is measured once."""
         others = (final for n, (_, final) in self._finals.items() if n != target.number)
         return target.settings.signal_type == "wandering" and any(
             target.peak.frequency in self._setup.around(final.wandered, 0.5)
+            and found.reading <= final.readings[Detector.PEAK] + TOLERANCE
             for final in others
             if final.signal_type == "wandering" and not final.flag
         )
