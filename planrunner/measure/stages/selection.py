@@ -29,17 +29,15 @@ def select(setup: Setup, peaks: Sequence[Peak]) -> list[Decision]:
     firm = setup.job.test.source.states("reduction", "max_frequencies") or _fails(setup, peaks)
     decisions: list[Decision] = []
     parts: Counter[int] = Counter()  # of each emission so far
+    broad = 0  # of those emissions; their finals may read far lower, so they displace no line
     for peak, group in ranked:
         excess, own = worst_excess(setup, peak), peak.signal_type != "masked"
         dropped_by, reason = _decide(setup, peak, excess)
         if own and dropped_by != "exclusion":
             parts[group] += 1
-        if (
-            dropped_by == "level"
-            and own
-            and parts[group] == 1
-            and len(parts) <= settings.min_frequencies
-        ):
+            broad += peak.is_broad and parts[group] == 1
+        rank = len(parts) if peak.is_broad else len(parts) - broad
+        if dropped_by == "level" and own and parts[group] == 1 and rank <= settings.min_frequencies:
             dropped_by, reason = "", f"among the {settings.min_frequencies} highest emissions"
         full = sum(each.kept for each in decisions) >= settings.max_frequencies
         spare = full or (parts[group] > ROWS and settings.margin is None)

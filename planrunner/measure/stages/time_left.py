@@ -21,7 +21,6 @@ ANOTHER_SEARCH = 200.0  # seconds, to watch, seek and measure one signal on its 
 
 _USUAL_LOSS = 1.0  # dB by which the prescan reads a maximum low
 _WATCHES = 2.9  # with the moves to them
-_SPREAD = 0.03  # of a clock's frequency, at most
 _ZOOM = 3.0  # seconds, across a piece of a broadband emission
 _PER_POLL, _PER_READING = 0.55, 1.2  # how the time grows with each second of delay, in benchmarks
 
@@ -88,7 +87,8 @@ def _due(setup: Setup, kept: dict[int, Decision]) -> Sequence[int]:
     tops: dict[int | None, int] = {}
     for number in sorted(kept, key=lambda number: -_over(setup, kept[number].peak)):
         tops.setdefault(kept[number].emission, number)
-    highest = list(tops.values())[: setup.job.test.reduction.min_frequencies]
+    count, ranked = setup.job.test.reduction.min_frequencies, list(tops.values())
+    highest = ranked[:count] + [each for each in ranked if not kept[each].peak.is_broad][:count]
     return [
         number
         for number, each in kept.items()
@@ -101,7 +101,7 @@ def _due(setup: Setup, kept: dict[int, Decision]) -> Sequence[int]:
 def _looks_like_a_failure(peak: Peak, over: float) -> bool:
     """The quasi-peak of a line or a spread clock is about its peak."""
     if peak.signal_type == "broadband":
-        return peak.span.width < _SPREAD * peak.frequency and over > CLOSE_CALL + 1
+        return not peak.is_broad and over > CLOSE_CALL + 1
     return peak.signal_type != "masked" and not is_buried(peak) and over > CLOSE_CALL
 
 

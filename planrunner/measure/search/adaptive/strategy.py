@@ -1,9 +1,8 @@
 """Move by move: scan the height, settle what is uncertain, and visit each maximum."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import count, islice
+from itertools import count
 
 from msgspec.structs import replace
 
@@ -14,6 +13,7 @@ from planrunner.measure.search.adaptive.cuts import cuts_of
 from planrunner.measure.search.adaptive.grid import is_too_fine, position_at
 from planrunner.measure.search.adaptive.moves import Delays, Move, Mover, measure_delays
 from planrunner.measure.search.adaptive.outlook import Outlook, outlook
+from planrunner.measure.search.adaptive.ranks import Ranks
 from planrunner.measure.search.adaptive.route import Router
 from planrunner.measure.search.adaptive.suspect import Suspect
 from planrunner.measure.setup.bounds import TOLERANCE
@@ -74,14 +74,6 @@ def _is_decided(suspect: Suspect) -> bool:
     """A carrier that fails, or that can't fail anywhere."""
     carrier = suspect.target.settings.signal_type == "steady"
     return carrier and (suspect.over_limit > TOLERANCE or suspect.worst_excess < 0)
-
-
-def _may_rank(suspect: Suspect, emission: int | None, highest: dict[int | None, Suspect]) -> bool:
-    """Whether it is one of the highest emissions, or could still displace the last of them."""
-    if emission in highest:
-        return highest[emission] is suspect
-    last = min((each.likely for each in highest.values()), default=math.inf)
-    return not suspect.gave_up and suspect.worst_excess > last + TOLERANCE
 
 
 class _Search:
@@ -147,23 +139,17 @@ class _Search:
         return self._scan(mover, here) or self._conclude(mover, here) or self._go(mover, here)
 
     def outlook(self) -> Outlook:
-        decisions, highest, due = self._list.decisions, self._highest(), []
+        decisions, ranks, due = self._list.decisions, self._ranks(), []
         for number, each in self.pending.items():
             needed = decisions[number].needed_over if number < len(decisions) else None
-            if each in highest.values() or needed is None or each.over_limit + TOLERANCE > needed:
+            if ranks.holds(each) or needed is None or each.over_limit + TOLERANCE > needed:
                 due.append(each)
         tour = self._router.tour_time([each.best for each in due])
         return outlook(self._setup, len(self.pending), due, tour)
 
-    def _highest(self) -> dict[int | None, Suspect]:
-        """The highest part of each of the highest emissions."""
-        decisions = self._list.decisions
-        tops: dict[int | None, Suspect] = {}
-        for each in sorted(self._suspects, key=lambda each: -each.likely):
-            if each.target.number < len(decisions):
-                tops.setdefault(decisions[each.target.number].emission, each)
-        tops.pop(None, None)
-        return dict(islice(tops.items(), self._setup.job.test.reduction.min_frequencies))
+    def _ranks(self) -> Ranks:
+        count = self._setup.job.test.reduction.min_frequencies
+        return Ranks(self._suspects, self._list.decisions, count)
 
     def _has_had_enough(self, suspect: Suspect) -> bool:
         if not (suspect.signal.provable or suspect.shows):
@@ -187,7 +173,7 @@ class _Search:
 
         Under an ambient that rules out a pass, a final would add nothing unless something shows.
         """
-        decisions, highest = self._list.decisions, self._highest()
+        decisions, ranks = self._list.decisions, self._ranks()
         for number, suspect in self.pending.items():
             if suspect.gave_up and not (suspect.signal.provable or suspect.shows):
                 # Its total is needed only to compare it with a shielded-room run.
@@ -198,7 +184,7 @@ class _Search:
             if number < len(decisions):
                 needed_over = decisions[number].needed_over
                 low = needed_over is not None and suspect.stays_under(needed_over - TOLERANCE)
-                low = low and not _may_rank(suspect, decisions[number].emission, highest)
+                low = low and not ranks.may_hold(suspect)
             else:  # it is sought under another signal, by its RMS
                 low = self._is_safe(suspect) and suspect.over_limit < -_RMS_CREST
             if low and suspect.estimate.misfit <= _MISFIT:
