@@ -62,9 +62,25 @@ def test_a_carrier_is_one_peak_through_any_filter(shape, level, megahertz):
     assert peak.frequency == pytest.approx(megahertz * 1e6, abs=BANDWIDTH / 4)
 
 
-def test_deep_nulls_do_not_make_a_carrier_unsteady():
+@pytest.mark.parametrize("shape", FILTERS)
+@pytest.mark.parametrize("level", [25, 40])
+@pytest.mark.parametrize("megahertz", [150.0, 150.01, 150.02, 150.045])
+def test_deep_nulls_make_a_carrier_neither_unsteady_nor_two(shape, level, megahertz):
     pattern = np.abs(np.cos(np.radians(15 * np.arange(SWEEPS)) * 2))[:, None]
-    assert [peak.kind for peak in peaks_of(pattern * carrier(150, 40))] == ["steady"]
+    peaks = peaks_of(pattern * carrier(megahertz, level, shape))
+    assert [peak.kind for peak in peaks] == ["steady"]
+
+
+@pytest.mark.parametrize("shape", FILTERS)
+@pytest.mark.parametrize("kilohertz", [-45, -30, 30, 45, 60])
+@pytest.mark.parametrize("megahertz", [150.0, 150.02])
+def test_two_carriers_in_one_filter_are_each_read_in_full_at_some_peak(shape, kilohertz, megahertz):
+    front = (np.arange(SWEEPS) < SWEEPS / 2)[:, None]
+    other = megahertz + kilohertz / 1e3
+    peaks = peaks_of(np.where(front, carrier(megahertz, 40, shape), carrier(other, 36, shape)))
+    for each in (megahertz, other):
+        gains = [FILTERS[shape]((peak.frequency - each * 1e6) / BANDWIDTH) for peak in peaks]
+        assert 20 * np.log10(max(gains)) > -0.5
 
 
 def test_a_line_that_most_sweeps_miss_is_unsteady_though_three_running_met_it():

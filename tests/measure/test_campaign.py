@@ -40,6 +40,12 @@ def test_pulses_under_impulses_and_a_weak_ambient_do_not_pass():
     assert (outcome.excess > 2, outcome.verdict != "pass") == (True, True)
 
 
+@pytest.mark.parametrize("seed", [101335, 106445])
+def test_a_carrier_that_wanders_is_not_hidden_by_its_own_peaks_in_the_prescan(seed):
+    outcome = trial(seed)
+    assert outcome.measured == pytest.approx(outcome.excess, abs=0.7)
+
+
 def test_a_line_just_above_a_step_may_fail_at_the_step():
     """46 kHz off tune, the filter takes 3.54 dB off a line that is 3.43 dB under 37 dBµV/m."""
     assert campaign_scenes.case(92742).most == pytest.approx(37 - 3.43 - 3.54 - 30, abs=0.02)

@@ -34,6 +34,15 @@ def test_a_carrier_on_the_shoulder_of_one_that_the_prescan_reads_higher():
     assert worst(test) == pytest.approx(-2, abs=0.7)
 
 
+@pytest.mark.parametrize("kilohertz", [-50, -30, 40])
+@pytest.mark.parametrize("azimuth", [0, 200])  # the zoom is made at 0°
+def test_a_carrier_that_shares_the_filter_with_another(kilohertz, azimuth):
+    other = emission(432.766, -1, height=1.74, azimuth=azimuth, polarisation=V)
+    high = emission(432.766 + kilohertz / 1e3, 1.3, height=1.68, azimuth=303)
+    test = run(other, high, range=band(400, 460))
+    assert worst(test) == pytest.approx(-1.3, abs=0.5)
+
+
 @pytest.mark.parametrize("megahertz", [229.98, 230])
 def test_a_carrier_at_a_step_beside_a_stronger_one_beyond_it(megahertz):
     test = run(emission(megahertz, 3, azimuth=250), emission(230.1, -1), range=band(220, 240))

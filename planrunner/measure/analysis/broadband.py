@@ -88,7 +88,8 @@ def evened(levels: Floats) -> Floats:
 def emissions(spans: Sequence[Span], bandwidth: float) -> list[int]:
     """For peaks in order of frequency, the first peak of the emission that each is a part of.
 
-    The pieces of a broadband emission are one emission, and so are the lines of a dense comb.
+    The pieces of a broadband emission are one emission. So are the lines of a dense comb, and
+    those that share the filter.
     """
     found = list(range(len(spans)))
     wide = [n for n, span in enumerate(spans) if span.width > 2 * REACH * bandwidth]
@@ -96,6 +97,9 @@ def emissions(spans: Sequence[Span], bandwidth: float) -> list[int]:
         if spans[second].start - spans[first].stop <= _BETWEEN_SPIKES_SHARE * spans[first].stop:
             found[second] = found[first]
     lines = np.setdiff1d(np.arange(len(spans)), wide).astype(int)
+    for first, second in pairwise(lines):
+        if spans[second].start - spans[first].stop <= bandwidth / 4:
+            found[second] = found[first]
     gaps = np.diff([spans[n].start for n in lines]) > _DENSE * bandwidth
     for comb in np.split(lines, np.flatnonzero(gaps) + 1):
         if len(comb) >= _COMB:

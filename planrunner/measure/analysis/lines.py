@@ -25,12 +25,15 @@ from planrunner_hal.terms import Span
 
 PROMINENCE = 6.0  # dB of a line over its surroundings; the standard's own measure of clear (6.1)
 REACH = 3  # points from a line's top to its foot
+APART = 0.125  # bandwidths; a carrier that is nearer to the tuning loses under 0.5 dB
+CLOSE_RANGE = 12.0  # dB under a line, down to which a second carrier in its filter is listed
 
 NEXT_POINT = 9.0  # dB: a point half a bandwidth off is 6 dB down, and noise may add to that
 _WIDEST_SKIRT = 30  # points: there the widest filter is 100 dB down
 _MISPLACED = 0.6  # bandwidths: a point of the grid holds the highest level a quarter to each side
 _DEEPEST_SKIRT = 15.0  # dB; further down, a small error in the line's frequency counts for much
 _OVER_THE_SKIRT = 4.0  # dB that such an error, and noise, can add nearer the top
+_LEAST_CURVE = 0.1  # dB; a flat top is taken to lie at its middle
 _GONE, _ENOUGH_PAIRS = 20.0, 4  # dB, and pairs of sweeps
 
 
@@ -123,6 +126,32 @@ def second_carrier(prescan: MergedPrescan, frequency: float, side: Span) -> floa
             index, highest = first + int(levels.argmax()), levels.max()
             found = side.clamp(vertex(turn.frequencies, turn.steady, int(index))[0])
     return found and prescan.span.clamp(rounded(found, prescan.bandwidth))
+
+
+def close_carrier(prescan: MergedPrescan, frequency: float, sign: int) -> float | None:
+    """The furthest that a line's top moves to one side, in two sweeps running.
+
+    A second carrier within the filter makes no peak of its own. But it draws the top towards
+    itself wherever it is the stronger, and the top of a lone carrier never moves.
+    """
+    index = prescan.index(frequency)
+    least, furthest = prescan.high[around(index)].max() - CLOSE_RANGE, 0.0
+    for turn in prescan.turns:
+        near = np.flatnonzero(np.abs(turn.frequencies - frequency) <= 1.5 * prescan.bandwidth)
+        if len(near) < 3 or len(turn.centibels) < 2:
+            continue
+        levels = turn.centibels[:, near] / 100
+        tops = levels[:, 1:-1].argmax(axis=1) + 1
+        below, top, above = np.take_along_axis(levels, tops[:, None] + (-1, 0, 1), axis=1).T
+        clear = (top > least) & (np.minimum(below, above) > prescan.floor[index] + PROMINENCE / 2)
+        clear &= top >= np.maximum(below, above)
+        shifts = (above - below) / np.maximum(2 * (2 * top - below - above), _LEAST_CURVE)
+        places = np.interp(near[tops] + shifts, near, turn.frequencies[near])
+        offsets = np.where(clear, sign * (places - frequency), 0.0)
+        furthest = max(furthest, np.minimum(offsets[:-1], offsets[1:]).max())
+    if furthest < APART * prescan.bandwidth:
+        return None
+    return prescan.span.clamp(rounded(frequency + sign * furthest, prescan.bandwidth))
 
 
 def has_gaps(prescan: MergedPrescan, index: int) -> bool:

@@ -110,13 +110,18 @@ def _clear_line(
 
 
 def _shoulders(prescan: MergedPrescan, frequency: float) -> Iterator[Found]:
-    """A second carrier that a line's skirts hide."""
+    """A second carrier that a line's skirts hide, or that shares its filter."""
     for sign in (-1, 1):
         ends = (prescan.span.clamp(frequency + sign * n * prescan.bandwidth) for n in _SHOULDER)
         side = Span(*sorted(ends))
         if (found := lines.second_carrier(prescan, frequency, side)) is not None:
             span = side.overlap(_one_bandwidth(prescan, found)) or side
             yield Found(prescan.index(found), span, "steady", found)
+        close = lines.close_carrier(prescan, frequency, sign)
+        if close and abs(close - (found or frequency)) >= lines.APART * prescan.bandwidth:
+            beyond = prescan.span.clamp(close + sign * prescan.bandwidth / 2)
+            span = Span(*sorted(((frequency + close) / 2, beyond)))
+            yield Found(prescan.index(close), span, "steady", close)
 
 
 def _bursts(

@@ -5,8 +5,9 @@ from functools import partial
 from msgspec.structs import replace
 
 from planrunner.engine.steps import Context
+from planrunner.measure.analysis.lines import CLOSE_RANGE
 from planrunner.measure.control.station import Station
-from planrunner.measure.records import SuspectList, Target
+from planrunner.measure.records import Peak, SuspectList, Target
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.kinds import signal_for
 from planrunner.measure.signals.signal import first_settings
@@ -35,10 +36,18 @@ def _zoom(setup: Setup, context: Context, suspect_list: SuspectList, number: int
         frequency, level = signal_for(station, settings).zoom()
         if level > threshold_at(context.inputs, suspect_list, frequency) + 6:
             moved = abs(frequency - peak.frequency) > MOVED * setup.bandwidth
-            settings = replace(
-                settings,
-                frequency=frequency,
-                span=setup.around(Span(frequency, frequency), 1.0),
-                signal_type="wandering" if moved else "steady",
-            )
+            if moved or _is_its_own(setup, suspect_list, peak, level):
+                settings = replace(
+                    settings,
+                    frequency=frequency,
+                    span=setup.around(Span(frequency, frequency), 1.0),
+                    signal_type="wandering" if moved else "steady",
+                )
     return Target(setup=setup.key, number=number, peak=peak, settings=settings)
+
+
+def _is_its_own(setup: Setup, suspect_list: SuspectList, peak: Peak, level: float) -> bool:
+    """Where a carrier is weak, a zoom finds any other that shares its filter."""
+    others = (each.peak for each in suspect_list.decisions if each.peak.is_shoulder)
+    shared = any(peak.frequency in setup.around(each.span, MOVED) for each in others)
+    return level > peak.reading - CLOSE_RANGE and not shared
