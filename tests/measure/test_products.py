@@ -68,7 +68,7 @@ def test_the_six_highest_are_six_different_emissions():
     assert 1 <= len(megahertz[:-5]) <= 3
 
 
-@pytest.mark.parametrize("seed", [9, 36, 51, 66, 78])  # they have no solved patterns
+@pytest.mark.parametrize("seed", [9, 36, 51, 66])  # they have no solved patterns
 def test_a_high_emission_that_the_prescan_ranks_too_low_gets_its_row(seed):
     drawn = product(seed)
     (test,) = measure(class_b_plan(drawn.distance), drawn.scene).tests

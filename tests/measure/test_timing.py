@@ -113,3 +113,18 @@ def test_rare_pulses_whose_main_lobe_no_sweep_met_are_sought_all_round():
     others = [emission(40 + 10 * n, -7) for n in range(6)]
     verdicts = {run(weak, strong, *others, range=LOW_BAND, seed=n).verdict for n in range(4)}
     assert verdicts == {"fail"}
+
+
+def test_a_final_that_sees_a_crest_near_the_limit_is_sought_again():
+    """The search took the cycle for the height pattern, and ended 1.2 dB under the maximum."""
+    place = {"height": 1.565, "azimuth": 2.2, "beamwidth": 34.3, "polarisation": V}
+    source = emission(519.656, 1.2, 10, drift=Drift(level=3.6352, period=34.8405), **place)
+    assert run(source, distance=10, seed=2075).verdict == "fail"
+
+
+def test_a_final_that_falls_short_of_the_prescan_is_sought_again_where_that_saw_it():
+    """A watch from elsewhere shows only the carrier, and brief readings can miss slow crests."""
+    crests = Signal(kind="am", rate=2, depth=90)
+    slow = emission(40.971, 1.2, 10, signal=crests, height=1.12, azimuth=284)
+    carrier = emission(40.971, -2.7, 10, azimuth=106, beamwidth=133, polarisation=V)
+    assert {run(slow, carrier, distance=10, seed=seed).verdict for seed in (9, 11)} == {"fail"}

@@ -9,6 +9,7 @@ from planrunner.measure.records import (
     Peak,
     QualityFlag,
 )
+from planrunner.measure.setup.bounds import TOLERANCE
 from planrunner.measure.setup.limits import (
     input_limit_at,
     seen_excess,
@@ -24,6 +25,8 @@ from planrunner_hal.terms import Detector
 MOVED = 0.4  # bandwidths: further than a prescan's estimate of a steady line can be out
 
 _FALLEN = 0.3  # dB: more than a receiver's readings differ
+_ONE_MORE_LOOK = 1.0  # dB, off the 2 dB by which a final may fall short of the prescan
+_MISLEADS = 2.0  # dB that a search can lose by a cycle that it took for the pattern
 _FOR_A_TREND = 5.0  # seconds
 _NEAR_THE_AVERAGE_LIMIT = 1.5  # dB, for the scatter of a peak reading
 
@@ -84,14 +87,17 @@ class Steady(Signal):
             return "unsteady"
         # Near its crest a slow cycle hardly moves, but it has misled the search.
         misled = _has_fallen(peak, maximum, noise) and seen_excess(self.setup, peak) > 0
+        limit = input_limit_at(self.setup, maximum.frequency, maximum.position.polarisation)
         if (
-            misled
+            (misled or limit - _MISLEADS < max(levels) <= limit + TOLERANCE)
             and not self.settings.drifts
             and len(levels) > 4
             and has_crested(np.array(levels))
         ):
             return "unsteady"
-        return super().check_final(peak, maximum, levels, noise)
+        # The prescan may have met a second signal there. A study at that place tells.
+        stricter = _ONE_MORE_LOOK if misled else 0.0
+        return super().check_final(peak, maximum, [max(levels) - stricter], noise)
 
     def _leniency(self, limit: Floats) -> Floats:
         """It is measured at its own frequency, whatever the limit beside it."""
