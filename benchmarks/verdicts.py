@@ -42,6 +42,8 @@ def product_table(scenes, jobs):
     yield f"| Products | {titles} |"
     yield "|---|" + "---:|" * 10
     for name, own in groups.items():
+        if not own:  # a few products may all pass
+            continue
         _, verdicts, minutes, rows, whole, at_first, halfway = zip(*own, strict=True)
         cells = (
             len(own),
