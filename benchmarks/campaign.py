@@ -1,6 +1,7 @@
 """The verdict campaign: seeded random scenes, judged against brute-force truth.
 
 python -m benchmarks.campaign [--scenes 1000] [--first 0] [--jobs 2] [--unstated] [--plain] [--slow]
+    [--excess DB]
 """
 
 import argparse
@@ -43,8 +44,8 @@ class Trial:
         return self.verdict == "inconclusive" and not self.problem
 
 
-def trial(seed, state_timing=True, plain=False, slow=False):
-    drawn = case(seed, state_timing=state_timing, plain=plain)
+def trial(seed, state_timing=True, plain=False, slow=False, excess=None):
+    drawn = case(seed, state_timing=state_timing, plain=plain, excess=excess)
     bench = slowed(drawn.bench or default_bench()) if slow else drawn.bench
     result = measure(drawn.plan, drawn.scene, seed=seed, bench=bench)
     (test,) = result.tests
@@ -98,12 +99,13 @@ def main():
     parser.add_argument("--unstated", action="store_true", help="no plan states a cycle time")
     parser.add_argument("--plain", action="store_true", help="smooth patterns alone, and no solver")
     parser.add_argument("--slow", action="store_true", help="every instrument is slow to reply")
+    parser.add_argument("--excess", type=float, help="dB over the limit, for every scene")
     options = parser.parse_args()
     seeds = range(options.first, options.first + options.scenes)
     trials = []
     with ProcessPoolExecutor(options.jobs) as pool:
         keys = {"state_timing": not options.unstated, "plain": options.plain, "slow": options.slow}
-        for each in pool.map(partial(trial, **keys), seeds):
+        for each in pool.map(partial(trial, excess=options.excess, **keys), seeds):
             trials.append(each)
             if each.wrong_pass or each.wrong_fail or each.needlessly_inconclusive:
                 print(each, flush=True)

@@ -47,17 +47,17 @@ class Case:
     features: tuple[str, ...] = ()
 
 
-def case(seed, *, state_timing=True, plain=False):
+def case(seed, *, state_timing=True, plain=False, excess=None):
     """One emission within 6 dB of the limit decides; up to four more lie 2 dB to 15 dB under it.
 
-    A plain scene has none of the `FEATURES`.
+    A plain scene has none of the `FEATURES`. An `excess` sets the deciding emission's level.
     """
     draw, extra = random.Random(seed), random.Random(f"features {seed}")
     features = (
         () if plain else tuple(name for name, share in FEATURES.items() if extra.random() < share)
     )
     if "1 to 6 GHz" in features:
-        return _microwave(seed, draw)
+        return _microwave(seed, draw, excess)
     distance = draw.choice((3, 10))
     ripple = draw.choice((None, Ripple(amplitude=draw.uniform(0.5, 2), seed=seed)))
     conditions = draw.choices(("one", "modes", "voltages"), (8, 1, 1))[0]
@@ -69,7 +69,7 @@ def case(seed, *, state_timing=True, plain=False):
     if "full-wave pattern" in features:
         distance, ripple = (3, 10)[seed % 2], None
         eut, fields = wire_fields(seed)
-    over = draw.uniform(-6, 6)
+    over = _level(draw, excess)
 
     emitters, centres = [], frequencies(draw, draw.randint(1, 5), apart=8e6)
     for index, frequency in enumerate(centres):
@@ -126,9 +126,14 @@ def case(seed, *, state_timing=True, plain=False):
     return Case(plan, bench, scene, least, most, kind, problem, shown)
 
 
-def _microwave(seed, draw):
+def _level(draw, excess):
+    drawn = draw.uniform(-6, 6)  # in any case, so that the rest of the scene stays the same
+    return drawn if excess is None else excess
+
+
+def _microwave(seed, draw, excess):
     """Carriers and quick pulses from a leaky box, against the average and the peak limit."""
-    over, count = draw.uniform(-6, 6), draw.randint(1, 5)
+    over, count = _level(draw, excess), draw.randint(1, 5)
     overs = [over, *(min(over, 0) - draw.uniform(2, 15) for _ in range(count - 1))]
     load, emitters = microwave_workload(seed, overs), []
     for source in load.scene.emitters:
