@@ -40,16 +40,17 @@ def test_a_listener_can_stop_a_run():
     assert isinstance(stop.error, AbortedError)
 
 
-def shown_and_true_time_left(bench=None):
+def shown_and_true_time_left(bench=None, over=-3.5):
     shown = []
-    sources = (emission(50 + 40 * n, -3, azimuth=60 * n) for n in range(6))
+    sources = (emission(50 + 40 * n, over, azimuth=60 * n) for n in range(6))
     _, history = execute(*sources, bench=bench, watch=shown.append)
     first = next(each for each in shown if each.step.stage == "zoom")
     return first.time_left, history.elapsed - first.elapsed
 
 
-def test_after_the_prescan_the_time_left_is_about_right():
-    shown, true = shown_and_true_time_left()
+@pytest.mark.parametrize("over", [-3, -1])  # the higher ones are read at every height
+def test_after_the_prescan_the_time_left_is_about_right(over):
+    shown, true = shown_and_true_time_left(over=over)
     assert 0.75 < shown / true < 1.25
 
 

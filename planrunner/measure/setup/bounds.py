@@ -8,8 +8,8 @@ from planrunner.measure.setup.model import Setup
 from planrunner.standard.ground_plane import height_losses
 from planrunner_hal.terms import Polarisation
 
-# dB for what two rays leave out: a site's ripple, and sources that interfere. It is the most that
-# the wire models of the benchmark need.
+# dB for what two rays leave out: a site's ripple, and sources that interfere. A tall rack that was
+# prescanned at one height can need 3 dB more, which the margin and the search make up for.
 ROUGHNESS = 1.5
 TOLERANCE = 0.5  # dB: a position that can't be higher by more than this is not sought
 

@@ -63,8 +63,10 @@ def maximise_and_measure(setup: Setup, context: Context) -> None:
     again = watcher.one_by_one("again-study", left)
     stage.measure("again-", again)
     stage.follow_wanderers(watcher, [*(e for e in others if e.number not in left), *again])
-    stage.settle_close_calls()
-    stage.measure("under-", stage.lines_under(watcher, others))
+    stage.settle_close_calls(targets)
+    under = stage.lines_under(watcher, others)
+    stage.measure("under-", under)
+    stage.settle_close_calls(under)
 
 
 def known_time(setup: Setup, evidence: Evidence) -> float:
@@ -138,11 +140,12 @@ class _Stage:
         if not self._fails:
             self.measure("wandered-", watcher.wandered_off(searched))
 
-    def settle_close_calls(self) -> None:
+    def settle_close_calls(self, targets: Sequence[Target]) -> None:
         """Brief readings at one frequency are a rough guide to a signal that is not a carrier."""
         if strategy_of(self._setup) is not adaptive:
             return
-        close = [each for each in self._finals.values() if self._is_close(each[1])]
+        numbers = {each.number for each in targets}
+        close = [e for n, e in self._finals.items() if n in numbers and self._is_close(e[1])]
         for done, (target, final) in enumerate(close):
             if self._fails:
                 return

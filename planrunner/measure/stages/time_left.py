@@ -47,6 +47,10 @@ def time_left(
     if strategy is adaptive:
         pulsed = (e for e in unsteady if e.signal_type == "unsteady" and not is_buried(e))
         lines = [(each.frequency, _over(setup, each)) for each in pulsed]
+        plain = (e for e in due if e.signal_type in ("steady", "unsteady") and not is_buried(e))
+        seconds += adaptive.height_scans_time(
+            setup, [(e.signal_type, _over(setup, e)) for e in plain]
+        )
         return seconds + adaptive.search_time(setup, len(due), lines)
     seconds += strategy.search_time(setup, len(due) - len(unsteady))
     return seconds + thorough_time(setup, len(unsteady))

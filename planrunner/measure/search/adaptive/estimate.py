@@ -1,6 +1,6 @@
 """One suspect's power at every position of its grid, estimated from all its readings so far."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from planrunner.measure.search.adaptive import shapes
 from planrunner.measure.search.adaptive.grid import Grid, position_at
 from planrunner.measure.search.adaptive.samples import Samples, power
 from planrunner.measure.search.adaptive.surface import Surface
+from planrunner.measure.search.adaptive.ties import first_highest
 from planrunner.measure.setup.limits import correction
 from planrunner.results.levels import Floats
 from planrunner_hal.terms import Polarisation
@@ -72,10 +73,20 @@ class Estimate:
     @property
     def highest_reading(self) -> Position:
         """Where the search took it."""
-        move = max(self.moves, key=lambda each: self._powers(each).max())
-        top = move.powers.argmax()
-        place = (float(move.azimuths[top]), float(move.heights[top]), move.polarisation)
-        return position_at(self.grid.setup, *place)
+        return self._top_of(self.moves)[1]
+
+    def tops_over(self, least: float) -> Iterator[int]:
+        """The best cell of each polarisation, if it has over this power.
+
+        Pulses that the sweeps met too seldom to count may have been highest in another.
+        """
+        means = self.mean.reshape(len(self.gains), -1)
+        for index, (side, mean) in enumerate(zip(self.gains, means, strict=True)):
+            if mean.max() > least:
+                yield index * mean.size + first_highest(mean)
+            own = [e for e in self.rotations if e.polarisation is side and e.counts is not None]
+            if own and (top := self._top_of(own))[0] > least:
+                yield self.grid.cell(top[1])
 
     def covariance_with(self, cell: int) -> Floats:
         side, turn, climb = map(int, np.unravel_index(cell, self.grid.shape))
@@ -93,6 +104,12 @@ class Estimate:
     def allow_for(self, unseen: float) -> None:
         self._unseen = min(self._unseen, power(unseen))
         self._start_afresh()
+
+    def _top_of(self, sets: Sequence[Samples]) -> tuple[float, Position]:
+        best = max(sets, key=lambda each: self._powers(each).max())
+        top = best.powers.argmax()
+        place = (float(best.azimuths[top]), float(best.heights[top]), best.polarisation)
+        return float(self._powers(best)[top]), position_at(self.grid.setup, *place)
 
     def _start_afresh(self) -> None:
         tops = (self._powers(each).max() for each in (*self.rotations, *self.moves))

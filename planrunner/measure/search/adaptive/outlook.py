@@ -10,13 +10,14 @@ from typing import NamedTuple
 from planrunner.measure.records import Target
 from planrunner.measure.search import textbook
 from planrunner.measure.search.adaptive.grid import SITE_FRINGE
-from planrunner.measure.search.adaptive.suspect import Suspect
+from planrunner.measure.search.adaptive.suspect import CLOSE, MAY_YET_PASS, Suspect
 from planrunner.measure.setup.model import Setup
 
 _FIRST_SCANS, _EACH = 0.55, 0.085
 _PULSED = 1.4  # for a line at the limit, whose pattern the prescan mostly missed
 _PENDING, _IN_DOUBT, _ANYWHERE = 0.125, 0.17, 1.0
 _LAST_CORNERS = 0.33  # for one that may be anywhere: its last few candidates lie far apart
+_UP_AND_BACK = 1.4  # lengths of the mast, to read a line at every height and return to its best
 _USUAL_LOBE, _FINEST = 10.0, 1.5  # degrees; and a search gives up on a pattern that is much finer
 
 
@@ -35,6 +36,14 @@ def search_time(setup: Setup, suspects: int, pulsed: Iterable[tuple[float, float
     return shares * textbook.search_time(setup, 1)
 
 
+def height_scans_time(setup: Setup, lines: Sequence[tuple[str, float]]) -> float:
+    """Each line is its kind and its dB over the limit. After a failure, none needs a scan."""
+    if any(over >= MAY_YET_PASS for _, over in lines):
+        return 0.0
+    chances = (min(max(over + CLOSE[kind], 0.0), 1.0) for kind, over in lines)  # known to 1 dB
+    return _height_scan_time(setup) * sum(chances)
+
+
 def outlook(setup: Setup, pending: int, due: Sequence[Suspect], tour: float) -> Outlook:
     """Of a search that has begun. The `tour` of the maxima takes so many seconds."""
     detours = (
@@ -44,7 +53,14 @@ def outlook(setup: Setup, pending: int, due: Sequence[Suspect], tour: float) -> 
     )
     unsure = sum(each.estimate.may_be_anywhere and each.doubt > 0 for each in due)
     shares = _PENDING * pending + math.hypot(*detours) + _LAST_CORNERS * math.sqrt(unsure)
-    return Outlook(tour + shares * textbook.search_time(setup, 1), [each.target for each in due])
+    seconds = tour + shares * textbook.search_time(setup, 1)
+    seconds += _height_scan_time(setup) * sum(bool(each.rest_of_the_mast()) for each in due)
+    return Outlook(seconds, [each.target for each in due])
+
+
+def _height_scan_time(setup: Setup) -> float:
+    heights = setup.heights
+    return _UP_AND_BACK * heights.width / setup.job.abilities.mast.speed if heights else 0.0
 
 
 def _fineness(setup: Setup, frequency: float) -> float:

@@ -119,6 +119,10 @@ class _Search:
             suspect.learn(track, there)
             if self._has_had_enough(suspect):
                 suspect.give_up(for_good=self._led[suspect] >= _MOST_MOVES + _LAST_TRIES)
+        if any(each.fails for each in read):
+            for each in self._suspects:
+                if each.may_decide:
+                    each.no_longer_decides()
 
     def next_move(self) -> Move:
         setup, here, station = self._setup, self._here, self._station()

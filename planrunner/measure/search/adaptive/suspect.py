@@ -23,7 +23,7 @@ from planrunner.measure.search.adaptive.samples import (
     power,
 )
 from planrunner.measure.search.adaptive.ties import first_highest
-from planrunner.measure.setup.bounds import ROUGHNESS, TOLERANCE
+from planrunner.measure.setup.bounds import TOLERANCE
 from planrunner.measure.setup.limits import input_limit_at, input_limit_over
 from planrunner.measure.signals.signal import Signal
 from planrunner.measure.stored import StoredTurn, as_prescanned
@@ -32,10 +32,15 @@ from planrunner_hal.terms import Polarisation, Span
 
 SURE = 2.0  # standard deviations by which every position must fall short of the best plus TOLERANCE
 SURE_OF_A_PASS = 4.0  # and of the limit plus TOLERANCE, if the maximum is under it
+MAY_YET_PASS = 1.0  # dB over it; a final's quasi-peak can be that far under an estimated peak
+# dB under it from which a line is read at every height. The prescan tells less of pulses.
+CLOSE = {"steady": 2.0, "unsteady": 5.0}
 _SURE_IF_WARY = 3.0
 _SURE_OF_A_BOUND = 3.0  # a bound is used with a margin of its own
 _ENOUGH_SWEEPS = 12  # of the prescan; fewer that met a signal say little of its pattern
 _ROOM = 6.0  # dB
+_AROUND = np.arange(-1, 2)  # cells along the azimuth, which span less than a lobe
+_NOT_TWO_RAYS = 2.0  # dB; a tall rack can be 3 dB over the bound that the prescan gives
 _ALL_ROUND = 0.75  # of the azimuths, and of the heights
 _NO_ROOM = 1.5  # lobes or fringes
 _SELDOM = 0.16  # of the time; a dozen sweeps across a lobe then all miss it one time in eight
@@ -94,6 +99,7 @@ class Suspect:
         self._unread = np.ones(self.grid.shape, dtype=bool).ravel()
         self._sure = _SURE_IF_WARY if wary else SURE
         self._fixed: Position | None = None
+        self.may_decide = True  # the test's verdict
         self.gave_up = False  # its candidates are no longer sought
         self._review()
 
@@ -114,6 +120,16 @@ class Suspect:
         self._review()
         if for_good:
             self._fixed = self.best = self._fixed or self.estimate.highest_reading
+
+    def no_longer_decides(self) -> None:
+        self.may_decide = False
+        vars(self).pop("candidates", None)
+
+    @property
+    def fails(self) -> bool:
+        """A carrier that the search has read well over the limit."""
+        read = self.signal.code == "steady" and bool(self.estimate.moves)
+        return read and self.over_limit >= MAY_YET_PASS
 
     @property
     def over_limit(self) -> float:
@@ -158,15 +174,15 @@ class Suspect:
 
     @property
     def sides_to_scan(self) -> list[Polarisation]:
-        """That of its maximum, and one in which two rays leave room for a line to fail.
+        """That of its maximum, and one in which a line may come near the limit.
 
         The estimate allows too little for a source at an unlikely height.
         """
         if self.gave_up:
             return []
-        worst, line = self.target.peak.worst, self.signal.code in ("steady", "unsteady")
-        room = (p for p, limit in self.limits.items() if worst[p] > limit + TOLERANCE + ROUGHNESS)
-        return [self.best.polarisation, *(room if line and self.over_limit <= 0 else ())]
+        worst = self.target.peak.worst
+        room = (p for p, limit in self.limits.items() if worst[p] > limit - _NOT_TWO_RAYS)
+        return [self.best.polarisation, *(room if self._is_line and self.over_limit <= 0 else ())]
 
     @property
     def longest_gap(self) -> float:
@@ -214,13 +230,32 @@ class Suspect:
                 Candidate(self.grid.position(cell), np.minimum(explained / needed, 1.0))
             )
             safety[(shared - shared[top]) / spread > 0.5] = safety[cell] = np.inf
-        return candidates or self._where_it_was_seen()
+        return candidates or self._where_it_was_seen() or self.rest_of_the_mast()
 
     def _where_it_was_seen(self) -> list[Candidate]:
         """The estimate of a covered line leaves out the prescan, which may have met its maximum."""
         if not is_covered(self.target) or self.target.settings.sweeps:
             return []
-        if not self._unread[cell := self.grid.cell(self.target.peak.position)]:
+        return self._visit(self.grid.cell(self.target.peak.position))
+
+    def rest_of_the_mast(self) -> list[Candidate]:
+        """Near the limit, a line is read at every height, at each polarisation's worst angle (8.5).
+
+        The estimate carries a height pattern over from other angles, where it may be another.
+        """
+        if not (self.may_decide and self._is_line and self.over_limit < MAY_YET_PASS):
+            return []
+        shape, near = self.grid.shape, self._limit * power(-CLOSE[self.signal.code])
+        for cell in self.estimate.tops_over(near):
+            side, turn, climb = np.unravel_index(cell, shape)
+            around = self._unread.reshape(shape)[side].take(turn + _AROUND, 0, mode="wrap")
+            if len(unread := np.flatnonzero(around.all(axis=0))):
+                farthest = unread[np.abs(unread - climb).argmax()]
+                return self._visit(int(np.ravel_multi_index((side, turn, farthest), shape)))
+        return []
+
+    def _visit(self, cell: int) -> list[Candidate]:
+        if not self._unread[cell]:
             return []
         return [Candidate(self.grid.position(cell), (np.arange(self._unread.size) == cell) * 1.0)]
 
@@ -241,6 +276,10 @@ class Suspect:
     def relief_at(self, position: Position) -> float:
         cell = self.grid.cell(position)
         return max((float(each.relief[cell]) for each in self.candidates), default=0.0)
+
+    @property
+    def _is_line(self) -> bool:
+        return self.signal.code in CLOSE
 
     @property
     def _is_seldom_met(self) -> bool:
@@ -281,9 +320,9 @@ class Suspect:
         if not (self.signal.prescanned or self.shows):  # only a level near the limit is sought
             bar = max(bar, self._limit / 2)
         allowed = (bar - self._mean) / self._sure
-        if self._highest >= self._limit:
+        if self._highest >= self._limit * power(MAY_YET_PASS):
             return allowed
-        wrong_pass = max(self._limit * power(TOLERANCE), self.estimate.floor)
+        wrong_pass = max(max(self._limit, self._highest) * power(TOLERANCE), self.estimate.floor)
         return np.minimum(allowed, (wrong_pass - self._mean) / SURE_OF_A_PASS)
 
     def _review(self) -> None:
