@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from planrunner.measure.analysis.traces import NOTHING, vertex
 from planrunner.measure.records import Position, Target
+from planrunner.measure.search.adaptive.coverage import Candidate, Coverage
 from planrunner.measure.search.adaptive.estimate import Estimate
-from planrunner.measure.search.adaptive.grid import Grid, Positions, position_at
+from planrunner.measure.search.adaptive.grid import Grid, position_at
 from planrunner.measure.search.adaptive.samples import (
     Samples,
     Track,
@@ -39,9 +39,7 @@ _SURE_IF_WARY = 3.0
 _SURE_OF_A_BOUND = 3.0  # a bound is used with a margin of its own
 _ENOUGH_SWEEPS = 12  # of the prescan; fewer that met a signal say little of its pattern
 _ROOM = 6.0  # dB
-_AROUND = np.arange(-1, 2)  # cells along the azimuth, which span less than a lobe
 _NOT_TWO_RAYS = 2.0  # dB; a tall rack can be 3 dB over the bound that the prescan gives
-_ALL_ROUND = 0.75  # of the azimuths, and of the heights
 _NO_ROOM = 1.5  # lobes or fringes
 _SELDOM = 0.16  # of the time; a dozen sweeps across a lobe then all miss it one time in eight
 _LIFTED = 3.0  # dB that noise or a neighbour can add to the prescan's reading
@@ -50,14 +48,6 @@ _UNDER_THRESHOLD = 6.0  # dB: with noise on top, a carrier this weak just reache
 _LEAST_SAFETY = 1 / 30
 _IN_DOUBT = 0.5  # of what a reading that settles a strong candidate is worth, at a weaker one
 _MOST_CANDIDATES = 4  # at a time; more would guide the motors no better
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """A position that could be higher than the best."""
-
-    position: Position
-    relief: Floats  # for each cell, how far a reading there would settle it, up to 1
 
 
 class Suspect:
@@ -96,7 +86,7 @@ class Suspect:
         scatter = power(settings.scatter) - 1
         self.estimate = Estimate(self.grid, rotations, faintest, unseen, scatter)
         self._limit = min(self.estimate.gains[p] * power(self.limits[p]) for p in self.limits)
-        self._unread = np.ones(self.grid.shape, dtype=bool).ravel()
+        self._coverage = Coverage(self.grid, gated=signal.is_gated)
         self._sure = _SURE_IF_WARY if wary else SURE
         self._fixed: Position | None = None
         self.may_decide = True  # the test's verdict
@@ -106,8 +96,8 @@ class Suspect:
     def learn(self, track: Track, end: Position) -> None:
         samples = from_track(self.signal, track, end, self._noise)
         self.estimate.learn(samples)
-        self._unread[self.grid.cells(self._way_to(end, samples))] = False
-        if self._seen is not None and self._was_read_all_round():
+        self._coverage.add(samples, end)
+        if self._seen is not None and not self._coverage.rest_of_the_round():
             if is_covered(self.target) and self.over_limit < -_ROOM:
                 self.estimate.rotations = capped(self.estimate.rotations, self._seen)
             self.estimate.allow_for(self._seen)  # and for its own highest reading, as always
@@ -224,19 +214,21 @@ class Suspect:
         while len(candidates) < _MOST_CANDIDATES and safety[cell := first_highest(-safety)] < 1:
             shared = (estimate.covariance_with(cell) - with_top) / spread[cell]
             # A cell read off its centre still promises relief, which a return won't give.
-            explained = self._unread * shared**2 / (variance + estimate.reading_variance)
+            explained = self._coverage.unread * shared**2 / (variance + estimate.reading_variance)
             needed = max(1 - safety[cell] ** 2, 0.5)
             candidates.append(
                 Candidate(self.grid.position(cell), np.minimum(explained / needed, 1.0))
             )
             safety[(shared - shared[top]) / spread > 0.5] = safety[cell] = np.inf
+        if candidates and self._seen is not None:  # after a round, there is less to allow for
+            return self._coverage.rest_of_the_round()
         return candidates or self._where_it_was_seen() or self.rest_of_the_mast()
 
     def _where_it_was_seen(self) -> list[Candidate]:
         """The estimate of a covered line leaves out the prescan, which may have met its maximum."""
         if not is_covered(self.target) or self.target.settings.sweeps:
             return []
-        return self._visit(self.grid.cell(self.target.peak.position))
+        return self._coverage.visit(self.grid.cell(self.target.peak.position))
 
     def rest_of_the_mast(self) -> list[Candidate]:
         """Near the limit, a line is read at every height, at each polarisation's worst angle (8.5).
@@ -245,19 +237,8 @@ class Suspect:
         """
         if not (self.may_decide and self._is_line and self.over_limit < MAY_YET_PASS):
             return []
-        shape, near = self.grid.shape, self._limit * power(-CLOSE[self.signal.code])
-        for cell in self.estimate.tops_over(near):
-            side, turn, climb = np.unravel_index(cell, shape)
-            around = self._unread.reshape(shape)[side].take(turn + _AROUND, 0, mode="wrap")
-            if len(unread := np.flatnonzero(around.all(axis=0))):
-                farthest = unread[np.abs(unread - climb).argmax()]
-                return self._visit(int(np.ravel_multi_index((side, turn, farthest), shape)))
-        return []
-
-    def _visit(self, cell: int) -> list[Candidate]:
-        if not self._unread[cell]:
-            return []
-        return [Candidate(self.grid.position(cell), (np.arange(self._unread.size) == cell) * 1.0)]
+        tops = self.estimate.tops_over(self._limit * power(-CLOSE[self.signal.code]))
+        return next(filter(None, map(self._coverage.rest_of_the_mast, tops)), [])
 
     @cached_property
     def doubt(self) -> float:
@@ -297,22 +278,6 @@ class Suspect:
         variance, with_top = estimate.variance, estimate.covariance_with(top)
         spread = np.sqrt(np.maximum(variance + variance[top] - 2 * with_top, 1e-6 * variance.max()))
         return with_top, spread, self._greatest_spread() / spread / max(estimate.misfit, 1.0)
-
-    def _was_read_all_round(self) -> bool:
-        """Over most of the turn and most of the mast, in each polarisation."""
-        read = ~self._unread.reshape(self.grid.shape)
-        return all(read.any(axis=axis).mean(axis=1).min() >= _ALL_ROUND for axis in (1, 2))
-
-    def _way_to(self, end: Position, samples: Samples) -> Positions:
-        """A move's way as it was planned: between its readings too, and right up to its end."""
-        taken = np.arange(len(samples.levels))
-        finer = np.linspace(0, taken[-1], (1 if self.signal.is_gated else 4) * taken[-1] + 1)
-        last = Positions.of(self.grid.setup, [end])
-        return Positions(
-            last.sides,
-            np.append(np.interp(finer, taken, samples.azimuths), last.azimuths),
-            np.append(np.interp(finer, taken, samples.heights), last.heights),
-        )
 
     def _greatest_spread(self) -> Floats:
         """How uncertain each cell may be, and still be no candidate."""
