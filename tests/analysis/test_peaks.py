@@ -150,7 +150,20 @@ def test_pieces_of_a_hump_and_lines_of_a_dense_comb_are_one_emission_each():
     hump = [Span(40e6, 50e6), Span(50e6, 62e6)]
     comb = [Span(f, f) for f in 100e6 + 1e6 * np.arange(5)]
     clock = [Span(f, f) for f in (200e6, 225e6)]
-    assert emissions([*hump, *comb, *clock], BANDWIDTH) == [0, 0, 2, 2, 2, 2, 2, 7, 8]
+    assert emissions([*hump, *comb, *clock], [40] * 9, BANDWIDTH) == [0, 0, 2, 2, 2, 2, 2, 7, 8]
+
+
+@pytest.mark.parametrize(
+    ("levels", "found"),
+    [
+        ([44, 56, 37, 46, 66], [0, 0, 0, 3, 3]),
+        ([44, 56, 53, 60, 50], [0, 0, 0, 0, 0]),  # ripple
+        ([37, 40, 46, 59, 66], [0, 0, 0, 0, 0]),  # one slope
+    ],
+)
+def test_two_humps_that_touch_are_two_emissions(levels, found):
+    pieces = [Span(40e6 * 1.25**n, 50e6 * 1.25**n) for n in range(5)]
+    assert emissions(pieces, levels, BANDWIDTH) == found
 
 
 @pytest.mark.parametrize(("sweeps", "found"), [([3], None), ([3, 17], 100)])

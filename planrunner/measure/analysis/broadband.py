@@ -22,6 +22,7 @@ _PEAKS_OF_NOISE = 7.0  # dB by which noise's highest point can stand over the po
 _FEW = 0.02
 _LUCK = 7.0  # times the usual step from one point to the next
 _DENSE = 25.0  # bandwidths between lines; any closer, a report's plot shows them as one band
+_VALLEY = 5.0  # dB under the humps on both sides
 _COMB = 5  # lines
 _SURROUNDINGS = 30  # points on each side
 
@@ -85,16 +86,19 @@ def evened(levels: Floats) -> Floats:
     return np.clip(running_mean(levels, reach), levels - luck, levels + luck)
 
 
-def emissions(spans: Sequence[Span], bandwidth: float) -> list[int]:
+def emissions(spans: Sequence[Span], levels: Sequence[float], bandwidth: float) -> list[int]:
     """For peaks in order of frequency, the first peak of the emission that each is a part of.
 
-    The pieces of a broadband emission are one emission. So are the lines of a dense comb, and
-    those that share the filter.
+    The pieces of a broadband emission are one emission, up to a valley between two humps. So are
+    the lines of a dense comb, and those that share the filter.
     """
     found = list(range(len(spans)))
     wide = [n for n, span in enumerate(spans) if span.width > 2 * REACH * bandwidth]
     for first, second in pairwise(wide):
-        if spans[second].start - spans[first].stop <= _BETWEEN_SPIKES_SHARE * spans[first].stop:
+        gap = spans[second].start - spans[first].stop
+        hump = [levels[n] for n in wide if found[n] == found[first]]
+        valley = min(hump[int(np.argmax(hump)) :]) + _VALLEY <= min(max(hump), levels[second])
+        if gap <= _BETWEEN_SPIKES_SHARE * spans[first].stop and not valley:
             found[second] = found[first]
     lines = np.setdiff1d(np.arange(len(spans)), wide).astype(int)
     for first, second in pairwise(lines):

@@ -23,7 +23,7 @@ _SKIRTS = 3.5  # bandwidths: there the widest filter is over 50 dB down
 def select(setup: Setup, peaks: Sequence[Peak]) -> list[Decision]:
     """Decide on peaks that are in order of frequency. What was seen highest is served first."""
     settings = setup.job.test.reduction
-    groups = emissions([each.span for each in peaks], setup.bandwidth)
+    groups = emissions([e.span for e in peaks], [e.reading for e in peaks], setup.bandwidth)
     ranked = sorted(zip(peaks, groups, strict=True), key=lambda pair: _headroom(setup, pair[0]))
     # A cap that the plan doesn't state cuts only what can't change the verdict.
     firm = setup.job.test.source.states("reduction", "max_frequencies") or _fails(setup, peaks)
