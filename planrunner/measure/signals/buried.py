@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from planrunner.engine.steps import Evidence
 from planrunner.measure.analysis import lines
 from planrunner.measure.analysis.noise import STEADY_ADVANTAGE
+from planrunner.measure.analysis.steadiness import drifts
 from planrunner.measure.analysis.traces import NOTHING, amplitude, decibels, running_mean, runs
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import (
@@ -44,6 +45,7 @@ _NOISE_POINTS = 15  # on each side
 _OVER_THE_NOISE = 2.5  # dB: a carrier 9 dB under it adds this much
 _PULSE_WAIT = 2.0  # seconds
 _AS_STRONG = 3.0  # dB under the carrier at which pulses would mislead a peak reading
+_PULSED = 1.0  # dB between the detectors of a final, which read a carrier alike
 _SETTLED = 5  # time constants of the meter, which then reads 0.4 dB low
 
 
@@ -129,7 +131,7 @@ def _watched(study: Study, settings: ReceiverSettings) -> tuple[ReceiverSettings
     series = study.watch(settings, NOTHING)
     if series.interval:
         return paced(settings, series, Buried.code), series.top
-    return unbroken(settings, series), series.top
+    return replace(unbroken(settings, series), drifts=drifts(series.levels)), series.top
 
 
 def _beside(study: Study, settings: ReceiverSettings) -> float:
@@ -198,9 +200,11 @@ def carrier_under(
     settings = target.settings
     broadband = is_wide_cover(setup, target, measured)
     span = settings.span if broadband else setup.around(target.peak.span, 2)
+    # A search allows for a cycle wherever it reads, and so may rank steady pulses over its crest.
+    is_pulsed = np.ptp([*measured.readings.values()]) > _PULSED
     if (
         (detector := _slow_detector(setup)) is None
-        or peak_excess(setup, span, measured) <= 1
+        or peak_excess(setup, span, measured) + settings.swing * is_pulsed <= 1
         or (settings.signal_type in ("steady", "masked", "buried") and not broadband)
         or fails_every_limit(setup, measured)
     ):

@@ -78,9 +78,16 @@ def _over(setup: Setup, cover: Cover) -> float:
 
 
 def known_signals(
-    setup: Setup, context: Context, listed: SuspectList, studied: Sequence[Target]
+    setup: Setup, context: Context, studied: Sequence[Target], finals: Sequence[Cover]
 ) -> list[Span]:
-    """Ambients, excluded ranges, and the lines that lasted or were seen again."""
+    """Ambients, excluded ranges, and the lines that lasted or were seen again.
+
+    A pulsed line is not known if its peak is over the limit. That may be the peak of its cover.
+    """
+    (listed,) = context.inputs.all(SuspectList)
+    pulsed = (each for each in finals if each[1].signal_type == "unsteady")
+    unsure = {each[0].number for each in pulsed if _over(setup, each) > 1}
+    studied = [each for each in studied if each.number not in unsure]
     peaks = (each.peak for each in listed.decisions)
     lines = [each.span for each in peaks if each.signal_type in ("steady", "buried")]
     lines += (each.settings.span for each in studied if each.settings.signal_type != "broadband")

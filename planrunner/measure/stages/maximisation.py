@@ -117,6 +117,7 @@ class _Stage:
         for target, found in self._maxima(name, targets):
             if isinstance(found, Position):
                 unsettled.append((target, found))
+                left[target.number] = (target, found)
                 self._again.append(target)
                 continue
             del to_go[target.number]
@@ -184,7 +185,7 @@ class _Stage:
         setup, context, finals = self._setup, self._context, list(self._finals.values())
         covers = covers_among(setup, finals)
         turns = average_turns(setup, context, covers)
-        known = known_signals(setup, context, self._list, studied)
+        known = known_signals(setup, context, studied, finals)
         lines = hidden_lines(setup, self._list, turns, covers, known)
         found = watcher.one_by_one("under-study", {e.number: (e, e.peak.position) for e in lines})
         found += filter(None, (pulses_under(setup, self._list, turns, e, known) for e in finals))

@@ -59,7 +59,10 @@ class Watcher:
             station = self._station(f"observing {format_frequency(target.settings.frequency)}")
             if target.peak.signal_type != "masked" or rises_over_ambient(target.peak):
                 station.positioners.go_to(position)
-            return replace(target, settings=recognise(self._study(station, target, set(where))))
+            settings = recognise(self._study(station, target, set(where)))
+            if settings.part_of_another and target.settings.signal_type == "buried":
+                return target  # an earlier watch saw it clear of its cover
+            return replace(target, settings=settings)
 
         known = (
             self._context.item(f"{name}-{number}", Target, partial(study, *each))

@@ -12,6 +12,7 @@ from planrunner.results.levels import Floats
 
 _AROUND = np.arange(-1, 2)  # cells along the azimuth, which span less than a lobe
 _ALL_ROUND = 0.75  # of the azimuths, and of the heights
+_TRIES = 2  # moves in each polarisation, which make a round if the readings on the way count
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,11 @@ class Coverage:
         self._grid, self._gated = grid, gated
         self.unread = np.ones(grid.shape, dtype=bool).ravel()
         self._last = 0  # the cell in which it was last read
+        self._tries = _TRIES * grid.shape[0]
 
     def add(self, samples: Samples, end: Position) -> None:
         """A move's way as it was planned: between its readings too, and right up to its end."""
+        self._tries -= any(each.position == end for each in self.rest_of_the_round())
         taken = np.arange(len(samples.levels))
         finer = np.linspace(0, taken[-1], (1 if self._gated else 4) * taken[-1] + 1)
         last = Positions.of(self._grid.setup, [end])
@@ -56,8 +59,15 @@ class Coverage:
             return []
         return self._visit_at(side, turn, _farthest(unread, climb))
 
+    @property
+    def is_all_round(self) -> bool:
+        """Whether most of the turn and most of the mast are read in each polarisation."""
+        return not self._far_gap()
+
     def rest_of_the_round(self) -> list[Candidate]:
-        """Nothing, once most of the turn and most of the mast are read in each polarisation."""
+        return self._far_gap() if self._tries else []
+
+    def _far_gap(self) -> list[Candidate]:
         shape = self._grid.shape
         last, turn, climb = map(int, np.unravel_index(self._last, shape))
         for side in sorted(range(shape[0]), key=lambda side: side != last):
@@ -73,7 +83,7 @@ class Coverage:
 
 def _gaps(read: Flags) -> Flags:
     """Along one axis, unless they are few. No lobe fits between a point and its neighbour."""
-    gaps = spread(read * 1.0, 1) == 0
+    gaps = spread(read.astype(float), 1) == 0
     return np.asarray(gaps & (gaps.mean() > 1 - _ALL_ROUND))
 
 

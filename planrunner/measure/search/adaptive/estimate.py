@@ -168,7 +168,9 @@ class Estimate:
         polarisation, shared = sets[0].polarisation, max(each.shared_error for each in sets)
         own = variances * self.gains[polarisation] ** 2
         own += _REPEATABILITY**2 * (powers**2 + self._highest**2)
-        errors = np.diag(own) + shared**2 * np.outer(powers, powers)
+        # If one lobe proves to be another emission's, the others may still be its own.
+        alike = shapes.of_one_source(azimuths) if sets[0].mixed else 1.0
+        errors = np.diag(own) + shared**2 * np.outer(powers, powers) * alike
         return list(self._surfaces[polarisation].learn(azimuths, heights, powers, errors))
 
     def _powers(self, samples: Samples) -> Floats:

@@ -19,6 +19,7 @@ from planrunner.results.levels import Floats
 from planrunner_hal.terms import Detector, Polarisation, Span
 
 _BESIDE = 40  # points on each side of a suspect, which show the noise
+_FOOT, _FLANK = 1.5, 5.0  # bandwidths from a line, between which its cover is read
 # A peak detector adds to a carrier only the noise that is in phase with it. Over thousands of
 # values, the highest of one Gaussian component is this share of the highest of the envelope.
 _NOISE_LIFT = 0.85
@@ -54,10 +55,12 @@ class Samples:
     scatter: float = 0.0  # relative, of the signal itself from one reading to the next
     coherent: bool = True  # noise adds to it in amplitude, not in power
     counts: Flags | None = None  # where the signal was on, if it may have been off
+    mixed: bool = False  # some of its lobes may be another emission's
+    cover: Floats | float = 0.0  # the amplitude that another emission adds to each
 
     @property
     def powers(self) -> Floats:
-        total = amplitude(self.levels)
+        total = np.maximum(amplitude(self.levels) - self.cover, 0.0)
         own = np.maximum(total - _NOISE_LIFT * self.noise, 0.0) ** 2
         if not self.coherent:
             own = np.maximum(total**2 - self.noise**2, 0.0)
@@ -74,7 +77,7 @@ class Samples:
 def from_prescan(setup: Setup, turns: Sequence[StoredTurn], target: Target) -> list[Samples]:
     """A suspect's pattern in each turn that swept it."""
     settings = target.settings
-    own = (turn for turn in turns if settings.frequency in turn.record.span)
+    own = [turn for turn in turns if settings.frequency in turn.record.span]
     if settings.signal_type == "steady":
         return [_rotation(setup, turn, settings.frequency) for turn in own]
     rough = [_rough_rotation(setup, turn, target) for turn in own]
@@ -83,7 +86,7 @@ def from_prescan(setup: Setup, turns: Sequence[StoredTurn], target: Target) -> l
     if is_covered(target):
         limits = (input_limit_over(setup, settings.span, each) for each in setup.polarisations)
         return capped(rough, min(limits) + _OVER_THE_LIMIT)
-    return [replace(each, levels=_without_pulses(each.levels), counts=None) for each in rough]
+    return [_lasting(setup, *each, settings.frequency) for each in zip(rough, own, strict=True)]
 
 
 def is_covered(target: Target) -> bool:
@@ -119,6 +122,17 @@ def from_track(signal: Signal, track: Track, end: Position, noise: float) -> Sam
         ),
         coherent=settings.signal_type == "steady",
     )
+
+
+def _lasting(setup: Setup, rough: Samples, turn: StoredTurn, frequency: float) -> Samples:
+    """A buried line's own pattern. Its cover's would send the search to the wrong side."""
+    offsets = (turn.frequencies - frequency) / setup.bandwidth
+    sides = ((sign * offsets > _FOOT) & (sign * offsets < _FLANK) for sign in (-1, 1))
+    beside = [np.median(turn.centibels[:, each], axis=1) / 100 for each in sides if each.any()]
+    total = amplitude(_without_pulses(np.min(beside, axis=0))) if beside else 0.0
+    cover = _NOISE_LIFT * np.maximum(total - rough.noise, 0.0)
+    levels = _without_pulses(rough.levels)
+    return replace(rough, levels=levels, counts=None, mixed=True, cover=cover)
 
 
 def _without_pulses(levels: Floats) -> Floats:

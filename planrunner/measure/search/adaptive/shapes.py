@@ -23,7 +23,7 @@ _HIDDEN_SOURCES = 1.75  # generous, as it is shared among all the heights that o
 _HIDDEN = 0.3  # of a source's highest power: a prescan that sees less may take it for a skirt
 _LIKENESS = 0.6  # of a lobe's width: the distance over which a pattern of such lobes is alike
 _BROAD = 2.5  # times the narrowest lobe, which is about the usual one
-_ONE_SOURCE = 25.0  # degrees over which the lobe of a single slot or cable is alike
+_ONE_SOURCE = 25.0  # degrees
 _LONG_TAIL = 2.5  # many sources give an exponential power, whose rare highs lie further out
 _NEGLIGIBLE = 1e-4  # of the greatest variance
 
@@ -43,8 +43,13 @@ def along_azimuth(
         patterns.T @ patterns
         + unseen
         + (_LONG_TAIL * unresolved) ** 2 * narrow
-        + anywhere**2 * (broad + _alike(apart, _ONE_SOURCE))
+        + anywhere**2 * (broad + of_one_source(grid.azimuths))
     )
+
+
+def of_one_source(azimuths: Floats) -> Floats:
+    """How alike each azimuth is to each, within the lobe of a single slot or cable."""
+    return _alike(_chords(azimuths), _ONE_SOURCE)
 
 
 def along_height(grid: Grid, polarisation: Polarisation, prescanned: Sequence[float]) -> Floats:

@@ -15,7 +15,7 @@ from planrunner.measure.search.adaptive.moves import Delays, Move, Mover, measur
 from planrunner.measure.search.adaptive.outlook import Outlook, outlook
 from planrunner.measure.search.adaptive.ranks import Ranks
 from planrunner.measure.search.adaptive.route import Router
-from planrunner.measure.search.adaptive.suspect import Suspect
+from planrunner.measure.search.adaptive.suspect import MISFIT, Suspect
 from planrunner.measure.setup.bounds import TOLERANCE
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.overload import wants_check
@@ -25,7 +25,6 @@ from planrunner.measure.stored import load_turns, threshold_at
 from planrunner.standard.timing import WATCH
 from planrunner_hal.terms import Detector, Polarisation
 
-_MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom reaches 1
 # dB by which the RMS of a spread clock, the least dense of steady signals, lies under its peak
 _RMS_CREST = 20.0
 _MOST_MOVES = 40  # for one suspect; several times what a hard one takes
@@ -54,7 +53,7 @@ def search(
 ) -> Iterator[tuple[Target, Maximum | Cleared | Position]]:
     if not targets:
         return
-    state = _Search(setup, context, targets, wary)
+    state = _Search(setup, context, targets, wary, first=not name)
     for number in count():
         if show:
             show(state.outlook())
@@ -62,7 +61,8 @@ def search(
         move = context.item(f"{name}leg-{number}", Move, state.next_move)
         state.follow(move)
         if move.abandoned is not None:
-            yield state.pending.pop(move.abandoned).target, move.position
+            suspect = state.pending.pop(move.abandoned)
+            yield suspect.target, suspect.best if suspect.is_erratic else move.position
         for found in (*move.cleared, move.maximum):
             if found:
                 yield state.pending.pop(found.number).target, found
@@ -78,8 +78,10 @@ def _is_decided(suspect: Suspect) -> bool:
 
 class _Search:
     def __init__(
-        self, setup: Setup, context: Context, targets: Sequence[Target], wary: bool
+        self, setup: Setup, context: Context, targets: Sequence[Target], wary: bool, *, first: bool
     ) -> None:
+        """After the `first` search, what it abandons is watched and sought again."""
+        self._first = first
         self._setup, self._context, self._router = setup, context, Router(setup)
         (self._list,) = context.inputs.all(SuspectList)
         turns, station = load_turns(context.inputs, context.inputs.all(Rotation)), self._station()
@@ -134,8 +136,10 @@ class _Search:
             return Move(setup=setup.key, position=here, cleared=cleared)
         for number, suspect in self.pending.items():
             carrier = suspect.target.settings.signal_type == "steady"
-            if carrier and suspect.estimate.misfit > _MISFIT and number not in self._steady:
+            if carrier and suspect.estimate.misfit > MISFIT and number not in self._steady:
                 return self._go_back(station, suspect)
+            if self._first and suspect.is_erratic:
+                return Move(setup=setup.key, position=here, abandoned=number)
         if not self._arrived:  # after a break, the motors may be anywhere
             station.positioners.go_to(here)
             self._arrived = True
@@ -161,7 +165,9 @@ class _Search:
         led = self._led[suspect]
         if self._setup.again and led >= _MOVES_AGAIN and _is_decided(suspect):
             return True
-        if led >= _MOVES_IF_UNDER and suspect.worst_excess < -_UNDER:
+        # If it may be anywhere, its last candidates lie far apart, and seldom gain 0.5 dB.
+        enough = _MOVES_IF_SAFE if suspect.estimate.may_be_anywhere else _MOVES_IF_UNDER
+        if led >= enough and suspect.worst_excess < -_UNDER:
             return True
         return led >= _MOST_MOVES or (led >= _MOVES_IF_SAFE and self._is_safe(suspect))
 
@@ -191,7 +197,7 @@ class _Search:
                 low = low and not ranks.may_hold(suspect)
             else:  # it is sought under another signal, by its RMS
                 low = self._is_safe(suspect) and suspect.over_limit < -_RMS_CREST
-            if low and suspect.estimate.misfit <= _MISFIT:
+            if low and suspect.estimate.misfit <= MISFIT and not suspect.is_erratic:
                 yield Cleared(setup=self._setup.key, number=number, worst=suspect.worst)
 
     def _go_back(self, station: Station, suspect: Suspect) -> Move:
@@ -244,6 +250,9 @@ class _Search:
         ):
             return Move(setup=self._setup.key, position=here, abandoned=suspect.target.number)
         unsettled = suspect.gave_up and not self._is_safe(suspect)
+        excesses = [suspect.worst_excess] if unsettled else []
+        if suspect.proven_excess > 0:  # its final may fall into a trough
+            excesses.append(suspect.proven_excess)
         maximum = Maximum(
             setup=self._setup.key,
             number=suspect.target.number,
@@ -251,7 +260,7 @@ class _Search:
             position=here,
             reading=float(suspect.estimate.moves[-1].levels[-1]),
             cuts=cuts_of(suspect.estimate, here.polarisation),
-            bound=suspect.worst_excess + suspect.limits[here.polarisation] if unsettled else None,
+            bound=max(excesses) + suspect.limits[here.polarisation] if excesses else None,
         )
         return Move(setup=self._setup.key, position=here, maximum=maximum)
 

@@ -28,20 +28,23 @@ from planrunner.measure.setup.limits import input_limit_at, input_limit_over
 from planrunner.measure.signals.signal import Signal
 from planrunner.measure.stored import StoredTurn, as_prescanned
 from planrunner.results.levels import Floats
-from planrunner_hal.terms import Polarisation, Span
+from planrunner.standard.timing import INTERMITTENT
+from planrunner_hal.terms import Detector, Polarisation, Span
 
 SURE = 2.0  # standard deviations by which every position must fall short of the best plus TOLERANCE
 SURE_OF_A_PASS = 4.0  # and of the limit plus TOLERANCE, if the maximum is under it
 MAY_YET_PASS = 1.0  # dB over it; a final's quasi-peak can be that far under an estimated peak
 # dB under it from which a line is read at every height. The prescan tells less of pulses.
 CLOSE = {"steady": 2.0, "unsteady": 5.0}
+MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom reaches 1
 _SURE_IF_WARY = 3.0
 _SURE_OF_A_BOUND = 3.0  # a bound is used with a margin of its own
 _ENOUGH_SWEEPS = 12  # of the prescan; fewer that met a signal say little of its pattern
 _ROOM = 6.0  # dB
-_NOT_TWO_RAYS = 2.0  # dB; a tall rack can be 3 dB over the bound that the prescan gives
+_OVER_THE_BOUND = 2.0  # dB; a tall rack can be 3 dB over the prescan's, and a verdict may be 1 out
 _NO_ROOM = 1.5  # lobes or fringes
 _SELDOM = 0.16  # of the time; a dozen sweeps across a lobe then all miss it one time in eight
+_MEAN_OF_PULSES = 12.0  # dB by which the RMS of pulses with a duty of 6% is under their peak
 _LIFTED = 3.0  # dB that noise or a neighbour can add to the prescan's reading
 _NOT_WORTH_A_MOVE = 0.12  # dB
 _UNDER_THRESHOLD = 6.0  # dB: with noise on top, a carrier this weak just reaches the threshold
@@ -97,7 +100,7 @@ class Suspect:
         samples = from_track(self.signal, track, end, self._noise)
         self.estimate.learn(samples)
         self._coverage.add(samples, end)
-        if self._seen is not None and not self._coverage.rest_of_the_round():
+        if self._seen is not None and self._coverage.is_all_round:
             if is_covered(self.target) and self.over_limit < -_ROOM:
                 self.estimate.rotations = capped(self.estimate.rotations, self._seen)
             self.estimate.allow_for(self._seen)  # and for its own highest reading, as always
@@ -120,6 +123,21 @@ class Suspect:
         """A carrier that the search has read well over the limit."""
         read = self.signal.code == "steady" and bool(self.estimate.moves)
         return read and self.over_limit >= MAY_YET_PASS
+
+    @property
+    def is_erratic(self) -> bool:
+        """A buried line whose readings fit no pattern. Its watch may have seen only its cover."""
+        misfits = self.signal.code == "buried" and self.estimate.misfit > MISFIT
+        crest = max(self.over_limit + INTERMITTENT, -_MEAN_OF_PULSES)
+        return misfits or (self.shows and self.proven_excess > crest)
+
+    @property
+    def proven_excess(self) -> float:
+        """The most dB over the limit that a mean has read. The quasi-peak is no lower."""
+        if self.signal.code != "buried" or self.target.settings.detector is Detector.PEAK:
+            return -math.inf
+        excesses = (e.levels.max() - self.limits[e.polarisation] for e in self.estimate.moves)
+        return float(max(excesses, default=-math.inf))
 
     @property
     def over_limit(self) -> float:
@@ -171,7 +189,7 @@ class Suspect:
         if self.gave_up:
             return []
         worst = self.target.peak.worst
-        room = (p for p, limit in self.limits.items() if worst[p] > limit - _NOT_TWO_RAYS)
+        room = (p for p, limit in self.limits.items() if worst[p] > limit - _OVER_THE_BOUND)
         return [self.best.polarisation, *(room if self._is_line and self.over_limit <= 0 else ())]
 
     @property
@@ -198,6 +216,8 @@ class Suspect:
     def as_good_as_best(self, position: Position) -> bool:
         if position == self.best or self._highest < self.estimate.floor:
             return True
+        if self.is_erratic:
+            return False
         there = self._mean[self.grid.cell(position)]
         shares = self.grid.setup.job.abilities.receiver.time_domain_span  # a capture, and its 15 s
         return bool(there * power(_NOT_WORTH_A_MOVE * (2 if shares else 1)) >= self._highest)
@@ -206,7 +226,7 @@ class Suspect:
     def candidates(self) -> list[Candidate]:
         """The strongest candidates, leaving out those that stand or fall with a stronger one."""
         if self.gave_up:
-            return []
+            return [] if self._fixed else self.rest_of_the_mast()
         estimate, top, variance = self.estimate, self._top, self.estimate.variance
         with_top, spread, safety = self._against_top
         safety = safety.copy()
@@ -221,7 +241,7 @@ class Suspect:
             )
             safety[(shared - shared[top]) / spread > 0.5] = safety[cell] = np.inf
         if candidates and self._seen is not None:  # after a round, there is less to allow for
-            return self._coverage.rest_of_the_round()
+            return self._coverage.rest_of_the_round() or candidates
         return candidates or self._where_it_was_seen() or self.rest_of_the_mast()
 
     def _where_it_was_seen(self) -> list[Candidate]:
@@ -299,6 +319,8 @@ class Suspect:
         azimuth, _ = vertex(grid.azimuths, surface[:, climb], turn)
         height, _ = vertex(grid.heights, surface[turn], climb)
         self.best = position_at(grid.setup, azimuth, height, grid.setup.polarisations[side])
+        if self.is_erratic:  # the estimate is a mean of its crests and troughs
+            self.best = self.estimate.highest_reading
         for stale in ("candidates", "worst", "doubt", "_against_top"):
             vars(self).pop(stale, None)
 

@@ -1,0 +1,85 @@
+"""A varying line 1.2 dB over the limit, under a broadband emission that points another way."""
+
+import pytest
+
+from benchmarks.campaign_scenes import case
+from benchmarks.chamber import measure
+from planrunner_hal.mock.scene import Drift, Signal
+from tests.measure.chamber import H, V, emission, run
+
+OVER = 1.2
+AT_ITS_MAXIMUM = pytest.approx(-OVER, abs=1)
+PULSES = Signal(kind="pulsed", period=0.01, duration=0.001)
+STATED = {"cycle_time": "10 ms", "shortest_burst": "1 ms"}
+
+
+def source(height, polarisation, azimuth, beamwidth, **keys):
+    place = {"height": height, "polarisation": polarisation, "azimuth": azimuth}
+    return {**place, "beamwidth": beamwidth, **keys}
+
+
+def broadband(megahertz, rate=0):
+    return Signal(kind="broadband", bandwidth=megahertz * 1e6, rate=rate)
+
+
+def margin(megahertz, distance, line, cover, cover_over, seed, **keys):
+    """The worst of a run, which must fail. The range is twice as wide as the cover."""
+    reach = cover["signal"].bandwidth / 1e6
+    test = run(
+        emission(megahertz, OVER, distance, **line),
+        emission(megahertz, cover_over, distance, **cover),
+        distance=distance,
+        range={"from": f"{megahertz - reach:.3f} MHz", "to": f"{megahertz + reach:.3f} MHz"},
+        seed=seed,
+        **keys,
+    )
+    assert test.verdict == "fail"
+    return min(final.margin_db for final in test.finals)
+
+
+@pytest.mark.parametrize("seed", [1, 11, 17])
+def test_the_covers_lobe_does_not_stand_for_the_lines(seed):
+    line = source(1.91, V, 242, 116, signal=Signal(kind="am", rate=2, depth=60))
+    cover = source(1.66, V, 37, 104, signal=broadband(35.4, 1000))
+    assert margin(187.123, 10, line, cover, -2.7, seed) == AT_ITS_MAXIMUM
+
+
+@pytest.mark.parametrize("seed", [5, 14, 19])
+def test_bursts_that_were_watched_in_a_null_are_watched_again(seed):
+    line = source(1.9, V, 309, 86, signal=Signal(kind="intermittent", period=10, duration=6))
+    cover = source(1.03, V, 181, 137, signal=broadband(28.4, 20))
+    assert margin(432.884, 10, line, cover, -4.7, seed) == AT_ITS_MAXIMUM
+
+
+@pytest.mark.parametrize("seed", [10, 120992])
+def test_modulation_that_was_watched_in_a_null_is_not_averaged_away(seed):
+    drawn = case(120992, excess=OVER)
+    assert measure(drawn.plan, drawn.scene, seed=seed).verdict == "fail"
+
+
+@pytest.mark.parametrize("seed", [10])
+def test_a_slow_cycle_under_noise_is_followed_to_its_crest(seed):
+    line = source(1.13, H, 358, 109, drift=Drift(level=5.4, period=91))
+    cover = source(1.48, V, 32, 122, signal=broadband(25.2))
+    assert margin(91.297, 10, line, cover, -2.6, seed) == AT_ITS_MAXIMUM
+
+
+@pytest.mark.parametrize("seed", [9, 10])
+def test_impulses_just_under_the_limit_do_not_stand_for_a_cycles_crest(seed):
+    line = source(1.41, V, 267, 134, drift=Drift(level=3.6, period=21.7))
+    cover = source(1.56, H, 79, 127, signal=broadband(17, 1000))
+    assert margin(412.532, 3, line, cover, -4.6, seed) == AT_ITS_MAXIMUM
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_pulses_are_sought_again_if_their_search_ended_on_the_cover(seed):
+    line = source(1.71, V, 69, 125, signal=PULSES)
+    cover = source(1.79, H, 139, 135, signal=broadband(124.4, 1000))
+    assert margin(597.741, 3, line, cover, -1.6, seed, eut=STATED) == AT_ITS_MAXIMUM
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_a_round_that_shows_nothing_does_not_hold_up_the_search(seed):
+    line = source(1.78, V, 133, 106, signal=Signal(kind="intermittent", period=1, duration=0.6))
+    cover = source(1.36, H, 349, 73, signal=broadband(109))
+    assert margin(707.923, 10, line, cover, -3.9, seed) == AT_ITS_MAXIMUM
