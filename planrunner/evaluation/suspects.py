@@ -251,7 +251,9 @@ class Suspects:
                 "lower limit"
             )
             return "no-final", reason, "Run the test again with this limit."
-        if (most := excess(setup, last) + last.unexplored) > TOLERANCE and last.unexplored:
+        shares = [-(row.margin_db or 0.0) for row in rows if last.signal_type == "masked"]
+        most = max(shares, default=excess(setup, last)) + last.unexplored
+        if most > TOLERANCE and last.unexplored:
             reason = (
                 f"at a height or angle that was not measured, the level could be up to {most:.1f} "
                 "dB over the limit"

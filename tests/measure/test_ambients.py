@@ -3,6 +3,7 @@
 import pytest
 
 from benchmarks.chamber import class_b_plan, measure
+from planrunner.measure.search.adaptive import strategy
 from planrunner_hal.mock.scene import Ambient, Scene, Signal
 from tests.measure.chamber import LOW_BAND, Through, codes, emission, run, run_with
 
@@ -45,6 +46,12 @@ def test_an_emission_under_a_carrier_is_recovered(offset, over, verdict):
     assert final.margin_db == pytest.approx(-over, abs=1)
     assert final.level == pytest.approx(final.reading_dbuv + sum(term.db for term in final.terms))
     assert "Before correction" in final.notes[-1]
+
+
+@pytest.mark.parametrize(("over", "doubts"), [(-2, {"unexplored"}), (-6, set())])
+def test_a_climb_under_a_strong_carrier_is_allowed_4_db(monkeypatch, over, doubts):
+    monkeypatch.setattr(strategy, "_MOST_MOVES", 2)  # so that neither search settles
+    assert codes(run(emission(98.1, over), ambient=[CARRIER], **OATS)) == doubts
 
 
 def test_a_total_over_the_limit_is_no_failure_when_the_ambient_explains_it():

@@ -10,7 +10,7 @@ from planrunner.measure.analysis.traces import NOTHING
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Maximum, Measurement, Readings, Target
 from planrunner.measure.setup.bounds import TOLERANCE
-from planrunner.measure.setup.limits import excesses, final_detectors
+from planrunner.measure.setup.limits import excesses, final_detectors, input_limit_at
 from planrunner.measure.signals.kinds import signal_for
 from planrunner.measure.signals.signal import Signal
 from planrunner.measure.stages.worst_average import is_wanted, worst_average
@@ -77,10 +77,6 @@ def take_final(
     out_of_time = watch.seconds >= setup.job.test.final.longest_watch
     if not flag and out_of_time and is_rising(watch.quietest, watch.stretch):
         flag = "drifting"
-    # A search under another emission has its bound on the scale of its own readings.
-    reached = maximum.reading if signal.code == "buried" else max(watch.peaks)
-    if maximum.reading <= signal.floor + TOLERANCE:  # what lies under it may have no crest
-        reached = min(watch.highest.values())
     final = Measurement(
         setup=setup.key,
         number=target.number,
@@ -96,10 +92,21 @@ def take_final(
         interval=signal.settings.hold,
         cuts=maximum.cuts,
         flag=flag,
-        unexplored=max((maximum.bound or NOTHING) - reached, 0.0),
+        unexplored=_unexplored(signal, maximum, watch),
         worst_average=worst_average(station, frequency, watch.highest, watch.seconds),
     )
     return signal.completed(final, watch.frequencies)
+
+
+def _unexplored(signal: Signal, maximum: Maximum, watch: _Watch) -> float:
+    """A search under another signal has its bound on the scale of its own readings."""
+    bound, reached = maximum.bound or NOTHING, max(watch.peaks)
+    limit = input_limit_at(signal.setup, maximum.frequency, maximum.position.polarisation)
+    if maximum.reading <= signal.floor + TOLERANCE:  # what lies under it may have no crest
+        reached = min(watch.highest.values())
+    elif signal.code == "buried" or (signal.code == "masked" and bound > limit):
+        reached = maximum.reading
+    return max(bound - reached, 0.0)
 
 
 def _watch(

@@ -78,6 +78,7 @@ class Suspect:
         limit = min(self.limits.values())
         if not signal.prescanned:
             rotations, unseen = [], limit + _ROOM
+            self._seen = limit if signal.provable else None
         elif wary or self._is_seldom_met or settings.bandwidth < setup.bandwidth:
             unseen = limit
         elif settings.signal_type != "steady" and target.peak.reading > threshold + _ROOM:
