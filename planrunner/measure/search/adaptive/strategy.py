@@ -165,8 +165,9 @@ class _Search:
         led = self._led[suspect]
         if self._setup.again and led >= _MOVES_AGAIN and _is_decided(suspect):
             return True
-        # If it may be anywhere, its last candidates lie far apart, and seldom gain 0.5 dB.
-        enough = _MOVES_IF_SAFE if suspect.estimate.may_be_anywhere else _MOVES_IF_UNDER
+        # The last candidates of pulses that may be anywhere lie far apart, and seldom gain 0.5 dB.
+        missed = suspect.signal.code == "unsteady" and suspect.estimate.may_be_anywhere
+        enough = _MOVES_IF_SAFE if missed else _MOVES_IF_UNDER
         if led >= enough and suspect.worst_excess < -_UNDER:
             return True
         return led >= _MOST_MOVES or (led >= _MOVES_IF_SAFE and self._is_safe(suspect))
