@@ -33,7 +33,6 @@ class Coverage:
 
     def add(self, samples: Samples, end: Position) -> None:
         """A move's way as it was planned: between its readings too, and right up to its end."""
-        self._tries -= any(each.position == end for each in self.rest_of_the_round())
         taken = np.arange(len(samples.levels))
         finer = np.linspace(0, taken[-1], (1 if self._gated else 4) * taken[-1] + 1)
         last = Positions.of(self._grid.setup, [end])
@@ -66,6 +65,10 @@ class Coverage:
 
     def rest_of_the_round(self) -> list[Candidate]:
         return self._far_gap() if self._tries else []
+
+    def count_try(self, end: Position) -> None:
+        """Before a move is added, if it went where the round asked."""
+        self._tries -= any(each.position == end for each in self.rest_of_the_round())
 
     def _far_gap(self) -> list[Candidate]:
         shape = self._grid.shape

@@ -100,6 +100,8 @@ class Suspect:
     def learn(self, track: Track, end: Position) -> None:
         samples = from_track(self.signal, track, end, self._noise)
         self.estimate.learn(samples)
+        if self._seen is not None:
+            self._coverage.count_try(end)
         self._coverage.add(samples, end)
         if self._seen is not None and self._coverage.is_all_round:
             if is_covered(self.target) and self.over_limit < -_ROOM:
