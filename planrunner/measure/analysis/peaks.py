@@ -139,7 +139,7 @@ def _bursts(
     plain = [i for i in highest if broadband.stands_out(prescan, i, on_a_skirt=skirts[i])]
     hidden = [i for i in spikes.recurring() if any(e.start <= i < e.stop for e in wide) and left[i]]
     for index in (*hidden, *plain):
-        if not in_lines[index]:
+        if not (in_lines[index] or spikes.is_strobed(index)):
             frequency = float(prescan.grid[index])
             in_lines |= lines.on_skirts(prescan, index, frequency)
             yield Found(index, _one_bandwidth(prescan, frequency), "unsteady")

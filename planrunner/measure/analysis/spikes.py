@@ -20,6 +20,8 @@ Indices = NDArray[np.intp]
 _BESIDE = np.r_[-2 * REACH : -REACH, REACH + 1 : 2 * REACH + 1]  # points past a line's foot
 _SURROUNDINGS = 60  # points on each side
 _AROUND, _OVER_THE_REST = 40, 1.5  # points on each side, and dB
+_TWINS = 400  # points on each side; a quick sweep meets two impulses of 100 Hz within them
+_MOST = 2 / 3
 _DEVIATIONS = 5  # of a count; there are thousands of points at which to be unlucky
 
 
@@ -62,6 +64,22 @@ class Spikes:
             usual = running_mean(counts, _SURROUNDINGS)
             often = counts > usual + _DEVIATIONS * np.sqrt(usual) + 2
             yield from (run.start for run in runs(often & (counts >= spread(counts, REACH))))
+
+    def is_strobed(self, point: int) -> bool:
+        """Whether its spikes are impulses, with which some sweeps happened to keep step.
+
+        Those sweeps then meet the next impulses at the same frequencies too.
+        """
+        near = np.abs(self.points - point) <= 1
+        if not near.any() or self.lasting[near].mean() > _MOST:
+            return False
+        sweeps = self.turns * (self.sweeps.max() + 1) + self.sweeps
+        shared, every = (
+            np.convolve(np.bincount(each, minlength=self.size), np.ones(3), "same")
+            for each in (self.points[np.isin(sweeps, sweeps[near])], self.points)
+        )
+        twins = shared > _MOST * np.maximum(every, near.sum())
+        return sum(len(list(runs(twins[e]))) for e in beside(point, REACH + 1, _TWINS)) >= 2
 
     def highest_near(self, point: int, impulses: float = NOTHING) -> int | None:
         """The number of the spike that is surest to be a line's own, and the strongest of those.

@@ -10,7 +10,6 @@ from msgspec.structs import replace
 
 from planrunner.measure.analysis.traces import spread, vertex
 from planrunner.measure.records import ReceiverSettings
-from planrunner.measure.setup.sweeps import READING
 from planrunner.measure.signals.checks import DRIFT_REACH
 from planrunner.measure.signals.study import Study
 from planrunner_hal.terms import Span
@@ -53,16 +52,21 @@ def after_a_search(study: Study, searched: ReceiverSettings) -> ReceiverSettings
     if (line := line_near(study, searched)) is None:
         study.station.positioners.go_to(study.peak.position)
         line = line_near(study, searched)
-    if line and abs(line - searched.frequency) > _LEFT * searched.bandwidth:
-        return following(study, searched, [line])
-    return searched
+    moved = abs((line or searched.frequency) - searched.frequency) / searched.bandwidth
+    # A min hold loses a line that has gaps, and then finds only its neighbour.
+    is_another = moved > _FOOT and _stays_clear(study, searched, searched.frequency)
+    return (
+        following(study, searched, [line])
+        if line and moved > _LEFT and not is_another
+        else searched
+    )
 
 
 def _stays_clear(study: Study, slow: ReceiverSettings, frequency: float) -> bool:
     """In longer readings. Impulses can meet one point of every sweep by chance."""
     sides = study.station.setup.around(Span(frequency, frequency), _FOOT)
     own, *beside = (
-        study.station.receiver.read(each, READING, (slow.detector,))[slow.detector]
+        study.signal(replace(slow, frequency=each)).read()
         for each in (frequency, sides.start, sides.stop)
     )
     return own > max(beside) + _CLEAR

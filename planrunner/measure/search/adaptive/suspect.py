@@ -41,6 +41,7 @@ _SURE_IF_WARY = 3.0
 _SURE_OF_A_BOUND = 3.0  # a bound is used with a margin of its own
 _ENOUGH_SWEEPS = 12  # of the prescan; fewer that met a signal say little of its pattern
 _ROOM = 6.0  # dB
+_UNREAD = 9.0  # dB over what a round has read, as a deviation, for a line that the prescan hid
 _OVER_THE_BOUND = 2.0  # dB; a tall rack can be 3 dB over the prescan's, and a verdict may be 1 out
 _NO_ROOM = 1.5  # lobes or fringes
 _SELDOM = 0.16  # of the time; a dozen sweeps across a lobe then all miss it one time in eight
@@ -105,6 +106,7 @@ class Suspect:
         self._coverage.add(samples, end)
         if self._seen is not None and self._coverage.is_all_round:
             if is_covered(self.target) and self.over_limit < -_ROOM:
+                self._seen += min(self.over_limit + _ROOM + _UNREAD, 0.0)
                 self.estimate.rotations = capped(self.estimate.rotations, self._seen)
             self.estimate.allow_for(self._seen)  # and for its own highest reading, as always
             self._seen = None
