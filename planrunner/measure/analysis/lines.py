@@ -163,8 +163,8 @@ def has_gaps(prescan: MergedPrescan, index: int) -> bool:
     pairs = np.hstack([(each[:-1], each[1:]) for each in patterns])
     here, after = np.hstack([pairs, pairs[::-1]])
     noise = prescan.threshold[index]
-    strong = here > max(here.max(initial=NOTHING) - 2 * PROMINENCE, noise + PROMINENCE)
-    gone = (after < np.maximum(here - _GONE, noise))[strong]
+    strong = here > max(here.max(initial=NOTHING) - 2 * PROMINENCE, noise)
+    gone = (after < np.clip(noise, here - _GONE, here - PROMINENCE))[strong]
     return bool(len(gone) >= _ENOUGH_PAIRS and gone.mean() >= 1 / 3)
 
 
