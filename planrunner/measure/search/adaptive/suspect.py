@@ -37,6 +37,7 @@ MAY_YET_PASS = 1.0  # dB over it; a final's quasi-peak can be that far under an 
 # dB under it from which a line is read at every height. The prescan tells less of pulses.
 CLOSE = {"steady": 2.0, "unsteady": 5.0}
 MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom reaches 1
+_IF_FAR = 1.0  # dB, in place of TOLERANCE, for a maximum that is outside the margin
 _SURE_IF_WARY = 3.0
 _SURE_OF_A_BOUND = 3.0  # a bound is used with a margin of its own
 _ENOUGH_SWEEPS = 12  # of the prescan; fewer that met a signal say little of its pattern
@@ -306,7 +307,10 @@ class Suspect:
 
     def _greatest_spread(self) -> Floats:
         """How uncertain each cell may be, and still be no candidate."""
-        bar = max(self._highest * power(TOLERANCE), self.estimate.floor)
+        # The estimate of pulses is rougher than it knows, so they have no precision to spare.
+        far = self.over_limit < -max(self.grid.setup.margin, _ROOM)
+        tolerance = _IF_FAR if far and self.signal.code != "unsteady" else TOLERANCE
+        bar = max(self._highest * power(tolerance), self.estimate.floor)
         if not (self.signal.prescanned or self.shows):  # only a level near the limit is sought
             bar = max(bar, self._limit / 2)
         allowed = (bar - self._mean) / self._sure
