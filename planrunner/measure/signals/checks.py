@@ -26,15 +26,16 @@ def is_steady(
 
     There are a dozen, and as many more at uneven times as fill `seconds`.
     """
-    receiver, spent, readings = station.receiver, 0.0, [level]
+    receiver, clock, readings = station.receiver, station.context.rig.clock, [level]
+    end = clock.now() + seconds
     for count in itertools.count(1):
         readings.append(receiver.peak(frequency, _BRIEF))
         if differ(max(readings), min(readings[1:]), noise):
             return False
         if count >= _DOZEN:
-            if spent >= seconds:
+            if clock.now() >= end:
                 break
-            spent += receiver.pause(_LONGEST_PAUSE) + receiver.abilities.reading_overhead
+            receiver.pause(_LONGEST_PAUSE)
     return True
 
 

@@ -50,9 +50,10 @@ class Coverage:
         return [Candidate(self._grid.position(cell), (np.arange(self.unread.size) == cell) * 1.0)]
 
     def rest_of_the_mast(self, cell: int) -> list[Candidate]:
-        """The farthest height that is unread at about the azimuth of a cell."""
+        """At about the azimuth of a cell, the unread height that is farthest from the antenna."""
         shape = self._grid.shape
-        side, turn, climb = map(int, np.unravel_index(cell, shape))
+        side, turn, _ = map(int, np.unravel_index(cell, shape))
+        climb = self._last % shape[2]
         around = self.unread.reshape(shape)[side].take(turn + _AROUND, 0, mode="wrap")
         if not (unread := around.all(axis=0)).any():
             return []

@@ -17,6 +17,7 @@ _AZIMUTH_STEP = 30.0  # between the stops that are tried
 _HEIGHT_STEP = 0.5
 _ALONG_A_MOVE = np.linspace(0, 1, 21)[1:]
 _LATER = 0.5  # what a later suspect's candidate is worth, as later moves may settle it anyway
+_SOME_USE = 0.01
 _LEAST = 3.0  # seconds charged for any move, lest many small ones look cheap
 _REQUESTS = 8  # to the axes in each move, beside the polls on the way
 _BLIND = 3  # polls: for so long, nothing is read after a start
@@ -62,7 +63,9 @@ class Router:
         onward = (self._times(end, ends) - self._times(start, end)).ravel()
         added = there + onward
         way = self._way(start, ends)
-        relief = _relief([goal], way) + _LATER * _relief(others, way)
+        own = _relief([goal], way)
+        # Small moves for the others alone could use up all those that the goal is allowed.
+        relief = own + _LATER * _relief(others, way) * (own > _SOME_USE)
         worth = (there > 0) * relief / (added + _LEAST + _REQUESTS * self.poll_time)
         return stops[first_highest(worth)] if worth.any() else goal.candidates[0].position
 
