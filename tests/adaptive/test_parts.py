@@ -4,6 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from planrunner.measure.search.adaptive.coverage import Coverage
 from planrunner.measure.search.adaptive.gated import caught, in_a_null
 from planrunner.measure.search.adaptive.route import short_tour
 from planrunner.measure.search.adaptive.surface import Surface
@@ -75,3 +76,11 @@ def test_a_surface_takes_readings_that_are_far_more_exact_than_what_it_expected(
         azimuths, heights = draw.integers(30, size=20), draw.integers(9, size=20)
         surface.learn(azimuths, heights, true[azimuths, heights], 1e-4 * np.eye(20))
     assert surface.mean == pytest.approx(true, abs=1e-5 * size)
+
+
+def test_the_rest_of_the_mast_is_read_in_one_move_from_where_the_antenna_is():
+    grid = SimpleNamespace(shape=(1, 3, 10), position=lambda cell: cell % 10)
+    coverage = Coverage(grid, gated=False)
+    coverage.unread.reshape(grid.shape)[0, 1, [0, 1, 9]] = False
+    coverage._last = 19  # at the top, and the maximum is at the bottom
+    assert [each.position for each in coverage.rest_of_the_mast(10)] == [2]

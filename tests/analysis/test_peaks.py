@@ -172,3 +172,24 @@ def test_a_line_must_stand_over_the_impulses_in_two_sweeps(sweeps, found):
     levels[np.arange(60) % SWEEPS, np.arange(60) * 7 % 200] = 20  # impulses
     levels[sweeps, 99:102] = (24, 30, 24)
     assert clearest_line(levels, everywhere, everywhere) == found
+
+
+def impulses(first_points):
+    """A sweep meets one at every 50th point, starting from its own first."""
+    met = np.arange(len(GRID)) % 50 == np.array(first_points)[:, None]
+    return met * 10 ** (30 / 20)
+
+
+@pytest.mark.parametrize("line", [False, True])
+def test_impulses_with_which_some_sweeps_kept_step_are_no_row_of_lines(line):
+    firsts = [7 if sweep % 2 else (20 + 11 * sweep) % 50 for sweep in range(SWEEPS)]
+    pulses = (np.arange(SWEEPS) % 2)[:, None] * carrier(150.88, 28) * line
+    peaks = peaks_of(impulses(firsts) + pulses)
+    lines = [GRID[each.point] for each in peaks if each.span.width <= 2 * BANDWIDTH]
+    assert lines == [pytest.approx(150.88e6, abs=BANDWIDTH / 2)] * line
+
+
+def test_a_weak_line_that_most_sweeps_miss_is_no_carrier():
+    met = np.isin(np.arange(SWEEPS), (1, 5, 6, 7, 12, 16, 20))[:, None]
+    (peak,) = peaks_of(met * carrier(150.02, 15))
+    assert peak.kind == "unsteady"

@@ -1,11 +1,11 @@
-"""A varying line 1.2 dB over the limit, under a broadband emission that points another way."""
+"""A varying line near the limit, under a broadband emission."""
 
 import pytest
 
 from benchmarks.campaign_scenes import case
-from benchmarks.chamber import measure
-from planrunner_hal.mock.scene import Drift, Signal
-from tests.measure.chamber import H, V, emission, run
+from benchmarks.chamber import class_b_plan, measure
+from planrunner_hal.mock.scene import Drift, Scene, Signal
+from tests.measure.chamber import H, V, emission, final_at, run
 
 OVER = 1.2
 AT_ITS_MAXIMUM = pytest.approx(-OVER, abs=1)
@@ -83,3 +83,14 @@ def test_a_round_that_shows_nothing_does_not_hold_up_the_search(seed):
     line = source(1.78, V, 133, 106, signal=Signal(kind="intermittent", period=1, duration=0.6))
     cover = source(1.36, H, 349, 73, signal=broadband(109))
     assert margin(707.923, 10, line, cover, -3.9, seed) == AT_ITS_MAXIMUM
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_pulses_under_impulses_have_not_wandered_to_the_carrier_beside_them(seed):
+    pulses = emission(250.9, -4, 10, signal=Signal(kind="pulsed", period=0.1, duration=0.03))
+    others = emission(250, -12, 10), emission(240, -8, 10, signal=broadband(60, 100))
+    plan = class_b_plan(10, range={"from": "231 MHz", "to": "280 MHz"})
+    result = measure(plan, Scene(emitters=(pulses, *others)), seed=seed)
+    assert result.verdict == "pass"
+    assert final_at(result.tests[0], 250.9).margin_db == pytest.approx(4, abs=1)
+    assert result.duration_s < 14 * 60  # a search of the neighbour's span takes four more

@@ -224,6 +224,9 @@ def carrier_under(
         sweeps=True,
         hold=0.0 if broadband else min(settings.hold, _PULSE_WAIT),  # the gaps may be its own
         blanked=settings.blanked,
+        drifts=settings.drifts,  # and so may a cycle
+        cycles=settings.cycles,
+        swing=settings.swing,
     )
     (suspect_list,) = evidence.all(SuspectList)
     return replace(target, number=suspect_list.carrier_number(target.number), settings=settings)

@@ -16,6 +16,7 @@ from planrunner_hal.terms import Span
 
 _SWEEPS = 3  # their min hold has few pulses
 _FOOT, _BESIDE = 2.0, 4.0  # bandwidths from a line, between which its cover is read
+_AROUND = np.linspace(-0.8, 0.8, 5)  # bandwidths
 _CLEAR = 3.0  # dB
 _MOVED = 0.15  # bandwidths, from one look to the next
 _LEFT = 0.4  # bandwidths, from where the prescan saw it; the filter is 4 dB down there
@@ -33,7 +34,8 @@ def line_near(study: Study, slow: ReceiverSettings) -> float | None:
         if len(beside) and levels[top] > beside.max() + _CLEAR:
             lines.append(vertex(frequencies, levels, int(top))[0])
     lines.sort(key=lambda each: abs(each - study.peak.frequency))
-    return next((each for each in lines if _stays_clear(study, slow, each)), None)
+    line = next((each for each in lines if _stays_clear(study, slow, each)), None)
+    return line and _tuned_in(study, slow, line)
 
 
 def has_moved(study: Study, seen: Sequence[float]) -> bool:
@@ -70,6 +72,13 @@ def _stays_clear(study: Study, slow: ReceiverSettings, frequency: float) -> bool
         for each in (frequency, sides.start, sides.stop)
     )
     return own > max(beside) + _CLEAR
+
+
+def _tuned_in(study: Study, slow: ReceiverSettings, frequency: float) -> float:
+    """In longer readings too. A sweep meets a line with gaps anywhere on its skirts."""
+    around = frequency + _AROUND * slow.bandwidth
+    levels = np.array([study.signal(replace(slow, frequency=f)).read() for f in around.tolist()])
+    return vertex(around, levels, int(levels.argmax()))[0]
 
 
 def _sweeping(study: Study, slow: ReceiverSettings, visited: Span) -> ReceiverSettings:

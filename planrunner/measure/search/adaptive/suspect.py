@@ -91,6 +91,7 @@ class Suspect:
         faintest = max(threshold - _UNDER_THRESHOLD, signal.floor)
         scatter = power(settings.scatter) - 1
         self.estimate = Estimate(self.grid, rotations, faintest, unseen, scatter)
+        self._rotations, self._capped_at = rotations, math.inf
         self._limit = min(self.estimate.gains[p] * power(self.limits[p]) for p in self.limits)
         self._coverage = Coverage(self.grid, gated=signal.is_gated)
         self._sure = _SURE_IF_WARY if wary else SURE
@@ -106,12 +107,20 @@ class Suspect:
             self._coverage.count_try(end)
         self._coverage.add(samples, end)
         if self._seen is not None and self._coverage.is_all_round:
-            if is_covered(self.target) and self.over_limit < -_ROOM:
-                self._seen += min(self.over_limit + _ROOM + _UNREAD, 0.0)
-                self.estimate.rotations = capped(self.estimate.rotations, self._seen)
-            self.estimate.allow_for(self._seen)  # and for its own highest reading, as always
+            self._allow_for(self._seen)
             self._seen = None
+        elif self._most_read > self._capped_at + _LIFTED:  # the round passed through its nulls
+            self._allow_for(min(self.limits.values()) - _ROOM)
         self._review()
+
+    def _allow_for(self, level: float) -> None:
+        """And for its own highest reading, as always. A cover says little of a faint line."""
+        self.estimate.rotations, self._capped_at = self._rotations, math.inf
+        if is_covered(self.target) and self._most_read < -_ROOM:
+            level += min(self._most_read + _ROOM + _UNREAD, 0.0)
+            self.estimate.rotations = capped(self._rotations, level)
+            self._capped_at = min(self._most_read, -_ROOM - _LIFTED)
+        self.estimate.allow_for(level)
 
     def give_up(self, *, for_good: bool = False) -> None:
         """Given up for good, it is measured where it read highest, whatever the estimate says."""
@@ -142,6 +151,10 @@ class Suspect:
         """The most dB over the limit that a mean has read. The quasi-peak is no lower."""
         if self.signal.code != "buried" or self.target.settings.detector is Detector.PEAK:
             return -math.inf
+        return self._most_read
+
+    @property
+    def _most_read(self) -> float:
         excesses = (e.levels.max() - self.limits[e.polarisation] for e in self.estimate.moves)
         return float(max(excesses, default=-math.inf))
 
@@ -307,9 +320,9 @@ class Suspect:
 
     def _greatest_spread(self) -> Floats:
         """How uncertain each cell may be, and still be no candidate."""
-        # The estimate of pulses is rougher than it knows, so they have no precision to spare.
-        far = self.over_limit < -max(self.grid.setup.margin, _ROOM)
-        tolerance = _IF_FAR if far and self.signal.code != "unsteady" else TOLERANCE
+        # The estimate of the other kinds is rougher than it knows, and has no precision to spare.
+        far = self.likely < -max(self.grid.setup.margin, _ROOM)
+        tolerance = _IF_FAR if far and self.signal.code in ("steady", "broadband") else TOLERANCE
         bar = max(self._highest * power(tolerance), self.estimate.floor)
         if not (self.signal.prescanned or self.shows):  # only a level near the limit is sought
             bar = max(bar, self._limit / 2)
