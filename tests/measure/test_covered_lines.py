@@ -94,3 +94,8 @@ def test_pulses_under_impulses_have_not_wandered_to_the_carrier_beside_them(seed
     assert result.verdict == "pass"
     assert final_at(result.tests[0], 250.9).margin_db == pytest.approx(4, abs=1)
     assert result.duration_s < 14 * 60  # a search of the neighbour's span takes four more
+
+
+def test_a_weak_ambient_does_not_keep_the_search_from_a_line_under_impulses():
+    drawn = case(108325, excess=OVER)
+    assert measure(drawn.plan, drawn.scene, seed=108325).verdict == "fail"

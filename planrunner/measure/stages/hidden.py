@@ -9,6 +9,7 @@ from functools import partial
 
 from planrunner.engine.steps import Context
 from planrunner.measure.analysis.spikes import clearest_line
+from planrunner.measure.analysis.traces import NOTHING
 from planrunner.measure.records import (
     AmbientBand,
     Measurement,
@@ -29,6 +30,7 @@ from planrunner_hal.terms import Detector, Span
 HIDES = 2.0  # dB under the limit from which a peak can hide a line that the prescan read low
 
 _SKIRTS = 2.0  # bandwidths on each side of a line
+_CLEAR_OF_AMBIENT = 3.0  # dB of a mean over the ambient's peak
 
 Cover = tuple[Target, Measurement]
 
@@ -78,11 +80,16 @@ def _over(setup: Setup, cover: Cover) -> float:
 
 
 def known_signals(
-    setup: Setup, context: Context, studied: Sequence[Target], finals: Sequence[Cover]
+    setup: Setup,
+    context: Context,
+    studied: Sequence[Target],
+    finals: Sequence[Cover],
+    turns: Sequence[StoredTurn],
 ) -> list[Span]:
     """Ambients, excluded ranges, and the lines that lasted or were seen again.
 
     A pulsed line is not known if its peak is over the limit. That may be the peak of its cover.
+    Nor is an ambient's band, if one of the `turns` read more there than the ambient can give.
     """
     (listed,) = context.inputs.all(SuspectList)
     pulsed = (each for each in finals if each[1].signal_type == "unsteady")
@@ -91,9 +98,14 @@ def known_signals(
     peaks = (each.peak for each in listed.decisions)
     lines = [each.span for each in peaks if each.signal_type in ("steady", "buried")]
     lines += (each.settings.span for each in studied if each.settings.signal_type != "broadband")
-    ambients = (each.span for each in context.inputs.all(AmbientBand))
+    ambients = (e.span for e in context.inputs.all(AmbientBand) if not _rises_over(e, turns))
     excluded = (each.range for each in setup.job.test.reduction.exclude)
     return [*(setup.around(each, _SKIRTS) for each in (*lines, *ambients)), *excluded]
+
+
+def _rises_over(band: AmbientBand, turns: Sequence[StoredTurn]) -> bool:
+    tops = (turn.high[turn.points_in(band.span)].max(initial=NOTHING) for turn in turns)
+    return any(top > band.readings[Detector.PEAK] + _CLEAR_OF_AMBIENT for top in tops)
 
 
 def _line(

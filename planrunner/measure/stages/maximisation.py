@@ -185,7 +185,7 @@ class _Stage:
         setup, context, finals = self._setup, self._context, list(self._finals.values())
         covers = covers_among(setup, finals)
         turns = average_turns(setup, context, covers)
-        known = known_signals(setup, context, studied, finals)
+        known = known_signals(setup, context, studied, finals, turns)
         lines = hidden_lines(setup, self._list, turns, covers, known)
         found = watcher.one_by_one("under-study", {e.number: (e, e.peak.position) for e in lines})
         found += filter(None, (pulses_under(setup, self._list, turns, e, known) for e in finals))
