@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from planrunner.measure.analysis.impulses import greatest_lift, impulse_rate, most_lift
+from planrunner.measure.analysis.impulses import crowded, greatest_lift, impulse_rate, most_lift
+from planrunner_hal.terms import Span
 
 EVERYWHERE = np.ones(300, dtype=bool)
 
@@ -40,3 +41,10 @@ def test_the_rate_follows_from_the_peak_over_the_quasi_peak():
     assert impulse_rate(12, 120e3) == pytest.approx(100)
     assert 20 < impulse_rate(16, 120e3) < 100
     assert impulse_rate(12, 1e6) is None
+
+
+@pytest.mark.parametrize(("more", "found"), [(0, None), (200, pytest.approx(135, abs=3))])
+def test_a_second_train_shows_by_the_count_of_spikes_in_its_part_of_a_span(more, found):
+    frequencies = np.r_[np.linspace(100, 160, 600), np.linspace(130, 140, more)]
+    levels = 60 - np.abs(frequencies - 135)
+    assert crowded(frequencies, levels, Span(100, 160), expected=600) == found

@@ -1,4 +1,4 @@
-"""A varying line near the limit, under a broadband emission."""
+"""An emission near the limit, under another that points a different way."""
 
 import pytest
 
@@ -99,3 +99,19 @@ def test_pulses_under_impulses_have_not_wandered_to_the_carrier_beside_them(seed
 def test_a_weak_ambient_does_not_keep_the_search_from_a_line_under_impulses():
     drawn = case(108325, excess=OVER)
     assert measure(drawn.plan, drawn.scene, seed=108325).verdict == "fail"
+
+
+@pytest.mark.parametrize(("rate", "cover_rate"), [(100, 10), (50, 20)])
+def test_impulses_too_rare_to_show_in_a_mean_are_found_under_rarer_ones(rate, cover_rate):
+    hidden = source(1.6, H, 322, 56, signal=broadband(45.7, rate))
+    cover = source(1.1, H, 245, 100, signal=broadband(28.2, cover_rate))
+    assert margin(717.617, 10, hidden, cover, -3, seed=0) == AT_ITS_MAXIMUM
+
+
+@pytest.mark.parametrize("seed", [9, 25])
+def test_a_cycle_is_sought_again_if_its_search_ended_on_a_steady_carrier(seed):
+    cycle = source(1.3, V, 276, 124, drift=Drift(level=5.9, period=36.5))
+    steady = emission(519.897, -4.5, 10, **source(0.9, H, 61, 33))
+    span = {"from": "505 MHz", "to": "535 MHz"}
+    test = run(emission(519.897, OVER, 10, **cycle), steady, distance=10, range=span, seed=seed)
+    assert test.verdict == "fail"

@@ -1,7 +1,8 @@
-"""Frequent impulses under rarer and higher ones, in sweeps by the average detector.
+"""Frequent impulses under rarer and higher ones.
 
 Impulses add their height times their rate to the mean. So of two trains with the same quasi-peak,
-the one with the lower peak has the higher mean.
+the one with the lower peak has the higher mean. If both are rare, their means lie under the noise,
+and only a count of the spikes in quick sweeps tells.
 """
 
 from typing import NamedTuple
@@ -10,9 +11,12 @@ import numpy as np
 
 from planrunner.measure.analysis.traces import Flags, amplitude, running_mean
 from planrunner.results.levels import Floats
+from planrunner_hal.terms import Span
 
 _POINTS, _SWEEPS = 25, 1  # on each side
 _SPARE = 1.2  # for the tolerance of the pulse response
+_PARTS = 6  # of a span; the hidden emission may be the narrower one
+_RATE_ERROR, _DEVIATIONS = 1.3, 3.0  # of a rate that follows from a crest, and of a count
 _BY_CHANCE = 1  # impulse more than their rate puts into one window
 
 # By bandwidth: the dB by which impulses read lower in quasi-peak than in peak, at some rates.
@@ -55,6 +59,20 @@ def most_lift(peak: float, rate: float, bandwidth: float, dwell: float) -> float
     """That one train of impulses can cause. Each lasts for about one over the bandwidth."""
     window = dwell * (2 * _POINTS + 1) * (2 * _SWEEPS + 1)
     return float(amplitude(peak)) * (_SPARE * rate + _BY_CHANCE / window) / bandwidth
+
+
+def crowded(frequencies: Floats, levels: Floats, span: Span, expected: float) -> float | None:
+    """Where spikes are clearly too many for one train, and strongest.
+
+    That train leaves the `expected` number in the span, if it shows in every sweep.
+    """
+    parts = np.minimum((frequencies - span.start) / span.width * _PARTS, _PARTS - 1).astype(int)
+    most = _RATE_ERROR * expected / _PARTS
+    within = (np.bincount(parts) > most + _DEVIATIONS * np.sqrt(most) + _BY_CHANCE)[parts]
+    if not within.any():
+        return None
+    strong = levels >= np.percentile(levels[within], 75)
+    return float(np.median(frequencies[within & strong]))
 
 
 def impulse_rate(crest: float, bandwidth: float) -> float | None:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec.structs import replace
 
-from planrunner.measure.analysis.impulses import greatest_lift, impulse_rate, most_lift
+from planrunner.measure.analysis.impulses import crowded, greatest_lift, impulse_rate, most_lift
 from planrunner.measure.analysis.traces import amplitude
 from planrunner.measure.records import Measurement, Peak, SuspectList, Target
 from planrunner.measure.setup.limits import fails_every_limit, input_limit_at
@@ -20,6 +20,8 @@ from planrunner_hal.terms import Detector, Span
 
 _OTHER_HEIGHTS = 4.0  # dB of quasi-peak, for a mean that is 7 dB higher than the turn shows
 _TELLS_THE_RATE, _USUAL_MOST = 700.0, 4e3  # Hz; at higher rates the quasi-peak hardly changes
+_SHOWS = 130.0  # Hz; impulses that fail at a higher rate show in a mean
+_COUNTS = 10.0  # dB under the limit, from which a spike does
 _HIGHER = 0.5  # dB
 _SHORT = 3.0  # dB of the peak over the quasi-peak
 _NOISE_CREST, _NOISE_MEAN = 8.5, 20.0  # dB: noise's quasi-peak and mean are nearer its peak
@@ -29,6 +31,7 @@ _AMONG = 25.0  # bandwidths
 def pulses_under(
     setup: Setup,
     listed: SuspectList,
+    prescan: Sequence[StoredTurn],
     turns: Sequence[StoredTurn],
     cover: Cover,
     known: Sequence[Span],
@@ -45,15 +48,18 @@ def pulses_under(
         peak = _seen_higher(setup, target.peak, final)
     elif settings.signal_type == "broadband" and over > -HIDES:
         peak = _frequent_impulses(setup, turns, cover, over, known)
-    if peak is None:
+    if peak:
+        peak = replace(peak, span=setup.around(Span(peak.frequency, peak.frequency), 0.5))
+    # Spikes say little of the worst frequency, so the final seeks it over the whole span.
+    elif not (peak := _too_many_spikes(setup, prescan, cover, over, known)):
         return None
-    peak = replace(peak, span=setup.around(Span(peak.frequency, peak.frequency), 0.5))
     interval = settings.hold if settings.signal_type == "unsteady" else 0.0
+    blanked = settings.blanked if peak.span == target.peak.span else ()
     return replace(
         target,
         number=listed.pulses_number(target.number),
         peak=peak,
-        settings=BuriedPulses.settings_for(setup, peak, interval),
+        settings=replace(BuriedPulses.settings_for(setup, peak, interval), blanked=blanked),
     )
 
 
@@ -96,6 +102,27 @@ def _frequent_impulses(
         return None
     turn, sweep = [(each, n) for each in turns for n in range(len(each.centibels))][lift.sweep]
     return peak_in_turn(setup, turn, sweep, lift.point, target)
+
+
+def _too_many_spikes(
+    setup: Setup, prescan: Sequence[StoredTurn], cover: Cover, over: float, known: Sequence[Span]
+) -> Peak | None:
+    """Under peaks so high that impulses could fail though they are too rare to show in a mean."""
+    target, final = cover
+    rate, fails = (impulse_rate(each, setup.bandwidth) for each in (_crest(final), over))
+    if target.settings.signal_type != "broadband" or not (rate and fails) or fails > _SHOWS:
+        return None
+    least = max(final.readings[Detector.PEAK] - over - _COUNTS, final.threshold)
+    spikes, seconds = [], 0.0
+    for turn in prescan:
+        own = turn.points_in(target.settings.span, known)
+        levels = turn.centibels[:, own] / 100
+        sweeps, points = np.nonzero(np.diff((levels > least) * 1, prepend=0) > 0)
+        spikes.append((turn.frequencies[own][points], levels[sweeps, points]))
+        seconds += turn.record.sweeps * own.sum() * turn.record.dwell
+    frequencies, levels = np.hstack(spikes)
+    found = crowded(frequencies, levels, target.settings.span, rate * seconds)
+    return replace(target.peak, frequency=setup.rounded(found)) if found else None
 
 
 def _crest(final: Measurement) -> float:

@@ -16,6 +16,7 @@ from planrunner.measure.records import (
     Maximum,
     Measurement,
     Position,
+    Rotation,
     SuspectList,
     Target,
 )
@@ -45,7 +46,7 @@ from planrunner.measure.stages.time_left import (
     time_left,
 )
 from planrunner.measure.stages.watch import Watcher
-from planrunner.measure.stored import threshold_at
+from planrunner.measure.stored import load_turns, threshold_at
 from planrunner.units import format_frequency
 from planrunner_hal.terms import Detector
 
@@ -146,7 +147,7 @@ class _Stage:
         if strategy_of(self._setup) is not adaptive:
             return
         numbers = {each.number for each in targets}
-        close = [e for n, e in self._finals.items() if n in numbers and self._is_close(e[1])]
+        close = [e for n, e in self._finals.items() if n in numbers and self._is_close(*e)]
         for done, (target, final) in enumerate(close):
             if self._fails:
                 return
@@ -162,8 +163,10 @@ class _Stage:
             self._conclude(f"close-final-{target.number}", target, self._thorough("close-", start))
             self._search_warily(target, final)
 
-    def _is_close(self, final: Measurement) -> bool:
-        close = any(-CLOSE_CALL < each <= 0 for each in excess_of_each_limit(self._setup, final))
+    def _is_close(self, target: Target, final: Measurement) -> bool:
+        """A search that met a cycle in its troughs may have ended on another source."""
+        reach = CLOSE_CALL + target.settings.swing
+        close = any(-reach < each <= 0 for each in excess_of_each_limit(self._setup, final))
         return close and final.signal_type not in ("steady", "masked")
 
     def _search_warily(self, target: Target, first: Measurement) -> None:
@@ -188,7 +191,9 @@ class _Stage:
         known = known_signals(setup, context, studied, finals, turns)
         lines = hidden_lines(setup, self._list, turns, covers, known)
         found = watcher.one_by_one("under-study", {e.number: (e, e.peak.position) for e in lines})
-        found += filter(None, (pulses_under(setup, self._list, turns, e, known) for e in finals))
+        prescan = load_turns(context.inputs, context.inputs.all(Rotation))
+        pulses = (pulses_under(setup, self._list, prescan, turns, e, known) for e in finals)
+        found += filter(None, pulses)
         # Between impulses the prescan shows what lasts, such as a spread clock. Noise hides it.
         rest = (each for each in finals if each not in covers or each[0].settings.lift is None)
         under = filter(None, (carrier_under(setup, context.inputs, *each) for each in rest))
