@@ -193,3 +193,10 @@ def test_a_weak_line_that_most_sweeps_miss_is_no_carrier():
     met = np.isin(np.arange(SWEEPS), (1, 5, 6, 7, 12, 16, 20))[:, None]
     (peak,) = peaks_of(met * carrier(150.02, 15))
     assert peak.kind == "unsteady"
+
+
+def test_one_short_burst_over_impulses_is_not_taken_for_one_of_them():
+    draw = np.random.default_rng(0)
+    scattered = (draw.random((SWEEPS, len(GRID))) < 0.02) * 10 ** (30 / 20)
+    scattered[5, 850] = 10 ** (45 / 20)
+    assert [each.kind for each in peaks_of(scattered) if each.point == 850] == ["unsteady"]

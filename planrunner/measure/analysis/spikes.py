@@ -21,7 +21,7 @@ _BESIDE = np.r_[-2 * REACH : -REACH, REACH + 1 : 2 * REACH + 1]  # points past a
 _SURROUNDINGS = 60  # points on each side
 _AROUND, _OVER_THE_REST = 40, 1.5  # points on each side, and dB
 _TWINS = 400  # points on each side; a quick sweep meets two impulses of 100 Hz within them
-_MOST = 2 / 3
+_IN_STEP, _MOST = 3, 2 / 3  # sweeps at least, and a share of them
 _DEVIATIONS = 5  # of a count; there are thousands of points at which to be unlucky
 
 
@@ -71,7 +71,7 @@ class Spikes:
         Those sweeps then meet the next impulses at the same frequencies too.
         """
         near = np.abs(self.points - point) <= 1
-        if not near.any() or self.lasting[near].mean() > _MOST:
+        if near.sum() < _IN_STEP or self.lasting[near].mean() > _MOST:
             return False
         sweeps = self.turns * (self.sweeps.max() + 1) + self.sweeps
         shared, every = (

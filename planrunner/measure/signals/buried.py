@@ -224,7 +224,7 @@ def carrier_under(
         sweeps=True,
         hold=0.0 if broadband else min(settings.hold, _PULSE_WAIT),  # the gaps may be its own
         blanked=settings.blanked,
-        drifts=settings.drifts,  # and so may a cycle
+        drifts=settings.drifts,  # a level cycle may be its own too
         cycles=settings.cycles,
         swing=settings.swing,
     )

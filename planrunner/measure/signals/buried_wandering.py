@@ -16,7 +16,7 @@ from planrunner_hal.terms import Span
 
 _SWEEPS = 3  # their min hold has few pulses
 _FOOT, _BESIDE = 2.0, 4.0  # bandwidths from a line, between which its cover is read
-_AROUND = np.linspace(-0.8, 0.8, 5)  # bandwidths
+_ON_A_SKIRT = 0.8  # bandwidths
 _CLEAR = 3.0  # dB
 _MOVED = 0.15  # bandwidths, from one look to the next
 _LEFT = 0.4  # bandwidths, from where the prescan saw it; the filter is 4 dB down there
@@ -54,14 +54,11 @@ def after_a_search(study: Study, searched: ReceiverSettings) -> ReceiverSettings
     if (line := line_near(study, searched)) is None:
         study.station.positioners.go_to(study.peak.position)
         line = line_near(study, searched)
-    moved = abs((line or searched.frequency) - searched.frequency) / searched.bandwidth
+    if line is None or (moved := abs(line - searched.frequency) / searched.bandwidth) <= _LEFT:
+        return searched
     # A min hold loses a line that has gaps, and then finds only its neighbour.
     is_another = moved > _FOOT and _stays_clear(study, searched, searched.frequency)
-    return (
-        following(study, searched, [line])
-        if line and moved > _LEFT and not is_another
-        else searched
-    )
+    return searched if is_another else following(study, searched, [line])
 
 
 def _stays_clear(study: Study, slow: ReceiverSettings, frequency: float) -> bool:
@@ -76,7 +73,8 @@ def _stays_clear(study: Study, slow: ReceiverSettings, frequency: float) -> bool
 
 def _tuned_in(study: Study, slow: ReceiverSettings, frequency: float) -> float:
     """In longer readings too. A sweep meets a line with gaps anywhere on its skirts."""
-    around = frequency + _AROUND * slow.bandwidth
+    span = study.station.setup.around(Span(frequency, frequency), _ON_A_SKIRT)
+    around = np.linspace(span.start, span.stop, 5)
     levels = np.array([study.signal(replace(slow, frequency=f)).read() for f in around.tolist()])
     return vertex(around, levels, int(levels.argmax()))[0]
 

@@ -21,7 +21,7 @@ from planrunner_hal.terms import Detector, Span
 _OTHER_HEIGHTS = 4.0  # dB of quasi-peak, for a mean that is 7 dB higher than the turn shows
 _TELLS_THE_RATE, _USUAL_MOST = 700.0, 4e3  # Hz; at higher rates the quasi-peak hardly changes
 _SHOWS = 130.0  # Hz; impulses that fail at a higher rate show in a mean
-_COUNTS = 10.0  # dB under the limit, from which a spike does
+_COUNTS = 10.0  # dB under the limit; lower spikes are not counted
 _HIGHER = 0.5  # dB
 _SHORT = 3.0  # dB of the peak over the quasi-peak
 _NOISE_CREST, _NOISE_MEAN = 8.5, 20.0  # dB: noise's quasi-peak and mean are nearer its peak
@@ -48,13 +48,14 @@ def pulses_under(
         peak = _seen_higher(setup, target.peak, final)
     elif settings.signal_type == "broadband" and over > -HIDES:
         peak = _frequent_impulses(setup, turns, cover, over, known)
+    blanked: tuple[Span, ...] = ()
     if peak:
         peak = replace(peak, span=setup.around(Span(peak.frequency, peak.frequency), 0.5))
-    # Spikes say little of the worst frequency, so the final seeks it over the whole span.
-    elif not (peak := _too_many_spikes(setup, prescan, cover, over, known)):
+    elif peak := _too_many_spikes(setup, prescan, cover, over, known):
+        blanked = settings.blanked  # its final seeks the worst frequency over the whole span
+    else:
         return None
     interval = settings.hold if settings.signal_type == "unsteady" else 0.0
-    blanked = settings.blanked if peak.span == target.peak.span else ()
     return replace(
         target,
         number=listed.pulses_number(target.number),
