@@ -24,9 +24,9 @@ _NEAR = {  # the workload, and whether a person moves the axes
 
 
 def product_table(scenes, jobs):
-    """Tuning used the seeds under 300, and those from 100,000 up."""
+    """Tuning used the seeds under 700, and those from 100,000 up."""
     with ProcessPoolExecutor(jobs) as pool:
-        seeds = range(300, 300 + scenes)
+        seeds = range(900, 900 + scenes)
         runs, axes, slow = (
             list(pool.map(_product, seeds, [roles] * scenes))
             for roles in ((), ("turntable", "mast"), tuple(LATENCY))

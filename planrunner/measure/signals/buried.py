@@ -190,13 +190,14 @@ def is_wide_cover(setup: Setup, target: Target, measured: Measurement) -> bool:
 
 
 def carrier_under(
-    setup: Setup, evidence: Evidence, target: Target, measured: Measurement
+    setup: Setup, evidence: Evidence, studied: Sequence[Target], cover: tuple[Target, Measurement]
 ) -> Target | None:
     """A second search of a suspect, by a slow detector, if its peaks could hide a failure.
 
     The first went by the peak. Pulses may pass with their peak far over the limit, and a carrier
     that is over it at another angle would then never have been the highest.
     """
+    target, measured = cover
     settings = target.settings
     broadband = is_wide_cover(setup, target, measured)
     span = settings.span if broadband else setup.around(target.peak.span, 2)
@@ -210,7 +211,11 @@ def carrier_under(
     ):
         return None
     turns = load_turns(evidence, evidence.all(Rotation))
-    found = _where_it_may_be(setup, turns, replace(settings, span=span), measured.threshold)
+    # A buried carrier that the prescan listed has had such a search of its own.
+    own = (e for e in studied if e.peak.signal_type == e.settings.signal_type == Buried.code)
+    blanked = (*settings.blanked, *(setup.around(each.peak.span, 2) for each in own))
+    settings = replace(settings, span=span, blanked=blanked)
+    found = _where_it_may_be(setup, turns, settings, measured.threshold)
     if found is None:
         return None
     if broadband:
