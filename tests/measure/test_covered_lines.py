@@ -3,8 +3,12 @@
 import pytest
 
 from benchmarks.campaign_scenes import case
-from benchmarks.chamber import class_b_plan, measure
+from benchmarks.chamber import class_b_plan, default_bench, measure
+from planrunner.mocks.twin import mock_twin
+from planrunner.program.compile import compile_plan
+from planrunner.runs.memory import run_in_memory
 from planrunner_hal.mock.scene import Drift, Scene, Signal
+from planrunner_hal.registry import declared
 from tests.measure.chamber import H, V, emission, final_at, run
 
 OVER = 1.2
@@ -115,3 +119,14 @@ def test_a_cycle_is_sought_again_if_its_search_ended_on_a_steady_carrier(seed):
     span = {"from": "505 MHz", "to": "535 MHz"}
     test = run(emission(519.897, OVER, 10, **cycle), steady, distance=10, range=span, seed=seed)
     assert test.verdict == "fail"
+
+
+def test_a_carrier_under_impulses_is_not_sought_a_second_time():
+    plan = class_b_plan(10, range={"from": "100 MHz", "to": "220 MHz"})
+    impulses = emission(153.5, -6.5, 10, signal=broadband(50, 100))
+    shown, bench = [], default_bench()
+    rig = mock_twin(bench, Scene(emitters=(impulses, emission(166.66, -4, 10))), seed=0)
+    program = compile_plan(plan, bench, declared(bench.specs))
+    (test,) = run_in_memory(program, rig, watch=shown.append).tests
+    assert test.verdict == "pass"
+    assert sum((e.detail or "").startswith("measuring 166.") for e in shown) == 1
