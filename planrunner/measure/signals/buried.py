@@ -8,7 +8,6 @@ from typing import ClassVar
 import numpy as np
 from msgspec.structs import replace
 
-from planrunner.engine.steps import Evidence
 from planrunner.measure.analysis import lines
 from planrunner.measure.analysis.noise import STEADY_ADVANTAGE
 from planrunner.measure.analysis.steadiness import drifts
@@ -20,7 +19,6 @@ from planrunner.measure.records import (
     Peak,
     QualityFlag,
     ReceiverSettings,
-    Rotation,
     SignalType,
     SuspectList,
     Target,
@@ -33,7 +31,7 @@ from planrunner.measure.signals.signal import Signal, first_settings
 from planrunner.measure.signals.study import Study, paced, unbroken
 from planrunner.measure.signals.under_ambient import rises_over_ambient
 from planrunner.measure.signals.wandering import Wandering
-from planrunner.measure.stored import StoredTurn, as_prescanned, load_turns
+from planrunner.measure.stored import StoredTurn, as_prescanned
 from planrunner.results.levels import Floats
 from planrunner.standard.bands import band_of
 from planrunner.standard.lobes import step_loss
@@ -190,7 +188,11 @@ def is_wide_cover(setup: Setup, target: Target, measured: Measurement) -> bool:
 
 
 def carrier_under(
-    setup: Setup, evidence: Evidence, studied: Sequence[Target], cover: tuple[Target, Measurement]
+    setup: Setup,
+    listed: SuspectList,
+    prescan: Sequence[StoredTurn],
+    studied: Sequence[Target],
+    cover: tuple[Target, Measurement],
 ) -> Target | None:
     """A second search of a suspect, by a slow detector, if its peaks could hide a failure.
 
@@ -210,12 +212,11 @@ def carrier_under(
         or fails_every_limit(setup, measured)
     ):
         return None
-    turns = load_turns(evidence, evidence.all(Rotation))
     # A buried carrier that the prescan listed has had such a search of its own.
     own = (e for e in studied if e.peak.signal_type == e.settings.signal_type == Buried.code)
     blanked = (*settings.blanked, *(setup.around(each.peak.span, 2) for each in own))
     settings = replace(settings, span=span, blanked=blanked)
-    found = _where_it_may_be(setup, turns, settings, measured.threshold)
+    found = _where_it_may_be(setup, prescan, settings, measured.threshold)
     if found is None:
         return None
     if broadband:
@@ -233,8 +234,7 @@ def carrier_under(
         cycles=settings.cycles,
         swing=settings.swing,
     )
-    (suspect_list,) = evidence.all(SuspectList)
-    return replace(target, number=suspect_list.carrier_number(target.number), settings=settings)
+    return replace(target, number=listed.carrier_number(target.number), settings=settings)
 
 
 def _where_it_may_be(

@@ -196,7 +196,7 @@ class _Stage:
         found += filter(None, pulses)
         # Between impulses the prescan shows what lasts, such as a spread clock. Noise hides it.
         rest = (each for each in finals if each not in covers or each[0].settings.lift is None)
-        under = filter(None, (carrier_under(setup, context.inputs, studied, e) for e in rest))
+        under = filter(None, (carrier_under(setup, self._list, prescan, studied, e) for e in rest))
         return list({each.number: each for each in (*under, *found)}.values())
 
     @property
