@@ -18,8 +18,6 @@ from planrunner_hal.terms import Arrangement, Detector, Polarisation, Span
 AxisName = Literal["azimuth", "height"]
 Readings = dict[Detector, float]
 
-_WIDEST_SPREAD = 0.03  # of a clock's frequency
-
 _STORED_AS = {
     "setup": "vantage",
     "position": "pose",
@@ -132,11 +130,6 @@ class Peak(Struct, frozen=True, kw_only=True, rename=_STORED_AS):
     def is_shoulder(self) -> bool:
         """A carrier, or a step of the limit, somewhere on the skirt of a stronger line."""
         return self.signal_type == "steady" and self.span.width > 0
-
-    @property
-    def is_broad(self) -> bool:
-        """Wider than a spread clock, so its quasi-peak may lie far under its peak."""
-        return self.span.width >= _WIDEST_SPREAD * self.frequency
 
 
 DroppedBy = Literal["", "cap", "operator", "exclusion", "level", "remeasure"]

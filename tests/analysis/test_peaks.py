@@ -200,3 +200,30 @@ def test_one_short_burst_over_impulses_is_not_taken_for_one_of_them():
     scattered = (draw.random((SWEEPS, len(GRID))) < 0.02) * 10 ** (30 / 20)
     scattered[5, 850] = 10 ** (45 / 20)
     assert [each.kind for each in peaks_of(scattered) if each.point == 850] == ["unsteady"]
+
+
+@pytest.mark.parametrize(("level", "cut"), [(15, False), (40, True)])
+def test_a_spread_clock_that_rises_over_a_hump_is_a_piece_and_an_emission_of_its_own(level, cut):
+    hump = 10 * (np.abs(GRID - 160e6) < 15e6) * noise((SWEEPS, len(GRID)), seed=1)
+    peaks = peaks_of(np.hypot(hump, (np.abs(GRID - 160e6) < 1e6) * 10 ** (level / 20)))
+    ends = [each.span.stop for each in peaks]
+    assert ends == pytest.approx([159e6, 161e6, 175e6] if cut else [175e6], abs=3 * BANDWIDTH)
+    assert (
+        emissions([e.span for e in peaks], [30] * len(peaks), BANDWIDTH) == [0, 1, 0][: len(ends)]
+    )
+
+
+def test_pulses_between_two_points_stand_out_of_impulses_though_their_skirt_is_met_as_often():
+    draw = np.random.default_rng(0)
+    scattered = (draw.random((SWEEPS, len(GRID))) < 0.02) * 10 ** (26 / 20)
+    scattered[:, 840:860] = 0
+    pulses = np.isin(np.arange(SWEEPS), (3, 11))[:, None] * carrier(151.02, 36)
+    lines = [e for e in peaks_of(scattered + pulses) if e.span.width <= 2 * BANDWIDTH]
+    assert [GRID[each.point] for each in lines] == [pytest.approx(151.02e6, abs=BANDWIDTH / 2)]
+
+
+@pytest.mark.parametrize(("impulses", "sweep"), [(28.0, 0), (50.0, 1)])
+def test_a_line_is_watched_where_it_was_highest_unless_impulses_reach_that(impulses, sweep):
+    # The higher pulse ended before the sweep came to the next point.
+    zeros, levels, skirts = np.zeros(2, int), np.array([52.0, 35.0]), np.array([25.0, 32.0])
+    assert Spikes(1, zeros, zeros, np.arange(2), levels, skirts).highest_near(0, impulses) == sweep

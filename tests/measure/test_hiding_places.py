@@ -319,3 +319,23 @@ def test_a_line_under_impulses_that_pass_together_with_an_ambient(line):
     station = Ambient(frequency=114e6, level=37, bandwidth=2e6)
     test = run(impulses, hidden, ambient=[station], site="oats", range=band(90, 140))
     assert test.verdict == "fail"
+
+
+@pytest.mark.parametrize("rate", [0, 100, 1000])
+def test_a_spread_clock_on_the_tail_of_a_broadband_emission_has_a_row_of_its_own(rate):
+    hump = emission(180, -5, signal=Signal(kind="broadband", bandwidth=70e6, rate=rate))
+    test = run(hump, emission(255, -8, azimuth=280, signal=spread(0.5)), range=band(120, 330))
+    assert final_at(test, 255, within=0.7).margin_db == pytest.approx(8, abs=1)
+
+
+@pytest.mark.parametrize(("megahertz", "width", "distance"), [(148, 40, 3), (615, 95, 10)])
+def test_a_spread_clock_that_fails_under_the_higher_peaks_of_noise(megahertz, width, distance):
+    noise = {"signal": Signal(kind="broadband", bandwidth=width * 1e6), "polarisation": H}
+    clock = {"signal": spread(2), "polarisation": V}
+    test = run(
+        emission(megahertz - 2, -1.7, distance, height=0.8, azimuth=356, beamwidth=110, **noise),
+        emission(megahertz, 1.2, distance, height=1.9, azimuth=260, **clock),
+        distance=distance,
+        range=band(megahertz - width, megahertz + width),
+    )
+    assert worst(test) == pytest.approx(-1.2, abs=0.5)

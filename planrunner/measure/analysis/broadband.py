@@ -13,6 +13,7 @@ from planrunner.results.levels import Floats
 from planrunner_hal.terms import Span
 
 PIECE = 1.25  # the most between a piece's ends, as a ratio; a pattern changes little within that
+WIDEST_SPREAD = 0.03  # of a clock's frequency
 
 _DIP = 16  # points: a gap this short is a dip under the noise, within one emission
 # Each pulse of a slow train leaves one spike, wherever the sweep happens to be. Spikes this close,
@@ -48,6 +49,11 @@ def is_narrow(group: slice) -> bool:
     return bool(group.stop - group.start <= 2 * REACH + 1)
 
 
+def is_broad(span: Span) -> bool:
+    """Wider than a spread clock, so its quasi-peak may lie far under its peak."""
+    return span.width >= WIDEST_SPREAD * span.start
+
+
 def pieces(span: Span, edges: Iterable[float]) -> Iterator[Span]:
     """A span, cut at some edges and then into equal ratios."""
     inside = sorted(edge for edge in edges if span.start < edge < span.stop)
@@ -55,6 +61,40 @@ def pieces(span: Span, edges: Iterable[float]) -> Iterator[Span]:
         count = math.ceil(math.log(high / low) / math.log(PIECE))
         for piece in pairwise(np.geomspace(low, high, count + 1).tolist()):
             yield Span(*piece)
+
+
+def shelves(frequencies: Floats, levels: Floats) -> Iterator[slice]:
+    """Where a trace has the shape of a spread clock, with its skirts."""
+    tops = _without_peaks(levels, REACH)[::REACH]
+    step = REACH * (frequencies[1] - frequencies[0])
+    ground = _without_peaks(tops, math.ceil(WIDEST_SPREAD / 2 * frequencies[-1] / step))
+    for run in runs(tops > ground + PROMINENCE, gap=1):
+        shelf = slice(max(REACH * (run.start - 2), 0), min(REACH * (run.stop + 1), len(levels)))
+        if all(np.median(e) < np.median(tops[run]) - PROMINENCE for e in _beside(levels, shelf)):
+            yield shelf
+
+
+def shelf_edges(prescan: MergedPrescan, own: Flags, group: slice) -> Iterator[float]:
+    """Where to cut a group, so that each spread clock that rises over it is a piece."""
+    grid, rest = prescan.grid, np.where(own, prescan.high, prescan.threshold)
+    first = max(group.start - _SURROUNDINGS, 0)
+    points = slice(first, group.stop + _SURROUNDINGS)
+    for shelf in shelves(grid[points], prescan.steady[points]):
+        ends = (first + shelf.start, first + shelf.stop - 1)
+        peaks = max(map(np.max, _beside(rest[points], shelf)))
+        if np.median(prescan.steady[points][shelf]) > peaks:
+            inside = range(group.start + _SURROUNDINGS, group.stop - _SURROUNDINGS)
+            yield from (float(grid[each]) for each in ends if each in inside)
+
+
+def _without_peaks(levels: Floats, reach: int) -> Floats:
+    """Whatever is no wider than twice the reach is cut off."""
+    return spread(-spread(-levels, reach), reach)
+
+
+def _beside(levels: Floats, points: slice) -> Iterator[Floats]:
+    sides = (levels[: points.start][-_SURROUNDINGS:], levels[points.stop :][:_SURROUNDINGS])
+    return (each for each in sides if len(each))
 
 
 def stands_out(prescan: MergedPrescan, index: int, *, on_a_skirt: bool) -> bool:
@@ -90,18 +130,19 @@ def emissions(spans: Sequence[Span], levels: Sequence[float], bandwidth: float) 
     """For peaks in order of frequency, the first peak of the emission that each is a part of.
 
     The pieces of a broadband emission are one emission, up to a valley between two humps. So are
-    the lines of a dense comb, and those that share the filter.
+    the lines of a dense comb, and those that share the filter. A spread clock stands alone.
     """
     found = list(range(len(spans)))
     wide = [n for n, span in enumerate(spans) if span.width > 2 * REACH * bandwidth]
-    for first, second in pairwise(wide):
+    broad = [n for n in wide if is_broad(spans[n])]
+    for first, second in pairwise(broad):
         gap = spans[second].start - spans[first].stop
-        hump = [levels[n] for n in wide if found[n] == found[first]]
+        hump = [levels[n] for n in broad if found[n] == found[first]]
         valley = min(hump[int(np.argmax(hump)) :]) + _VALLEY <= min(max(hump), levels[second])
         if gap <= _BETWEEN_SPIKES_SHARE * spans[first].stop and not valley:
             found[second] = found[first]
     lines = np.setdiff1d(np.arange(len(spans)), wide).astype(int)
-    for first, second in pairwise(lines):
+    for first, second in (*pairwise(lines), *pairwise(n for n in wide if n not in broad)):
         if spans[second].start - spans[first].stop <= bandwidth / 4:
             found[second] = found[first]
     gaps = np.diff([spans[n].start for n in lines]) > _DENSE * bandwidth

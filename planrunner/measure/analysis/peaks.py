@@ -134,10 +134,13 @@ def _bursts(
         return
     high, hits = prescan.high, prescan.hits
     tops = ((high >= spread(high, REACH)) | (hits >= spread(hits, REACH))) & (spread(hits, 1) >= 2)
-    highest = (group.start + run.start for group in wide for run in runs((tops & left)[group]))
+    within = np.zeros(len(left), dtype=bool)
+    within[np.r_[tuple(wide)]] = True
+    pointed = (run for run in runs(tops & left & within) if broadband.is_narrow(run))
+    highest = (run.start + int(high[run].argmax()) for run in pointed)
     skirts = spread(in_lines.astype(float), 1) > 0
     plain = [i for i in highest if broadband.stands_out(prescan, i, on_a_skirt=skirts[i])]
-    hidden = [i for i in spikes.recurring() if any(e.start <= i < e.stop for e in wide) and left[i]]
+    hidden = [i for i in spikes.recurring() if within[i] and left[i]]
     for index in (*hidden, *plain):
         if not (in_lines[index] or spikes.is_strobed(index)):
             frequency = float(prescan.grid[index])
@@ -155,7 +158,7 @@ def _rest(
         if broadband.is_narrow(group):
             yield Found(group.start + int(prescan.high[group].argmax()), span, "unsteady")
             continue
-        for piece in broadband.pieces(span, edges):
+        for piece in broadband.pieces(span, (*edges, *broadband.shelf_edges(prescan, left, group))):
             first, last = np.searchsorted(grid, (piece.start, piece.stop))
             points = slice(int(first), int(last) + 1)
             if count := int(left[points].sum()):

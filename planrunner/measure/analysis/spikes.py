@@ -92,7 +92,8 @@ class Spikes:
         levels, turns = self.levels[near], self.turns[near]
         alike = (turns[:, None] == turns) & (levels > levels[:, None] - PROMINENCE)
         own = (alike.sum(axis=1) > 1) | (levels > impulses + PROMINENCE / 2)
-        return int(near[(levels + 100 * own + 200 * self.lasting[near]).argmax()])
+        sure = self.lasting[near] | (levels > impulses + PROMINENCE)
+        return int(near[(levels + 100 * own + 200 * sure).argmax()])
 
     def held_near(self, point: int) -> float:
         """The highest level that two points in a row have both reached there."""

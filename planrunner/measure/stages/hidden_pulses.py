@@ -8,10 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec.structs import replace
 
+from planrunner.measure.analysis.broadband import WIDEST_SPREAD, shelves
 from planrunner.measure.analysis.impulses import crowded, greatest_lift, impulse_rate, most_lift
 from planrunner.measure.analysis.traces import amplitude
 from planrunner.measure.records import Measurement, Peak, SuspectList, Target
-from planrunner.measure.setup.limits import fails_every_limit, input_limit_at
+from planrunner.measure.setup.bounds import ROUGHNESS
+from planrunner.measure.setup.limits import fails_every_limit, input_limit_at, input_limit_over
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried import BuriedPulses, peak_excess
 from planrunner.measure.stages.hidden import HIDES, Cover, peak_in_turn
@@ -48,6 +50,8 @@ def pulses_under(
         peak = _seen_higher(setup, target.peak, final)
     elif settings.signal_type == "broadband" and over > -HIDES:
         peak = _frequent_impulses(setup, turns, cover, over, known)
+    if settings.signal_type == "broadband" and over > -HIDES and _crest(final) > _SHORT:
+        peak = _spread_clock(setup, prescan, target, known) or peak
     blanked: tuple[Span, ...] = ()
     if peak:
         peak = replace(peak, span=setup.around(Span(peak.frequency, peak.frequency), 0.5))
@@ -80,6 +84,25 @@ def _seen_higher(setup: Setup, peak: Peak, final: Measurement) -> Peak | None:
     seen = peak.reading - input_limit_at(setup, peak.frequency, peak.position.polarisation)
     limit = input_limit_at(setup, final.frequency, final.position.polarisation)
     return peak if seen > max(final.readings[Detector.PEAK] - limit, 0.0) + _HIGHER else None
+
+
+def _spread_clock(
+    setup: Setup, prescan: Sequence[StoredTurn], cover: Target, known: Sequence[Span]
+) -> Peak | None:
+    """One that could fail. Its mean is far under its quasi-peak, so only its shape shows it."""
+    span, found = cover.settings.span, []
+    reach = Span(span.start * (1 - WIDEST_SPREAD), span.stop * (1 + WIDEST_SPREAD))
+    for turn in (each for each in prescan if each.span.overlap(span)):
+        side, near = turn.record.polarisation, np.flatnonzero(turn.points_in(reach))
+        own = turn.points_in(span, known)
+        loss = setup.worst_loss(turn.frequencies[near], side).max() + ROUGHNESS
+        least = input_limit_over(setup, span, side) - loss
+        for sweep, levels in enumerate(turn.centibels[:, near] / 100):
+            for shelf in shelves(turn.frequencies[near], levels):
+                middle, level = int(np.median(near[shelf])), np.median(levels[shelf])
+                if own[middle] and level > least:
+                    found.append((level, peak_in_turn(setup, turn, sweep, middle, cover)))
+    return max(found, key=lambda each: each[0])[1] if found else None
 
 
 def _frequent_impulses(

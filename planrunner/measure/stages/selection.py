@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from planrunner.measure.analysis.broadband import emissions
+from planrunner.measure.analysis.broadband import emissions, is_broad
 from planrunner.measure.records import Decision, DroppedBy, Peak
 from planrunner.measure.setup.limits import input_limit_over, seen_excess
 from planrunner.measure.setup.model import Setup
@@ -35,8 +35,8 @@ def select(setup: Setup, peaks: Sequence[Peak]) -> list[Decision]:
         dropped_by, reason = _decide(setup, peak, excess)
         if own and dropped_by != "exclusion":
             parts[group] += 1
-            broad += peak.is_broad and parts[group] == 1
-        rank = len(parts) if peak.is_broad else len(parts) - broad
+            broad += is_broad(peak.span) and parts[group] == 1
+        rank = len(parts) if is_broad(peak.span) else len(parts) - broad
         if dropped_by == "level" and own and parts[group] == 1 and rank <= settings.min_frequencies:
             dropped_by, reason = "", f"among the {settings.min_frequencies} highest emissions"
         full = sum(each.kept for each in decisions) >= settings.max_frequencies

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 
 from planrunner.engine.steps import Evidence
+from planrunner.measure.analysis.broadband import is_broad
 from planrunner.measure.records import Decision, Peak, SuspectList
 from planrunner.measure.search import adaptive, textbook
 from planrunner.measure.setup.limits import input_limit_over
@@ -92,7 +93,7 @@ def _due(setup: Setup, kept: dict[int, Decision]) -> Sequence[int]:
     for number in sorted(kept, key=lambda number: -_over(setup, kept[number].peak)):
         tops.setdefault(kept[number].emission, number)
     count, ranked = setup.job.test.reduction.min_frequencies, list(tops.values())
-    highest = ranked[:count] + [each for each in ranked if not kept[each].peak.is_broad][:count]
+    highest = ranked[:count] + [n for n in ranked if not is_broad(kept[n].peak.span)][:count]
     return [
         number
         for number, each in kept.items()
@@ -105,7 +106,7 @@ def _due(setup: Setup, kept: dict[int, Decision]) -> Sequence[int]:
 def _looks_like_a_failure(peak: Peak, over: float) -> bool:
     """The quasi-peak of a line or a spread clock is about its peak."""
     if peak.signal_type == "broadband":
-        return not peak.is_broad and over > CLOSE_CALL + 1
+        return not is_broad(peak.span) and over > CLOSE_CALL + 1
     return peak.signal_type != "masked" and not is_buried(peak) and over > CLOSE_CALL
 
 

@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Sequence
 from itertools import islice
 
+from planrunner.measure.analysis.broadband import is_broad
 from planrunner.measure.records import Decision
 from planrunner.measure.search.adaptive.suspect import Suspect
 from planrunner.measure.setup.bounds import TOLERANCE
@@ -36,7 +37,7 @@ class Ranks:
 
     def _among(self, suspect: Suspect) -> dict[Suspect, float]:
         """A broadband emission may read as high as its peak, but displaces no line by that."""
-        return self._by_peak if suspect.target.peak.is_broad else self._by_final
+        return self._by_peak if is_broad(suspect.target.peak.span) else self._by_final
 
     def _highest(self, level: Callable[[Suspect], float]) -> dict[Suspect, float]:
         tops: dict[int | None, Suspect] = {}
@@ -49,6 +50,6 @@ class Ranks:
 def _at_least(suspect: Suspect) -> float:
     """The dB over the limit that its final is likely to reach. That of impulses is unknown."""
     settings = suspect.target.settings
-    if suspect.target.peak.is_broad:
+    if is_broad(suspect.target.peak.span):
         return -math.inf if settings.lift is None else suspect.likely - _CREST_OF_NOISE
     return suspect.likely - _CREST_OF_A_LINE * (settings.signal_type in ("unsteady", "broadband"))
