@@ -339,3 +339,16 @@ def test_a_spread_clock_that_fails_under_the_higher_peaks_of_noise(megahertz, wi
         range=band(megahertz - width, megahertz + width),
     )
     assert worst(test) == pytest.approx(-1.2, abs=0.5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_bursts_on_the_frequency_of_a_carrier_that_the_prescan_reads_higher(seed):
+    bursts = Signal(kind="intermittent", period=2, duration=0.3)
+    test = run(
+        emission(772.2, -1.2, height=0.9, azimuth=269, beamwidth=31, polarisation=V),
+        emission(772.2, 1.2, height=1.3, azimuth=52, beamwidth=39, polarisation=H, signal=bursts),
+        range=band(757, 787),
+        eut={"cycle_time": "2 s", "shortest_burst": "0.3 s"},
+        seed=seed,
+    )
+    assert worst(test) == pytest.approx(-1.2, abs=0.5)

@@ -48,7 +48,18 @@ def is_carrier(station: Station, frequency: float, noise: float) -> bool:
     return not differ(readings[Detector.PEAK], readings[Detector.AVERAGE], noise + _ALL_OF_IT)
 
 
-def peak_beside(station: Station, frequency: float) -> float:
+def is_bare_carrier(
+    station: Station, frequency: float, noise: float, level: float, seconds: float = 0.0
+) -> bool:
+    """The average shows quick pulses, and brief readings show slow ones.
+
+    A broadband emission under a carrier makes it vary as the receiver's own noise does.
+    """
+    signal = (station, frequency, max(noise, _peak_beside(station, frequency)))
+    return is_carrier(*signal) and is_steady(*signal, level, seconds)
+
+
+def _peak_beside(station: Station, frequency: float) -> float:
     """On the quieter side of a line."""
     sides = astuple(station.setup.around(Span(frequency, frequency), _BESIDE))
     return min(station.receiver.peak(each, READING) for each in sides)

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from planrunner.measure.records import ReceiverSettings
-from planrunner.measure.signals.checks import duty_of, is_carrier, is_steady, peak_beside
+from planrunner.measure.signals.checks import duty_of, is_bare_carrier
 from planrunner.measure.signals.signal import Signal
 from planrunner.measure.signals.study import Study, paced, unbroken
 from planrunner_hal.terms import Span
@@ -30,7 +30,7 @@ class Pulsed(Signal):
             return replace(settings, signal_type="absent")
         settings = paced(settings, series, "broadband" if study.is_wide else cls.code)
         continuous = not (study.is_wide or settings.hold)
-        if continuous and _is_bare(study, frequency, series.top):
+        if continuous and is_bare_carrier(station, frequency, study.noise, series.top):
             # It is no pulse train, so what marked it out may be a drift too slow for this watch.
             settings = replace(settings, drifts=True)
         elif not (settings.drifts or settings.hold):
@@ -42,11 +42,3 @@ class Pulsed(Signal):
         # Readings in a row that each catch a short pulse look like one burst. Their mean is lower.
         lasts = (duty or 0.0) >= _OF_ITS_SHARE * settings.burst / (settings.burst + settings.hold)
         return replace(settings, duty=duty, burst=settings.burst if lasts else 0.0)
-
-
-def _is_bare(study: Study, frequency: float, level: float) -> bool:
-    """Brief readings show slow pulses, and the average shows quick ones."""
-    station, noise = study.station, study.noise
-    if not is_steady(station, frequency, noise, level):
-        return False
-    return is_carrier(station, frequency, max(noise, peak_beside(station, frequency)))

@@ -75,6 +75,16 @@ class Estimate:
         """Where the search took it."""
         return self._top_of(self.moves)[1]
 
+    @property
+    def oddest_reading(self) -> Position:
+        """Where the search took the one that was furthest from what was expected."""
+        places = [
+            (azimuth, height, move.polarisation)
+            for move in self.moves
+            for azimuth, height in zip(move.azimuths.tolist(), move.heights.tolist(), strict=True)
+        ]
+        return position_at(self.grid.setup, *places[first_highest(np.abs(self._surprises))])
+
     def tops_over(self, least: float) -> Iterator[int]:
         """The best cell of each polarisation, if it has over this power.
 

@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 
-from msgspec.structs import replace
-
 from planrunner.engine.steps import Context
+from planrunner.measure.analysis.traces import NOTHING
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Cleared, Maximum, Position, Rotation, SuspectList, Target
 from planrunner.measure.search.adaptive.cuts import cuts_of
@@ -19,7 +18,7 @@ from planrunner.measure.search.adaptive.suspect import MISFIT, Suspect
 from planrunner.measure.setup.bounds import TOLERANCE
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.overload import wants_check
-from planrunner.measure.signals.checks import is_carrier, is_steady, peak_beside
+from planrunner.measure.signals.checks import is_bare_carrier
 from planrunner.measure.signals.kinds import signal_for
 from planrunner.measure.stored import load_turns, threshold_at
 from planrunner.standard.timing import WATCH
@@ -209,13 +208,14 @@ class _Search:
             self._setup, seen.azimuth or 0.0, seen.height or 0.0, seen.polarisation
         )
         expected = peak.reading - (_BESIDE_A_LINE if peak.is_shoulder else _ROUGHLY_THERE)
-        station.positioners.go_to(position)
-        # A broadband emission under a carrier makes it vary as the receiver's own noise does.
-        noise = max(suspect.threshold, peak_beside(station, suspect.frequency))
-        signal = (station, suspect.frequency, noise)
-        steady = is_carrier(*signal) and is_steady(*signal, expected, WATCH)
-        move = Move(setup=self._setup.key, position=position)
-        return replace(move, steady=number) if steady else replace(move, abandoned=number)
+        places = [(position, expected)]
+        if not _is_decided(suspect):  # a second source on its frequency may vary in its own lobe
+            places.append((suspect.estimate.oddest_reading, NOTHING))
+        for place, level in places:
+            station.positioners.go_to(place)
+            if not is_bare_carrier(station, suspect.frequency, suspect.threshold, level, WATCH):
+                return Move(setup=self._setup.key, position=place, abandoned=number)
+        return Move(setup=self._setup.key, position=place, steady=number)
 
     def _scan(self, mover: Mover, here: Position) -> Move | None:
         """Every suspect is read from end to end of the mast, in the polarisations that matter."""
