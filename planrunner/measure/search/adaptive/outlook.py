@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 from planrunner.measure.records import Target
 from planrunner.measure.search import textbook
-from planrunner.measure.search.adaptive.grid import SITE_FRINGE
 from planrunner.measure.search.adaptive.suspect import CLOSE, MAY_YET_PASS, Suspect
 from planrunner.measure.setup.model import Setup
 
 _FIRST_SCANS, _EACH = 0.55, 0.085
 _PULSED = 1.4  # for a line at the limit, whose pattern the prescan mostly missed
-_PENDING, _IN_DOUBT, _ANYWHERE = 0.125, 0.17, 1.0
-_LAST_CORNERS = 0.33  # for one that may be anywhere: its last few candidates lie far apart
-_UP_AND_BACK = 1.4  # lengths of the mast, to read a line at every height and return to its best
+_IN_DOUBT, _ANYWHERE = 0.15, 0.37  # suspects share their moves, so these go by a square root
+_UNCLEARED = 0.24  # for a varying signal that seems low; it often needs a final after all
+_DETOURS = 2.0  # times the shortest tour
+# Lengths of the mast, to read a line at every height and return to its best. Pulses get more scans.
+_UP_AND_BACK = {"steady": 1.4, "unsteady": 2.5}
 _USUAL_LOBE, _FINEST = 10.0, 1.5  # degrees; and a search gives up on a pattern that is much finer
 
 
@@ -40,27 +41,26 @@ def height_scans_time(setup: Setup, lines: Sequence[tuple[str, float]]) -> float
     """Each line is its kind and its dB over the limit. After a failure, none needs a scan."""
     if any(over >= MAY_YET_PASS for _, over in lines):
         return 0.0
-    chances = (min(max(over + CLOSE[kind], 0.0), 1.0) for kind, over in lines)  # known to 1 dB
-    return _height_scan_time(setup) * sum(chances)
+    chances = ((kind, min(max(over + CLOSE[kind], 0.0), 1.0)) for kind, over in lines)  # to 1 dB
+    return sum(chance * _height_scan_time(setup, kind) for kind, chance in chances)
 
 
-def outlook(setup: Setup, pending: int, due: Sequence[Suspect], tour: float) -> Outlook:
-    """Of a search that has begun. The `tour` of the maxima takes so many seconds."""
-    detours = (
-        (_ANYWHERE if each.estimate.may_be_anywhere else _IN_DOUBT)
-        * math.sqrt(each.doubt * _fineness(setup, each.frequency) * SITE_FRINGE / each.grid.fringe)
-        for each in due
-    )
-    unsure = sum(each.estimate.may_be_anywhere and each.doubt > 0 for each in due)
-    shares = _PENDING * pending + math.hypot(*detours) + _LAST_CORNERS * math.sqrt(unsure)
-    seconds = tour + shares * textbook.search_time(setup, 1)
-    seconds += _height_scan_time(setup) * sum(bool(each.rest_of_the_mast()) for each in due)
+def outlook(
+    setup: Setup, due: Sequence[Suspect], others: Iterable[Suspect], tour: float
+) -> Outlook:
+    """Of a search that has begun. The `tour` of the maxima that are `due` takes so many seconds."""
+    in_doubt = [each for each in due if each.is_in_doubt]
+    anywhere = sum(each.estimate.may_be_anywhere for each in in_doubt)
+    shares = _IN_DOUBT * math.sqrt(len(in_doubt)) + _ANYWHERE * math.sqrt(anywhere)
+    shares += _UNCLEARED * sum(each.signal.code != "steady" for each in others)
+    seconds = _DETOURS * tour + shares * textbook.search_time(setup, 1)
+    seconds += sum(_height_scan_time(setup, e.signal.code) for e in due if e.rest_of_the_mast())
     return Outlook(seconds, [each.target for each in due])
 
 
-def _height_scan_time(setup: Setup) -> float:
+def _height_scan_time(setup: Setup, kind: str) -> float:
     heights = setup.heights
-    return _UP_AND_BACK * heights.width / setup.job.abilities.mast.speed if heights else 0.0
+    return _UP_AND_BACK[kind] * heights.width / setup.job.abilities.mast.speed if heights else 0.0
 
 
 def _fineness(setup: Setup, frequency: float) -> float:

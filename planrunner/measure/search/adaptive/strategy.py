@@ -152,7 +152,7 @@ class _Search:
             if ranks.holds(each) or needed is None or each.over_limit + TOLERANCE > needed:
                 due.append(each)
         tour = self._router.tour_time([each.best for each in due])
-        return outlook(self._setup, len(self.pending), due, tour)
+        return outlook(self._setup, due, (e for e in self.pending.values() if e not in due), tour)
 
     def _ranks(self) -> Ranks:
         count = self._setup.job.test.reduction.min_frequencies

@@ -50,7 +50,6 @@ _MEAN_OF_PULSES = 12.0  # dB by which the RMS of pulses with a duty of 6% is und
 _LIFTED = 3.0  # dB that noise or a neighbour can add to the prescan's reading
 _NOT_WORTH_A_MOVE = 0.12  # dB
 _UNDER_THRESHOLD = 6.0  # dB: with noise on top, a carrier this weak just reaches the threshold
-_LEAST_SAFETY = 1 / 30
 _IN_DOUBT = 0.5  # of what a reading that settles a strong candidate is worth, at a weaker one
 _MOST_CANDIDATES = 4  # at a time; more would guide the motors no better
 
@@ -279,11 +278,10 @@ class Suspect:
         tops = self.estimate.tops_over(self._limit * power(-CLOSE[self.signal.code]))
         return next(filter(None, map(self._coverage.rest_of_the_mast, tops)), [])
 
-    @cached_property
-    def doubt(self) -> float:
-        """How much is left to learn: the mean log of the factor by which a cell is too unsure."""
+    @property
+    def is_in_doubt(self) -> bool:
         *_, safety = self._against_top
-        return 0.0 if self.gave_up else float(-np.log(safety.clip(_LEAST_SAFETY, 1.0)).mean())
+        return not self.gave_up and bool(safety.min() < 1)
 
     def need_at(self, position: Position) -> float:
         """How much a reading there is worth, up to 1."""
@@ -343,7 +341,7 @@ class Suspect:
         self.best = position_at(grid.setup, azimuth, height, grid.setup.polarisations[side])
         if self.is_erratic:  # the estimate is a mean of its crests and troughs
             self.best = self.estimate.highest_reading
-        for stale in ("candidates", "worst", "doubt", "_against_top"):
+        for stale in ("candidates", "worst", "_against_top"):
             vars(self).pop(stale, None)
 
 
