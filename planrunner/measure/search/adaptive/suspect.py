@@ -6,19 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from planrunner.measure.analysis.traces import NOTHING, vertex
+from planrunner.measure.analysis.traces import vertex
 from planrunner.measure.records import Position, Target
+from planrunner.measure.search.adaptive.allowance import LIFTED, ROOM, Allowance
 from planrunner.measure.search.adaptive.coverage import Candidate, Coverage
 from planrunner.measure.search.adaptive.estimate import Estimate
 from planrunner.measure.search.adaptive.grid import Grid, position_at
 from planrunner.measure.search.adaptive.samples import (
-    Samples,
     Track,
-    capped,
     from_prescan,
     from_track,
     is_covered,
-    is_patchy,
     mean_noise,
     power,
 )
@@ -40,14 +38,10 @@ MISFIT = 3.0  # standard deviations; a steady carrier on a rough site seldom rea
 _IF_FAR = 1.0  # dB, in place of TOLERANCE, for a maximum that is outside the margin
 _SURE_IF_WARY = 3.0
 _SURE_OF_A_BOUND = 3.0  # a bound is used with a margin of its own
-_ENOUGH_SWEEPS = 12  # of the prescan; fewer that met a signal say little of its pattern
-_ROOM = 6.0  # dB
-_UNREAD = 9.0  # dB over what a round has read, as a deviation, for a line that the prescan hid
 _OVER_THE_BOUND = 2.0  # dB; a tall rack can be 3 dB over the prescan's, and a verdict may be 1 out
 _NO_ROOM = 1.5  # lobes or fringes
 _SELDOM = 0.16  # of the time; a dozen sweeps across a lobe then all miss it one time in eight
 _MEAN_OF_PULSES = 12.0  # dB by which the RMS of pulses with a duty of 6% is under their peak
-_LIFTED = 3.0  # dB that noise or a neighbour can add to the prescan's reading
 _NOT_WORTH_A_MOVE = 0.12  # dB
 _UNDER_THRESHOLD = 6.0  # dB: with noise on top, a carrier this weak just reaches the threshold
 _IN_DOUBT = 0.5  # of what a reading that settles a strong candidate is worth, at a weaker one
@@ -74,23 +68,19 @@ class Suspect:
         self._noise = mean_noise(rotations) * math.sqrt(settings.bandwidth / setup.bandwidth)
         span = settings.span if settings.sweeps else Span(self.frequency, self.frequency)
         self.limits = {p: input_limit_over(setup, span, p) for p in setup.polarisations}
-        unseen = NOTHING
-        self._seen: float | None = None  # the level to allow for, once it has been read all round
-        limit = min(self.limits.values())
-        if not signal.prescanned:
-            rotations, unseen = [], limit + _ROOM
-            self._seen = limit if signal.provable else None
-        elif wary or self._is_seldom_met or settings.bandwidth < setup.bandwidth:
-            unseen = limit
-        elif settings.signal_type != "steady" and target.peak.reading > threshold + _ROOM:
-            unseen = min(_unseen(target, rotations), limit)
-            self._seen = target.peak.reading if unseen > target.peak.reading else None
-        if (is_covered(target) or self._is_seldom_met) and not wary:
-            self._seen = limit - _ROOM
+        rotations = rotations if signal.prescanned else []
+        self._allowance = Allowance(
+            target,
+            signal,
+            rotations,
+            threshold=threshold,
+            limit=min(self.limits.values()),
+            seldom_met=self._is_seldom_met,
+            wary=wary,
+        )
         faintest = max(threshold - _UNDER_THRESHOLD, signal.floor)
         scatter = power(settings.scatter) - 1
-        self.estimate = Estimate(self.grid, rotations, faintest, unseen, scatter)
-        self._rotations, self._capped_at = rotations, math.inf
+        self.estimate = Estimate(self.grid, rotations, faintest, self._allowance.at_first, scatter)
         self._limit = min(self.estimate.gains[p] * power(self.limits[p]) for p in self.limits)
         self._coverage = Coverage(self.grid, gated=signal.is_gated)
         self._sure = _SURE_IF_WARY if wary else SURE
@@ -102,24 +92,13 @@ class Suspect:
     def learn(self, track: Track, end: Position) -> None:
         samples = from_track(self.signal, track, end, self._noise)
         self.estimate.learn(samples)
-        if self._seen is not None:
+        if self._allowance.awaits_a_round:
             self._coverage.count_try(end)
         self._coverage.add(samples, end)
-        if self._seen is not None and self._coverage.is_all_round:
-            self._allow_for(self._seen)
-            self._seen = None
-        elif self._most_read > self._capped_at + _LIFTED:  # the round passed through its nulls
-            self._allow_for(min(self.limits.values()) - _ROOM)
+        self._allowance.review(
+            self.estimate, self._most_read, all_round=self._coverage.is_all_round
+        )
         self._review()
-
-    def _allow_for(self, level: float) -> None:
-        """And for its own highest reading, as always. A cover says little of a faint line."""
-        self.estimate.rotations, self._capped_at = self._rotations, math.inf
-        if is_covered(self.target) and self._most_read < -_ROOM:
-            level += min(self._most_read + _ROOM + _UNREAD, 0.0)
-            self.estimate.rotations = capped(self._rotations, level)
-            self._capped_at = min(self._most_read, -_ROOM - _LIFTED)
-        self.estimate.allow_for(level)
 
     def give_up(self, *, for_good: bool = False) -> None:
         """Given up for good, it is measured where it read highest, whatever the estimate says."""
@@ -183,7 +162,7 @@ class Suspect:
 
     def stays_under(self, excess: float) -> bool:
         """By the estimate, and by the prescan too: a search may have lost what that one saw."""
-        return self.worst_excess < excess and self._prescanned <= excess + _LIFTED
+        return self.worst_excess < excess and self._prescanned <= excess + LIFTED
 
     @property
     def likely(self) -> float:
@@ -258,7 +237,7 @@ class Suspect:
                 Candidate(self.grid.position(cell), np.minimum(explained / needed, 1.0))
             )
             safety[(shared - shared[top]) / spread > 0.5] = safety[cell] = np.inf
-        if candidates and self._seen is not None:  # after a round, there is less to allow for
+        if candidates and self._allowance.awaits_a_round:  # there is less to allow for after it
             return self._coverage.rest_of_the_round() or candidates
         return candidates or self._where_it_was_seen() or self.rest_of_the_mast()
 
@@ -285,7 +264,7 @@ class Suspect:
 
     def need_at(self, position: Position) -> float:
         """How much a reading there is worth, up to 1."""
-        if self._seen is not None:  # it has yet to be read all round
+        if self._allowance.awaits_a_round:
             return 1.0
         *_, safety = self._against_top
         in_doubt = safety[self.grid.cell(position)] < 1
@@ -319,7 +298,7 @@ class Suspect:
     def _greatest_spread(self) -> Floats:
         """How uncertain each cell may be, and still be no candidate."""
         # The estimate of the other kinds is rougher than it knows, and has no precision to spare.
-        far = self.likely < -max(self.grid.setup.margin, _ROOM)
+        far = self.likely < -max(self.grid.setup.margin, ROOM)
         tolerance = _IF_FAR if far and self.signal.code in ("steady", "broadband") else TOLERANCE
         bar = max(self._highest * power(tolerance), self.estimate.floor)
         if not (self.signal.prescanned or self.shows):  # only a level near the limit is sought
@@ -343,13 +322,3 @@ class Suspect:
             self.best = self.estimate.highest_reading
         for stale in ("candidates", "worst", "_against_top"):
             vars(self).pop(stale, None)
-
-
-def _unseen(target: Target, rotations: Sequence[Samples]) -> float:
-    """The level that it may have anywhere, if the sweeps missed it often."""
-    peak, counts = target.peak, max(rotations, key=lambda each: each.levels.max()).counts
-    if peak.sweeps < _ENOUGH_SWEEPS:
-        return peak.reading + _ROOM
-    missed = counts is not None and counts.sum() <= 1
-    pulsed = target.settings.signal_type == "unsteady" or is_patchy(target.settings)
-    return peak.reading if pulsed and missed else NOTHING
