@@ -4,7 +4,7 @@ They are shares of the textbook's time for one suspect, so that they hold for ot
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from planrunner.measure.records import Target
@@ -14,11 +14,11 @@ from planrunner.measure.setup.model import Setup
 
 _FIRST_SCANS, _EACH = 0.55, 0.085
 _PULSED = 1.4  # for a line at the limit, whose pattern the prescan mostly missed
-_IN_DOUBT, _ANYWHERE = 0.15, 0.37  # suspects share their moves, so these go by a square root
+_IN_DOUBT, _ANYWHERE = 0.15, 0.47  # suspects share their moves, so these go by a square root
+_HALVED = 10  # moves, after which half as much is left to do for one that may be anywhere
 _UNCLEARED = 0.24  # for a varying signal that seems low; it often needs a final after all
 _DETOURS = 2.0  # times the shortest tour
-# Lengths of the mast, to read a line at every height and return to its best. Pulses get more scans.
-_UP_AND_BACK = {"steady": 1.4, "unsteady": 2.5}
+_UP_AND_BACK = 1.4  # lengths of the mast, to read a line at every height and return to its best
 _USUAL_LOBE, _FINEST = 10.0, 1.5  # degrees; and a search gives up on a pattern that is much finer
 
 
@@ -41,26 +41,29 @@ def height_scans_time(setup: Setup, lines: Sequence[tuple[str, float]]) -> float
     """Each line is its kind and its dB over the limit. After a failure, none needs a scan."""
     if any(over >= MAY_YET_PASS for _, over in lines):
         return 0.0
-    chances = ((kind, min(max(over + CLOSE[kind], 0.0), 1.0)) for kind, over in lines)  # to 1 dB
-    return sum(chance * _height_scan_time(setup, kind) for kind, chance in chances)
+    chances = (min(max(over + CLOSE[kind], 0.0), 1.0) for kind, over in lines)  # known to 1 dB
+    return _height_scan_time(setup) * sum(chances)
 
 
 def outlook(
-    setup: Setup, due: Sequence[Suspect], others: Iterable[Suspect], tour: float
+    setup: Setup, due: Mapping[Suspect, int], others: Iterable[Suspect], tour: float
 ) -> Outlook:
-    """Of a search that has begun. The `tour` of the maxima that are `due` takes so many seconds."""
+    """Of a search that has begun.
+
+    Each suspect that is `due` a final has had so many moves. Their `tour` takes so many seconds.
+    """
     in_doubt = [each for each in due if each.is_in_doubt]
-    anywhere = sum(each.estimate.may_be_anywhere for each in in_doubt)
-    shares = _IN_DOUBT * math.sqrt(len(in_doubt)) + _ANYWHERE * math.sqrt(anywhere)
+    anywhere = (e.estimate.may_be_anywhere / (1 + due[e] / _HALVED) for e in in_doubt)
+    shares = _IN_DOUBT * math.sqrt(len(in_doubt)) + _ANYWHERE * math.hypot(*anywhere)
     shares += _UNCLEARED * sum(each.signal.code != "steady" for each in others)
     seconds = _DETOURS * tour + shares * textbook.search_time(setup, 1)
-    seconds += sum(_height_scan_time(setup, e.signal.code) for e in due if e.rest_of_the_mast())
+    seconds += _height_scan_time(setup) * sum(bool(each.rest_of_the_mast()) for each in due)
     return Outlook(seconds, [each.target for each in due])
 
 
-def _height_scan_time(setup: Setup, kind: str) -> float:
+def _height_scan_time(setup: Setup) -> float:
     heights = setup.heights
-    return _UP_AND_BACK[kind] * heights.width / setup.job.abilities.mast.speed if heights else 0.0
+    return _UP_AND_BACK * heights.width / setup.job.abilities.mast.speed if heights else 0.0
 
 
 def _fineness(setup: Setup, frequency: float) -> float:

@@ -146,11 +146,11 @@ class _Search:
         return self._scan(mover, here) or self._conclude(mover, here) or self._go(mover, here)
 
     def outlook(self) -> Outlook:
-        decisions, ranks, due = self._list.decisions, self._ranks(), []
+        decisions, ranks, due = self._list.decisions, self._ranks(), {}
         for number, each in self.pending.items():
             needed = decisions[number].needed_over if number < len(decisions) else None
             if ranks.holds(each) or needed is None or each.over_limit + TOLERANCE > needed:
-                due.append(each)
+                due[each] = self._led[each]
         tour = self._router.tour_time([each.best for each in due])
         return outlook(self._setup, due, (e for e in self.pending.values() if e not in due), tour)
 
