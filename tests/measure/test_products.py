@@ -75,6 +75,13 @@ def test_a_high_emission_that_the_prescan_ranks_too_low_gets_its_row(seed):
     assert unlisted(drawn, test.finals) == []
 
 
+@pytest.mark.parametrize("seed", [513, 573])
+def test_pulses_that_two_or_three_sweeps_met_just_over_the_noise_get_their_row(seed):
+    drawn = product(seed)
+    (test,) = measure(class_b_plan(drawn.distance), drawn.scene, seed=seed).tests
+    assert unlisted(drawn, test.finals) == []
+
+
 def test_a_plan_can_ask_for_the_highest_in_each_polarisation():
     sources = [emission(60 + 40 * n, -12 - n, polarisation=(H, H, V, V)[n]) for n in range(4)]
     test = run(

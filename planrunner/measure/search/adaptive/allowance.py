@@ -29,7 +29,7 @@ class Allowance:
         wary: bool,
     ) -> None:
         self._target, self._rotations, self._limit = target, rotations, limit
-        settings, reading = target.settings, target.peak.reading
+        settings, kind, reading = target.settings, target.settings.signal_type, target.peak.reading
         self.at_first = NOTHING  # the level that it may have anywhere
         self._after_a_round: float | None = None
         self._capped_at = math.inf
@@ -38,7 +38,7 @@ class Allowance:
             self._after_a_round = limit if signal.provable else None
         elif wary or seldom_met or settings.bandwidth < signal.setup.bandwidth:
             self.at_first = limit
-        elif settings.signal_type != "steady" and reading > threshold + ROOM:
+        elif kind == "unsteady" or (kind != "steady" and reading > threshold + ROOM):
             self.at_first = min(_missed(target, rotations), limit)
             self._after_a_round = reading if self.at_first > reading else None
         if (is_covered(target) or seldom_met) and not wary:
