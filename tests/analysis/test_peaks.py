@@ -1,5 +1,7 @@
 """Peak finding on spectra that are drawn here, with no mock."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -203,14 +205,18 @@ def test_one_short_burst_over_impulses_is_not_taken_for_one_of_them():
 
 
 @pytest.mark.parametrize(("level", "cut"), [(15, False), (40, True)])
-def test_a_spread_clock_that_rises_over_a_hump_is_a_piece_and_an_emission_of_its_own(level, cut):
+def test_a_spread_clock_that_rises_over_a_hump_is_a_piece_of_its_own(level, cut):
     hump = 10 * (np.abs(GRID - 160e6) < 15e6) * noise((SWEEPS, len(GRID)), seed=1)
     peaks = peaks_of(np.hypot(hump, (np.abs(GRID - 160e6) < 1e6) * 10 ** (level / 20)))
     ends = [each.span.stop for each in peaks]
     assert ends == pytest.approx([159e6, 161e6, 175e6] if cut else [175e6], abs=3 * BANDWIDTH)
-    assert (
-        emissions([e.span for e in peaks], [30] * len(peaks), BANDWIDTH) == [0, 1, 0][: len(ends)]
-    )
+
+
+def test_a_spread_clock_is_an_emission_of_its_own_but_a_narrow_piece_of_a_hump_is_not():
+    pieces = [Span(a * 1e6, b * 1e6) for a, b in pairwise((200, 227, 230, 231, 240, 242, 270))]
+    assert emissions(pieces, [40] * 6, BANDWIDTH, clocks=[4]) == [0, 0, 0, 0, 4, 0]
+    assert emissions(pieces, [40] * 6, BANDWIDTH, clocks=[1, 2]) == [0, 1, 1, 0, 0, 0]
+    assert emissions([Span(200e6, 230e6), Span(230e6, 230.3e6)], [40, 20], BANDWIDTH) == [0, 0]
 
 
 def test_pulses_between_two_points_stand_out_of_impulses_though_their_skirt_is_met_as_often():

@@ -76,15 +76,29 @@ def shelves(frequencies: Floats, levels: Floats) -> Iterator[slice]:
 
 def shelf_edges(prescan: MergedPrescan, own: Flags, group: slice) -> Iterator[float]:
     """Where to cut a group, so that each spread clock that rises over it is a piece."""
-    grid, rest = prescan.grid, np.where(own, prescan.high, prescan.threshold)
-    first = max(group.start - _SURROUNDINGS, 0)
-    points = slice(first, group.stop + _SURROUNDINGS)
-    for shelf in shelves(grid[points], prescan.steady[points]):
-        ends = (first + shelf.start, first + shelf.stop - 1)
-        peaks = max(map(np.max, _beside(rest[points], shelf)))
-        if np.median(prescan.steady[points][shelf]) > peaks:
-            inside = range(group.start + _SURROUNDINGS, group.stop - _SURROUNDINGS)
-            yield from (float(grid[each]) for each in ends if each in inside)
+    rest = np.where(own, prescan.high, prescan.threshold)
+    inside = range(group.start + _SURROUNDINGS, group.stop - _SURROUNDINGS)
+    for shelf in _lasting_shelves(prescan, group):
+        if np.median(prescan.steady[shelf]) > max(map(np.max, _beside(rest, shelf))):
+            ends = (shelf.start, shelf.stop - 1)
+            yield from (float(prescan.grid[each]) for each in ends if each in inside)
+
+
+def is_spread_clock(prescan: MergedPrescan, span: Span) -> bool:
+    """Whether one fills half of a span or more."""
+    points = slice(*np.searchsorted(prescan.grid, (span.start, span.stop)).tolist())
+    if is_narrow(points):
+        return False
+    found = _lasting_shelves(prescan, points)
+    shared = (min(each.stop, points.stop) - max(each.start, points.start) for each in found)
+    return bool(2 * max(shared, default=0) >= points.stop - points.start)
+
+
+def _lasting_shelves(prescan: MergedPrescan, points: slice) -> Iterator[slice]:
+    first = max(points.start - _SURROUNDINGS, 0)
+    near = slice(first, points.stop + _SURROUNDINGS)
+    for shelf in shelves(prescan.grid[near], prescan.steady[near]):
+        yield slice(first + shelf.start, first + shelf.stop)
 
 
 def _without_peaks(levels: Floats, reach: int) -> Floats:
@@ -126,23 +140,27 @@ def evened(levels: Floats) -> Floats:
     return np.clip(running_mean(levels, reach), levels - luck, levels + luck)
 
 
-def emissions(spans: Sequence[Span], levels: Sequence[float], bandwidth: float) -> list[int]:
+def emissions(
+    spans: Sequence[Span], levels: Sequence[float], bandwidth: float, clocks: Sequence[int] = ()
+) -> list[int]:
     """For peaks in order of frequency, the first peak of the emission that each is a part of.
 
     The pieces of a broadband emission are one emission, up to a valley between two humps. So are
-    the lines of a dense comb, and those that share the filter. A spread clock stands alone.
+    the lines of a dense comb, and those that share the filter. The spread `clocks` stand alone.
     """
     found = list(range(len(spans)))
-    wide = [n for n, span in enumerate(spans) if span.width > 2 * REACH * bandwidth]
-    broad = [n for n in wide if is_broad(spans[n])]
-    for first, second in pairwise(broad):
+    cuts = {end for e in spans if e.width > 2 * REACH * bandwidth for end in (e.start, e.stop)}
+    # A step of the limit can cut off a piece that is as narrow as a line.
+    wide = [n for n, e in enumerate(spans) if e.width and (e.start in cuts or e.stop in cuts)]
+    parts = [n for n in wide if n not in clocks]
+    for first, second in pairwise(parts):
         gap = spans[second].start - spans[first].stop
-        hump = [levels[n] for n in broad if found[n] == found[first]]
+        hump = [levels[n] for n in parts if found[n] == found[first]]
         valley = min(hump[int(np.argmax(hump)) :]) + _VALLEY <= min(max(hump), levels[second])
         if gap <= _BETWEEN_SPIKES_SHARE * spans[first].stop and not valley:
             found[second] = found[first]
     lines = np.setdiff1d(np.arange(len(spans)), wide).astype(int)
-    for first, second in (*pairwise(lines), *pairwise(n for n in wide if n not in broad)):
+    for first, second in (*pairwise(lines), *pairwise(clocks)):
         if spans[second].start - spans[first].stop <= bandwidth / 4:
             found[second] = found[first]
     gaps = np.diff([spans[n].start for n in lines]) > _DENSE * bandwidth

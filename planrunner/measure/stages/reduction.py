@@ -25,7 +25,7 @@ def reduce_data(setup: Setup, context: Context) -> None:
 
 def _suspect_list(setup: Setup, context: Context) -> SuspectList:
     merged = merge_prescan(setup, context.inputs)
-    draft = Draft(setup, merged, select(setup, list_peaks(setup, merged)))
+    draft = Draft(setup, merged, select(setup, merged, list_peaks(setup, merged)))
     settings = setup.job.test.reduction
     if settings.subranges:
         edges = np.geomspace(setup.span.start, setup.span.stop, settings.subranges + 1)

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from planrunner.measure.analysis.broadband import emissions, is_broad
+from planrunner.measure.analysis.broadband import emissions, is_broad, is_spread_clock
+from planrunner.measure.analysis.prescan import MergedPrescan
 from planrunner.measure.records import Decision, DroppedBy, Peak
 from planrunner.measure.setup.limits import input_limit_over, seen_excess
 from planrunner.measure.setup.model import Setup
@@ -20,10 +21,12 @@ _LONE_BURST = 20.0  # dB; one position in twenty is further under the maximum
 _SKIRTS = 3.5  # bandwidths: there the widest filter is over 50 dB down
 
 
-def select(setup: Setup, peaks: Sequence[Peak]) -> list[Decision]:
+def select(setup: Setup, prescan: MergedPrescan, peaks: Sequence[Peak]) -> list[Decision]:
     """Decide on peaks that are in order of frequency. What was seen highest is served first."""
     settings = setup.job.test.reduction
-    groups = emissions([e.span for e in peaks], [e.reading for e in peaks], setup.bandwidth)
+    spans = [each.span for each in peaks]
+    clocks = [number for number, span in enumerate(spans) if is_spread_clock(prescan, span)]
+    groups = emissions(spans, [each.reading for each in peaks], setup.bandwidth, clocks)
     ranked = sorted(zip(peaks, groups, strict=True), key=lambda pair: _headroom(setup, pair[0]))
     # A cap that the plan doesn't state cuts only what can't change the verdict.
     firm = setup.job.test.source.states("reduction", "max_frequencies") or _fails(setup, peaks)
