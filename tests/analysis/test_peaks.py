@@ -233,3 +233,11 @@ def test_a_line_is_watched_where_it_was_highest_unless_impulses_reach_that(impul
     # The higher pulse ended before the sweep came to the next point.
     zeros, levels, skirts = np.zeros(2, int), np.array([52.0, 35.0]), np.array([25.0, 32.0])
     assert Spikes(1, zeros, zeros, np.arange(2), levels, skirts).highest_near(0, impulses) == sweep
+
+
+def test_two_impulses_side_by_side_in_a_max_hold_do_not_place_a_line():
+    # Sweep 0 has impulses of 66 dB at the line, next to it and further off. Sweep 1 has the line.
+    points, sweeps = np.array([100, 130, 100]), np.array([0, 0, 1])
+    levels, skirts = np.array([66.0, 66.0, 62.0]), np.array([66.0, 20.0, 61.0])
+    spikes = Spikes(200, points, np.zeros(3, int), sweeps, levels, skirts)
+    assert spikes.highest_near(100, impulses=73) == 2

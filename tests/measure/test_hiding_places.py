@@ -352,3 +352,19 @@ def test_bursts_on_the_frequency_of_a_carrier_that_the_prescan_reads_higher(seed
         seed=seed,
     )
     assert worst(test) == pytest.approx(-1.2, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("period", "duration", "distance", "height"),
+    [(0.1, 2e-3, 3, 0.9), (1e-3, 2e-5, 10, 1.6), (0.01, 2e-4, 10, 1.9)],
+)
+def test_pulses_with_a_duty_of_2_percent_under_rare_impulses(period, duration, distance, height):
+    impulses = Signal(kind="broadband", bandwidth=60e6, rate=10)
+    pulses = Signal(kind="pulsed", period=period, duration=duration)
+    test = run(
+        emission(430, -3.5, distance, height=2, azimuth=160, signal=impulses),
+        emission(414, 1.5, distance, height=height, azimuth=329, polarisation=V, signal=pulses),
+        distance=distance,
+        range=band(370, 490),
+    )
+    assert final_at(test, 414).verdict == "fail"

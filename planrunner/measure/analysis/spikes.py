@@ -93,7 +93,15 @@ class Spikes:
         alike = (turns[:, None] == turns) & (levels > levels[:, None] - PROMINENCE)
         own = (alike.sum(axis=1) > 1) | (levels > impulses + PROMINENCE / 2)
         sure = self.lasting[near] | (levels > impulses + PROMINENCE)
-        return int(near[(levels + 100 * own + 200 * sure).argmax()])
+        alone = sure & (levels > [self._others_in_its_sweep(each) for each in near.tolist()])
+        return int(near[(levels + 100 * own + 200 * sure + 400 * alone).argmax()])
+
+    def _others_in_its_sweep(self, spike: int) -> float:
+        """The level that a spike must pass, not to be one more of the impulses at its position."""
+        apart = np.abs(self.points - self.points[spike])
+        others = (self.turns == self.turns[spike]) & (self.sweeps == self.sweeps[spike])
+        others &= (apart > REACH) & (apart <= _SURROUNDINGS) & ~self.lasting
+        return float(self.levels[others].max(initial=NOTHING)) + PROMINENCE / 2
 
     def held_near(self, point: int) -> float:
         """The highest level that two points in a row have both reached there."""

@@ -15,6 +15,7 @@ from planrunner.measure.setup.bounds import ROUGHNESS
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.kinds import signal_for
 from planrunner.measure.signals.signal import Signal
+from planrunner_hal.terms import Detector
 
 _GAIN = 0.5  # dB: a smaller gain on one axis can't have moved the maximum on another
 _OUT_OF_REACH = 12.0  # dB under the best polarisation, after a scan of both axes
@@ -28,7 +29,11 @@ def strongest(station: Station, target: Target) -> Position:
 
 def maximise(station: Station, target: Target) -> Maximum:
     setup, signal = station.setup, signal_for(station, target.settings)
-    climbs = _climbs(signal, target.peak.position)
+    start = target.peak.position
+    if target.settings.detector is Detector.QUASI_PEAK and target.peak.signal_type == "unsteady":
+        # It was seen at this azimuth. A turn at a poor height would find only its cover.
+        start = trace_pattern(signal, "height", start).position
+    climbs = _climbs(signal, start)
     best = max(climbs, key=lambda climb: climb[-1].level)
 
     # A broadband emission's worst frequency depends on the position, and the other way round.

@@ -24,11 +24,17 @@ from planrunner.measure.records import (
     Target,
 )
 from planrunner.measure.setup.bounds import ROUGHNESS
-from planrunner.measure.setup.limits import fails_every_limit, input_limit_over
+from planrunner.measure.setup.limits import (
+    fails_every_limit,
+    final_detectors,
+    input_limit_at,
+    input_limit_over,
+)
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried_wandering import following, has_moved, line_near
-from planrunner.measure.signals.signal import Signal, first_settings
+from planrunner.measure.signals.signal import LONGEST_BRIEF, Signal, first_settings
 from planrunner.measure.signals.study import Study, paced, unbroken
+from planrunner.measure.signals.together import SLOW
 from planrunner.measure.signals.under_ambient import rises_over_ambient
 from planrunner.measure.signals.wandering import Wandering
 from planrunner.measure.stored import StoredTurn, as_prescanned
@@ -44,6 +50,7 @@ _OVER_THE_NOISE = 2.5  # dB: a carrier 9 dB under it adds this much
 _PULSE_WAIT = 2.0  # seconds
 _AS_STRONG = 3.0  # dB under the carrier at which pulses would mislead a peak reading
 _PULSED = 1.0  # dB between the detectors of a final, which read a carrier alike
+_BRIEF_PULSES = 6.0  # dB of the RMS over the average, at a duty of 25%
 _SETTLED = 5  # time constants of the meter, which then reads 0.4 dB low
 
 
@@ -69,9 +76,9 @@ class Buried(Signal):
             return settings
         contrast = top - _beside(study, settings)
         if narrow := _in_a_narrow_filter(study, settings, max(contrast, 0.0) + _AS_STRONG):
-            return narrow
+            return _by_quasi_peak(study, narrow) or narrow
         if contrast >= _AS_STRONG:
-            return settings
+            return _by_quasi_peak(study, settings) or settings
         if seen or settings.drifts:  # it has left this frequency, or passes through it
             return following(study, slow, seen)
         return replace(settings, signal_type="absent", part_of_another=True)
@@ -130,6 +137,24 @@ def _watched(study: Study, settings: ReceiverSettings) -> tuple[ReceiverSettings
     if series.interval:
         return paced(settings, series, Buried.code), series.top
     return replace(unbroken(settings, series), drifts=drifts(series.levels)), series.top
+
+
+def _by_quasi_peak(study: Study, settings: ReceiverSettings) -> ReceiverSettings | None:
+    """For brief pulses under peaks over the limit. A mean or a narrow filter reads low."""
+    setup, peak, frequency = study.station.setup, study.peak, settings.frequency
+    cover = max(peak.reading, peak.beside or NOTHING)
+    if (
+        Detector.QUASI_PEAK not in final_detectors(setup, frequency)
+        or cover < input_limit_at(setup, frequency, peak.position.polarisation)
+        or settings.hold > LONGEST_BRIEF
+        or not set(SLOW) <= study.station.receiver.abilities.detectors
+    ):
+        return None
+    means = study.station.receiver.read(frequency, _PULSE_WAIT, SLOW)
+    if means[Detector.RMS] < means[Detector.AVERAGE] + _BRIEF_PULSES:
+        return None
+    here = replace(peak, frequency=frequency, span=setup.around(Span(frequency, frequency), 0.5))
+    return BuriedPulses.settings_for(setup, here, 0.0)
 
 
 def _beside(study: Study, settings: ReceiverSettings) -> float:
