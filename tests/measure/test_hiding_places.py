@@ -368,3 +368,9 @@ def test_pulses_with_a_duty_of_2_percent_under_rare_impulses(period, duration, d
         range=band(370, 490),
     )
     assert final_at(test, 414).verdict == "fail"
+
+
+@pytest.mark.parametrize("half", [0.5, 0.6, 0.7, 0.8])
+def test_a_spread_clock_that_nearly_fills_the_range(half):
+    test = run(emission(400, 2, signal=spread(0.15)), range=band(400 - half, 400 + half))
+    assert worst(test) == pytest.approx(-2, abs=0.5)

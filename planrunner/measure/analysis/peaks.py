@@ -9,6 +9,7 @@ from planrunner.measure.analysis import broadband, lines
 from planrunner.measure.analysis.lines import PROMINENCE, REACH
 from planrunner.measure.analysis.noise import STEADY_ADVANTAGE
 from planrunner.measure.analysis.prescan import MergedPrescan
+from planrunner.measure.analysis.shelves import shelf_edges
 from planrunner.measure.analysis.spikes import Spikes
 from planrunner.measure.analysis.traces import (
     Flags,
@@ -158,7 +159,7 @@ def _rest(
         if broadband.is_narrow(group):
             yield Found(group.start + int(prescan.high[group].argmax()), span, "unsteady")
             continue
-        for piece in broadband.pieces(span, (*edges, *broadband.shelf_edges(prescan, left, group))):
+        for piece in broadband.pieces(span, (*edges, *shelf_edges(prescan, left, group))):
             first, last = np.searchsorted(grid, (piece.start, piece.stop))
             points = slice(int(first), int(last) + 1)
             if count := int(left[points].sum()):

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec.structs import replace
 
-from planrunner.measure.analysis.broadband import WIDEST_SPREAD, shelves
+from planrunner.measure.analysis.broadband import WIDEST_SPREAD
 from planrunner.measure.analysis.impulses import crowded, greatest_lift, impulse_rate, most_lift
+from planrunner.measure.analysis.shelves import shelves
 from planrunner.measure.analysis.traces import amplitude
 from planrunner.measure.records import Measurement, Peak, SuspectList, Target
 from planrunner.measure.setup.bounds import ROUGHNESS

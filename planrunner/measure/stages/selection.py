@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from planrunner.measure.analysis.broadband import emissions, is_broad, is_spread_clock
+from planrunner.measure.analysis.broadband import emissions, is_broad
 from planrunner.measure.analysis.prescan import MergedPrescan
+from planrunner.measure.analysis.shelves import is_spread_clock
 from planrunner.measure.records import Decision, DroppedBy, Peak
 from planrunner.measure.setup.limits import input_limit_over, seen_excess
 from planrunner.measure.setup.model import Setup
