@@ -47,12 +47,13 @@ def pulses_under(
         return None
     if settings.signal_type == "unsteady" and over > 1:
         peak = _short_pulses(setup, listed, target, final)
-    elif settings.signal_type == "broadband" and settings.lift is not None:
-        peak = _seen_higher(setup, target.peak, final)
-    elif settings.signal_type == "broadband" and over > -HIDES:
-        peak = _frequent_impulses(setup, turns, cover, over, known)
-    if settings.signal_type == "broadband" and over > -HIDES and _crest(final) > _SHORT:
-        peak = _spread_clock(setup, prescan, target, known) or peak
+    elif settings.signal_type == "broadband":
+        hides = over > -HIDES and _crest(final) > _SHORT
+        peak = _spread_clock(setup, prescan, target, known) if hides else None
+        if settings.lift is not None:
+            peak = peak or _seen_higher(setup, target.peak, final)
+        elif hides:
+            peak = peak or _frequent_impulses(setup, turns, cover, over, known)
     blanked: tuple[Span, ...] = ()
     if peak:
         peak = replace(peak, span=setup.around(Span(peak.frequency, peak.frequency), 0.5))
@@ -98,7 +99,9 @@ def _spread_clock(
         own = turn.points_in(span, known)
         loss = setup.worst_loss(turn.frequencies[near], side).max() + ROUGHNESS
         least = input_limit_over(setup, span, side) - loss
-        for sweep, levels in enumerate(turn.centibels[:, near] / 100):
+        sweeps = turn.centibels[:, near] / 100
+        for sweep in np.flatnonzero(sweeps.max(axis=1) > least).tolist():
+            levels = sweeps[sweep]
             for shelf in shelves(turn.frequencies[near], levels):
                 middle, level = int(np.median(near[shelf])), np.median(levels[shelf])
                 if own[middle] and level > least:
@@ -112,7 +115,7 @@ def _frequent_impulses(
     """Where the mean is higher than the impulses that were measured can make it."""
     target, final = cover
     first = next((each for each in turns if each.record.span.covers(target.settings.span)), None)
-    if first is None or _crest(final) <= _SHORT:
+    if first is None:
         return None
     turns = [each for each in turns if each.record.span == first.record.span]
     # Hidden impulses are no higher than these, so they can fail only if they are frequent enough.

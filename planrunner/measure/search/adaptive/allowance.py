@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from planrunner.measure.analysis.traces import NOTHING
 from planrunner.measure.records import Target
+from planrunner.measure.search.adaptive.coverage import Coverage
 from planrunner.measure.search.adaptive.estimate import Estimate
 from planrunner.measure.search.adaptive.samples import Samples, capped, is_covered, is_patchy
 from planrunner.measure.signals.signal import Signal
@@ -48,9 +49,9 @@ class Allowance:
     def awaits_a_round(self) -> bool:
         return self._after_a_round is not None
 
-    def review(self, estimate: Estimate, most_read: float, *, all_round: bool) -> None:
+    def review(self, estimate: Estimate, coverage: Coverage, most_read: float) -> None:
         """After a move. `most_read` is the search's highest reading, in dB over the limit."""
-        if self._after_a_round is not None and all_round:
+        if self._after_a_round is not None and coverage.is_all_round:
             self._allow_for(estimate, self._after_a_round, most_read)
             self._after_a_round = None
         elif most_read > self._capped_at + LIFTED:  # the round passed through its nulls

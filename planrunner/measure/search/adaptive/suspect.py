@@ -95,9 +95,7 @@ class Suspect:
         if self._allowance.awaits_a_round:
             self._coverage.count_try(end)
         self._coverage.add(samples, end)
-        self._allowance.review(
-            self.estimate, self._most_read, all_round=self._coverage.is_all_round
-        )
+        self._allowance.review(self.estimate, self._coverage, self._most_read)
         self._review()
 
     def give_up(self, *, for_good: bool = False) -> None:
