@@ -195,6 +195,7 @@ class ReceiverSettings(Struct, frozen=True, kw_only=True, rename=_STORED_AS):
     detector: Detector = Detector.PEAK
     blanked: tuple[Span, ...] = ()  # other signals within the span
     part_of_another: bool = False  # it is absent, as it was only a high point of that one
+    seen_at: Position | None = None  # where it was told from another signal on its frequency
     # For the brief readings of a shared search:
     dwell: float = 0.0  # if this long at its one frequency always catches it
     lift: float | None = None  # for noise, whose average is read: how far its peak is over that
@@ -220,6 +221,7 @@ class Maximum(Observation, frozen=True, kw_only=True, tag="maximum"):
     reading: float
     cuts: tuple[Cut, ...]
     bound: float | None = None  # the highest reading that the search couldn't rule out elsewhere
+    other_lobes: tuple[Position, ...] = ()  # of a carrier, if they come near the limit
 
 
 class Cleared(Observation, frozen=True, kw_only=True, tag="cleared"):

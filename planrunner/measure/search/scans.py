@@ -1,6 +1,5 @@
 """One suspect's level along one axis, and where that is highest."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from dataclasses import replace as replace_fields
@@ -27,6 +26,8 @@ from planrunner_hal.terms import Polarisation, Span
 
 _WORTH_A_MOVE = 0.1  # dB
 _DEEPEST_SWING = 8.0  # dB
+_HARDLY_CHANGED = 3.0  # seconds, of a level whose cycle takes 20 s or more
+_APART = 0.9  # of a stretch, so that readings which are one step apart all count
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,10 @@ def search_step(setup: Setup, axis: AxisName, frequency: float) -> float:
     return min(setup.fringe(frequency) / 4, 0.75 if setup.sources else 0.25)
 
 
-def trace_pattern(signal: Signal, axis: AxisName, position: Position) -> Pattern:
-    """Scan one axis from end to end."""
+def trace_pattern(
+    signal: Signal, axis: AxisName, position: Position, to_beat: float = NOTHING
+) -> Pattern:
+    """Scan one axis from end to end. A cycle's crests are waited for if they could be `to_beat`."""
     positioners = signal.station.positioners
     step, span = search_step(signal.setup, axis, signal.settings.frequency), positioners.span(axis)
     if span and span.width and positioners.hands.guides(axis) and not signal.settings.cycles:
@@ -79,14 +82,17 @@ def trace_pattern(signal: Signal, axis: AxisName, position: Position) -> Pattern
         return Pattern(axis, position, float(levels[0]), positions, levels, float(levels[0]))
     passed_over = _passed_over(signal, axis, len(levels))
     dense = moves_while_reading(positioners.axes[axis].abilities, step / 3, signal.time)
-    if dense and not signal.settings.cycles:
+    cycles = signal.settings.cycles and levels.max() > to_beat - _DEEPEST_SWING
+    if dense and not cycles:
         place, level = smoothed_top(positions, levels, step / 4)
     else:
-        read = partial(_crest, signal) if signal.settings.cycles else signal.read
+        read = partial(_crest, signal) if cycles else signal.read
         read_at = partial(positioners.read_at, axis, position, read=read)
-        if signal.settings.cycles:
-            readings = [read_at(each) for each in _contenders(positions, levels, span, step)]
-        _refine(readings, span, axis, read_at)
+        if cycles:
+            stretch = max(step, dense * _HARDLY_CHANGED * positioners.axes[axis].abilities.speed)
+            readings = [read_at(each) for each in _contenders(positions, levels, stretch)]
+        if not dense:
+            _refine(readings, span, axis, read_at)
         positions, levels = _arrays(readings)
         place, level = float(positions[levels.argmax()]), float(levels.max())
     return Pattern(
@@ -170,11 +176,17 @@ def _crest(signal: Signal) -> float:
     return float(signal.follow_drift().max())
 
 
-def _contenders(positions: Floats, levels: Floats, span: Span, step: float) -> list[float]:
-    """Where a level that swings could be highest, though a quick scan may have met it low."""
-    places = np.linspace(span.start, span.stop, math.ceil(span.width / step) + 1)
-    seen = np.interp(places, positions, levels)
-    return [float(place) for place in places[seen >= seen.max() - _DEEPEST_SWING]]
+def _contenders(positions: Floats, levels: Floats, stretch: float) -> list[float]:
+    """Where a level that swings could be highest, though a quick scan may have met it low.
+
+    Within a `stretch` the scan met one part of the cycle, so there it shows the pattern's top.
+    """
+    places: list[float] = []
+    for index in np.argsort(-levels, kind="stable"):
+        is_new = all(abs(positions[index] - each) > _APART * stretch for each in places)
+        if is_new and levels[index] >= levels.max() - _DEEPEST_SWING:
+            places.append(float(positions[index]))
+    return sorted(places)
 
 
 def _refine(

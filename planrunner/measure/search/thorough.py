@@ -6,6 +6,7 @@ azimuth and height by turns.
 
 from msgspec.structs import replace
 
+from planrunner.measure.analysis.traces import NOTHING
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import Maximum, Position, Target
 from planrunner.measure.search.adaptive.grid import is_too_fine
@@ -15,7 +16,6 @@ from planrunner.measure.setup.bounds import ROUGHNESS
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.kinds import signal_for
 from planrunner.measure.signals.signal import Signal
-from planrunner_hal.terms import Detector
 
 _GAIN = 0.5  # dB: a smaller gain on one axis can't have moved the maximum on another
 _OUT_OF_REACH = 12.0  # dB under the best polarisation, after a scan of both axes
@@ -30,9 +30,8 @@ def strongest(station: Station, target: Target) -> Position:
 def maximise(station: Station, target: Target) -> Maximum:
     setup, signal = station.setup, signal_for(station, target.settings)
     start = target.peak.position
-    if target.settings.detector is Detector.QUASI_PEAK and target.peak.signal_type == "unsteady":
-        # It was seen at this azimuth. A turn at a poor height would find only its cover.
-        start = trace_pattern(signal, "height", start).position
+    if seen_at := target.settings.seen_at:  # a turn at a poor height would find only its cover
+        start = trace_pattern(signal, "height", seen_at).position
     climbs = _climbs(signal, start)
     best = max(climbs, key=lambda climb: climb[-1].level)
 
@@ -43,7 +42,7 @@ def maximise(station: Station, target: Target) -> Maximum:
         if level > best[-1].level + _GAIN:
             signal = signal_for(station, replace(target.settings, frequency=frequency))
             climbs.remove(best)
-            climbs.append(best := _climb(signal, best[-1].position, None))
+            climbs.append(best := _climb(signal, best[-1].position, NOTHING))
     shown = [
         pattern for climb in climbs for pattern in (climb[-2:] if climb is best else climb[:1])
     ]
@@ -65,21 +64,21 @@ def _climbs(signal: Signal, start: Position) -> list[list[Pattern]]:
         start = replace(start, height=setup.heights.clamp(start.height))
     climbs: list[list[Pattern]] = []
     for polarisation in sorted(setup.polarisations, key=lambda p: p is not start.polarisation):
-        to_beat = max((climb[-1].level for climb in climbs), default=None)
+        to_beat = max((climb[-1].level for climb in climbs), default=NOTHING)
         climbs.append(_climb(signal, replace(start, polarisation=polarisation), to_beat))
     return climbs
 
 
-def _climb(signal: Signal, position: Position, to_beat: float | None) -> list[Pattern]:
-    patterns = [trace_pattern(signal, "azimuth", position)]
+def _climb(signal: Signal, position: Position, to_beat: float) -> list[Pattern]:
+    patterns = [trace_pattern(signal, "azimuth", position, to_beat)]
     heights = signal.station.setup.heights
     if not heights or heights.width == 0:
         return patterns
     for axis in ("height", "azimuth", "height"):
         before = patterns[-1]
-        patterns.append(trace_pattern(signal, axis, before.position))
+        patterns.append(trace_pattern(signal, axis, before.position, to_beat))
         level = patterns[-1].level
-        hopeless = to_beat is not None and level < to_beat - _OUT_OF_REACH
+        hopeless = level < to_beat - _OUT_OF_REACH
         if hopeless or level < before.level + _GAIN or not signal.station.setup.azimuths:
             break
     return patterns

@@ -122,7 +122,9 @@ class BuriedPulses(Buried):
     @staticmethod
     def settings_for(setup: Setup, peak: Peak, interval: float) -> ReceiverSettings:
         hold = max(_SETTLED * band_of(setup.span).meter_time, min(interval, _PULSE_WAIT))
-        first = first_settings(setup, peak)
+        # The position of a broadband peak is that of the higher pulses.
+        seen_at = peak.position if peak.signal_type == "unsteady" else None
+        first = replace(first_settings(setup, peak), seen_at=seen_at)
         return replace(first, signal_type=Buried.code, detector=Detector.QUASI_PEAK, hold=hold)
 
     @property

@@ -21,4 +21,7 @@ class Drifting(Signal):
         drifts = cycles or has_trend(levels)
         if drifts and settings.signal_type == "unsteady":
             settings = replace(settings, signal_type=cls.code)
-        return replace(settings, drifts=drifts, cycles=cycles, swing=float(np.ptp(levels)) * cycles)
+        if not cycles:
+            return replace(settings, drifts=drifts)
+        here = signal.station.positioners.position()
+        return replace(settings, cycles=True, swing=float(np.ptp(levels)), seen_at=here)

@@ -25,6 +25,7 @@ from planrunner.measure.setup.bounds import TOLERANCE
 from planrunner.measure.setup.limits import excess_of_each_limit, fails_every_limit, input_limit_at
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried import carrier_under
+from planrunner.measure.stages import other_lobes
 from planrunner.measure.stages.capture import Capture, capture, neighbours
 from planrunner.measure.stages.final import NEAR_LIMIT, take_final
 from planrunner.measure.stages.hidden import (
@@ -61,6 +62,7 @@ def maximise_and_measure(setup: Setup, context: Context) -> None:
     steady = [each for each in targets if each.settings.signal_type == "steady"]
     others = watcher.together([each for each in targets if each not in steady])
     left = stage.measure("", [*steady, *others])
+    left |= stage.varying_elsewhere()
     again = watcher.one_by_one("again-study", left)
     stage.measure("again-", again)
     stage.follow_wanderers(watcher, [*(e for e in others if e.number not in left), *again])
@@ -90,6 +92,7 @@ class _Stage:
         self._setup, self._context = setup, context
         (self._list,) = context.inputs.all(SuspectList)
         self._finals: dict[int, tuple[Target, Measurement]] = {}  # the latest of each suspect
+        self._maxima_found: dict[int, Maximum] = {}
         self._latest: Capture | None = None
         self._turns = average_turns_time(setup, context.inputs)  # 0 once they are past
         self._again: list[Target] = []  # those that will need a second search
@@ -137,6 +140,17 @@ class _Stage:
                     found = replace(found, bound=found.reading + _UNSETTLED)
                 self._conclude(f"{name}final-{target.number}", target, found)
         return left
+
+    def varying_elsewhere(self) -> dict[int, tuple[Target, Position]]:
+        """Carriers that are not steady in another lobe, each with that position."""
+        varying = {}
+        for number, (target, final) in ({} if self._fails else self._finals).items():
+            found = self._maxima_found[number]
+            if other_lobes.is_due(self._setup, found, final) and (
+                position := other_lobes.varying_lobe(self._setup, self._context, found, final)
+            ):
+                varying[number] = (target, position)
+        return varying
 
     def follow_wanderers(self, watcher: Watcher, searched: Sequence[Target]) -> None:
         if not self._fails:
@@ -264,6 +278,7 @@ class _Stage:
             ),
         )
         self._finals[target.number] = (target, final)
+        self._maxima_found[target.number] = found
         context.publish(Measured(self._setup, final))
         return final
 

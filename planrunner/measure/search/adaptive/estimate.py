@@ -20,6 +20,7 @@ _REPEATABILITY = 0.02  # of a reading's own power, and again of the highest
 _UNDER_NOISE = 0.01  # of the highest power
 _ANYWHERE = 0.8  # of the highest power, as a deviation; what sweeps met may be a side lobe
 _RESOLVED = 1.5  # of the narrowest lobes in a step; the usual ones are wider than that
+_APART = 45.0  # degrees; nearer lobes are likely to be one source's
 _SURPRISE = 2.0  # a power this many times the highest so far means that more may be hidden
 
 
@@ -97,6 +98,18 @@ class Estimate:
             own = [e for e in self.rotations if e.polarisation is side and e.counts is not None]
             if own and (top := self._top_of(own))[0] > least:
                 yield self.grid.cell(top[1])
+
+    def other_lobes(self, least: float) -> list[Position]:
+        """The tops of the lobes with over this power, highest first, but for the highest of all."""
+        grid, means = self.grid, self.mean.reshape(self.grid.shape)
+        tops = means.max(axis=2)
+        near = np.abs((grid.azimuths[:, None] - grid.azimuths + 180) % 360 - 180) <= _APART
+        cells = (np.arange(tops.size) * grid.shape[2] + means.argmax(axis=2).ravel()).tolist()
+        # A full turn holds the same angle at both of its ends.
+        own = np.where(near, tops[:, None], -np.inf).argmax(axis=2) == np.arange(grid.shape[1])
+        lobes = np.flatnonzero(own & (tops > least))
+        ranked = sorted(lobes.tolist(), key=lambda each: -tops.flat[each])
+        return [grid.position(cells[each]) for each in ranked[1:]]
 
     def covariance_with(self, cell: int) -> Floats:
         side, turn, climb = map(int, np.unravel_index(cell, self.grid.shape))

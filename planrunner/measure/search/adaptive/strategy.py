@@ -262,6 +262,7 @@ class _Search:
             reading=float(suspect.estimate.moves[-1].levels[-1]),
             cuts=cuts_of(suspect.estimate, here.polarisation),
             bound=max(excesses) + suspect.limits[here.polarisation] if excesses else None,
+            other_lobes=suspect.other_lobes,
         )
         return Move(setup=self._setup.key, position=here, maximum=maximum)
 

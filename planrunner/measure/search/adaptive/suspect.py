@@ -45,6 +45,7 @@ _MEAN_OF_PULSES = 12.0  # dB by which the RMS of pulses with a duty of 6% is und
 _NOT_WORTH_A_MOVE = 0.12  # dB
 _UNDER_THRESHOLD = 6.0  # dB: with noise on top, a carrier this weak just reaches the threshold
 _IN_DOUBT = 0.5  # of what a reading that settles a strong candidate is worth, at a weaker one
+_MOST_LOBES = 2
 _MOST_CANDIDATES = 4  # at a time; more would guide the motors no better
 
 
@@ -254,6 +255,13 @@ class Suspect:
             return []
         tops = self.estimate.tops_over(self._limit * power(-CLOSE[self.signal.code]))
         return next(filter(None, map(self._coverage.rest_of_the_mast, tops)), [])
+
+    @property
+    def other_lobes(self) -> tuple[Position, ...]:
+        """Of a carrier, where the trough of a level cycle could hide a failure."""
+        if self.signal.code != "steady":
+            return ()
+        return tuple(self.estimate.other_lobes(self._limit * power(-ROOM))[:_MOST_LOBES])
 
     @property
     def is_in_doubt(self) -> bool:
