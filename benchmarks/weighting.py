@@ -63,9 +63,8 @@ def _one_period(signal, frequency):
         passed = depth * 2 ** -((2 * signal.rate / BANDWIDTH) ** 2)
         envelope = (1 - passed * np.cos(np.linspace(0, 2 * np.pi, 40, False))) / (1 + depth)
         return 1 / signal.rate, np.full(40, 1 / signal.rate / 40), envelope
-    if signal.kind in ("pulsed", "intermittent"):  # far longer than the filter's rise
-        lengths = np.array([signal.duration, signal.period - signal.duration])
-        return signal.period, lengths, np.array([1.0, 0.0])
+    if signal.kind in ("pulsed", "intermittent"):
+        return signal.period, *_keyed(signal.period, signal.duration)
     period, height, width = 1 / signal.rate, 1.0, 1 / IMPULSE_BANDWIDTH
     if signal.kind == "spread-spectrum":
         sweep = 2 * signal.spread / 100 * frequency * signal.rate
@@ -77,6 +76,17 @@ def _one_period(signal, frequency):
     powers = sum(np.exp(-2 * np.pi * ((times + n * period) / width) ** 2) for n in range(-3, 4))
     envelope = np.minimum(height * np.sqrt(powers), 1.0)
     return period, np.append(np.full(21, on / 21), period - on + 1e-12), np.append(envelope, 0.0)
+
+
+def _keyed(period, duration):
+    """The filter rounds each edge, which costs a pulse of 20 µs up to 1 dB."""
+    edge = 2.5 / IMPULSE_BANDWIDTH
+    assert edge <= duration <= period - edge, "the edges would overlap"
+    times = np.linspace(-edge / 2, edge / 2, 41)[1::2]
+    rise = [(1 + math.erf(math.sqrt(math.pi) * IMPULSE_BANDWIDTH * each)) / 2 for each in times]
+    edges = [edge / 20] * 20
+    lengths = [*edges, duration - edge, *edges, period - duration - edge]
+    return np.array(lengths), np.array([*rise, 1.0, *rise[::-1], 0.0])
 
 
 _CARRIER = _balance(1.0, [1.0], [1.0])

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from benchmarks.weighting import quasi_peak_weight
 from planrunner_hal.mock.bands import BANDS
 from planrunner_hal.mock.scene import Signal
 from planrunner_hal.terms import Detector
@@ -54,6 +55,13 @@ def test_the_meter_takes_time_to_rise(dwell):
     for detector, share in risen.items():
         reading = read(rig_of(giving(80)), detector, dwell=dwell)
         assert reading == pytest.approx(80 + 20 * math.log10(share), abs=0.05)
+
+
+@pytest.mark.parametrize(("period", "duration"), [(0.01, 2e-5), (1e-3, 2e-5), (0.1, 2e-3)])
+def test_the_benchmarks_weigh_brief_pulses_as_the_mock_reads_them(period, duration):
+    signal = Signal(kind="pulsed", period=period, duration=duration)
+    reading = read(rig_of(giving(80, signal=signal)), Detector.QUASI_PEAK, dwell=5)
+    assert reading == pytest.approx(80 + quasi_peak_weight(signal, 0.0), abs=0.15)
 
 
 def test_cispr_average_of_a_burst_as_long_as_the_meter_constant():
