@@ -9,6 +9,7 @@ import pytest
 from benchmarks import truth
 from benchmarks.workload import workload
 from planrunner.measure.search.adaptive import strategy
+from planrunner.measure.search.adaptive.suspect import Suspect
 from tests.adaptive.scenes import one_emission, run, source, worst_shortfall
 from tests.measure import chamber
 from tests.measure.chamber import H, Through, V, final_at
@@ -42,6 +43,21 @@ def test_a_search_that_is_cut_short_never_passes_what_it_has_not_ruled_out(monke
     hidden, decoy = source(974, 1, 1.1, 77, 80), source(974, 0, 0.9, 320, 40)
     result = run(one_emission(hidden, decoy, over=1.5))
     assert result.verdict in ("fail", "inconclusive")
+
+
+def test_a_maximum_that_shifts_with_each_reading_gets_four_more_moves(monkeypatch):
+    searches = set()
+
+    def has_had_enough(search, _):
+        searches.add(search)
+        return True
+
+    monkeypatch.setattr(strategy._Search, "_has_had_enough", has_had_enough)
+    monkeypatch.setattr(Suspect, "as_good_as_best", lambda suspect, here: here == suspect._fixed)
+    test = chamber.run(chamber.emission(300, -10))
+    assert final_at(test, 300).margin_db == pytest.approx(10, abs=0.5)
+    (search,) = searches
+    assert search._led.total() <= 1 + 4 + 1  # the first, and the return to the highest reading
 
 
 def test_the_polarisation_that_the_prescan_saw_weaker_can_win():

@@ -30,7 +30,7 @@ _MOST_MOVES = 40  # for one suspect; several times what a hard one takes
 _MOVES_IF_SAFE = 10  # for one that can't come near the limit
 _MOVES_IF_UNDER, _UNDER = 20, 2.0  # for one that stays so many dB under it everywhere
 _MOVES_AGAIN = 6  # for a carrier that is measured again; further ones seldom find a higher lobe
-_LAST_TRIES = 4  # moves, after the most, towards a maximum that shifts with each reading
+_LAST_TRIES = 4  # moves, after giving up, towards a maximum that shifts with each reading
 _ROUGHLY_THERE = 3.0  # dB that a return to the prescan's position can lose
 _BESIDE_A_LINE = 15.0  # dB; the prescan's reading of a shoulder may be the stronger line's
 _GLANCES = 6  # positions at which to seek a failure where nothing could prove a pass
@@ -102,6 +102,7 @@ class _Search:
         self._scanned: set[tuple[Suspect, Polarisation]] = set()  # from end to end of the mast
         self._steady: set[int | None] = set()
         self._led: Counter[Suspect] = Counter()  # how many moves were made for each one's sake
+        self._tries: Counter[Suspect] = Counter()  # of those, the last ones to its maximum
 
     def follow(self, move: Move) -> None:
         """Take in a move, whether it was just made or comes from the journal."""
@@ -116,10 +117,12 @@ class _Search:
         self._read_here.update(s for s in read if s is read[0] or not s.signal.is_gated)
         self._steady.add(move.steady)
         self._led.update(read[:1])
+        self._tries.update(each for each in read[:1] if each.gave_up and not each.candidates)
         for suspect, track in zip(read, move.tracks, strict=True):
             suspect.learn(track, there)
             if self._has_had_enough(suspect):
-                suspect.give_up(for_good=self._led[suspect] >= _MOST_MOVES + _LAST_TRIES)
+                tries = max(self._tries[suspect], self._led[suspect] - _MOST_MOVES)
+                suspect.give_up(for_good=tries >= _LAST_TRIES)
         if any(each.fails for each in read):
             for each in self._suspects:
                 if each.may_decide:
