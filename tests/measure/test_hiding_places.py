@@ -62,6 +62,18 @@ def test_a_carrier_under_peaks_that_pass(signal):
     assert test.verdict == "fail"
 
 
+@pytest.mark.parametrize(("kilohertz", "seconds"), [(45, 150), (80, 150), (120, 600)])
+def test_a_carrier_that_drifts_off_the_frequency_of_pulses_that_just_pass(kilohertz, seconds):
+    pulses = Signal(kind="pulsed", period=0.1, duration=0.03)
+    drift = Drift(frequency=kilohertz * 1e3, time_constant=seconds)
+    test = run(
+        emission(196, -0.7, azimuth=354, height=1.9, polarisation=V, signal=pulses),
+        emission(196, 1.3, azimuth=11, height=1.8, drift=drift),
+        range=band(181, 211),
+    )
+    assert worst(test) == pytest.approx(-1.3, abs=0.5)
+
+
 def impulses(rate, megahertz):
     return Signal(kind="broadband", bandwidth=megahertz * 1e6, rate=rate)
 

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from planrunner.measure.analysis.drift import follow
 from planrunner.measure.analysis.steadiness import differ
-from planrunner.measure.analysis.traces import NOTHING, Flags, vertex
+from planrunner.measure.analysis.traces import NOTHING, Flags, amplitude, decibels, vertex
 from planrunner.measure.control.station import Station
 from planrunner.measure.records import (
     Maximum,
@@ -17,7 +17,14 @@ from planrunner.measure.records import (
     ReceiverSettings,
     SignalType,
 )
-from planrunner.measure.setup.limits import input_limit, ranked_by_margin, transitions
+from planrunner.measure.setup.bounds import TOLERANCE
+from planrunner.measure.setup.limits import (
+    input_limit,
+    input_limit_at,
+    input_limit_over,
+    ranked_by_margin,
+    transitions,
+)
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.setup.sweeps import READING, SWEPT_READING, legal_sweep, sweep_time
 from planrunner.results.levels import Floats
@@ -164,6 +171,8 @@ class Signal:
             return ""
         setup, expected, height = self.setup, maximum.reading, peak.position.height
         if height is None or not setup.heights or height in setup.heights:
+            if self._has_left(peak, maximum, max(levels), noise):
+                return "lost"
             # The search goes by margin, so a final may read lower, under a stricter limit.
             where = (peak.frequency, self.settings.span, maximum.position.polarisation)
             expected = max(expected, ranked_by_margin(setup, peak.reading, *where))
@@ -172,6 +181,19 @@ class Signal:
     def completed(self, final: Measurement, frequencies: list[float]) -> Measurement:
         """The final, with what only this kind records. It was read at these frequencies."""
         return final
+
+    def _has_left(self, peak: Peak, maximum: Maximum, level: float, noise: float) -> bool:
+        """Whether the prescan read a line over the limit, and the final's peak is under it.
+
+        The line may have drifted off, and left a weaker signal in the filter.
+        """
+        setup, span = self.setup, self.settings.span
+        own = decibels(amplitude(peak.reading) - amplitude(noise))
+        return bool(
+            peak.signal_type in ("steady", "unsteady")
+            and own > input_limit_at(setup, peak.frequency, peak.position.polarisation) + TOLERANCE
+            and level <= input_limit_over(setup, span, maximum.position.polarisation)
+        )
 
     @property
     def _brief_dwell(self) -> float:
