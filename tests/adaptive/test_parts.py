@@ -4,8 +4,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from planrunner.measure.analysis.intervals import Series
 from planrunner.measure.search.adaptive.coverage import Coverage
 from planrunner.measure.search.adaptive.gated import caught, in_a_null
+from planrunner.measure.search.adaptive.moves import _that_count
 from planrunner.measure.search.adaptive.route import short_tour
 from planrunner.measure.search.adaptive.surface import Surface
 from planrunner.measure.search.adaptive.ties import first_highest
@@ -45,6 +47,29 @@ def test_what_shows_in_the_gaps_does_not_count_however_a_move_is_cut(start, seco
     instants = np.arange(start + 0.05, start + seconds, apart)
     on = instants % 5 < 0.75
     assert (caught(bursts, np.where(on, 50.0, 35.0), instants, 10.0) == on).all()
+
+
+def test_a_gap_that_flickers_over_the_noise_is_no_burst():
+    bursts = SimpleNamespace(hold=0.8, burst=0.3, switches=True)
+    instants = np.array([0.0, 0.2, 0.4, 0.9, 1.1, 1.3, 1.5])  # a poll took the place of a burst
+    assert not caught(bursts, np.array([28, 28, 27, 27.2, 26, 25, 26]), instants, 26.9).any()
+
+
+def test_faint_bursts_in_a_null_count_with_their_own_level():
+    bursts = SimpleNamespace(hold=0.8, burst=0.4, switches=True)
+    suspect = SimpleNamespace(
+        target=SimpleNamespace(settings=bursts), threshold=27.0, shows_its_nulls=True
+    )
+    rows = [(0.0, 1.0, 26.0 if t % 1 < 0.4 else 22.0, t) for t in np.arange(0.05, 6, 0.1)]
+    assert {level for _, _, level, _ in _that_count(suspect, rows)} == {26.0}
+
+
+@pytest.mark.parametrize(
+    ("levels", "switches"),
+    [(np.tile([30.0, 30, 23, 23, 23], 20), True), (27 + 3 * np.sin(np.arange(100)), False)],
+)
+def test_a_weak_line_switches_if_its_gaps_are_in_the_noise(levels, switches):
+    assert Series(levels, look=0.1).switches(noise=27.0) is switches
 
 
 def test_a_surface_agrees_with_conditioning_its_whole_covariance():

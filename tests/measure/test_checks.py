@@ -14,7 +14,7 @@ LINE = 100e6
 def station(on_the_line, beside, detectors=frozenset(Detector)):
     """Each is a peak and a mean, as amplitudes."""
 
-    def read(frequency, _dwell, asked):
+    def read(frequency, _dwell, asked, _bandwidth):
         levels = on_the_line if frequency == LINE else beside
         return {each: 20 * math.log10(level) for each, level in zip(asked, levels, strict=True)}
 

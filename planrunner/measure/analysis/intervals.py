@@ -52,15 +52,25 @@ class Series:
         return float(np.median(stays) - 1) * self.spacing
 
     @property
-    def switches(self) -> bool:
-        """Whether it is at its top or far under it, and seldom between."""
-        between = (self.levels < self.top - AGREEMENT) & (self.levels > self.top - OFF)
+    def gap(self) -> float:
+        """The least that its longer gaps last. A rare long one may be two, with a burst unread."""
+        dark = [run.stop - run.start for run in runs(self.levels < self.top - AGREEMENT)]
+        return float(np.percentile(dark, 75) * self.spacing - self.delay) if dark else 0.0
+
+    def switches(self, noise: float) -> bool:
+        """Whether it is at its top or off, and seldom between."""
+        between = (self.levels < self.top - AGREEMENT) & (self.levels > when_off(self.top, noise))
         return bool(between.mean() < 0.05)
 
     @property
     def smooth(self) -> bool:
         """Whether it changes slowly, if at all, rather than switches on and off."""
         return bool(np.abs(np.diff(self.levels)).max() < AGREEMENT and np.ptp(self.levels) < 12)
+
+
+def when_off(level: Floats | float, noise: float) -> Floats:
+    """The most that a signal of this level reads in its gaps. A weak one falls into the noise."""
+    return np.asarray(np.clip(noise, level - OFF, level - 2 * AGREEMENT))
 
 
 def watch(

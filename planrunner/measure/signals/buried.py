@@ -9,6 +9,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from planrunner.measure.analysis import lines
+from planrunner.measure.analysis.intervals import Series
 from planrunner.measure.analysis.noise import STEADY_ADVANTAGE
 from planrunner.measure.analysis.steadiness import drifts
 from planrunner.measure.analysis.traces import NOTHING, amplitude, decibels, running_mean, runs
@@ -32,6 +33,7 @@ from planrunner.measure.setup.limits import (
 )
 from planrunner.measure.setup.model import Setup
 from planrunner.measure.signals.buried_wandering import following, has_moved, line_near
+from planrunner.measure.signals.pulsed import with_duty
 from planrunner.measure.signals.signal import LONGEST_BRIEF, Signal, first_settings
 from planrunner.measure.signals.study import Study, paced, unbroken
 from planrunner.measure.signals.together import SLOW
@@ -68,13 +70,13 @@ class Buried(Signal):
         slow = replace(study.first, signal_type=cls.code, detector=detector)
         before = line_near(study, slow)
         # Whatever the prescan took it for, the pulses hid whether it has gaps of its own.
-        settings, top = _watched(study, slow)
+        settings, series = _watched(study, slow)
         seen = [each for each in (before, line_near(study, slow)) if each]
         if has_moved(study, seen):
             return following(study, slow, seen)
         if kind != "unsteady":
             return settings
-        contrast = top - _beside(study, settings)
+        contrast = series.top - _beside(study, settings)
         if narrow := _in_a_narrow_filter(study, settings, max(contrast, 0.0) + _AS_STRONG):
             return _by_quasi_peak(study, narrow) or narrow
         if contrast >= _AS_STRONG:
@@ -132,13 +134,13 @@ class BuriedPulses(Buried):
         return False
 
 
-def _watched(study: Study, settings: ReceiverSettings) -> tuple[ReceiverSettings, float]:
-    """Settings whose reading can't fall into a gap, and the highest level."""
+def _watched(study: Study, settings: ReceiverSettings) -> tuple[ReceiverSettings, Series]:
+    """Settings whose reading can't fall into a gap, and the readings that showed it."""
     settings = replace(settings, signal_type=Buried.code, hold=0.0)
     series = study.watch(settings, NOTHING)
     if series.interval:
-        return paced(settings, series, Buried.code), series.top
-    return replace(unbroken(settings, series), drifts=drifts(series.levels)), series.top
+        return paced(settings, series, Buried.code), series
+    return replace(unbroken(settings, series), drifts=drifts(series.levels)), series
 
 
 def _by_quasi_peak(study: Study, settings: ReceiverSettings) -> ReceiverSettings | None:
@@ -193,8 +195,11 @@ def _in_a_narrow_filter(
     if not is_pulsed or level < beside + contrast:
         return None
     span = setup.around(Span(frequency, frequency), 0.25)
-    settings, top = _watched(study, replace(settings, frequency=frequency, span=span))
-    return settings if top > level - _AS_STRONG else None  # or a rare impulse met the zoom
+    settings, series = _watched(study, replace(settings, frequency=frequency, span=span))
+    if series.top <= level - _AS_STRONG:  # a rare impulse met the zoom
+        return None
+    gated = settings.hold > LONGEST_BRIEF
+    return with_duty(study.station, settings, series) if gated else settings
 
 
 def peak_excess(setup: Setup, span: Span, measured: Measurement) -> float:

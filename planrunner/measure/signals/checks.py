@@ -65,7 +65,9 @@ def _peak_beside(station: Station, frequency: float) -> float:
     return min(station.receiver.peak(each, READING) for each in sides)
 
 
-def duty_of(station: Station, frequency: float, seconds: float) -> float | None:
+def duty_of(
+    station: Station, frequency: float, seconds: float, bandwidth: float | None = None
+) -> float | None:
     """The share of the time for which a line is on, from its mean and that of the noise beside.
 
     None if it does not stand clear of what is beside it, as impulses don't.
@@ -74,8 +76,9 @@ def duty_of(station: Station, frequency: float, seconds: float) -> float | None:
     if Detector.AVERAGE not in receiver.abilities.detectors:
         return None
     sides = astuple(station.setup.around(Span(frequency, frequency), _BESIDE))
-    own = receiver.read(frequency, max(seconds, 3 * READING), both)
-    beside = min((receiver.read(e, READING, both) for e in sides), key=lambda e: e[both[1]])
+    own = receiver.read(frequency, max(seconds, 3 * READING), both, bandwidth)
+    around = (receiver.read(each, READING, both, bandwidth) for each in sides)
+    beside = min(around, key=lambda each: each[Detector.AVERAGE])
     (top, mean), (highs, noise) = ([float(amplitude(e[d])) for d in both] for e in (own, beside))
     # Near the noise this errs high, by up to a tenth.
     mean = math.sqrt(max(mean**2 - noise**2, 0.0))

@@ -2,7 +2,10 @@
 
 from msgspec.structs import replace
 
+from planrunner.measure.analysis.intervals import Series
+from planrunner.measure.control.station import Station
 from planrunner.measure.records import ReceiverSettings
+from planrunner.measure.setup.sweeps import READING
 from planrunner.measure.signals.checks import duty_of, is_bare_carrier
 from planrunner.measure.signals.signal import Signal
 from planrunner.measure.signals.study import Study, paced, unbroken
@@ -28,7 +31,7 @@ class Pulsed(Signal):
         repeats = series.seconds >= 2 * series.interval or series.smooth
         if series.top < study.expected or not repeats:
             return replace(settings, signal_type="absent")
-        settings = paced(settings, series, "broadband" if study.is_wide else cls.code)
+        settings = paced(settings, series, "broadband" if study.is_wide else cls.code, study.noise)
         continuous = not (study.is_wide or settings.hold)
         if continuous and is_bare_carrier(station, frequency, study.noise, series.top):
             # It is no pulse train, so what marked it out may be a drift too slow for this watch.
@@ -36,9 +39,18 @@ class Pulsed(Signal):
         elif not (settings.drifts or settings.hold):
             settings = unbroken(settings, series)
         settings = replace(settings, frequency=study.signal(settings).zoom()[0])
-        if study.is_wide or not 0 < settings.hold < _LONG_GAP:
-            return settings
-        duty = duty_of(station, settings.frequency, 3 * settings.hold)
-        # Readings in a row that each catch a short pulse look like one burst. Their mean is lower.
-        lasts = (duty or 0.0) >= _OF_ITS_SHARE * settings.burst / (settings.burst + settings.hold)
-        return replace(settings, duty=duty, burst=settings.burst if lasts else 0.0)
+        return settings if study.is_wide else with_duty(station, settings, series)
+
+
+def with_duty(station: Station, settings: ReceiverSettings, series: Series) -> ReceiverSettings:
+    """For a line that the peak detector reads."""
+    if not 0 < settings.hold < _LONG_GAP:
+        return settings
+    duty = duty_of(station, settings.frequency, 3 * settings.hold, settings.bandwidth)
+    burst, share = settings.burst, duty or 0.0
+    # Readings in a row that each catch a short pulse look like one burst. Their mean is lower.
+    if share < _OF_ITS_SHARE * burst / (burst + settings.hold):
+        burst = 0.0
+    elif burst and share < 1:  # slow readings join bursts too, but a dark one lay in a real gap
+        burst = min(burst, series.gap * share / (1 - share) + READING)
+    return replace(settings, duty=duty, burst=burst)

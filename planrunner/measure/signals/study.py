@@ -128,7 +128,9 @@ class Study:
         return self.station.setup.job.plan.eut.cycle_time
 
 
-def paced(settings: ReceiverSettings, series: Series, signal_type: SignalType) -> ReceiverSettings:
+def paced(
+    settings: ReceiverSettings, series: Series, signal_type: SignalType, noise: float = NOTHING
+) -> ReceiverSettings:
     """Settings whose reading outlasts the gaps of a series, unless it only drifts."""
     if series.smooth and (series.interval > _SLOW or has_trend(series.levels)):
         return replace(settings, signal_type=signal_type, drifts=True)
@@ -137,7 +139,7 @@ def paced(settings: ReceiverSettings, series: Series, signal_type: SignalType) -
         signal_type=signal_type,
         hold=series.interval,
         burst=series.burst,
-        switches=series.switches,
+        switches=series.switches(noise),
     )
 
 

@@ -12,6 +12,7 @@ from planrunner.results.levels import Floats
 
 _AROUND = np.arange(-1, 2)  # cells along the azimuth, which span less than a lobe
 _ALL_ROUND = 0.75  # of the azimuths, and of the heights
+_CLOSE = 1 / 3  # of the narrowest lobe or fringe; none can hide between two such readings
 _TRIES = 2  # moves in each polarisation, which make a round if the readings on the way count
 
 
@@ -34,7 +35,9 @@ class Coverage:
     def add(self, samples: Samples, end: Position) -> None:
         """A move's way as it was planned: between its readings too, and right up to its end."""
         taken = np.arange(len(samples.levels))
-        finer = np.linspace(0, taken[-1], (1 if self._gated else 4) * taken[-1] + 1)
+        finer = np.linspace(0, taken[-1], 4 * taken[-1] + 1)
+        if self._gated:
+            finer = np.union1d(taken, finer[self._is_close_to_the_next(samples)[finer.astype(int)]])
         last = Positions.of(self._grid.setup, [end])
         way = Positions(
             last.sides,
@@ -70,6 +73,10 @@ class Coverage:
     def count_try(self, end: Position) -> None:
         """Before a move is added, if it went where the round asked."""
         self._tries -= any(each.position == end for each in self.rest_of_the_round())
+
+    def _is_close_to_the_next(self, samples: Samples) -> Flags:
+        turns, climbs = np.abs(np.diff([samples.azimuths, samples.heights], append=np.inf))
+        return np.asarray(np.maximum(turns / self._grid.lobe, climbs / self._grid.fringe) <= _CLOSE)
 
     def _far_gap(self) -> list[Candidate]:
         shape = self._grid.shape

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planrunner.measure.analysis.intervals import OFF
+from planrunner.measure.analysis.intervals import OFF, when_off
 from planrunner.measure.analysis.traces import Flags, runs
 from planrunner.measure.records import ReceiverSettings
 from planrunner.measure.setup.sweeps import READING
@@ -19,7 +19,7 @@ def caught(settings: ReceiverSettings, levels: Floats, instants: Floats, noise: 
     In its gaps the receiver may show another emission, which says nothing of this one.
     """
     near = _intervals(instants, settings.hold)
-    highest = np.where(near, levels, -np.inf).max(axis=1)
+    highest = highest_around(settings, levels, instants)
     lowest = np.where(near, levels, np.inf).min(axis=1)
     if not settings.switches:  # at each end, its top may lie outside the readings
         half = settings.hold / 2
@@ -27,7 +27,7 @@ def caught(settings: ReceiverSettings, levels: Floats, instants: Floats, noise: 
         return np.asarray(inside & (levels >= highest - _AT_ITS_TOP) & (levels > noise))
     unread = near[:, :-1] & near[:, 1:] & (np.diff(instants) > _no_room(settings))
     whole = ~unread.any(axis=1) & (np.ptp(instants) >= settings.hold)
-    switched = lowest <= np.maximum(levels - OFF, noise)
+    switched = lowest <= when_off(levels, noise)
     on = levels >= highest - np.clip((highest - lowest) / 2, _SLOPE, OFF / 2)
     return np.asarray(on & (whole | switched) & (levels > noise))
 
@@ -40,6 +40,11 @@ def in_a_null(settings: ReceiverSettings, levels: Floats, instants: Floats, nois
         first, last = instants[run][[0, -1]]
         weak |= (first + half <= instants) & (instants <= last - half)
     return weak
+
+
+def highest_around(settings: ReceiverSettings, levels: Floats, instants: Floats) -> Floats:
+    """Of each reading's interval."""
+    return np.asarray(np.where(_intervals(instants, settings.hold), levels, -np.inf).max(axis=1))
 
 
 def _no_room(settings: ReceiverSettings) -> float:

@@ -10,7 +10,7 @@ from msgspec import Struct
 from planrunner.measure.control.station import Station
 from planrunner.measure.control.way import Way
 from planrunner.measure.records import Cleared, Maximum, Observation, Position
-from planrunner.measure.search.adaptive.gated import caught, in_a_null
+from planrunner.measure.search.adaptive.gated import caught, highest_around, in_a_null
 from planrunner.measure.search.adaptive.samples import Track
 from planrunner.measure.search.adaptive.suspect import Suspect
 from planrunner.measure.signals.kinds import signal_for
@@ -107,10 +107,13 @@ def _that_count(suspect: Suspect, rows: list[_Row]) -> list[_Row]:
     """Of the readings of a gated signal."""
     if not rows:
         return []
-    *_, levels, instants = np.array(rows).T
-    read = (suspect.target.settings, levels, instants, suspect.threshold)
-    counts = caught(*read) | (in_a_null(*read) & suspect.shows_its_nulls)
-    kept = list(compress(rows, counts))
+    azimuths, heights, levels, instants = np.array(rows).T
+    read, noise = (suspect.target.settings, levels, instants), suspect.threshold
+    null = in_a_null(*read, noise) & suspect.shows_its_nulls
+    counts = caught(*read, noise) | null
+    # Even in a null, faint bursts read higher than the gaps between them.
+    levels = np.where(null, np.minimum(highest_around(*read), noise), levels)
+    kept: list[_Row] = list(compress(zip(azimuths, heights, levels, instants, strict=True), counts))
     return kept[:: len(kept) // _MOST_KEPT + 1]
 
 
