@@ -34,6 +34,7 @@ class ReceiverControl:
         self._receiver, self._clock = rig.receiver, rig.clock
         self._setup = setup
         self._terms: Iterator[int] | None = None
+        self._phases = count(int(rig.clock.now()))
         self.abilities = rig.receiver.abilities
         self.front_end = front_end
         self.overloaded = False  # with no attenuation left to add
@@ -116,6 +117,10 @@ class ReceiverControl:
         seconds = longest * uneven(next(self._terms))
         self._clock.sleep(seconds)
         return seconds
+
+    def wait_for_another_phase(self, cycle: float) -> None:
+        """Far from the last one. Pauses can't do that, as they even out over a few sweeps."""
+        self._clock.sleep((cycle * uneven(next(self._phases)) - self._clock.now()) % cycle)
 
     def _unloaded(self, measure: Callable[[], T], highest: Callable[[T], float]) -> T:
         while True:

@@ -13,6 +13,7 @@ from planrunner_hal.terms import Span
 
 USUAL_DUTY = 0.1  # of an EUT whose plan gives a cycle time and no shortest burst
 _SWEEP_BY_HAND = 1.25  # seconds: a turn by hand then takes a minute and a half
+_FEW_SWEEPS = 3.0  # a longer cycle is crossed by the sweeps at each position
 _SHORTEST_SWEEP = 0.3  # quicker ones would add data, and no coverage
 
 
@@ -21,10 +22,11 @@ class Pace:
     sweep: Sweep
     sweep_time: float
     hold: float = 0.0  # the least time at each position, if one sweep is not enough
+    cycle: float = 0.0  # if each position has to start at another point of the EUT's cycle
 
     @property
     def reading_time(self) -> float:
-        return max(self.sweep_time, self.hold)
+        return max(self.sweep_time, self.hold) + self.cycle / 2
 
 
 def quick_pace(setup: Setup, span: Span) -> Pace:
@@ -76,5 +78,8 @@ def covering(setup: Setup, pace: Pace, interval: float) -> Pace:
     passing = setup.azimuth_step / setup.job.abilities.turntable.speed
     if setup.azimuths and hold <= passing:
         return pace
+    if setup.azimuths and eut.cycle_time and eut.cycle_time < _FEW_SWEEPS * pace.sweep_time:
+        # The time from one position to the next can be a whole number of cycles, for a whole turn.
+        pace = replace(pace, cycle=eut.cycle_time)
     # With no turning to fill the time, three sweeps tell a steady level from a spike.
     return replace(pace, hold=max(hold, 3 * min(pace.sweep_time, 1.0)))

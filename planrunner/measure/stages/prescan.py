@@ -71,6 +71,8 @@ def rotate(
     def read() -> _Held:
         nonlocal sweeps, due
         late = max(clock.now() - due, 0.0) if sweeps else 0.0  # by slow replies, since the last one
+        if pace.cycle:
+            station.receiver.wait_for_another_phase(pace.cycle)
         began = clock.now()
         levels = []
         for trace in station.receiver.sweeps(pace.sweep, pace.hold):

@@ -30,6 +30,7 @@ _RANGE = 2.8  # standard deviations from the trough of a sine to its crest
 _UNSTEADY = 0.05  # of a reading that sweeps or waits, where its scatter was not measured
 # A sweep's brief visit reads noise and pulses lower than a longer reading does, and less evenly.
 _ROUGH_SCALE, _ROUGH_READING = 0.5, 0.3
+_WITHIN_A_LOBE = 8.0  # dB under the limit, from where a lobe that the sweeps missed could fail
 _MOSTLY, _NEVER_OFF = 0.6, 0.8  # of the sweeps that could have met a signal
 
 
@@ -168,7 +169,7 @@ def _rough_rotation(setup: Setup, turn: StoredTurn, target: Target) -> Samples:
     seldom = is_patchy(settings) and met.sum() < _MOSTLY * lit.sum()
     # Sweeps meet brief pulses anywhere on their skirts, and modulation anywhere in its cycle.
     # Such levels say where it is strong but not where it is weak, so only the highest counts.
-    if seldom or _is_modulated(settings, (levels > shown)[lit]):
+    if seldom or _is_modulated(settings, (levels > shown)[lit]) or _may_skip(setup, turn, target):
         met &= (np.arange(len(levels)) == levels.argmax()) & (levels > target.peak.reading - 1)
     return replace(
         plain,
@@ -181,6 +182,14 @@ def _rough_rotation(setup: Setup, turn: StoredTurn, target: Target) -> Samples:
         coherent=False,
         counts=None if always_on and not settings.hold else met,
     )
+
+
+def _may_skip(setup: Setup, turn: StoredTurn, target: Target) -> bool:
+    """Sweeps keep step with bursts for a while, and so can miss a whole lobe that fails."""
+    settings, peak = target.settings, target.peak
+    bursts = settings.signal_type == "unsteady" and settings.burst and settings.hold > LONGEST_BRIEF
+    limit = input_limit_over(setup, settings.span, peak.position.polarisation)
+    return bool(bursts and not turn.record.hold and peak.reading > limit - _WITHIN_A_LOBE)
 
 
 def _is_modulated(settings: ReceiverSettings, seen: Flags) -> bool:
