@@ -22,6 +22,7 @@ def test_the_verdict_agrees_with_brute_force(seed):
         pytest.param(56883, id="a pulsed line with impulses around it"),
         pytest.param(60095, id="a carrier that drifts into the band of a weak ambient"),
         pytest.param(69941, id="a carrier beside an ambient's bursts"),
+        pytest.param(147578, id="rare impulses that the sweeps met only in the weak polarisation"),
         pytest.param(70684, id="bursts beside an ambient's bursts"),
         pytest.param(78018, id="frequent impulses under rare ones"),
         pytest.param(81764, id="bursts under an ambient, in a null at the prescan's height"),

@@ -70,8 +70,10 @@ class Allowance:
 def _missed(target: Target, rotations: Sequence[Samples]) -> float:
     """The level that it may have anywhere, if the sweeps missed it often."""
     peak, counts = target.peak, max(rotations, key=lambda each: each.levels.max()).counts
-    if peak.sweeps < _ENOUGH_SWEEPS:
-        return peak.reading + ROOM
     missed = counts is not None and counts.sum() <= 1
+    # Noise under rare impulses adds to the count of sweeps, though those did not meet them.
+    impulses = target.settings.signal_type == "broadband" and is_patchy(target.settings)
+    if peak.sweeps < _ENOUGH_SWEEPS or (impulses and missed):
+        return peak.reading + ROOM
     pulsed = target.settings.signal_type == "unsteady" or is_patchy(target.settings)
     return peak.reading if pulsed and missed else NOTHING
