@@ -75,5 +75,4 @@ def _missed(target: Target, rotations: Sequence[Samples]) -> float:
     impulses = target.settings.signal_type == "broadband" and is_patchy(target.settings)
     if peak.sweeps < _ENOUGH_SWEEPS or (impulses and missed):
         return peak.reading + ROOM
-    pulsed = target.settings.signal_type == "unsteady" or is_patchy(target.settings)
-    return peak.reading if pulsed and missed else NOTHING
+    return peak.reading if target.settings.signal_type == "unsteady" and missed else NOTHING

@@ -19,7 +19,7 @@ def caught(settings: ReceiverSettings, levels: Floats, instants: Floats, noise: 
     In its gaps the receiver may show another emission, which says nothing of this one.
     """
     near = _intervals(instants, settings.hold)
-    highest = highest_around(settings, levels, instants)
+    highest = np.where(near, levels, -np.inf).max(axis=1)
     lowest = np.where(near, levels, np.inf).min(axis=1)
     if not settings.switches:  # at each end, its top may lie outside the readings
         half = settings.hold / 2
